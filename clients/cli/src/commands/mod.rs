@@ -1,0 +1,22 @@
+//! One function for each command: it makes the call, and reports the response.
+
+mod ask;
+mod rules;
+mod serve;
+mod state;
+
+use crate::arguments::{Command, Options};
+use crate::report::{Problem, Report};
+
+pub async fn run(command: Command, options: &Options) -> Result<Report, Problem> {
+    match command {
+        Command::Ask(arguments) => ask::ask(arguments, options).await,
+        Command::Odds(arguments) => ask::odds(arguments, options).await,
+        Command::State(arguments) => state::state(arguments, options).await,
+        Command::Count(arguments) => state::count(arguments, options).await,
+        Command::Check(arguments) => rules::check(arguments, options).await,
+        Command::Axioms(arguments) => rules::axioms(arguments, options).await,
+        Command::Games(arguments) => rules::games(arguments, options).await,
+        Command::Serve(arguments) => serve::serve(arguments).await,
+    }
+}

@@ -1,0 +1,66 @@
+//! Shows errors and warnings at their place in the user's text.
+
+use ken_client::api::{Diagnostic, Input};
+use serde_json::{Value, json};
+
+use crate::report::enum_name;
+
+/// Diagnostics, and the name of the file that those about rules are in.
+#[derive(Default)]
+pub struct Located {
+    pub file: String,
+    pub diagnostics: Vec<Diagnostic>,
+}
+
+fn severity(diagnostic: &Diagnostic) -> String {
+    enum_name(diagnostic.severity().as_str_name(), "SEVERITY_")
+}
+
+impl Located {
+    fn origin(&self, diagnostic: &Diagnostic) -> &str {
+        match diagnostic.input() {
+            Input::Rules => &self.file,
+            Input::Formula => "formula",
+            Input::Moves => "--after",
+            Input::View => "--view",
+            Input::Role => "--as",
+            Input::Unspecified => "request",
+        }
+    }
+
+    pub fn text(&self) -> String {
+        self.diagnostics.iter().map(|diagnostic| self.show(diagnostic)).collect()
+    }
+
+    fn show(&self, diagnostic: &Diagnostic) -> String {
+        let Diagnostic { code, message, hint, line, column, excerpt, .. } = diagnostic;
+        let (severity, origin, margin) =
+            (severity(diagnostic), self.origin(diagnostic), " ".repeat(line.to_string().len()));
+        let mut text = format!("{severity}[{code}]: {message}\n{margin}--> {origin}:{line}:{column}\n");
+        if !excerpt.is_empty() {
+            let within = |length: u32| excerpt.len().min(length as usize);
+            let (indent, marks) =
+                (" ".repeat(within(diagnostic.underline_start)), "^".repeat(within(diagnostic.underline_length)));
+            text += &format!("{line} | {excerpt}\n{margin} | {indent}{marks}\n");
+        }
+        text + &format!("{margin} = hint: {hint}\n\n")
+    }
+
+    pub fn json(&self) -> Value {
+        let one = |diagnostic: &Diagnostic| {
+            let marked = diagnostic.excerpt.chars().skip(diagnostic.underline_start as usize);
+            json!({
+                "severity": severity(diagnostic),
+                "code": diagnostic.code,
+                "message": diagnostic.message,
+                "hint": diagnostic.hint,
+                "input": enum_name(diagnostic.input().as_str_name(), "INPUT_"),
+                "file": (diagnostic.input() == Input::Rules).then_some(&self.file),
+                "line": diagnostic.line,
+                "column": diagnostic.column,
+                "text": marked.take(diagnostic.underline_length as usize).collect::<String>(),
+            })
+        };
+        self.diagnostics.iter().map(one).collect()
+    }
+}

@@ -1,0 +1,103 @@
+//! What a command has to say, for a person and for a program, and the exit status that goes with it.
+
+use std::io::Write;
+use std::process::ExitCode;
+
+use ken_client::api;
+use serde_json::{Map, Value, json};
+
+use crate::diagnostics::Located;
+
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Yes = 0,
+    No = 1,
+    BadInput = 2,
+    Unknown = 3,
+}
+
+pub struct Report {
+    pub status: Status,
+    /// For stdout, unless JSON is asked for.
+    pub text: String,
+    pub json: Map<String, Value>,
+    /// For stderr, always.
+    pub remarks: String,
+}
+
+/// Why a command has no answer.
+pub enum Problem {
+    BadInput(String),
+    Refused(api::ErrorReason, String, Located),
+    Unavailable(String),
+}
+
+/// The name of a value of one of the API's enums in JSON: `LIMIT_TERM_DEPTH` is `term_depth`.
+pub fn enum_name(name: &str, prefix: &str) -> String {
+    name.strip_prefix(prefix).unwrap_or(name).to_lowercase()
+}
+
+impl Report {
+    pub fn new(status: Status, text: String, json: Value) -> Self {
+        let json = if let Value::Object(fields) = json { fields } else { Map::new() };
+        Self { status, text, json, remarks: String::new() }
+    }
+
+    pub fn with_diagnostics(mut self, diagnostics: &Located) -> Self {
+        self.remarks.insert_str(0, &diagnostics.text());
+        self.json.insert("diagnostics".into(), diagnostics.json());
+        self
+    }
+
+    /// Turns the report into one that says `unknown`, if a limit was hit.
+    pub fn or_unknown(mut self, unknown: Option<&api::Unknown>) -> Self {
+        let Some(unknown) = unknown else { return self };
+        let flag = match unknown.limit() {
+            api::Limit::Time => " (see --timeout)",
+            api::Limit::Memory => " (see --memory)",
+            _ => "",
+        };
+        if !self.json.contains_key("verdict") {
+            (self.text, self.json) = ("unknown\n".into(), Map::new());
+        }
+        self.text += &format!("limit:   {}{flag}\n", unknown.message);
+        self.json.insert("verdict".into(), "unknown".into());
+        let limit = enum_name(unknown.limit().as_str_name(), "LIMIT_");
+        self.json.insert("unknown".into(), json!({ "limit": limit, "message": unknown.message }));
+        Self { status: Status::Unknown, ..self }
+    }
+
+    pub fn print(self, as_json: bool) -> ExitCode {
+        let output = if as_json { format!("{}\n", Value::Object(self.json)) } else { harmless(&self.text) };
+        // There is nowhere left to report a failure of stderr.
+        let _ = std::io::stderr().write_all(harmless(&self.remarks).as_bytes());
+        match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+            Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
+                let _ = writeln!(std::io::stderr(), "error: cannot write the answer: {error}");
+                ExitCode::from(Status::Unknown as u8)
+            }
+            _ => ExitCode::from(self.status as u8),
+        }
+    }
+}
+
+/// Users' text must not steer the terminal.
+fn harmless(text: &str) -> String {
+    text.replace(|c: char| c.is_control() && c != '\n', " ")
+}
+
+impl From<Problem> for Report {
+    fn from(problem: Problem) -> Self {
+        let (status, reason, message, located) = match problem {
+            Problem::BadInput(message) => (Status::BadInput, "invalid_request".into(), message, Located::default()),
+            Problem::Unavailable(message) => (Status::Unknown, "unavailable".into(), message, Located::default()),
+            Problem::Refused(reason, message, located) => {
+                let status = if reason == api::ErrorReason::Internal { Status::Unknown } else { Status::BadInput };
+                (status, enum_name(reason.as_str_name(), "ERROR_REASON_"), message, located)
+            }
+        };
+        let remarks = if located.diagnostics.is_empty() { format!("error: {message}\n") } else { String::new() };
+        let json = json!({ "error": { "reason": reason, "message": message } });
+        Self { remarks, ..Self::new(status, String::new(), json) }.with_diagnostics(&located)
+    }
+}

@@ -1,0 +1,139 @@
+//! The calls about one game. After the first, they send the game's id in place of its rules.
+
+use std::sync::{Arc, OnceLock};
+use std::time::Duration;
+
+use ken_proto::game::Source;
+use ken_proto::situation::Kind;
+use ken_proto::{self as api, ErrorReason};
+use tonic::{Response, Status};
+
+use crate::client::Stub;
+use crate::{Client, Error};
+
+/// Where a question is asked. The default is the start of the game.
+#[derive(Clone, Debug, Default)]
+pub struct At(api::Situation);
+
+impl At {
+    /// After these joint moves: `mark(2,2), noop; oplayer: mark(1,1)`.
+    pub fn after(moves: impl Into<String>) -> Self {
+        Self(api::Situation { kind: Some(Kind::After(moves.into())) })
+    }
+
+    /// In all plays that fit a role's own moves and percepts: `noop -> yourmove; mark(1,2)`.
+    pub fn view(role: impl Into<String>, steps: impl Into<String>) -> Self {
+        Self(api::Situation { kind: Some(Kind::View(api::View { role: role.into(), steps: steps.into() })) })
+    }
+}
+
+/// A game on a server, and the options for calls about it. Clones are cheap.
+#[derive(Clone, Debug)]
+pub struct Game {
+    client: Client,
+    source: Arc<Source>,
+    id: Arc<OnceLock<String>>,
+    strict: bool,
+    limits: api::Limits,
+    engine: api::Engine,
+}
+
+/// Makes a unary call with the fields that all requests share, and notes the game's id.
+macro_rules! call {
+    ($game:ident, $method:ident, $request:ident { $($field:ident: $value:expr),* }) => {{
+        let send = |mut stub: Stub, game| {
+            let request = api::$request { game, limits: Some($game.limits), $($field: $value),* };
+            async move { stub.$method(request).await }
+        };
+        $game.send(send).await.inspect(|response| $game.note(response.game.as_ref()))
+    }};
+}
+
+impl Game {
+    pub(crate) fn new(client: Client, source: Source) -> Self {
+        let (id, limits, engine) = Default::default();
+        Self { client, source: Arc::new(source), id, strict: false, limits, engine }
+    }
+
+    /// Refuses rules that need a lenient reading.
+    pub fn strict(self, strict: bool) -> Self {
+        Self { strict, ..self }
+    }
+
+    /// Gives each call this much time, after which its answer is unknown.
+    pub fn timeout(mut self, time: Duration) -> Self {
+        self.limits.time = Some(time.try_into().unwrap_or(prost_types::Duration { seconds: i64::MAX, nanos: 0 }));
+        self
+    }
+
+    /// Gives each call about this many bytes of working memory.
+    pub fn memory(mut self, bytes: u64) -> Self {
+        self.limits.memory_bytes = bytes;
+        self
+    }
+
+    /// Chooses the method. The service does so by default.
+    pub fn engine(self, engine: api::Engine) -> Self {
+        Self { engine, ..self }
+    }
+
+    /// Lists all errors and warnings of the rules.
+    pub async fn check(&self) -> Result<api::CheckGameResponse, Error> {
+        call!(self, check_game, CheckGameRequest {})
+    }
+
+    /// The Situation Calculus theory.
+    pub async fn axioms(&self) -> Result<api::GetAxiomsResponse, Error> {
+        call!(self, get_axioms, GetAxiomsRequest {})
+    }
+
+    /// The state after some joint moves.
+    pub async fn state(&self, after: &str) -> Result<api::GetStateResponse, Error> {
+        call!(self, get_state, GetStateRequest { after: after.into() })
+    }
+
+    /// Counts the plays of exactly `depth` steps.
+    pub async fn count(&self, depth: u32) -> Result<api::CountPlaysResponse, Error> {
+        call!(self, count_plays, CountPlaysRequest { depth: depth })
+    }
+
+    /// Whether a formula holds.
+    pub async fn ask(&self, formula: &str, at: At) -> Result<api::AskResponse, Error> {
+        call!(
+            self,
+            ask,
+            AskRequest { formula: formula.into(), situation: Some(at.0.clone()), engine: self.engine.into() }
+        )
+    }
+
+    /// The chance of a formula on a role's view.
+    pub async fn odds(&self, formula: &str, role: &str, view: &str) -> Result<api::GetOddsResponse, Error> {
+        call!(
+            self,
+            get_odds,
+            GetOddsRequest { formula: formula.into(), view: Some(api::View { role: role.into(), steps: view.into() }) }
+        )
+    }
+
+    /// Sends the id if there is one, and the rules if the server turns out not to have them.
+    async fn send<T, F>(&self, send: impl Fn(Stub, Option<api::Game>) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<Response<T>, Status>>,
+    {
+        let with =
+            |source| send(self.client.stub.clone(), Some(api::Game { source: Some(source), strict: self.strict }));
+        if let Some(id) = self.id.get() {
+            match with(Source::Id(id.clone())).await.map_err(Error::from) {
+                Err(Error::Failed(failure)) if failure.reason() == ErrorReason::GameNotCached => {}
+                other => return other.map(Response::into_inner),
+            }
+        }
+        Ok(with(Source::clone(&self.source)).await?.into_inner())
+    }
+
+    fn note(&self, info: Option<&api::GameInfo>) {
+        if let Some(info) = info {
+            self.id.get_or_init(|| info.id.clone());
+        }
+    }
+}

@@ -1,0 +1,109 @@
+//! The client against a real server on loopback.
+
+#![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
+
+use std::time::Duration;
+
+use ken_client::api::ken_service_client::KenServiceClient;
+use ken_client::api::{self, ErrorReason, Verdict};
+use ken_client::{At, Client, Error};
+use ken_server::{Config, ServeError, Server, Service};
+use tonic::transport::Channel;
+
+const RULES: &str = "(role a) (init p) (legal ?r go) (<= terminal (not (true p)))";
+
+async fn serve(config: Config) -> (Client, Channel) {
+    let server = Server::bind(Service::new(config), "127.0.0.1:0".parse().unwrap()).unwrap();
+    let url = format!("http://{}", server.address());
+    tokio::spawn(server.run(std::future::pending()));
+    (Client::connect(&url).await.unwrap(), Channel::from_shared(url).unwrap().connect_lazy())
+}
+
+fn reason<T: std::fmt::Debug>(result: Result<T, Error>) -> (ErrorReason, tonic::Code) {
+    match result {
+        Err(Error::Failed(failure)) => (failure.reason(), failure.code()),
+        other => panic!("expected a failure, got {other:?}"),
+    }
+}
+
+#[tokio::test]
+async fn a_game_is_named_by_its_id_once_the_server_has_it() {
+    let (client, channel) = serve(Config::default()).await;
+    let game = client.game(RULES);
+    let (first, second) = (game.ask("p", At::default()).await.unwrap(), game.ask("p", At::after("go")).await.unwrap());
+    assert_eq!((first.verdict(), second.verdict()), (Verdict::True, Verdict::False));
+    // The warning about `?r` comes only with the rules.
+    assert_eq!((first.diagnostics.len(), second.diagnostics.len()), (1, 0));
+    let unknown = api::Game { source: Some(api::game::Source::Id("0".repeat(64))), strict: false };
+    let status = KenServiceClient::new(channel)
+        .get_state(api::GetStateRequest { game: Some(unknown), ..Default::default() })
+        .await;
+    assert_eq!(reason(status.map_err(Error::from)), (ErrorReason::GameNotCached, tonic::Code::NotFound));
+}
+
+#[tokio::test]
+async fn the_rules_are_sent_again_when_the_server_has_dropped_them() {
+    let mut forgetful = Config::default();
+    forgetful.cache_bytes = 0;
+    let game = serve(forgetful).await.0.game(RULES);
+    for _ in 0..3 {
+        assert_eq!(game.count(1).await.unwrap().counts.unwrap().plays, "1");
+    }
+}
+
+#[tokio::test]
+async fn each_kind_of_bad_input_has_its_reason() {
+    let (client, channel) = serve(Config::default()).await;
+    let (game, invalid) = (client.game(RULES), tonic::Code::InvalidArgument);
+    assert_eq!(reason(client.game("(legal a ?m)").state("").await), (ErrorReason::InvalidRules, invalid));
+    assert_eq!(reason(game.clone().strict(true).state("").await), (ErrorReason::InvalidRules, invalid));
+    assert_eq!(reason(game.ask("p and", At::default()).await), (ErrorReason::InvalidFormula, invalid));
+    assert_eq!(reason(game.state("stop").await), (ErrorReason::InvalidPlay, invalid));
+    assert_eq!(reason(game.odds("p", "a", "stop").await), (ErrorReason::InvalidView, invalid));
+    assert_eq!(reason(client.builtin("chess").axioms().await), (ErrorReason::UnknownBuiltin, tonic::Code::NotFound));
+    let empty = KenServiceClient::new(channel).ask(api::AskRequest::default()).await;
+    assert_eq!(reason(empty.map_err(Error::from)), (ErrorReason::InvalidRequest, invalid));
+}
+
+#[tokio::test]
+async fn the_server_lowers_a_requests_limits_to_its_own() {
+    let mut hasty = Config::default();
+    hasty.max_time = Duration::ZERO;
+    let game = serve(hasty).await.0.game(RULES).timeout(Duration::MAX);
+    let answer = game.ask("p", At::default()).await.unwrap();
+    assert_eq!((answer.verdict(), answer.unknown.unwrap().limit()), (Verdict::Unknown, api::Limit::Time));
+}
+
+#[tokio::test]
+async fn health_and_reflection_are_served() {
+    use tonic_health::pb::{HealthCheckRequest, health_check_response::ServingStatus, health_client::HealthClient};
+    use tonic_reflection::pb::v1::{ServerReflectionRequest, server_reflection_client::ServerReflectionClient};
+    use tonic_reflection::pb::v1::{
+        server_reflection_request::MessageRequest, server_reflection_response::MessageResponse,
+    };
+
+    let (_, channel) = serve(Config::default()).await;
+    let health =
+        HealthClient::new(channel.clone()).check(HealthCheckRequest { service: "ken.v1.KenService".into() }).await;
+    assert_eq!(health.unwrap().into_inner().status(), ServingStatus::Serving);
+    let request = ServerReflectionRequest {
+        host: String::new(),
+        message_request: Some(MessageRequest::ListServices(String::new())),
+    };
+    let mut replies = ServerReflectionClient::new(channel)
+        .server_reflection_info(tokio_stream::once(request))
+        .await
+        .unwrap()
+        .into_inner();
+    let Some(MessageResponse::ListServicesResponse(list)) = replies.message().await.unwrap().unwrap().message_response
+    else {
+        panic!()
+    };
+    assert!(list.service.iter().any(|service| service.name == "ken.v1.KenService"));
+}
+
+#[tokio::test]
+async fn an_address_that_others_can_reach_is_refused() {
+    let refusal = Server::bind(Service::new(Config::default()), "0.0.0.0:0".parse().unwrap());
+    assert!(matches!(refusal, Err(ServeError::NotLoopback(_))));
+}

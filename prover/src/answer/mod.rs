@@ -1,0 +1,26 @@
+//! Verdicts, with their reasons and evidence, as text that needs no game to be understood.
+
+mod ask;
+mod evidence;
+mod odds;
+mod reason;
+mod state;
+
+pub use ask::{Answer, At, Binding, Engine, Verdict};
+pub use evidence::{Hop, Play, Witness};
+pub use odds::Odds;
+pub use state::{Counts, RoleState, State};
+
+pub(crate) use ask::ask;
+pub(crate) use odds::odds;
+pub(crate) use state::{count, state};
+
+use crate::error::{Error, Limit, Result};
+
+/// Sets a limit apart from the other failures, for answers that can be `unknown` and still have a reading.
+fn or_limit<T>(result: Result<T>) -> Result<Result<T, Limit>> {
+    match result {
+        Err(Error::Unknown(limit)) => Ok(Err(limit)),
+        other => other.map(Ok),
+    }
+}

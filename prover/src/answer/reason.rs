@@ -1,0 +1,59 @@
+//! Says in one sentence why a verdict is what it is.
+
+use super::ask::Finding;
+use super::{At, Hop, Verdict};
+use crate::diagnostic::counted;
+use crate::query::Question;
+use crate::syntax::{Form, Modality, Term};
+use crate::theory::Theory;
+
+pub(super) fn of_answer(theory: &Theory, question: &Question, at: At, finding: &Finding) -> String {
+    let first_hop = finding.evidence.first().and_then(|witness| witness.chain.first());
+    match (finding.verdict, at, &question.reading.form) {
+        (Verdict::Unknown(limit), ..) => format!("No verdict, because {limit}."),
+        _ if !question.free.is_empty() => {
+            let sure = finding.bindings.iter().filter(|binding| binding.verdict == Verdict::True).count();
+            let maybe = Some(finding.bindings.len() - sure)
+                .filter(|&maybe| maybe > 0)
+                .map(|n| format!(", and may for {n} more"));
+            format!("It holds for {} of the free variables{}.", counted(sure, "choice"), maybe.unwrap_or_default())
+        }
+        (Verdict::True, At::View { .. }, _) => "It holds in every play that fits the view.".into(),
+        (Verdict::False, At::View { .. }, _) => "It fails in every play that fits the view.".into(),
+        (Verdict::Depends, ..) => "It holds in some plays that fit the view, and fails in others.".into(),
+        (_, _, Form::Modal(..)) if theory.moves_are_public && first_hop.is_none() => {
+            "Every role sees every move, so it knows just what is so.".into()
+        }
+        (Verdict::True, _, Form::Modal(modality, roles, body)) if *modality != Modality::Possible => {
+            let plays = look_alikes(*modality, roles);
+            match modality {
+                Modality::KnowsWhether => format!("All plays that {plays} agree on whether {body}."),
+                _ => format!("In all plays that {plays}, {body}."),
+            }
+        }
+        (Verdict::False, _, Form::Modal(Modality::Possible, roles, body)) => {
+            format!("There are no plays that {} in which {body}.", look_alikes(Modality::Knows, roles))
+        }
+        (verdict, ..) => first_hop.map(of_hop).unwrap_or_else(|| {
+            format!("By the rules, it {} after this play.", if verdict == Verdict::True { "holds" } else { "fails" })
+        }),
+    }
+}
+
+fn look_alikes(modality: Modality, roles: &[Term]) -> String {
+    let names = |joint| roles.iter().map(Term::to_string).collect::<Vec<_>>().join(joint);
+    match modality {
+        Modality::Common => format!("are linked to this one by plays that look alike to {}", names(" or ")),
+        Modality::Distributed => format!("look like this one to {} at once", names(" and ")),
+        _ => format!("look like this one to {}", names(" or ")),
+    }
+}
+
+fn of_hop(hop: &Hop) -> String {
+    let there =
+        if hop.shows.is_empty() { "the next in the evidence".into() } else { format!("one in which {}", hop.shows) };
+    match hop.roles.as_slice() {
+        [] => format!("The play can go on as {there}."),
+        roles => format!("This play looks to {} like {there}.", roles.join(" and ")),
+    }
+}

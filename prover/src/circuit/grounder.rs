@@ -1,0 +1,288 @@
+//! Evaluates the program stratum by stratum, and only as far as a question needs.
+
+use std::sync::Arc;
+
+use super::join::{Join, Pass, Solutions, Workspace, instantiate};
+use super::plan::{Plan, Planner};
+use super::program::Program;
+use super::table::{Shape, Table};
+use super::{Circuit, Model, Wire, loops};
+use crate::budget::{Budget, Meter};
+use crate::error::{Error, Limit, Result};
+use crate::interner::Map;
+use crate::rules::{Relation, Rule, Stage, TermId};
+use crate::syntax::{MAX_DEPTH, Term};
+use crate::theory::Theory;
+
+/// One request's evaluator: it is given a state and a joint move, as wires, and derives relations from them.
+#[derive(Debug)]
+pub(crate) struct Grounder {
+    pub model: Model,
+    pub circuit: Circuit,
+    pub meter: Meter,
+    shapes: Vec<Vec<Shape>>,
+    /// By relation, rule, and the literal whose new rows the join starts from.
+    plans: Map<(Relation, usize, Option<usize>), Plan>,
+    space: Workspace,
+    /// The memory held apart from the circuit and the terms, and the step at which to count it again.
+    census: (usize, u64),
+}
+
+impl Grounder {
+    pub fn new(model: Model, budget: &Budget) -> Self {
+        let shapes = model.tables.iter().map(|_| Vec::new()).collect();
+        let (circuit, plans, space, census) = Default::default();
+        Self { model, circuit, meter: Meter::new(budget), shapes, plans, space, census }
+    }
+
+    pub fn theory(&self) -> &Arc<Theory> {
+        &self.model.program.theory
+    }
+
+    pub fn initial_state(&self) -> Vec<TermId> {
+        self.model.table(Relation::INIT).iter().map(|(args, _)| args[0]).collect()
+    }
+
+    /// Sets the fluents that may hold, and forgets the joint move.
+    pub fn set_state(&mut self, fluents: impl IntoIterator<Item = (TermId, Wire)>) {
+        self.set_input(Relation::TRUE, Stage::State, fluents.into_iter().map(|(fluent, wire)| ([fluent], wire)));
+    }
+
+    /// Sets the moves that may be made, as role, move and wire.
+    pub fn set_moves(&mut self, moves: impl IntoIterator<Item = (TermId, TermId, Wire)>) {
+        self.set_input(
+            Relation::DOES,
+            Stage::Action,
+            moves.into_iter().map(|(role, choice, wire)| ([role, choice], wire)),
+        );
+    }
+
+    fn set_input<const N: usize>(
+        &mut self,
+        input: Relation,
+        stage: Stage,
+        atoms: impl Iterator<Item = ([TermId; N], Wire)>,
+    ) {
+        let program = self.model.program.clone();
+        for (index, stratum) in program.dependencies.strata.iter().enumerate() {
+            if stratum.stage >= stage && self.model.derived[index] {
+                self.forget(index);
+            }
+        }
+        let table = Arc::make_mut(&mut self.model.tables[input.0]);
+        for (args, wire) in atoms.filter(|&(_, wire)| wire != Wire::FALSE) {
+            table.insert(&args, wire);
+        }
+        self.model.derived[program.dependencies.index(input)] = true;
+    }
+
+    fn forget(&mut self, stratum: usize) {
+        for relation in &self.model.program.dependencies.strata[stratum].relations {
+            Arc::make_mut(&mut self.model.tables[relation.0]).clear();
+            self.shapes[relation.0].iter_mut().for_each(Shape::clear);
+        }
+        self.model.derived[stratum] = false;
+    }
+
+    /// The wire of one atom. Unlike [`Self::derive`], this also works for a helper on demand.
+    pub fn wire(&mut self, relation: Relation, args: &[TermId]) -> Result<Wire> {
+        let program = self.model.program.clone();
+        let Some(entry) = program.entries.get(&relation) else { return Ok(self.derive(relation)?.wire(args)) };
+        for (index, _) in program.dependencies.above([entry.guard]).iter().enumerate().filter(|(_, on)| on.is_some()) {
+            self.forget(index);
+        }
+        Arc::make_mut(&mut self.model.tables[entry.guard.0]).insert(args, Wire::TRUE);
+        Ok(self.derive(entry.copy)?.wire(args))
+    }
+
+    /// The atoms of a relation that may hold in the current state, under the current moves.
+    pub fn derive(&mut self, relation: Relation) -> Result<&Table> {
+        let program = self.model.program.clone();
+        let mut pending = vec![program.dependencies.index(relation)];
+        while let Some(&index) = pending.last() {
+            let waiting = pending.len();
+            if !self.model.derived[index] {
+                pending
+                    .extend(program.dependencies.strata[index].uses.iter().filter(|&&used| !self.model.derived[used]));
+                if pending.len() > waiting {
+                    continue;
+                }
+                self.evaluate(&program, index).inspect_err(|_| self.forget(index))?;
+                self.model.derived[index] = true;
+            }
+            pending.pop();
+        }
+        Ok(self.model.table(relation))
+    }
+
+    fn evaluate(&mut self, program: &Program, index: usize) -> Result<()> {
+        let stratum = &program.dependencies.strata[index];
+        let (own, relation) = (&stratum.relations[..], stratum.relations[0]);
+        self.space.doubted = false;
+        if stratum.recursive || program.origin[relation.0].is_none() {
+            self.saturate(program, own)?;
+            if self.space.doubted || stratum.negates_itself {
+                self.define_recursively(program, own)?;
+            }
+        } else {
+            let wires = self.define(program, relation, Pass::Exact)?;
+            Arc::make_mut(&mut self.model.tables[relation.0]).wires = wires;
+        }
+        Ok(())
+    }
+
+    /// The completion of a relation: for each atom, the OR of its rules' wires.
+    fn define(&mut self, program: &Program, relation: Relation, pass: Pass) -> Result<Vec<Wire>> {
+        let mut supports = Vec::new();
+        for (number, rule) in program.rules[relation.0].iter().enumerate() {
+            self.fire(rule, number, None, pass, &mut supports)?;
+        }
+        supports.sort_unstable();
+        let mut wires = vec![Wire::FALSE; self.model.table(relation).len()];
+        for of_atom in supports.chunk_by(|a, b| a.0 == b.0) {
+            wires[of_atom[0].0] = self.circuit.or(of_atom.iter().map(|support| support.1));
+        }
+        Ok(wires)
+    }
+
+    /// Finds all atoms of a recursive stratum that may hold, semi-naively: each round starts from new atoms only.
+    fn saturate(&mut self, program: &Program, own: &[Relation]) -> Result<()> {
+        let (pass, mut unused) = (Pass::Possible { own }, Vec::new());
+        let mut calls: Vec<Vec<_>> = vec![Vec::new(); own.len()];
+        for (number, rule) in own.iter().flat_map(|relation| program.rules[relation.0].iter().enumerate()) {
+            let positives =
+                rule.body.iter().enumerate().filter_map(|(index, literal)| Some((index, literal.positive()?)));
+            let mut recursive = false;
+            for (literal, callee) in
+                positives.filter_map(|(i, atom)| Some((i, own.binary_search(&atom.relation).ok()?)))
+            {
+                calls[callee].push((rule, number, literal));
+                recursive = true;
+            }
+            if !recursive {
+                self.fire(rule, number, None, pass, &mut unused)?;
+            }
+        }
+        let mut used = vec![0; own.len()];
+        while own.iter().zip(&used).any(|(&relation, &rows)| self.model.table(relation).len() > rows) {
+            for (callee, &relation) in own.iter().enumerate() {
+                let first_new = std::mem::replace(&mut used[callee], self.model.table(relation).len());
+                for &(rule, number, literal) in calls[callee].iter().filter(|_| first_new < used[callee]) {
+                    unused.clear();
+                    self.fire(rule, number, Some((literal, first_new)), pass, &mut unused)?;
+                }
+            }
+            self.meter.spend(own.len())?;
+        }
+        Ok(())
+    }
+
+    /// Gives wires to the atoms that [`Self::saturate`] found.
+    fn define_recursively(&mut self, program: &Program, own: &[Relation]) -> Result<()> {
+        let defined: Vec<_> = own.iter().copied().filter(|relation| program.origin[relation.0].is_some()).collect();
+        let first = self.circuit.len();
+        let mut atoms = Vec::new();
+        for &relation in &defined {
+            for (row, wire) in Arc::make_mut(&mut self.model.tables[relation.0]).wires.iter_mut().enumerate() {
+                (*wire, _) = (self.circuit.input(), self.circuit.input());
+                atoms.push((relation, row));
+            }
+        }
+        let mut definitions = Vec::new();
+        for &relation in &defined {
+            definitions.extend(self.define(program, relation, Pass::StandIns { own })?);
+        }
+        let wires = loops::tie(&mut self.circuit, first, &definitions, &mut self.meter)?;
+        for (&(relation, row), wire) in atoms.iter().zip(wires.map_err(|atom| self.negation_cycle(atoms[atom]))?) {
+            Arc::make_mut(&mut self.model.tables[relation.0]).wires[row] = wire;
+        }
+        Ok(())
+    }
+
+    /// Joins a rule's body, enters its heads in their table, and notes each head's row with the body's wire.
+    fn fire(
+        &mut self,
+        rule: &Rule,
+        number: usize,
+        delta: Option<(usize, usize)>,
+        pass: Pass,
+        supports: &mut Vec<(usize, Wire)>,
+    ) -> Result<()> {
+        self.count_memory()?;
+        let Self { model: Model { terms, tables, .. }, circuit, meter, shapes, plans, space, census } = self;
+        let key = (rule.head.relation, number, delta.map(|(literal, _)| literal));
+        if plans.get(&key).is_none_or(|plan| plan.is_stale(tables)) {
+            plans.insert(key, Planner { tables, shapes, terms, meter }.plan(rule, key.2)?);
+        }
+        let plan = &plans[&key];
+        for address in &plan.indexes {
+            let shape = &mut shapes[address.relation.0][address.shape];
+            let new = shape.catch_up(&tables[address.relation.0], terms);
+            meter.spend(new + shape.catch_up_index(address.index, &mut space.stack))?;
+        }
+        let first_new = delta.map_or(0, |(_, row)| row);
+        let mut join = Join { tables, shapes, terms, circuit, meter, space, pass, first_new, bytes: census.0 };
+        join.run(plan)?;
+        let bytes = join.bytes;
+        let table = Arc::make_mut(&mut tables[rule.head.relation.0]);
+        let mut args = Vec::new();
+        for solution in 0..space.result.len() {
+            if meter.spend(1)? {
+                meter.hold(bytes + circuit.bytes() + terms.bytes() + table.bytes())?;
+            }
+            let wire = space.result.bind(solution, &plan.outputs, &mut space.bindings);
+            args.clear();
+            args.extend(rule.head.args.iter().map(|arg| instantiate(arg, &space.bindings, terms, &mut space.stack)));
+            if args.iter().any(|&arg| terms.is_too_deep(arg)) {
+                return Err(self.too_deep(rule));
+            }
+            if wire != Wire::FALSE {
+                supports.push((table.insert(&args, Wire::TRUE), wire));
+            }
+        }
+        Ok(())
+    }
+
+    fn count_memory(&mut self) -> Result<(), Limit> {
+        self.meter.spend(1)?;
+        if self.meter.steps() >= self.census.1 {
+            let bytes = self.model.tables.iter().map(|table| table.bytes()).sum::<usize>()
+                + self.shapes.iter().flatten().map(Shape::bytes).sum::<usize>()
+                + self.space.scans.iter().chain([&self.space.result]).map(Solutions::bytes).sum::<usize>();
+            self.census = (bytes, self.meter.steps() + 50_000 + self.shapes.len() as u64);
+            self.meter.hold(bytes + self.circuit.bytes() + self.model.terms.bytes())?;
+        }
+        Ok(())
+    }
+
+    /// Reading 8 ends here. Terms that grow from step to step are no fault of a rule, and neither is growth that
+    /// only an estimate of what may hold has led to.
+    fn too_deep(&self, rule: &Rule) -> Error {
+        let program = &self.model.program;
+        let stratum = program.dependencies.stratum(rule.head.relation);
+        if !stratum.recursive || stratum.negates_itself || program.relaxed || self.space.doubted {
+            return Limit::TermDepth(MAX_DEPTH).into();
+        }
+        let message = format!("this rule builds ever larger terms, nested more than {MAX_DEPTH} deep");
+        let error = program.theory.source.error("endless-recursion", rule.head.span, message);
+        error.hint("bind the arguments of the recursive call by a condition outside the recursion").into()
+    }
+
+    /// Reading 4 ends here.
+    fn negation_cycle(&self, (relation, row): (Relation, usize)) -> Error {
+        let Model { program, terms, .. } = &self.model;
+        let stratum = program.dependencies.stratum(relation);
+        let args = self.model.table(relation).args(row);
+        let literals = stratum.relations.iter().flat_map(|own| &program.rules[own.0]).flat_map(|rule| &rule.body);
+        let mut negations =
+            literals.filter(|literal| literal.positive().is_none()).filter_map(|literal| literal.atom());
+        let fits = |patterns| crate::rules::Pattern::all_match(patterns, args, terms, &mut |_, _| true);
+        let span = negations.find(|atom| atom.relation == relation && fits(&atom.args)).map(|atom| atom.span);
+        let name = program.origin[relation.0].map_or("", |origin| program.theory.name(origin));
+        let span = span.unwrap_or_default();
+        let atom = Term::function(name, args.iter().map(|&arg| terms.syntax(arg)).collect(), span);
+        let error =
+            program.theory.source.error("negation-cycle", span, format!("`{atom}` depends on its own negation"));
+        error.hint("such rules have no single meaning: break the cycle").into()
+    }
+}

@@ -1,0 +1,136 @@
+//! Ties up a recursive stratum. Its ground atoms were defined over stand-ins; most turn out not to depend on
+//! themselves and become plain gates. The rest become the loops of Lin and Zhao (2004).
+
+use super::{Circuit, Node, Wire};
+use crate::budget::Meter;
+use crate::error::Limit;
+use crate::graph::Components;
+
+/// Truth with "in doubt" in the middle, so that AND is the minimum and OR the maximum.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Truth {
+    False,
+    Doubt,
+    True,
+}
+
+/// The graph of the definitions. Its vertices are the wires from node `first` on: a gate and its negation are two.
+struct Knot<'a> {
+    first: usize,
+    definitions: &'a [Wire],
+    /// For each vertex, the wire that replaces it.
+    tied: Vec<Wire>,
+}
+
+/// Returns each atom's wire, or else an atom that depends on its own negation.
+///
+/// Atom `i` has the stand-in `first + 2i` where it is used positively, and `first + 2i + 1` where it is negated.
+pub(super) fn tie(
+    circuit: &mut Circuit,
+    first: usize,
+    definitions: &[Wire],
+    meter: &mut Meter,
+) -> Result<Result<Vec<Wire>, usize>, Limit> {
+    let size = 2 * (circuit.len() - first);
+    let mut knot = Knot { first, definitions, tied: vec![Wire::FALSE; size] };
+    let atoms = || (0..definitions.len()).map(|atom| Wire::of(first + 2 * atom));
+    let (mut reached, mut edges, mut pending) = (vec![false; size], Vec::new(), Vec::from_iter(atoms()));
+    while let Some(wire) = pending.pop() {
+        let Some(from) = knot.vertex(wire).filter(|&vertex| !std::mem::replace(&mut reached[vertex], true)) else {
+            continue;
+        };
+        for successor in knot.successors(circuit, wire) {
+            meter.spend(2)?;
+            edges.extend(knot.vertex(successor).map(|to| (from, to)));
+            pending.push(successor);
+        }
+    }
+    for members in Components::new(size, edges).members.into_iter().filter(|members| reached[members[0]]) {
+        meter.spend(members.len())?;
+        let wires: Vec<_> = members.iter().map(|&v| Wire::of(first + v / 2).negate_if(v % 2 == 1)).collect();
+        match wires[..] {
+            [only] if !knot.successors(circuit, only).contains(&only) => knot.rebuild(circuit, only),
+            _ => match wires.iter().find(|wire| wire.is_negated() && knot.atom(**wire).is_some()) {
+                Some(negated) => return Ok(Err((negated.node() - first) / 2)),
+                None => knot.close(circuit, &wires, meter)?,
+            },
+        }
+    }
+    Ok(Ok(atoms().map(|wire| knot.tied(wire)).collect()))
+}
+
+impl Knot<'_> {
+    fn vertex(&self, wire: Wire) -> Option<usize> {
+        wire.index().checked_sub(2 * self.first)
+    }
+
+    /// The atom that a stand-in stands for.
+    fn atom(&self, wire: Wire) -> Option<usize> {
+        Some(wire.node().checked_sub(self.first)? / 2).filter(|&atom| atom < self.definitions.len())
+    }
+
+    fn successors(&self, circuit: &Circuit, wire: Wire) -> Vec<Wire> {
+        match self.atom(wire) {
+            Some(atom) if wire.is_negated() => vec![Wire::of(self.first + 2 * atom)],
+            Some(atom) => vec![self.definitions[atom]],
+            None => circuit.operands(wire.node()).iter().map(|operand| operand.negate_if(wire.is_negated())).collect(),
+        }
+    }
+
+    fn tied(&self, wire: Wire) -> Wire {
+        self.vertex(wire).map_or(wire, |vertex| self.tied[vertex])
+    }
+
+    fn set(&mut self, wire: Wire, to: Wire) {
+        self.tied[wire.index() - 2 * self.first] = to;
+    }
+
+    fn rebuild(&mut self, circuit: &mut Circuit, wire: Wire) {
+        let successors = self.successors(circuit, wire).into_iter().map(|successor| self.tied(successor));
+        let rebuilt = match circuit.node(wire.node()) {
+            Node::And(_) if wire.is_negated() => circuit.or(successors),
+            _ => circuit.and(successors).negate_if(wire.is_negated()),
+        };
+        self.set(wire, rebuilt);
+    }
+
+    /// Makes a loop of the atoms among `wires` whose truth is in doubt. `wires` is sorted, so atoms come first.
+    fn close(&mut self, circuit: &mut Circuit, wires: &[Wire], meter: &mut Meter) -> Result<(), Limit> {
+        let truths = self.least_truths(circuit, wires, meter)?;
+        let (atoms, gates) = wires.split_at(wires.partition_point(|&wire| self.atom(wire).is_some()));
+        let mut doubted = Vec::new();
+        for (&atom, truth) in atoms.iter().zip(truths) {
+            self.set(atom, Wire::constant(truth == Truth::True));
+            doubted.extend((truth == Truth::Doubt).then_some(atom));
+        }
+        circuit.add_loop(doubted.len(), |circuit, looped| {
+            doubted.iter().zip(looped).for_each(|(&atom, wire)| self.set(atom, wire));
+            gates.iter().for_each(|&gate| self.rebuild(circuit, gate));
+            doubted.iter().flat_map(|&atom| self.successors(circuit, atom)).map(|wire| self.tied(wire)).collect()
+        });
+        Ok(())
+    }
+
+    /// The least fixpoint, with every wire from outside that is not constant in doubt.
+    fn least_truths(&self, circuit: &Circuit, wires: &[Wire], meter: &mut Meter) -> Result<Vec<Truth>, Limit> {
+        let mut truths = vec![Truth::False; wires.len()];
+        loop {
+            let mut changed = false;
+            for (index, &wire) in wires.iter().enumerate() {
+                let successors = self.successors(circuit, wire);
+                meter.spend(successors.len())?;
+                let operands = successors.iter().map(|successor| match wires.binary_search(successor) {
+                    Ok(inside) => truths[inside],
+                    Err(_) if self.tied(*successor) == Wire::TRUE => Truth::True,
+                    Err(_) if self.tied(*successor) == Wire::FALSE => Truth::False,
+                    Err(_) => Truth::Doubt,
+                });
+                let truth = if wire.is_negated() { operands.max() } else { operands.min() }.unwrap_or(Truth::False);
+                changed |= std::mem::replace(&mut truths[index], truth) != truth;
+            }
+            if !changed {
+                return Ok(truths);
+            }
+        }
+    }
+}

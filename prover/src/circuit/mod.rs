@@ -1,0 +1,26 @@
+//! Grounding: from the theory's definitions to a Boolean circuit.
+//!
+//! One evaluator does it. Each atom that it derives carries the wire on which it holds. Given a wire for every fluent
+//! and move that is in doubt, it builds the circuit of one step. Given a single state and joint move, all wires are
+//! constants, no gate is built, and it is the lifted evaluator.
+
+mod gates;
+mod grounder;
+mod grounding;
+mod join;
+mod lifted;
+mod loops;
+mod model;
+mod plan;
+mod program;
+mod reach;
+mod sliced;
+mod table;
+
+pub(crate) use gates::{Circuit, Node, Wire};
+pub(crate) use grounder::Grounder;
+pub(crate) use grounding::Grounding;
+pub(crate) use lifted::Replay;
+pub(crate) use model::Model;
+pub(crate) use reach::Reach;
+pub(crate) use sliced::{Columns, Sliced, ones};

@@ -1,0 +1,156 @@
+//! The theory's definitions in the form that bottom-up evaluation can run.
+//!
+//! A helper that works only for its callers' values (reading 3) is copied for each call, and the copy is guarded by
+//! a relation that lists those values: magic sets. So is a helper that is too costly to derive in full.
+
+use std::sync::Arc;
+
+use crate::budget::Meter;
+use crate::error::{Error, Result};
+use crate::interner::Map;
+use crate::rules::{Atom, Dependencies, Literal, Modes, Pattern, Relation, Rule, Stage, Variable, Variables};
+use crate::syntax::Span;
+use crate::theory::Theory;
+
+#[derive(Debug)]
+pub(super) struct Program {
+    pub theory: Arc<Theory>,
+    /// The rules of the theory's relations, then of the copies and their guards.
+    pub rules: Vec<Vec<Rule>>,
+    pub dependencies: Dependencies,
+    /// For each relation, the theory's relation that it stands for. A guard has none, and may list too much.
+    pub origin: Vec<Option<Relation>>,
+    /// For each helper on demand, the copy that answers questions.
+    pub entries: Map<Relation, Guarded>,
+    /// Whether this is the relaxation, which has no use for errors that blame a rule.
+    pub relaxed: bool,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Guarded {
+    pub guard: Relation,
+    pub copy: Relation,
+}
+
+/// A helper, the arguments that have values, and the call from outside its recursion that they come from.
+type Demand = (Relation, Vec<bool>, usize);
+
+struct Builder<'a> {
+    theory: &'a Theory,
+    modes: Modes<'a>,
+    guarded: &'a [bool],
+    rules: Vec<Vec<Rule>>,
+    origin: Vec<Option<Relation>>,
+    copies: Map<Demand, Guarded>,
+    pending: Vec<(Demand, Guarded)>,
+}
+
+impl Program {
+    /// `guarded` marks the helpers to copy for each call, which must include those that work on demand only.
+    pub fn new(theory: &Arc<Theory>, guarded: &[bool], meter: &mut Meter) -> Result<Self> {
+        let count = theory.definitions.len();
+        let mut builder = Builder {
+            theory,
+            modes: Modes::new(&theory.definitions, guarded),
+            guarded,
+            rules: vec![Vec::new(); count],
+            origin: (0..count).map(|number| Some(Relation(number))).collect(),
+            copies: Map::default(),
+            pending: Vec::new(),
+        };
+        let mut entries = Map::default();
+        for (relation, signature) in theory.signatures.iter() {
+            if !theory.on_demand[relation.0] {
+                theory.definitions[relation.0].iter().try_for_each(|rule| builder.add(rule, None))?;
+            } else if !signature.auxiliary {
+                entries.insert(relation, builder.copy((relation, vec![true; signature.arity], builder.rules.len())));
+            }
+        }
+        let mut copied = 0;
+        while let Some((demand, guarded)) = builder.pending.pop() {
+            let rules = &theory.definitions[demand.0.0];
+            copied += rules.iter().map(|rule| 4 + rule.body.len()).sum::<usize>();
+            meter.spend(16 * rules.len())?;
+            meter.hold(copied * 4 * size_of::<Literal>())?;
+            rules.iter().try_for_each(|rule| builder.add(rule, Some((&demand, guarded))))?;
+        }
+        let Builder { rules, origin, .. } = builder;
+        Ok(Self {
+            theory: theory.clone(),
+            dependencies: Dependencies::new(&rules),
+            rules,
+            origin,
+            entries,
+            relaxed: false,
+        })
+    }
+
+    /// The program in which whatever is true or legal once stays so, and negated conditions on the state are dropped.
+    /// Its one model has every atom that can ever hold.
+    pub fn relaxed(&self) -> Self {
+        let mut rules = self.rules.clone();
+        for rule in rules.iter_mut().flatten() {
+            rule.body.retain(|literal| match literal {
+                Literal::Negative(atom) => self.dependencies.stage(atom.relation) == Stage::Static,
+                _ => true,
+            });
+        }
+        let span = Span::default();
+        let atom = |relation, arity| Atom { relation, args: (0..arity).map(Pattern::Variable).collect(), span };
+        let variables: Arc<[Variable]> = ["X", "Y"].map(|name| Variable { name: name.to_owned(), span }).into();
+        for (head, body) in [
+            (atom(Relation::TRUE, 1), vec![atom(Relation::INIT, 1)]),
+            (atom(Relation::TRUE, 1), vec![atom(Relation::NEXT, 1)]),
+            (atom(Relation::DOES, 2), vec![atom(Relation::LEGAL, 2), atom(Relation::ROLE, 1)]),
+        ] {
+            let body = body.into_iter().map(Literal::Positive).collect();
+            rules[head.relation.0].push(Rule { head, body, variables: variables.clone() });
+        }
+        let (theory, origin, entries) = (self.theory.clone(), self.origin.clone(), self.entries.clone());
+        Self { theory, dependencies: Dependencies::new(&rules), rules, origin, entries, relaxed: true }
+    }
+}
+
+fn bound_arguments(atom: &Atom, bound: &[bool], guard: Relation) -> Atom {
+    let args = atom.args.iter().zip(bound).filter(|(_, bound)| **bound).map(|(arg, _)| arg.clone()).collect();
+    Atom { relation: guard, args, span: atom.span }
+}
+
+impl Builder<'_> {
+    fn copy(&mut self, demand: Demand) -> Guarded {
+        *self.copies.entry(demand.clone()).or_insert_with(|| {
+            let guarded = Guarded { guard: Relation(self.rules.len()), copy: Relation(self.rules.len() + 1) };
+            self.rules.extend([Vec::new(), Vec::new()]);
+            self.origin.extend([None, Some(demand.0)]);
+            self.pending.push((demand, guarded));
+            guarded
+        })
+    }
+
+    /// Adds a rule, as part of a guarded copy if one is given.
+    fn add(&mut self, original: &Rule, within: Option<(&Demand, Guarded)>) -> Result<()> {
+        let theory = self.theory;
+        let given = within.map_or(Variables::NONE, |(demand, _)| Modes::given(&original.head, &demand.1));
+        let calls = self.modes.order(original, given).map_err(|_| Error::Internal("a checked rule is unsafe"))?;
+        let mut rule = original.clone();
+        if let Some((demand, guarded)) = within {
+            rule.head.relation = guarded.copy;
+            rule.body.push(Literal::Positive(bound_arguments(&original.head, &demand.1, guarded.guard)));
+        }
+        let on_demand = self.guarded;
+        let binds = |literal: &&Literal| literal.positive().is_some_and(|a| on_demand.get(a.relation.0) != Some(&true));
+        for call in calls {
+            let context = rule.body.iter().filter(binds).cloned().collect();
+            let (Literal::Positive(atom) | Literal::Negative(atom)) = &mut rule.body[call.literal] else { continue };
+            let recursive =
+                theory.dependencies.index(atom.relation) == theory.dependencies.index(original.head.relation);
+            let site = within.filter(|_| recursive).map_or(self.rules.len(), |(demand, _)| demand.2);
+            let guarded = self.copy((atom.relation, call.bound.clone(), site));
+            let head = bound_arguments(atom, &call.bound, guarded.guard);
+            self.rules[guarded.guard.0].push(Rule { head, body: context, variables: rule.variables.clone() });
+            atom.relation = guarded.copy;
+        }
+        self.rules[rule.head.relation.0].push(rule);
+        Ok(())
+    }
+}

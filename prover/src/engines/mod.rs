@@ -1,0 +1,39 @@
+//! The engines. Each can tell where a claim holds; the answer and its evidence are built on that, once for all.
+
+pub(crate) mod worlds;
+
+use crate::error::Result;
+use crate::query::{Claim, Inquiry, Link, Play, Present, View};
+
+/// The situations that a question is asked in.
+#[derive(Clone, Copy)]
+pub(crate) enum Root<'a> {
+    /// The one after this play.
+    Play(&'a Play),
+    /// All that fit this view.
+    View(&'a View),
+}
+
+/// A way from one situation to another: the roles that cannot tell each situation on it from the one before.
+pub(crate) type Path<S> = Vec<(Vec<usize>, S)>;
+
+/// What an answer needs from an engine that has been set up for a [`Root`]. Claims have no free variables.
+pub(crate) trait Oracle<'g> {
+    type Situation: Clone;
+
+    fn inquiry(&mut self) -> &mut Inquiry<'g>;
+
+    /// A situation of the root in which the claim holds.
+    fn find(&mut self, claim: Claim) -> Result<Option<Self::Situation>>;
+
+    fn holds(&mut self, situation: &Self::Situation, claim: Claim) -> Result<bool>;
+
+    /// A way along the link to where the claim holds.
+    fn follow(&mut self, from: &Self::Situation, link: &Link, claim: Claim) -> Result<Option<Path<Self::Situation>>>;
+
+    /// The atoms at hand for the variables of a claim, in one situation or in all of the root.
+    fn present(&mut self, situation: Option<&Self::Situation>, claim: Claim) -> Result<Present>;
+
+    /// A play through the situation, and after how many of its steps the situation is.
+    fn play(&self, situation: &Self::Situation) -> (Play, usize);
+}

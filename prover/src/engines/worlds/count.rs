@@ -1,0 +1,146 @@
+//! Counts plays, states and information sets without listing them.
+//!
+//! Plays that reach one state go on alike, and so do information sets with the same set of states. Each is kept
+//! once, with how many it stands for.
+
+use num_bigint::BigUint;
+use rayon::prelude::*;
+
+use super::states::States;
+use super::transitions::{Demand, Transitions};
+use crate::budget::{Meter, bytes_of};
+use crate::error::{Limit, Result};
+use crate::interner::Interner;
+use crate::query::Inquiry;
+
+pub(crate) struct Counts {
+    pub plays: BigUint,
+    pub states: usize,
+    /// For each role but `random`.
+    pub information_sets: Vec<(usize, BigUint)>,
+}
+
+/// Below this many transitions, waking other cores costs more than it saves.
+const PARALLEL_FROM: usize = 20_000;
+
+/// A number that needs no allocation until it is large.
+#[derive(Clone, Default)]
+struct Tally {
+    low: u64,
+    /// In units of 2^64.
+    high: Option<Box<BigUint>>,
+}
+
+impl Tally {
+    const ONE: Self = Self { low: 1, high: None };
+
+    #[inline]
+    fn add(&mut self, other: &Self) {
+        let carry;
+        (self.low, carry) = self.low.overflowing_add(other.low);
+        if carry || other.high.is_some() {
+            **self.high.get_or_insert_default() += other.high.as_deref().unwrap_or(&BigUint::ZERO) + u8::from(carry);
+        }
+    }
+
+    fn sum(tallies: &[Self]) -> BigUint {
+        let mut all = Self::default();
+        tallies.iter().for_each(|tally| all.add(tally));
+        (*all.high.unwrap_or_default() << 64u8) + all.low
+    }
+}
+
+/// One role's information sets. States are given by their index in the level.
+struct InformationSets {
+    role: usize,
+    sets: Interner<u32>,
+    tallies: Vec<Tally>,
+    meter: Meter,
+}
+
+impl InformationSets {
+    /// After the last step only the number of sets matters, and not what is in them.
+    fn advance(&mut self, transitions: &Transitions, next: &[u32], is_last: bool) -> Result<(), Limit> {
+        let (sets, tallies) = (std::mem::take(&mut self.sets), std::mem::take(&mut self.tallies));
+        let (mut arrivals, mut members) = (Vec::new(), Vec::new());
+        for (set, tally) in sets.iter().zip(&tallies) {
+            arrivals.clear();
+            for transition in set.iter().flat_map(|&state| transitions.from(state as usize)) {
+                let state = if is_last { 0 } else { next[transition as usize] };
+                arrivals.push(u64::from(transitions.observation(transition, self.role)) << 32 | u64::from(state));
+            }
+            if self.meter.spend(arrivals.len())? {
+                self.meter.hold(
+                    sets.bytes()
+                        + self.sets.bytes()
+                        + bytes_of(&tallies)
+                        + bytes_of(&self.tallies)
+                        + bytes_of(&arrivals),
+                )?;
+            }
+            arrivals.sort_unstable();
+            arrivals.dedup();
+            for alike in arrivals.chunk_by(|a, b| a >> 32 == b >> 32) {
+                members.clear();
+                members.extend(alike.iter().map(|&arrival| arrival as u32));
+                let number = self.sets.intern(&members) as usize;
+                self.tallies.resize(self.sets.len(), Tally::default());
+                self.tallies[number].add(tally);
+            }
+        }
+        Ok(())
+    }
+}
+
+/// Counts the plays of exactly `depth` steps.
+pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
+    let theory = inquiry.theory.clone();
+    let (mut meter, mut states) = (Meter::new(&inquiry.budget), States::default());
+    let (mut level, mut plays) = (vec![states.intern(&inquiry.grounder.initial_state())], vec![Tally::ONE]);
+    let start = |role| {
+        let mut sets = Interner::default();
+        sets.intern(&[0]);
+        InformationSets { role, sets, tallies: vec![Tally::ONE], meter: Meter::new(&inquiry.budget) }
+    };
+    // Where every role sees every move, each play is an information set of its own.
+    let mut players: Vec<_> = theory.players().filter(|_| !theory.moves_are_public).map(start).collect();
+    for step in 1..=depth {
+        let demand = Demand::new(theory.roles.len(), players.iter().map(|player| player.role).collect());
+        let transitions = states.expand(&level, demand, &mut inquiry.grounder, &mut meter)?;
+        states.hold(transitions.bytes() + 4 * transitions.len() + 32 * states.len(), &mut meter)?;
+        let mut index_of = vec![u32::MAX; states.len()];
+        let (mut next_level, mut next_plays, mut next) =
+            (Vec::new(), Vec::new(), Vec::with_capacity(transitions.len()));
+        for (origin, tally) in plays.iter().enumerate() {
+            meter.spend(transitions.from(origin).len())?;
+            for state in transitions.from(origin).map(|transition| transitions.next(transition)) {
+                let index = &mut index_of[state as usize];
+                if *index == u32::MAX {
+                    *index = next_level.len() as u32;
+                    next_level.push(state);
+                    next_plays.push(Tally::default());
+                }
+                next_plays[*index as usize].add(tally);
+                next.push(*index);
+            }
+        }
+        let advance = |player: &mut InformationSets| player.advance(&transitions, &next, step == depth);
+        if transitions.len() < PARALLEL_FROM {
+            players.iter_mut().try_for_each(advance)
+        } else {
+            players.par_iter_mut().try_for_each(advance)
+        }?;
+        (level, plays) = (next_level, next_plays);
+        states.held = bytes_of(&level) + bytes_of(&plays);
+        if level.is_empty() {
+            break;
+        }
+    }
+    let plays = Tally::sum(&plays);
+    let information_sets = if theory.moves_are_public {
+        theory.players().map(|role| (role, plays.clone())).collect()
+    } else {
+        players.iter().map(|player| (player.role, Tally::sum(&player.tallies))).collect()
+    };
+    Ok(Counts { plays, states: level.len(), information_sets })
+}

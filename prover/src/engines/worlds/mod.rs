@@ -1,0 +1,196 @@
+//! The worlds engine: moves sets of situations forward by axiom (9), and evaluates claims on them.
+//!
+//! It does not list plays. Knowledge nested k deep depends only on a k-tree (van der Meyden, 1998): a state and, for
+//! each role, the set of (k-1)-trees that it considers possible. Equal trees are one world.
+
+mod count;
+mod layers;
+mod level;
+mod states;
+mod transitions;
+mod truth;
+
+use num_bigint::BigUint;
+
+pub(crate) use count::count;
+
+use super::{Oracle, Path, Root};
+use crate::budget::Meter;
+use crate::error::{Error, Result};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Scope};
+use crate::rules::TermId;
+use layers::Layers;
+use level::{Filter, Level};
+use states::States;
+use truth::Truths;
+
+pub(crate) struct Worlds<'a, 'g> {
+    inquiry: &'a mut Inquiry<'g>,
+    meter: Meter,
+    states: States,
+    layers: Layers,
+    /// One for each length of play so far, from 0.
+    levels: Vec<Level>,
+    /// For odds: numbers in proportion to the chances of the root's worlds.
+    weights: Option<Vec<BigUint>>,
+    /// What has been evaluated on the last level.
+    truths: Truths,
+}
+
+/// A world of the last level, and a play that leads to it.
+#[derive(Clone)]
+pub(crate) struct Trace {
+    layer: usize,
+    world: u32,
+    /// For each step, the world that it starts from and the transition that it takes.
+    steps: Vec<(u32, u32)>,
+}
+
+impl<'a, 'g> Worlds<'a, 'g> {
+    /// The worlds at the start, with enough in them to evaluate `claim`. Gives up after `effort` steps of work.
+    pub fn new(inquiry: &'a mut Inquiry<'g>, claim: Claim, effort: u64) -> Result<Self> {
+        let mut meter = Meter::new(&inquiry.budget);
+        meter.allow(effort);
+        let layers = Layers::new(inquiry, claim, &mut meter)?;
+        let mut states = States::default();
+        let start = Level::start(&layers, states.intern(&inquiry.grounder.initial_state()));
+        Ok(Self { inquiry, meter, states, layers, levels: vec![start], weights: None, truths: Truths::default() })
+    }
+
+    /// Keeps track of chances from now on, for [`Self::odds`].
+    pub fn weighted(self) -> Self {
+        Self { weights: Some(vec![1u8.into()]), ..self }
+    }
+
+    /// Moves forward to the situations of the root.
+    pub fn at(mut self, root: Root) -> Result<Self> {
+        match root {
+            Root::Play(play) => play.iter().try_for_each(|joint_move| self.advance(Filter::JointMove(joint_move)))?,
+            Root::View(view) => {
+                for (step, (own_move, percepts)) in view.steps.iter().enumerate() {
+                    let observation = self.states.observation(*own_move, percepts);
+                    self.advance(Filter::Observation { role: view.role, observation })?;
+                    if self.is_empty() {
+                        self.levels.pop();
+                        return Err(
+                            view.impossible(step, &self.possible_steps(view.role, *own_move).unwrap_or_default())
+                        );
+                    }
+                }
+            }
+        }
+        Ok(self)
+    }
+
+    /// Whether no situation is left in the root.
+    pub fn is_empty(&self) -> bool {
+        self.last().sheets[0].worlds.len() == 0
+    }
+
+    fn last(&self) -> &Level {
+        &self.levels[self.levels.len() - 1]
+    }
+
+    /// The steps that a role's view could go on with: those with this move if there are any.
+    fn possible_steps(&mut self, role: usize, own_move: TermId) -> Result<Vec<String>> {
+        self.meter.allow(1_000_000);
+        let demand = transitions::Demand::new(self.inquiry.theory.roles.len(), vec![role]);
+        let from = self.last().sheets[0].states();
+        let transitions = self.states.expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
+        let mut seen: Vec<_> =
+            (0..transitions.len()).map(|index| transitions.observation(index as u32, role)).collect();
+        seen.sort_unstable();
+        seen.dedup();
+        let mut steps: Vec<_> = seen.into_iter().map(|observation| self.states.observed(observation)).collect();
+        if steps.iter().any(|step| step.0 == own_move) {
+            steps.retain(|step| step.0 == own_move);
+        }
+        let mut steps: Vec<_> =
+            steps.into_iter().map(|(own, percepts)| self.inquiry.show_view_step(own, percepts)).collect();
+        steps.sort();
+        Ok(steps)
+    }
+
+    /// The chance of a claim among the situations of the root, as numerator and denominator.
+    pub fn odds(&mut self, claim: Claim) -> Result<(BigUint, BigUint)> {
+        let truth = self.truth(0, claim)?;
+        let weights = self.weights.as_ref().ok_or(Error::Internal("chances were not kept"))?;
+        Ok((truth.ones().map(|world| &weights[world]).sum(), weights.iter().sum()))
+    }
+
+    /// A play to `world`, which is in the belief that `from` has along a link, that looks like the play of `from`.
+    fn look_alike(&self, from: &Trace, link: usize, world: u32) -> Result<Trace> {
+        let (group, layer) = self.layers.links[from.layer][link];
+        let key = |step: usize| {
+            let (start, transition) = from.steps[step];
+            let belief = self.levels[step].sheets[from.layer].belief_of(start, link);
+            self.levels[step + 1].sheets[from.layer].key(belief, transition, &self.layers.groups[group]).collect()
+        };
+        self.trace_back(layer, world, key)
+    }
+
+    fn trace_back(&self, layer: usize, world: u32, key: impl Fn(usize) -> Vec<u32>) -> Result<Trace> {
+        let (mut steps, mut at) = (vec![(0, 0); self.levels.len() - 1], world);
+        for step in (0..steps.len()).rev() {
+            steps[step] = self.levels[step + 1].sheets[layer]
+                .origin(&key(step), at)
+                .ok_or(Error::Internal("a world has no past"))?;
+            at = steps[step].0;
+        }
+        Ok(Trace { layer, world, steps })
+    }
+}
+
+impl<'g> Oracle<'g> for Worlds<'_, 'g> {
+    type Situation = Trace;
+
+    fn inquiry(&mut self) -> &mut Inquiry<'g> {
+        self.inquiry
+    }
+
+    fn find(&mut self, claim: Claim) -> Result<Option<Trace>> {
+        let world = self.truth(0, claim)?.ones().next();
+        world.map(|world| self.trace_back(0, world as u32, |_| vec![0])).transpose()
+    }
+
+    fn holds(&mut self, trace: &Trace, claim: Claim) -> Result<bool> {
+        Ok(self.truth(trace.layer, claim)?.contains(trace.world as usize))
+    }
+
+    fn follow(&mut self, from: &Trace, link: &Link, claim: Claim) -> Result<Option<Path<Trace>>> {
+        let groups = Layers::groups_of(&self.inquiry.claims, link)?;
+        let (_, layer) = self.layers.link(from.layer, &groups[0])?;
+        let distances = self.distances(layer, link, claim)?;
+        let (mut path, mut at) = (Vec::new(), from.clone());
+        loop {
+            let mut ways = Vec::new();
+            for group in &groups {
+                let (link, _) = self.layers.link(at.layer, group)?;
+                let belief = self.last().sheets[at.layer].belief_of(at.world, link);
+                let members = self.last().sheets[layer].members(belief).iter();
+                ways.extend(members.filter_map(|&world| Some((distances[world as usize]?, link, world, group))).min());
+            }
+            let Some((distance, link, world, group)) = ways.into_iter().min() else { return Ok(None) };
+            at = self.look_alike(&at, link, world)?;
+            path.push((group.clone(), at.clone()));
+            if distance == 0 {
+                return Ok(Some(path));
+            }
+        }
+    }
+
+    fn present(&mut self, _: Option<&Trace>, claim: Claim) -> Result<Present> {
+        let mut present = Present { scope: Scope::Everywhere, atoms: Default::default() };
+        for relation in self.inquiry.guards(claim) {
+            present.atoms.insert(relation, self.extension(relation, None)?.atoms().map(<[_]>::to_vec).collect());
+        }
+        Ok(present)
+    }
+
+    fn play(&self, trace: &Trace) -> (Play, usize) {
+        let steps = trace.steps.iter().zip(&self.levels[1..]);
+        let moves = steps
+            .map(|(&(_, transition), level)| level.sheets[trace.layer].transitions.joint_move(transition).to_vec());
+        (moves.collect(), trace.steps.len())
+    }
+}

@@ -1,0 +1,224 @@
+//! States as rows of bits, and the evaluation of relations on many of them at once.
+//!
+//! The circuit is grounded anew for each batch of states, with the fluents on which they all agree as constants.
+//! That is far smaller than a circuit for the whole game. If even that is too large, the batch goes through the
+//! lifted evaluator.
+
+use rayon::prelude::*;
+
+use crate::budget::{Meter, bytes_of};
+use crate::circuit::{Circuit, Columns, Grounder, Sliced, Wire, ones};
+use crate::error::{Error, Limit, Result};
+use crate::interner::{Interner, Map};
+use crate::rules::TermId;
+
+/// The worlds that go through the circuit together. A multiple of 64.
+pub(super) const BLOCK: usize = 4096;
+
+#[derive(Default)]
+pub(super) struct States {
+    /// The fluent of each bit, in the order in which they turned up.
+    fluents: Vec<TermId>,
+    bits: Map<TermId, usize>,
+    /// Rows have no zero words at the end, so that a state has one row however many fluents turn up later.
+    rows: Interner<u64>,
+    /// What a role gets to know in a step: its own move, then its percepts, sorted.
+    pub(super) observations: Interner<TermId>,
+    /// The memory that the engine holds besides, which counts against the same meter.
+    pub held: usize,
+}
+
+/// For each of some atoms, the states in which it holds, as bits.
+#[derive(Default)]
+pub(super) struct Extension {
+    keys: Interner<TermId>,
+    words: usize,
+    bits: Vec<u64>,
+}
+
+impl Extension {
+    fn row(&mut self, key: &[TermId]) -> &mut [u64] {
+        let number = self.keys.intern(key) as usize;
+        self.bits.resize(self.keys.len() * self.words, 0);
+        &mut self.bits[number * self.words..][..self.words]
+    }
+
+    pub fn get(&self, key: &[TermId]) -> Option<&[u64]> {
+        self.keys.find(key).map(|number| &self.bits[number as usize * self.words..][..self.words])
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (&[TermId], &[u64])> {
+        self.keys.iter().zip(self.bits.chunks(self.words.max(1)))
+    }
+
+    /// The atoms that hold in some state.
+    pub fn atoms(&self) -> impl Iterator<Item = &[TermId]> {
+        self.iter().filter(|(_, states)| states.iter().any(|&word| word != 0)).map(|(key, _)| key)
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.keys.bytes() + bytes_of(&self.bits)
+    }
+}
+
+/// Reads some atoms off a grounder, each as a key and a wire.
+pub(super) type Reading<'a> = &'a dyn Fn(&mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>>;
+
+/// Grounds a circuit for this many worlds, unless that is more work than taking them one by one is likely to be.
+pub(super) fn try_grounding<T>(
+    worlds: usize,
+    grounder: &mut Grounder,
+    meter: &mut Meter,
+    ground: impl FnOnce(&mut Grounder) -> Result<T>,
+) -> Result<Option<T>> {
+    let worthwhile = (200_000 + 1000 * worlds as u64).min(20_000_000);
+    match metered(worthwhile, grounder, meter, ground) {
+        Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_))) if meter.remaining() > 0 => Ok(None),
+        other => other.map(Some),
+    }
+}
+
+/// Runs the grounder for at most `steps`, at the engine's expense.
+pub(super) fn metered<T>(
+    steps: u64,
+    grounder: &mut Grounder,
+    meter: &mut Meter,
+    work: impl FnOnce(&mut Grounder) -> Result<T>,
+) -> Result<T> {
+    let before = grounder.meter.steps();
+    grounder.meter.allow(steps.min(meter.remaining()));
+    let result = work(grounder);
+    grounder.meter.allow(u64::MAX);
+    meter.spend((grounder.meter.steps() - before) as usize)?;
+    result
+}
+
+/// Maps the blocks of `lanes` worlds, on all cores if there are several, and hands the results on in order.
+pub(super) fn in_blocks<T: Send>(
+    lanes: usize,
+    map: impl Fn(std::ops::Range<usize>) -> T + Sync,
+    mut take: impl FnMut(usize, T) -> Result<()>,
+) -> Result<()> {
+    let block = |start: usize| map(start..lanes.min(start + BLOCK));
+    if lanes <= BLOCK {
+        return take(0, block(0));
+    }
+    let starts: Vec<_> = (0..lanes).step_by(BLOCK).collect();
+    for wave in starts.chunks(2 * rayon::current_num_threads()) {
+        let results: Vec<_> = wave.par_iter().map(|&start| block(start)).collect();
+        wave.iter().zip(results).try_for_each(|(&start, result)| take(start, result))?;
+    }
+    Ok(())
+}
+
+impl States {
+    pub fn bit(&mut self, fluent: TermId) -> usize {
+        *self.bits.entry(fluent).or_insert_with(|| {
+            self.fluents.push(fluent);
+            self.fluents.len() - 1
+        })
+    }
+
+    /// The words in the longest row.
+    pub fn width(&self) -> usize {
+        self.fluents.len().div_ceil(64)
+    }
+
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn row(&self, state: u32) -> &[u64] {
+        self.rows.get(state)
+    }
+
+    pub fn intern_row(&mut self, row: &[u64]) -> u32 {
+        self.rows.intern(&row[..row.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)])
+    }
+
+    pub fn intern(&mut self, fluents: &[TermId]) -> u32 {
+        let bits: Vec<_> = fluents.iter().map(|&fluent| self.bit(fluent)).collect();
+        let mut row = vec![0; self.width()];
+        bits.into_iter().for_each(|bit| row[bit / 64] |= 1 << (bit % 64));
+        self.intern_row(&row)
+    }
+
+    pub fn fluents(&self, state: u32) -> Vec<TermId> {
+        ones(self.row(state)).map(|bit| self.fluents[bit]).collect()
+    }
+
+    pub fn observation(&mut self, own_move: TermId, percepts: &[TermId]) -> u32 {
+        self.observations.intern(&[&[own_move], percepts].concat())
+    }
+
+    pub fn observed(&self, observation: u32) -> (TermId, &[TermId]) {
+        let key = self.observations.get(observation);
+        (key[0], &key[1..])
+    }
+
+    /// Declares the engine's memory, with `more` that is needed for the moment.
+    pub fn hold(&self, more: usize, meter: &mut Meter) -> Result<(), Limit> {
+        meter.hold(more.saturating_add(self.held + self.rows.bytes() + self.observations.bytes()))
+    }
+
+    /// Starts a circuit for these states, and returns the wire of each bit.
+    pub fn load(&self, states: &[u32], grounder: &mut Grounder) -> Vec<Wire> {
+        let (mut some, mut all) = (vec![0; self.width()], vec![u64::MAX; self.width()]);
+        for row in states.iter().map(|&state| self.row(state)) {
+            for (index, (some, all)) in some.iter_mut().zip(&mut all).enumerate() {
+                let word = row.get(index).copied().unwrap_or(0);
+                (*some, *all) = (*some | word, *all & word);
+            }
+        }
+        grounder.circuit = Circuit::default();
+        let mut wires = vec![Wire::FALSE; 64 * self.width()];
+        for bit in ones(&some) {
+            wires[bit] = if all[bit / 64] >> (bit % 64) & 1 == 1 { Wire::TRUE } else { grounder.circuit.input() };
+        }
+        grounder.set_state(self.fluents.iter().copied().zip(wires.iter().copied()));
+        wires
+    }
+
+    /// Evaluates some atoms of the state in each of these states.
+    pub fn evaluate(
+        &self,
+        states: &[u32],
+        read: Reading,
+        grounder: &mut Grounder,
+        meter: &mut Meter,
+    ) -> Result<Extension> {
+        let mut extension = Extension { words: states.len().div_ceil(64), ..Extension::default() };
+        let inputs = self.load(states, grounder);
+        let Some(atoms) = try_grounding(states.len(), grounder, meter, read)? else {
+            for (index, &state) in states.iter().enumerate() {
+                grounder.enter(&self.fluents(state));
+                for (key, _) in metered(u64::MAX, grounder, meter, read)?.iter().filter(|atom| atom.1 == Wire::TRUE) {
+                    extension.row(key)[index / 64] |= 1 << (index % 64);
+                }
+                self.hold(extension.bytes(), meter)?;
+            }
+            return Ok(extension);
+        };
+        let sliced = Sliced::new(&grounder.circuit, &inputs, &atoms.iter().map(|atom| atom.1).collect::<Vec<_>>());
+        self.hold(8 * atoms.len() * extension.words + in_flight(&sliced, inputs.len(), states.len()), meter)?;
+        atoms.iter().for_each(|(key, _)| _ = extension.row(key));
+        let run = |lanes: std::ops::Range<usize>| {
+            let mut columns = Columns::new(inputs.len(), lanes.len());
+            columns.fill(self.width(), |lane| self.row(states[lanes.start + lane]));
+            sliced.run(&columns)
+        };
+        in_blocks(states.len(), run, |start, outputs| {
+            for (column, row) in extension.bits.chunks_mut(extension.words.max(1)).enumerate() {
+                outputs.copy(column, &mut row[start / 64..]);
+            }
+            Ok(meter.spend(sliced.size()).map(drop)?)
+        })?;
+        Ok(extension)
+    }
+}
+
+/// The memory of the blocks that [`in_blocks`] has under way at one time.
+pub(super) fn in_flight(sliced: &Sliced, inputs: usize, lanes: usize) -> usize {
+    let blocks = if lanes <= BLOCK { 1 } else { 2 * rayon::current_num_threads() };
+    blocks * sliced.bytes(inputs, lanes.min(BLOCK))
+}

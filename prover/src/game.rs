@@ -1,0 +1,83 @@
+//! The facade: a compiled game, and the questions that it answers.
+
+use crate::answer::{self, Answer, At, Counts, Engine, Odds, State};
+use crate::budget::Budget;
+use crate::circuit::Grounding;
+use crate::diagnostic::{Diagnostic, Severity};
+use crate::error::{Error, Result};
+use crate::query::Inquiry;
+use crate::rules::Rules;
+use crate::theory::{Axiom, Theory};
+
+/// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
+#[derive(Debug)]
+pub struct Game {
+    grounding: Grounding,
+    warnings: Vec<Diagnostic>,
+}
+
+impl Game {
+    /// Reads a rule file, in any of the three syntaxes and the usual encodings.
+    #[tracing::instrument(level = "debug", skip_all, fields(bytes = rules.len()))]
+    pub fn compile(rules: &[u8], budget: &Budget) -> Result<Self> {
+        let (rules, warnings) = Rules::read(rules, budget)?;
+        Ok(Self { grounding: Grounding::new(Theory::new(rules), budget)?, warnings })
+    }
+
+    /// Where the rules bend the definition of GDL-II, and how they are read there.
+    pub fn warnings(&self) -> &[Diagnostic] {
+        &self.warnings
+    }
+
+    /// Fails, with the warnings as errors, if the rules need any lenient reading.
+    pub fn check_strictly(&self) -> Result<()> {
+        let errors: Vec<_> =
+            self.warnings.iter().map(|w| Diagnostic { severity: Severity::Error, ..w.clone() }).collect();
+        if errors.is_empty() { Ok(()) } else { Err(Error::Input(errors)) }
+    }
+
+    /// The roles, in the order of the moves in a joint move.
+    pub fn roles(&self) -> Vec<String> {
+        let theory = &self.grounding.theory;
+        (0..theory.roles.len()).map(|role| theory.role_name(role)).collect()
+    }
+
+    /// Whether this is plain GDL, in which every role sees every move.
+    pub fn moves_are_public(&self) -> bool {
+        self.grounding.theory.moves_are_public
+    }
+
+    /// About how much memory the game takes.
+    pub fn bytes(&self) -> usize {
+        self.grounding.bytes()
+    }
+
+    /// The Situation Calculus theory.
+    pub fn axioms(&self) -> Vec<Axiom> {
+        self.grounding.theory.axioms()
+    }
+
+    /// The state after some joint moves.
+    pub fn state(&self, after: &str, budget: &Budget) -> Result<State> {
+        answer::state(&mut self.inquiry(budget), after)
+    }
+
+    /// Counts the plays of exactly `depth` steps, their last states, and the information sets among them.
+    pub fn count(&self, depth: usize, budget: &Budget) -> Result<Counts> {
+        answer::count(&mut self.inquiry(budget), depth)
+    }
+
+    /// Whether a formula holds after a play, or on a view.
+    pub fn ask(&self, formula: &str, at: At, engine: Engine, budget: &Budget) -> Result<Answer> {
+        answer::ask(&mut self.inquiry(budget), formula, at, engine)
+    }
+
+    /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
+    pub fn odds(&self, formula: &str, role: &str, view: &str, budget: &Budget) -> Result<Odds> {
+        answer::odds(&mut self.inquiry(budget), formula, role, view)
+    }
+
+    fn inquiry(&self, budget: &Budget) -> Inquiry<'_> {
+        Inquiry::new(&self.grounding, budget)
+    }
+}

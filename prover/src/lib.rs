@@ -1,0 +1,41 @@
+//! Proves what the players of a GDL-II game know.
+//!
+//! ```
+//! use ken_prover::{At, Budget, Engine, Game, Verdict};
+//!
+//! let budget = Budget::default();
+//! let game = Game::compile(include_bytes!("../../games/monty-hall.kif"), &budget)?;
+//! let view = At::View { role: "candidate", view: "choose(1); noop -> 3" };
+//!
+//! let answer = game.ask("knows(candidate, not car(3))", view, Engine::Auto, &budget)?;
+//! assert_eq!(answer.verdict, Verdict::True);
+//! assert_eq!(game.odds("car(2)", "candidate", "choose(1); noop -> 3", &budget)?.probability?, "2/3");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+//!
+//! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`,
+//! `query`, `engines`, `answer`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
+//! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
+
+mod budget;
+mod diagnostic;
+mod error;
+mod graph;
+mod interner;
+
+mod answer;
+mod circuit;
+mod engines;
+mod game;
+mod query;
+mod rules;
+mod syntax;
+mod theory;
+
+pub use answer::{Answer, At, Binding, Counts, Engine, Hop, Odds, Play, RoleState, State, Verdict, Witness};
+pub use budget::Budget;
+pub use diagnostic::{Diagnostic, Input, Location, Severity};
+pub use error::{Error, Limit, Result};
+pub use game::Game;
+pub use syntax::{Clause, Source, Span, Term, parse_rules};
+pub use theory::{Axiom, AxiomKind};

@@ -1,0 +1,264 @@
+//! The core language that every question is reduced to. Claims are shared, and negating one is free.
+
+use std::ops::Not;
+use std::rc::Rc;
+use std::sync::Arc;
+
+use super::quantifiers::Range;
+use crate::interner::Map;
+use crate::rules::{Pattern, Relation, Stage, TermId, Terms, Variables};
+use crate::theory::Theory;
+
+/// A [`Statement`] or its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Claim(u32);
+
+impl Claim {
+    pub const TRUE: Self = Self(0);
+    pub const FALSE: Self = Self(1);
+
+    pub fn is_negated(self) -> bool {
+        self.0 & 1 == 1
+    }
+
+    pub fn negate_if(self, negate: bool) -> Self {
+        Self(self.0 ^ u32::from(negate))
+    }
+
+    pub fn positive(self) -> Self {
+        Self(self.0 & !1)
+    }
+}
+
+impl Not for Claim {
+    type Output = Self;
+
+    fn not(self) -> Self {
+        self.negate_if(true)
+    }
+}
+
+/// How a situation leads to others. Every link also leads from a situation to itself.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Link {
+    /// To those that look alike to all of these roles at once. For one role, this is the K-fluent.
+    Alike(Vec<Pattern>),
+    /// To those at the end of a chain in which each looks like the next to one of these roles.
+    Chain(Vec<Pattern>),
+    /// To the complete plays that go on from it.
+    Continuation,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Statement {
+    True,
+    Initial,
+    Atom(Relation, Vec<Pattern>),
+    Equal(Pattern, Pattern),
+    And(Vec<Claim>),
+    Exists(Variables, Claim),
+    Exactly(u32, Variables, Claim),
+    /// The claim holds somewhere that the link leads.
+    Possible(Link, Claim),
+    /// The play goes on, and the claim holds after the next step.
+    Next(Claim),
+    Until(Claim, Claim),
+}
+
+impl Statement {
+    pub fn operands(&self) -> Vec<Claim> {
+        match self {
+            Self::True | Self::Initial | Self::Atom(..) | Self::Equal(..) => Vec::new(),
+            Self::And(operands) => operands.clone(),
+            Self::Exists(_, body) | Self::Exactly(_, _, body) | Self::Possible(_, body) | Self::Next(body) => {
+                vec![*body]
+            }
+            Self::Until(meanwhile, goal) => vec![*meanwhile, *goal],
+        }
+    }
+}
+
+struct Entry {
+    statement: Rc<Statement>,
+    free: Variables,
+    /// Whether its truth depends on how the play goes on.
+    looks_ahead: bool,
+    /// Whether it has a [`Statement::Possible`] in it.
+    is_modal: bool,
+}
+
+pub(crate) struct Claims {
+    theory: Arc<Theory>,
+    entries: Vec<Entry>,
+    numbers: Map<Rc<Statement>, Claim>,
+    /// By number: the variables of the question.
+    pub(super) variables: Vec<Range>,
+}
+
+impl Claims {
+    pub fn new(theory: &Arc<Theory>) -> Self {
+        let mut claims =
+            Self { theory: theory.clone(), entries: Vec::new(), numbers: Map::default(), variables: Vec::new() };
+        claims.intern(Statement::True);
+        claims
+    }
+
+    fn entry(&self, claim: Claim) -> &Entry {
+        &self.entries[claim.0 as usize >> 1]
+    }
+
+    /// What a claim states, or denies if it is negated.
+    pub fn statement(&self, claim: Claim) -> Rc<Statement> {
+        self.entry(claim).statement.clone()
+    }
+
+    pub fn free(&self, claim: Claim) -> Variables {
+        self.entry(claim).free
+    }
+
+    pub fn looks_ahead(&self, claim: Claim) -> bool {
+        self.entry(claim).looks_ahead
+    }
+
+    pub fn is_modal(&self, claim: Claim) -> bool {
+        self.entry(claim).is_modal
+    }
+
+    pub fn bytes(&self) -> usize {
+        self.entries.len() * 256
+    }
+
+    /// The indexes of the roles that a link names, sorted. Its variables must have been given values.
+    pub fn group(&self, roles: &[Pattern]) -> Vec<usize> {
+        let mut group: Vec<_> = roles.iter().filter_map(|role| self.theory.role_index(role.ground()?)).collect();
+        group.sort_unstable();
+        group.dedup();
+        group
+    }
+
+    /// The claim and all inside it, each once and without its sign.
+    pub fn parts(&self, claim: Claim) -> Vec<Claim> {
+        let (mut parts, mut seen) = (vec![claim.positive()], crate::interner::Set::default());
+        let mut done = 0;
+        while let Some(&part) = parts.get(done) {
+            done += 1;
+            parts.extend(
+                self.statement(part).operands().into_iter().map(Claim::positive).filter(|&new| seen.insert(new)),
+            );
+        }
+        parts
+    }
+
+    fn intern(&mut self, statement: Statement) -> Claim {
+        if let Some(&claim) = self.numbers.get(&statement) {
+            return claim;
+        }
+        let operands = statement.operands();
+        let inside = operands.iter().fold(Variables::NONE, |all, &operand| all | self.free(operand));
+        let free = match &statement {
+            Statement::Atom(_, args) => Variables::of(args),
+            Statement::Equal(left, right) => Variables::of([left, right]),
+            Statement::Exists(bound, _) | Statement::Exactly(_, bound, _) => inside - *bound,
+            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) => inside | Variables::of(roles),
+            _ => inside,
+        };
+        let looks_ahead = match &statement {
+            Statement::Atom(relation, _) => self.theory.stage(*relation) == Stage::Action,
+            Statement::Next(_) | Statement::Until(..) => true,
+            Statement::Possible(..) => false,
+            _ => operands.iter().any(|&operand| self.looks_ahead(operand)),
+        };
+        let is_modal = matches!(statement, Statement::Possible(..)) || operands.iter().any(|&o| self.is_modal(o));
+        let (claim, statement) = (Claim((self.entries.len() as u32) << 1), Rc::new(statement));
+        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal });
+        self.numbers.insert(statement, claim);
+        claim
+    }
+
+    /// The claim that makes a statement, simplified where its operands are constant.
+    pub fn state(&mut self, statement: Statement) -> Claim {
+        match statement {
+            Statement::And(operands) => self.and(operands),
+            Statement::Equal(left, right) if left == right => Claim::TRUE,
+            Statement::Equal(Pattern::Ground(_), Pattern::Ground(_)) => Claim::FALSE,
+            Statement::Exists(_, Claim::FALSE) | Statement::Next(Claim::FALSE) => Claim::FALSE,
+            Statement::Exactly(count, _, Claim::FALSE) => Claim::FALSE.negate_if(count == 0),
+            Statement::Until(_, constant @ (Claim::TRUE | Claim::FALSE))
+            | Statement::Possible(_, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
+            Statement::Possible(Link::Continuation, body) if !self.looks_ahead(body) => body,
+            Statement::Possible(Link::Alike(_) | Link::Chain(_), body) if self.theory.moves_are_public => body,
+            other => self.intern(other),
+        }
+    }
+
+    pub fn and(&mut self, operands: impl IntoIterator<Item = Claim>) -> Claim {
+        let mut operands: Vec<_> = operands.into_iter().filter(|&operand| operand != Claim::TRUE).collect();
+        operands.sort_unstable();
+        operands.dedup();
+        match operands[..] {
+            [] => Claim::TRUE,
+            [only] | [only @ Claim::FALSE, ..] => only,
+            _ if operands.windows(2).any(|pair| pair[0] == !pair[1]) => Claim::FALSE,
+            _ => self.intern(Statement::And(operands)),
+        }
+    }
+
+    pub fn or(&mut self, operands: impl IntoIterator<Item = Claim>) -> Claim {
+        !self.and(operands.into_iter().map(Not::not))
+    }
+
+    /// The body holds somewhere that the link leads, on some continuation if it looks ahead.
+    pub fn possible(&mut self, link: Link, body: Claim) -> Claim {
+        let body = self.state(Statement::Possible(Link::Continuation, body));
+        self.state(Statement::Possible(link, body))
+    }
+
+    /// The body holds wherever the link leads, on every continuation if it looks ahead.
+    pub fn certain(&mut self, link: Link, body: Claim) -> Claim {
+        !self.possible(link, !body)
+    }
+
+    /// Gives a variable a value.
+    pub fn substitute(&mut self, claim: Claim, variable: usize, value: TermId, terms: &mut Terms) -> Claim {
+        self.substitute_shared(claim, (variable, value), terms, &mut Map::default())
+    }
+
+    fn substitute_shared(
+        &mut self,
+        claim: Claim,
+        with: (usize, TermId),
+        terms: &mut Terms,
+        done: &mut Map<Claim, Claim>,
+    ) -> Claim {
+        if !self.free(claim).contains(with.0) {
+            return claim;
+        }
+        if let Some(result) = done.get(&claim.positive()) {
+            return result.negate_if(claim.is_negated());
+        }
+        let mut statement = Statement::clone(&self.statement(claim));
+        let (patterns, operands): (Vec<&mut Pattern>, Vec<&mut Claim>) = match &mut statement {
+            Statement::True | Statement::Initial => (Vec::new(), Vec::new()),
+            Statement::Atom(_, args) => (args.iter_mut().collect(), Vec::new()),
+            Statement::Equal(left, right) => (vec![left, right], Vec::new()),
+            Statement::And(operands) => (Vec::new(), operands.iter_mut().collect()),
+            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), body) => {
+                (roles.iter_mut().collect(), vec![body])
+            }
+            Statement::Possible(Link::Continuation, body)
+            | Statement::Exists(_, body)
+            | Statement::Exactly(_, _, body)
+            | Statement::Next(body) => (Vec::new(), vec![body]),
+            Statement::Until(meanwhile, goal) => (Vec::new(), vec![meanwhile, goal]),
+        };
+        for pattern in patterns {
+            *pattern = pattern.substitute(terms, &|variable| (variable == with.0).then_some(Pattern::Ground(with.1)));
+        }
+        for operand in operands {
+            *operand = self.substitute_shared(*operand, with, terms, done);
+        }
+        let result = self.state(statement);
+        done.insert(claim.positive(), result);
+        result.negate_if(claim.is_negated())
+    }
+}

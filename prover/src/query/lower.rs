@@ -1,0 +1,235 @@
+//! From a formula's text to its reading and its claim.
+
+use super::quantifiers::Range;
+use super::read::{self, Reader};
+use super::{Claim, Claims, Inquiry, Link, Statement};
+use crate::circuit::Reach;
+use crate::diagnostic::{Diagnostic, Input, nearest};
+use crate::error::{Error, Limit, Result};
+use crate::interner::Map;
+use crate::rules::{Pattern, Relation, TermId, Terms, Variables};
+use crate::syntax::{Form, Formula, Modality, Quantifier, Source, Span, Tense, Term, parse_formula};
+use crate::theory::Theory;
+
+/// A formula, resolved.
+pub(crate) struct Question {
+    pub source: Source,
+    /// The formula with its short forms spelled out.
+    pub reading: Formula,
+    /// That the formula holds at a situation.
+    pub claim: Claim,
+    pub free: Variables,
+    pub warnings: Vec<Diagnostic>,
+    /// The fluents and moves that the formula names.
+    mentions: Vec<(Relation, Vec<Pattern>, Span)>,
+}
+
+impl Question {
+    /// Whether the formula speaks of this fluent.
+    pub fn mentions(&self, fluent: TermId, terms: &Terms) -> bool {
+        let mut fluents = self.mentions.iter().filter(|(relation, ..)| *relation == Relation::TRUE);
+        fluents.any(|(_, patterns, _)| patterns[0].matches(fluent, terms, &mut |_, _| true))
+    }
+}
+
+impl Inquiry<'_> {
+    pub fn question(&mut self, text: &str) -> Result<Question> {
+        let source = Source::new(Input::Formula, text)?;
+        let mut reading = parse_formula(&source)?;
+        let mut reader = Reader::new(&self.theory, &source);
+        reader.read(&mut reading);
+        let warnings = reader.diagnostics;
+        if warnings.iter().any(Diagnostic::is_error) {
+            return Err(Error::Input(warnings));
+        }
+        let first = self.claims.variables.len();
+        let mut lowering = Lowering {
+            theory: &self.theory,
+            source: &source,
+            claims: &mut self.claims,
+            terms: &mut self.grounder.model.terms,
+            scope: Vec::new(),
+            free: Vec::new(),
+            equations: Vec::new(),
+            mentions: Vec::new(),
+        };
+        let claim = lowering.formula(&reading)?;
+        let Lowering { free, equations, mentions, .. } = lowering;
+        let free = free.iter().fold(Variables::NONE, |all, &(_, number)| all | Variables::one(number));
+        Range::share(&mut self.claims.variables, &equations, &self.grounder.model.terms);
+        if let Some(range) = self.claims.variables[first..].iter().find(|range| range.is_empty()) {
+            let error = source.error("no-range", range.span, format!("nothing says what `{}` ranges over", range.name));
+            return Err(error.hint("use it in a fluent or in a relation that lists its values").into());
+        }
+        let claim = !self.claims.state(Statement::Possible(Link::Continuation, !claim));
+        Ok(Question { source, reading, claim, free, warnings, mentions })
+    }
+
+    /// Warns of the fluents and moves in a question that can never hold, if that is quick to tell. Those in `known`,
+    /// a state that is known to be reached, need no look.
+    pub fn warn_of_impossible(&mut self, question: &mut Question, known: &[TermId]) -> Result<()> {
+        let mut reachable: Map<Relation, Vec<Vec<TermId>>> = Map::default();
+        for (relation, patterns, span) in question.mentions.iter().take(100) {
+            let terms = &mut self.grounder.model.terms;
+            let fits = |args: &[TermId], terms: &Terms| Pattern::all_match(patterns, args, terms, &mut |_, _| true);
+            let is_general = matches!(patterns.last(), Some(Pattern::Variable(_)));
+            if is_general || (*relation == Relation::TRUE && known.iter().any(|&fluent| fits(&[fluent], terms))) {
+                continue;
+            }
+            if !reachable.contains_key(relation) {
+                let reach = match self.grounding.reach(Reach::QUICK, &self.budget) {
+                    Ok(Some(reach)) => reach,
+                    Ok(None) | Err(Error::Unknown(Limit::Memory(_))) => return Ok(()),
+                    Err(error) => return Err(error),
+                };
+                reachable.insert(*relation, reach.atoms(*relation, terms, &self.budget)?);
+            }
+            if !reachable[relation].iter().any(|args| fits(args, terms)) {
+                let name = |variable: usize| self.claims.variables[variable].name.clone();
+                let shown = patterns.last().map(|last| last.syntax(terms, &name).to_string()).unwrap_or_default();
+                let others = reachable[relation].iter().filter_map(|args| Some(terms.show(*args.last()?)));
+                let hint = nearest(&shown, others.filter(|other| *other != shown))
+                    .map_or("check its arguments".into(), |other| format!("did you mean `{other}`?"));
+                let never = if *relation == Relation::TRUE { "can never hold" } else { "is never legal for this role" };
+                let warning =
+                    question.source.error("never-holds", *span, format!("`{shown}` {never}, so this is false"));
+                question.warnings.push(warning.hint(hint).warning());
+            }
+        }
+        Ok(())
+    }
+}
+
+struct Lowering<'a> {
+    theory: &'a Theory,
+    source: &'a Source,
+    claims: &'a mut Claims,
+    terms: &'a mut Terms,
+    /// The bound variables, innermost last.
+    scope: Vec<(&'a str, usize)>,
+    free: Vec<(&'a str, usize)>,
+    equations: Vec<(Pattern, Pattern)>,
+    mentions: Vec<(Relation, Vec<Pattern>, Span)>,
+}
+
+impl<'a> Lowering<'a> {
+    fn declare(&mut self, variable: &'a Term) -> Result<(&'a str, usize)> {
+        if self.claims.variables.len() == Variables::MAX {
+            let message = format!("the formula has more than {} variables", Variables::MAX);
+            return Err(self.source.error("too-many-variables", variable.span, message).hint("ask it in parts").into());
+        }
+        self.claims.variables.push(Range::new(variable));
+        Ok((&variable.name, self.claims.variables.len() - 1))
+    }
+
+    fn pattern(&mut self, term: &'a Term) -> Result<Pattern> {
+        if !term.is_variable {
+            let args = term.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
+            return Ok(Pattern::function(self.terms.symbol(&term.name), args, self.terms));
+        }
+        if let Some(&(_, number)) = self.scope.iter().rev().chain(&self.free).find(|(name, _)| *name == term.name) {
+            return Ok(Pattern::Variable(number));
+        }
+        let declared = self.declare(term)?;
+        self.free.push(declared);
+        Ok(Pattern::Variable(declared.1))
+    }
+
+    fn atom(&mut self, relation: Relation, args: Vec<Pattern>, span: Span) -> Claim {
+        if !self.theory.on_demand[relation.0] {
+            Range::note_places(&mut self.claims.variables, relation, &args);
+        }
+        match relation {
+            Relation::TRUE => self.mentions.push((relation, args.clone(), span)),
+            Relation::LEGAL | Relation::DOES => self.mentions.push((Relation::DOES, args.clone(), span)),
+            _ => {}
+        }
+        self.claims.state(Statement::Atom(relation, args))
+    }
+
+    fn all(&mut self, formulas: &'a [Formula]) -> Result<Vec<Claim>> {
+        formulas.iter().map(|formula| self.formula(formula)).collect()
+    }
+
+    fn formula(&mut self, formula: &'a Formula) -> Result<Claim> {
+        let operands = match &formula.form {
+            Form::And(operands) | Form::Or(operands) => self.all(operands)?,
+            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => self.all(&**pair)?,
+            Form::Not(body) | Form::Temporal(_, body) => vec![self.formula(body)?],
+            _ => Vec::new(),
+        };
+        let claims = &mut *self.claims;
+        Ok(match &formula.form {
+            Form::Constant(value) => Claim::FALSE.negate_if(*value),
+            Form::Initial => claims.state(Statement::Initial),
+            Form::Not(_) => !operands[0],
+            Form::And(_) => claims.and(operands),
+            Form::Or(_) => claims.or(operands),
+            Form::Implies(_) => claims.or([!operands[0], operands[1]]),
+            Form::Iff(_) => {
+                let ways = [claims.or([!operands[0], operands[1]]), claims.or([operands[0], !operands[1]])];
+                claims.and(ways)
+            }
+            Form::Until(_) => claims.state(Statement::Until(operands[0], operands[1])),
+            Form::Temporal(Tense::Next, _) => !claims.state(Statement::Next(!operands[0])),
+            Form::Temporal(Tense::Eventually, _) => claims.state(Statement::Until(Claim::TRUE, operands[0])),
+            Form::Temporal(Tense::Always, _) => !claims.state(Statement::Until(Claim::TRUE, !operands[0])),
+            Form::Wins(role) => {
+                let best = self.terms.ground(&Term::function("100", Vec::new(), formula.span));
+                let args = vec![self.pattern(role)?, Pattern::Ground(best)];
+                self.atom(Relation::GOAL, args, formula.span)
+            }
+            Form::Atom(atom) => {
+                let relation = read::relation(self.theory, &atom.name, atom.args.len());
+                let args = atom.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
+                self.atom(relation.ok_or(Error::Internal("an atom was not resolved"))?, args, atom.span)
+            }
+            Form::Equal(left, right) => {
+                let (left, right) = (self.pattern(left)?, self.pattern(right)?);
+                self.equations.push((left.clone(), right.clone()));
+                self.claims.state(Statement::Equal(left, right))
+            }
+            Form::Quantified(quantifier, variables, body) => self.quantified(*quantifier, variables, body)?,
+            Form::Modal(modality, roles, body) => self.modal(*modality, roles, body)?,
+        })
+    }
+
+    fn quantified(&mut self, quantifier: Quantifier, variables: &'a [Term], body: &'a Formula) -> Result<Claim> {
+        let (outer, mut bound) = (self.scope.len(), Variables::NONE);
+        for variable in variables {
+            let declared = self.declare(variable)?;
+            bound |= Variables::one(declared.1);
+            self.scope.push(declared);
+        }
+        let body = self.formula(body)?;
+        self.scope.truncate(outer);
+        Ok(match quantifier {
+            Quantifier::Exists => self.claims.state(Statement::Exists(bound, body)),
+            Quantifier::Forall => !self.claims.state(Statement::Exists(bound, !body)),
+            Quantifier::Exactly(count) => self.claims.state(Statement::Exactly(count, bound, body)),
+        })
+    }
+
+    fn modal(&mut self, modality: Modality, roles: &'a [Term], body: &'a Formula) -> Result<Claim> {
+        let roles = roles.iter().map(|role| self.pattern(role)).collect::<Result<Vec<_>>>()?;
+        Variables::of(&roles).iter().for_each(|variable| self.claims.variables[variable].is_role = true);
+        let body = self.formula(body)?;
+        let claims = &mut *self.claims;
+        Ok(match modality {
+            Modality::Knows | Modality::Distributed => claims.certain(Link::Alike(roles), body),
+            Modality::Possible => claims.possible(Link::Alike(roles), body),
+            Modality::Common => claims.certain(Link::Chain(roles), body),
+            Modality::Everyone => {
+                let each: Vec<_> =
+                    roles.into_iter().map(|role| claims.certain(Link::Alike(vec![role]), body)).collect();
+                claims.and(each)
+            }
+            Modality::KnowsWhether => {
+                let [yes, no] = [body, !body].map(|body| claims.certain(Link::Alike(roles.clone()), body));
+                // Only what is so can be known. Said this way, one look-alike play refutes it, not two.
+                let ways = [claims.or([!body, yes]), claims.or([body, no])];
+                if claims.looks_ahead(body) { claims.or([yes, no]) } else { claims.and(ways) }
+            }
+        })
+    }
+}

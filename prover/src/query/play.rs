@@ -1,0 +1,145 @@
+//! Plays and views, read against the rules.
+
+use super::{Inquiry, read};
+use crate::circuit::Replay;
+use crate::diagnostic::{Diagnostic, Input, counted, listing, nearest};
+use crate::error::{Error, Result};
+use crate::rules::{Relation, TermId};
+use crate::syntax::{JointMove, Source, Span, ViewStep, parse_play, parse_role, parse_view};
+
+/// Joint moves, each in the order of the roles.
+pub(crate) type Play = Vec<Vec<TermId>>;
+
+/// One role's own moves and percepts.
+pub(crate) struct View {
+    pub role: usize,
+    /// Each step's move, and its percepts, sorted.
+    pub steps: Vec<(TermId, Vec<TermId>)>,
+    source: Source,
+    spans: Vec<Span>,
+}
+
+impl View {
+    /// The error for a view whose first impossible step has this index. `instead` lists what could have been there.
+    pub fn impossible(&self, step: usize, instead: &[String]) -> Error {
+        let hint = match instead {
+            [] => "the move must be legal there, and all its percepts must be listed after `->`".to_owned(),
+            _ => format!(
+                "this step could be {}",
+                listing(&instead.iter().map(|step| format!("`{step}`")).collect::<Vec<_>>())
+            ),
+        };
+        let message = format!("no play fits step {} of this view", step + 1);
+        self.source.error("impossible-view", self.spans[step], message).hint(hint).into()
+    }
+}
+
+impl Inquiry<'_> {
+    pub fn role(&self, name: &str) -> Result<usize> {
+        // A shell has often taken the quotes off a name such as 'player-1'.
+        let named = |&role: &usize| self.theory.role_name(role).trim_matches('\'') == name.trim().to_lowercase();
+        if let Some(role) = (0..self.theory.roles.len()).find(named) {
+            return Ok(role);
+        }
+        let source = Source::new(Input::Role, name)?;
+        Ok(read::role(&self.theory, &parse_role(&source)?, &source)?)
+    }
+
+    pub fn view(&mut self, role: &str, text: &str) -> Result<View> {
+        let (role, source) = (self.role(role)?, Source::new(Input::View, text)?);
+        let (terms, mut steps, mut spans) = (&mut self.grounder.model.terms, Vec::new(), Vec::new());
+        for ViewStep { own_move, percepts, span } in parse_view(&source)? {
+            let mut percepts: Vec<_> = percepts.iter().map(|percept| terms.ground(percept)).collect();
+            percepts.sort_unstable();
+            percepts.dedup();
+            steps.push((terms.ground(&own_move), percepts));
+            spans.push(span);
+        }
+        Ok(View { role, steps, source, spans })
+    }
+
+    /// Reads joint moves, and checks that each is possible (axiom 5).
+    pub fn play(&mut self, text: &str) -> Result<(Play, Replay)> {
+        let source = Source::new(Input::Moves, text)?;
+        let (mut play, mut replay) =
+            (Vec::new(), Replay { percepts: Vec::new(), state: self.grounder.initial_state() });
+        for written in parse_play(&source)? {
+            self.grounder.enter(&replay.state);
+            let legal = self.grounder.by_role(Relation::LEGAL)?;
+            let stuck = legal
+                .iter()
+                .position(Vec::is_empty)
+                .map(|role| format!("{} has no legal move", self.theory.role_name(role)));
+            if let Some(reason) = self.grounder.is_terminal()?.then(|| "the game is over".to_owned()).or(stuck) {
+                let message = format!("{reason} after {}", counted(play.len(), "step"));
+                return Err(source
+                    .error("after-the-end", written.span, message)
+                    .hint("leave out this step and the rest")
+                    .into());
+            }
+            let joint_move = self.joint_move(&written, &legal, play.len() + 1, &source)?;
+            replay.state = self.grounder.successor(&joint_move)?;
+            replay.percepts.push(self.grounder.by_role(Relation::SEES)?);
+            play.push(joint_move);
+        }
+        Ok((play, replay))
+    }
+
+    fn joint_move(
+        &mut self,
+        written: &JointMove,
+        legal: &[Vec<TermId>],
+        step: usize,
+        source: &Source,
+    ) -> Result<Vec<TermId>, Diagnostic> {
+        let (theory, terms) = (&self.theory, &mut self.grounder.model.terms);
+        let roles: Vec<_> = (0..legal.len()).map(|role| theory.role_name(role)).collect();
+        let named = written.moves.iter().filter(|(role, _)| role.is_some()).count();
+        if named < written.moves.len() && (named > 0 || written.moves.len() != roles.len()) {
+            let (moves, count) = (counted(written.moves.len(), "move"), counted(roles.len(), "role"));
+            let message = if named > 0 {
+                format!("step {step} names only some of its roles")
+            } else {
+                format!("step {step} has {moves} for {count}")
+            };
+            let hint = format!("give a move for each of {}, or name each mover: `{}: move`", listing(&roles), roles[0]);
+            return Err(source.error("malformed-step", written.span, message).hint(hint));
+        }
+        let mut chosen = vec![None; roles.len()];
+        for (place, (name, choice)) in written.moves.iter().enumerate() {
+            let role = name.as_ref().map_or(Ok(place), |name| read::role(theory, name, source))?;
+            let (name, term) = (&roles[role], terms.ground(choice));
+            if chosen[role].replace(term).is_some() {
+                let error = source.error("malformed-step", choice.span, format!("{name} moves twice in step {step}"));
+                return Err(error.hint("steps are separated by `;`"));
+            }
+            if !legal[role].contains(&term) {
+                let (shown, moves) = (terms.show(term), terms.show_sorted(legal[role].iter().copied()));
+                let guess =
+                    nearest(&shown, &moves).filter(|_| moves.len() > 1).map(|near| format!("did you mean `{near}`? "));
+                let error = source.error(
+                    "illegal-move",
+                    choice.span,
+                    format!("`{shown}` is not legal for {name} in step {step}"),
+                );
+                return Err(error.hint(format!("{}{name} may play {}", guess.unwrap_or_default(), listing(&moves))));
+            }
+        }
+        let fill = |(role, choice): (usize, Option<TermId>)| match (choice, &legal[role][..]) {
+            (Some(choice), _) | (None, &[choice]) => Ok(choice),
+            (None, moves) => {
+                let message = format!("step {step} leaves out {}, who has a choice", roles[role]);
+                let hint =
+                    format!("add `{}:` and one of {}", roles[role], listing(&terms.show_sorted(moves.iter().copied())));
+                Err(source.error("missing-move", written.span, message).hint(hint))
+            }
+        };
+        chosen.into_iter().enumerate().map(fill).collect()
+    }
+
+    /// One step of a view as text.
+    pub fn show_view_step(&self, own_move: TermId, percepts: &[TermId]) -> String {
+        let (own_move, percepts) = (self.terms().show(own_move), self.terms().show_sorted(percepts.iter().copied()));
+        if percepts.is_empty() { own_move } else { format!("{own_move} -> {}", percepts.join(", ")) }
+    }
+}

@@ -1,0 +1,83 @@
+//! Turns a claim back into a formula for a person to read, with negations pushed inwards.
+
+use super::{Claim, Inquiry, Link, Statement};
+use crate::rules::{Pattern, Variables};
+use crate::syntax::{Form, Formula, Modality, Quantifier, Span, Tense, Term};
+
+fn at(form: Form) -> Formula {
+    Formula { form, span: Span::default() }
+}
+
+impl Inquiry<'_> {
+    /// Recognises `(p -> knows(R, p)) and (not p -> knows(R, not p))`, which is how `knows_whether` is stated.
+    fn as_whether(&self, operands: &[Claim]) -> Option<(Vec<Pattern>, Claim)> {
+        let doubt = |operand: Claim| {
+            let Statement::And(parts) = &*self.claims.statement(operand) else { return None };
+            let &[fact, possible] = &parts[..] else { return None };
+            match &*self.claims.statement(possible) {
+                Statement::Possible(Link::Alike(roles), body) if *body == !fact && roles.len() == 1 => {
+                    (operand.is_negated() && !possible.is_negated()).then(|| (roles.clone(), fact))
+                }
+                _ => None,
+            }
+        };
+        let &[first, second] = operands else { return None };
+        let ((roles, fact), other) = (doubt(first)?, doubt(second)?);
+        (other == (roles.clone(), !fact)).then(|| (roles, fact.positive()))
+    }
+
+    /// `None` if it would have more than `size` parts: a claim shares what a formula has to repeat.
+    pub fn formula(&self, claim: Claim, size: &mut usize) -> Option<Formula> {
+        *size = size.checked_sub(1)?;
+        let negated = claim.is_negated();
+        let term =
+            |pattern: &Pattern| pattern.syntax(self.terms(), &|variable| self.variable_name(variable).to_owned());
+        let terms = |patterns: &[Pattern]| patterns.iter().map(term).collect::<Vec<_>>();
+        let names = |bound: &Variables| bound.iter().map(|variable| term(&Pattern::Variable(variable))).collect();
+        let signed = |form| if negated { Form::Not(at(form).into()) } else { form };
+        let mut inside = |operand: &Claim, negate| self.formula(operand.negate_if(negate), size).map(Box::new);
+        Some(at(match &*self.claims.statement(claim) {
+            Statement::True => Form::Constant(!negated),
+            Statement::Initial => signed(Form::Initial),
+            Statement::Atom(relation, args) => {
+                signed(Form::Atom(Term::function(self.theory.name(*relation), terms(args), Span::default())))
+            }
+            Statement::Equal(left, right) => signed(Form::Equal(term(left), term(right))),
+            Statement::And(operands) if let Some((roles, body)) = self.as_whether(operands) => {
+                signed(Form::Modal(Modality::KnowsWhether, terms(&roles), inside(&body, false)?))
+            }
+            Statement::And(operands) => {
+                let operands =
+                    operands.iter().map(|operand| Some(*inside(operand, negated)?)).collect::<Option<_>>()?;
+                if negated { Form::Or(operands) } else { Form::And(operands) }
+            }
+            Statement::Exists(bound, body) => {
+                let quantifier = if negated { Quantifier::Forall } else { Quantifier::Exists };
+                Form::Quantified(quantifier, names(bound), inside(body, negated)?)
+            }
+            Statement::Exactly(count, bound, body) => {
+                signed(Form::Quantified(Quantifier::Exactly(*count), names(bound), inside(body, false)?))
+            }
+            Statement::Possible(Link::Continuation, body) => inside(body, negated)?.form,
+            Statement::Possible(link @ (Link::Alike(roles) | Link::Chain(roles)), body) => {
+                let modality = match link {
+                    Link::Chain(_) => Modality::Common,
+                    _ if roles.len() > 1 => Modality::Distributed,
+                    _ => Modality::Knows,
+                };
+                let knows = Form::Modal(modality, terms(roles), inside(body, true)?);
+                if negated { knows } else { Form::Not(at(knows).into()) }
+            }
+            Statement::Next(body) => {
+                let next = Form::Temporal(Tense::Next, inside(body, true)?);
+                if negated { next } else { Form::Not(at(next).into()) }
+            }
+            Statement::Until(Claim::TRUE, goal) => {
+                Form::Temporal(if negated { Tense::Always } else { Tense::Eventually }, inside(goal, negated)?)
+            }
+            Statement::Until(meanwhile, goal) => {
+                signed(Form::Until([*inside(meanwhile, false)?, *inside(goal, false)?].into()))
+            }
+        }))
+    }
+}

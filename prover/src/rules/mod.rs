@@ -1,0 +1,63 @@
+//! From clauses to checked rules: the conditions of ST Def. 2 and 3, and the lenient readings of files that bend them.
+
+mod dependencies;
+mod modes;
+mod normalise;
+mod report;
+mod rule;
+mod safety;
+mod terms;
+mod validity;
+
+use std::sync::Arc;
+
+pub(crate) use dependencies::{Dependencies, Stage};
+pub(crate) use modes::{Call, Modes};
+pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
+pub(crate) use terms::{Symbol, TermId, Terms};
+
+use crate::budget::{Budget, Meter};
+use crate::diagnostic::Diagnostic;
+use crate::error::Result;
+use crate::interner::Map;
+use crate::syntax::{Source, parse_rules};
+use report::Report;
+
+/// A game description that has passed the checks.
+#[derive(Debug)]
+pub(crate) struct Rules {
+    pub source: Arc<Source>,
+    pub terms: Terms,
+    pub signatures: Signatures,
+    /// For each relation, the rules with it in the head.
+    pub by_head: Vec<Vec<Rule>>,
+    pub roles: Vec<TermId>,
+    /// For each relation, whether it can be evaluated only for its callers' values (reading 3).
+    pub on_demand: Vec<bool>,
+    /// The relations that rest on a fault which does not matter to the game (reading 7), with the fault's line.
+    pub unusable: Map<Relation, usize>,
+}
+
+impl Rules {
+    /// Reads and checks a rule file. Returns the warnings too.
+    pub fn read(bytes: &[u8], budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
+        let source = Arc::new(Source::decode(bytes)?);
+        let (clauses, syntax_errors) = parse_rules(&source);
+        let complete = syntax_errors.is_empty();
+        let mut meter = Meter::new(budget);
+        let mut report = Report::new(&source, syntax_errors);
+        let mut rules = normalise::normalise(&source, &clauses, &mut report, &mut meter)?;
+        rules.roles = validity::roles(&rules, complete, &mut report);
+        safety::check(&mut rules, &mut report, &mut meter)?;
+        let dependencies = Dependencies::new(&rules.by_head);
+        validity::check(&rules, &dependencies, &mut report);
+        let warnings = report.conclude(&mut rules, &dependencies)?;
+        Ok((rules, warnings))
+    }
+
+    /// A relation for a message: `cell/3`.
+    pub fn describe(&self, relation: Relation) -> String {
+        let Signature { name, arity, .. } = self.signatures[relation];
+        format!("{}/{arity}", self.terms.name(name))
+    }
+}

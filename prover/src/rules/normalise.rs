@@ -1,0 +1,238 @@
+//! Turns clauses with nested `and`, `or` and `not` into rules whose bodies are conjunctions of literals.
+
+use std::sync::Arc;
+
+use super::report::Report;
+use super::{Atom, Literal, Pattern, Relation, Rule, Rules, Signatures, Terms, Variable, Variables};
+use crate::budget::Meter;
+use crate::error::Result;
+use crate::interner::Map;
+use crate::syntax::{Clause, Source, Span, Term};
+
+/// A disjunction that would take a clause past this many rules gets a relation of its own instead.
+const MAX_CASES: usize = 64;
+
+/// A body in disjunctive normal form.
+type Cases = Vec<Vec<Literal>>;
+
+pub(super) fn normalise(
+    source: &Arc<Source>,
+    clauses: &[Clause],
+    report: &mut Report,
+    meter: &mut Meter,
+) -> Result<Rules> {
+    let mut terms = Terms::default();
+    let mut signatures = Signatures::new(&mut terms);
+    let mut rules = Vec::new();
+    let mut arities = Arities::default();
+    let mut literals = 0;
+    for clause in clauses {
+        let before = rules.len();
+        let (terms, signatures, arities) = (&mut terms, &mut signatures, &mut arities);
+        let Occurrences { variables, counts } = Occurrences::of(clause);
+        let variables = variables.into();
+        Normaliser { source, terms, signatures, arities, report, rules: &mut rules, variables, counts, fault: None }
+            .clause(clause);
+        let added: usize = rules[before..].iter().map(|rule: &Rule| 2 + rule.body.len()).sum();
+        literals += added;
+        if meter.spend(added)? {
+            meter.hold(literals * 4 * size_of::<Literal>())?;
+        }
+    }
+    let count = signatures.iter().len();
+    let mut by_head = vec![Vec::new(); count];
+    rules.into_iter().for_each(|rule| by_head[rule.head.relation.0].push(rule));
+    let (roles, on_demand, unusable) = (Vec::new(), vec![false; count], Map::default());
+    Ok(Rules { source: source.clone(), terms, signatures, by_head, roles, on_demand, unusable })
+}
+
+/// The variables of a clause, and how often each occurs. Past the limit, only one more is noted.
+struct Occurrences {
+    variables: Vec<Variable>,
+    counts: Vec<usize>,
+}
+
+impl Occurrences {
+    fn of(clause: &Clause) -> Self {
+        let mut found = Self { variables: Vec::new(), counts: Vec::new() };
+        let mut note = |term: &Term| match found.variables.iter().position(|known| known.name == term.name) {
+            Some(number) => found.counts[number] += 1,
+            None if found.variables.len() <= Variables::MAX => {
+                found.variables.push(Variable { name: term.name.clone(), span: term.span });
+                found.counts.push(1);
+            }
+            None => {}
+        };
+        for part in std::iter::once(&clause.head).chain(&clause.body) {
+            part.walk(&mut |term| {
+                if term.is_variable {
+                    note(term)
+                }
+            });
+        }
+        found
+    }
+}
+
+/// The arities that each name has been seen with, apart for relations and for functions (reading 6).
+#[derive(Default)]
+struct Arities(Map<(String, bool), (Vec<usize>, Span)>);
+
+impl Arities {
+    fn note(&mut self, term: &Term, is_relation: bool, source: &Source, report: &mut Report) {
+        let (name, arity) = (&term.name, term.args.len());
+        let keyword = Relation::KEYWORDS.iter().chain(&[("distinct", 2)]).find(|k| is_relation && k.0 == name);
+        let first = || (vec![keyword.map_or(arity, |keyword| keyword.1)], term.span);
+        let (seen, at) = self.0.entry((name.clone(), is_relation)).or_insert_with(first);
+        if seen.contains(&arity) {
+            return;
+        }
+        seen.push(arity);
+        let (usual, line) = (seen[0], source.line(*at));
+        let (message, hint) = match keyword {
+            Some(_) => (
+                format!("`{name}/{arity}` is not the keyword `{name}/{usual}`, and is read as an ordinary relation"),
+                "this is most likely a typo: check the parentheses",
+            ),
+            None => (
+                format!("`{name}/{arity}` here and `{name}/{usual}` on line {line} are read as two different names"),
+                "rename one, or give both the same number of arguments",
+            ),
+        };
+        report.lenient("two-arities", term.span, message, hint);
+    }
+}
+
+struct Normaliser<'a, 'r> {
+    source: &'a Source,
+    terms: &'a mut Terms,
+    signatures: &'a mut Signatures,
+    arities: &'a mut Arities,
+    report: &'a mut Report<'r>,
+    rules: &'a mut Vec<Rule>,
+    variables: Arc<[Variable]>,
+    counts: Vec<usize>,
+    /// The first part of the body that is no condition.
+    fault: Option<(Span, String)>,
+}
+
+impl Normaliser<'_, '_> {
+    fn clause(&mut self, clause: &Clause) {
+        let head = &clause.head;
+        if let Some(extra) = self.variables.get(Variables::MAX) {
+            let message = format!("this rule has more than {} variables", Variables::MAX);
+            return self.report.error("too-many-variables", extra.span, message, "split it into several rules");
+        }
+        let connective = ["and", "or", "not"].contains(&head.name.as_str()) && !head.args.is_empty();
+        if head.is_variable || connective || head.is("distinct", 2) {
+            let message = format!("`{}` cannot be a fact or the head of a rule", head.name);
+            return self.report.error("invalid-head", head.span, message, "a head is a relation with its arguments");
+        }
+        let head = self.atom(head);
+        if let Some(fault) = &clause.fault {
+            return self.report.unreadable(head.relation, head.span, fault);
+        }
+        let cases = self.conjunction(&clause.body, true);
+        if let Some((span, message)) = self.fault.take() {
+            let hint = "a condition is a relation with its arguments, or `not`, `and` or `or` of conditions";
+            self.report.fault(head.relation, "invalid-condition", span, message, hint);
+        }
+        self.define(&head, cases);
+    }
+
+    fn define(&mut self, head: &Atom, cases: Cases) {
+        let rule = |body| Rule { head: head.clone(), body, variables: self.variables.clone() };
+        self.rules.extend(cases.into_iter().map(rule));
+    }
+
+    fn number(variables: &[Variable], name: &str) -> usize {
+        variables.iter().position(|variable| variable.name == name).unwrap_or_default()
+    }
+
+    fn pattern(&mut self, term: &Term) -> Pattern {
+        term.walk(&mut |part| {
+            if !part.is_variable {
+                self.arities.note(part, false, self.source, self.report);
+            }
+        });
+        Pattern::new(term, self.terms, &|name| Self::number(&self.variables, name))
+    }
+
+    fn atom(&mut self, term: &Term) -> Atom {
+        self.arities.note(term, true, self.source, self.report);
+        let relation = self.signatures.intern(self.terms.symbol(&term.name), term.args.len());
+        Atom { relation, args: term.args.iter().map(|arg| self.pattern(arg)).collect(), span: term.span }
+    }
+
+    /// The cases in which `condition` has the truth value `positive`.
+    fn cases(&mut self, condition: &Term, positive: bool) -> Cases {
+        match (condition.name.as_str(), condition.args.as_slice()) {
+            _ if condition.is_variable => self.malformed(condition, "a variable cannot stand as a condition"),
+            ("not", [operand]) => self.cases(operand, !positive),
+            ("not", _) => self.malformed(condition, "`not` takes one condition"),
+            ("and" | "or", _) if !positive && !self.split_variables(condition).1.is_empty() => {
+                self.negation_with_locals(condition)
+            }
+            (name @ ("and" | "or"), operands) if (name == "and") == positive => self.conjunction(operands, positive),
+            ("and" | "or", operands) => operands.iter().flat_map(|operand| self.cases(operand, positive)).collect(),
+            ("distinct", [left, right]) => {
+                vec![vec![Literal::Compare { sides: [self.pattern(left), self.pattern(right)], equal: !positive }]]
+            }
+            _ => vec![vec![if positive { Literal::Positive } else { Literal::Negative }(self.atom(condition))]],
+        }
+    }
+
+    fn malformed(&mut self, condition: &Term, message: &str) -> Cases {
+        self.fault.get_or_insert((condition.span, message.to_owned()));
+        Vec::new()
+    }
+
+    fn conjunction(&mut self, operands: &[Term], positive: bool) -> Cases {
+        let mut product = vec![Vec::new()];
+        for operand in operands {
+            let mut cases = self.cases(operand, positive);
+            if cases.len() > 1 && operands.len() > 1 && product.len() * cases.len() > MAX_CASES {
+                cases = vec![vec![Literal::Positive(self.name(operand, cases))]];
+            }
+            match cases.as_slice() {
+                [only] => product.iter_mut().for_each(|body| body.extend_from_slice(only)),
+                _ => product = product.iter().flat_map(|a| cases.iter().map(|b| [&a[..], b].concat())).collect(),
+            }
+        }
+        product
+    }
+
+    /// The variables of `part` that occur elsewhere in the clause too, and those that do not.
+    fn split_variables(&self, part: &Term) -> (Variables, Variables) {
+        let mut outside = self.counts.clone();
+        let mut inside = Variables::NONE;
+        part.walk(&mut |term| {
+            if term.is_variable {
+                let number = Self::number(&self.variables, &term.name);
+                outside[number] -= 1;
+                inside |= Variables::one(number);
+            }
+        });
+        let shared = inside.iter().filter(|&v| outside[v] > 0).fold(Variables::NONE, |all, v| all | Variables::one(v));
+        (shared, inside - shared)
+    }
+
+    /// Defines a new relation by the cases of `part`.
+    fn name(&mut self, part: &Term, cases: Cases) -> Atom {
+        let args: Vec<_> = self.split_variables(part).0.iter().map(Pattern::Variable).collect();
+        let name = format!("part#{}", self.signatures.iter().len());
+        let relation = self.signatures.add_auxiliary(self.terms.symbol(&name), args.len());
+        let head = Atom { relation, args, span: part.span };
+        self.define(&head, cases);
+        head
+    }
+
+    /// Pushing this `not` inwards would change the scope of the variables that occur only under it.
+    fn negation_with_locals(&mut self, condition: &Term) -> Cases {
+        for local in self.split_variables(condition).1.iter() {
+            super::safety::report_local(self.variables[local].span, self.source, self.report);
+        }
+        let cases = self.cases(condition, true);
+        vec![vec![Literal::Negative(self.name(condition, cases))]]
+    }
+}

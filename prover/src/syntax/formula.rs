@@ -1,0 +1,152 @@
+//! Formulas as they were written. They print in a form that parses back to the same formula.
+
+use std::fmt::{self, Display};
+
+use super::{Span, Term, write_call};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Formula {
+    pub form: Form,
+    pub span: Span,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Form {
+    Constant(bool),
+    Initial,
+    Wins(Term),
+    Atom(Term),
+    Equal(Term, Term),
+    Not(Box<Formula>),
+    And(Vec<Formula>),
+    Or(Vec<Formula>),
+    Implies(Box<[Formula; 2]>),
+    Iff(Box<[Formula; 2]>),
+    Quantified(Quantifier, Vec<Term>, Box<Formula>),
+    Modal(Modality, Vec<Term>, Box<Formula>),
+    Temporal(Tense, Box<Formula>),
+    Until(Box<[Formula; 2]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Quantifier {
+    Forall,
+    Exists,
+    Exactly(u32),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Modality {
+    Knows,
+    Possible,
+    KnowsWhether,
+    Everyone,
+    Common,
+    Distributed,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Tense {
+    Next,
+    Always,
+    Eventually,
+}
+
+impl Modality {
+    pub const NAMES: [(&str, Self); 6] = [
+        ("knows", Self::Knows),
+        ("possible", Self::Possible),
+        ("knows_whether", Self::KnowsWhether),
+        ("everyone", Self::Everyone),
+        ("common", Self::Common),
+        ("distributed", Self::Distributed),
+    ];
+
+    pub fn of_group(self) -> bool {
+        matches!(self, Self::Everyone | Self::Common | Self::Distributed)
+    }
+}
+
+impl Tense {
+    pub const NAMES: [(&str, Self); 3] =
+        [("next", Self::Next), ("always", Self::Always), ("eventually", Self::Eventually)];
+}
+
+fn name_of<T: PartialEq>(names: &[(&'static str, T)], wanted: T) -> &'static str {
+    names.iter().find(|(_, value)| *value == wanted).map_or("", |(name, _)| name)
+}
+
+impl Formula {
+    /// The operators that are written like relations.
+    pub fn operators() -> impl Iterator<Item = &'static str> {
+        let tables = Modality::NAMES.iter().map(|(name, _)| *name).chain(Tense::NAMES.iter().map(|(name, _)| *name));
+        tables.chain(["until", "wins", "initial", "not", "and", "or", "forall", "exists", "exactly", "false", "can"])
+    }
+
+    /// How tightly the outermost operator binds. A quantifier reaches to the right, so it binds least.
+    fn strength(&self) -> u8 {
+        match &self.form {
+            Form::Quantified(..) => 0,
+            Form::Iff(_) => 1,
+            Form::Implies(_) => 2,
+            Form::Or(_) => 3,
+            Form::And(_) => 4,
+            Form::Equal(..) => 5,
+            Form::Not(operand) if matches!(operand.form, Form::Equal(..)) => 5,
+            _ => 6,
+        }
+    }
+
+    fn write_operands(&self, f: &mut fmt::Formatter, sign: &str, operands: &[Formula]) -> fmt::Result {
+        for (index, operand) in operands.iter().enumerate() {
+            f.write_str(if index == 0 { "" } else { sign })?;
+            if operand.strength() > self.strength() { write!(f, "{operand}") } else { write!(f, "({operand})") }?;
+        }
+        Ok(())
+    }
+}
+
+/// A term where a formula may stand: quoted if it would read as an operator.
+struct Leading<'a>(&'a Term);
+
+impl Display for Leading<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let Term { name, args, .. } = self.0;
+        if Formula::operators().any(|word| word == name) || self.0.is("true", 0) || self.0.is("does", 0) {
+            write_call(f, format_args!("'{name}'"), args)
+        } else {
+            self.0.fmt(f)
+        }
+    }
+}
+
+impl Display for Formula {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let list = |terms: &[Term]| terms.iter().map(Term::to_string).collect::<Vec<_>>().join(", ");
+        match &self.form {
+            Form::Constant(value) => write!(f, "{value}"),
+            Form::Initial => f.write_str("initial"),
+            Form::Wins(role) => write!(f, "wins({role})"),
+            Form::Atom(atom) => Leading(atom).fmt(f),
+            Form::Equal(left, right) => write!(f, "{} = {right}", Leading(left)),
+            Form::Not(operand) => match &operand.form {
+                Form::Equal(left, right) => write!(f, "{} != {right}", Leading(left)),
+                _ if operand.strength() < self.strength() => write!(f, "not ({operand})"),
+                _ => write!(f, "not {operand}"),
+            },
+            Form::And(operands) => self.write_operands(f, " and ", operands),
+            Form::Or(operands) => self.write_operands(f, " or ", operands),
+            Form::Implies(operands) => self.write_operands(f, " -> ", &**operands),
+            Form::Iff(operands) => self.write_operands(f, " <-> ", &**operands),
+            Form::Quantified(Quantifier::Forall, bound, body) => write!(f, "forall {}: {body}", list(bound)),
+            Form::Quantified(Quantifier::Exists, bound, body) => write!(f, "exists {}: {body}", list(bound)),
+            Form::Quantified(Quantifier::Exactly(n), bound, body) => write!(f, "exactly {n} {}: {body}", list(bound)),
+            Form::Modal(modality, roles, body) => {
+                let (open, close) = if modality.of_group() { ("[", "]") } else { ("", "") };
+                write!(f, "{}({open}{}{close}, {body})", name_of(&Modality::NAMES, *modality), list(roles))
+            }
+            Form::Temporal(tense, body) => write!(f, "{}({body})", name_of(&Tense::NAMES, *tense)),
+            Form::Until(operands) => write!(f, "until({}, {})", operands[0], operands[1]),
+        }
+    }
+}

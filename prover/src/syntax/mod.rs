@@ -1,0 +1,38 @@
+//! From bytes to syntax trees: rules in three syntaxes, formulas, plays and views. Nothing here knows a game.
+
+mod cursor;
+mod formula;
+mod infix;
+mod kif;
+mod moves;
+mod question;
+mod source;
+mod term;
+
+pub use source::Source;
+pub use term::{Clause, Span, Term};
+
+pub(crate) use formula::{Form, Formula, Modality, Quantifier, Tense};
+pub(crate) use moves::{JointMove, ViewStep, parse_play, parse_role, parse_view};
+pub(crate) use question::parse_formula;
+pub(crate) use term::{Name, write_call};
+
+use crate::diagnostic::Diagnostic;
+
+/// How deep terms and formulas may nest. Every recursion over them relies on this bound.
+pub(crate) const MAX_DEPTH: usize = 128;
+
+/// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be read.
+pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
+    if is_kif(source.text()) { kif::parse_rules(source) } else { infix::parse_rules(source) }
+}
+
+/// Weighs the marks of prefix and of infix syntax outside comments. With none of either, the first character decides.
+fn is_kif(text: &str) -> bool {
+    let code = || text.lines().map(|line| line.split([';', '%']).next().unwrap_or(line));
+    let count = |marks: &[&str]| -> usize {
+        code().take(2000).map(|line| marks.iter().map(|mark| line.matches(mark).count()).sum::<usize>()).sum()
+    };
+    let (prefix, infix) = (count(&["(<=", "(role ", "(ROLE "]), count(&[":-", "role(", ")."]));
+    if prefix == infix { text.trim_start().starts_with(['(', ';']) } else { prefix > infix }
+}

@@ -1,0 +1,274 @@
+//! The grammar of questions: infix formulas, their English form, and their KIF spelling.
+
+use super::cursor::{Comments, Cursor, Parsed, is_word};
+use super::infix::term;
+use super::kif::{self, Sexp};
+use super::{Form, Formula, Modality, Quantifier, Source, Span, Tense, Term};
+use crate::diagnostic::nearest;
+
+const JOINING: &str = "formulas are joined by `and`, `or`, `->` and `<->`";
+
+pub(crate) fn parse_formula(source: &Source) -> Parsed<Formula> {
+    let mut cursor = Cursor::new(source, Comments::None);
+    let formula = equivalence(&mut cursor)?;
+    cursor.eat_any(&["?", "."]);
+    cursor.expect_end(JOINING)?;
+    Ok(formula)
+}
+
+fn negated(operand: Formula, span: Span) -> Formula {
+    Formula { form: Form::Not(operand.into()), span }
+}
+
+/// `left SIGN right`, grouping to the right.
+fn binary(
+    cursor: &mut Cursor,
+    signs: &[&str],
+    tighter: fn(&mut Cursor) -> Parsed<Formula>,
+    join: fn(Box<[Formula; 2]>) -> Form,
+) -> Parsed<Formula> {
+    let left = tighter(cursor)?;
+    if !cursor.eat_any(signs) {
+        return Ok(left);
+    }
+    let right = cursor.nested(|cursor| binary(cursor, signs, tighter, join))?;
+    Ok(Formula { span: left.span.to(right.span), form: join([left, right].into()) })
+}
+
+fn chain(
+    cursor: &mut Cursor,
+    signs: &[&str],
+    tighter: fn(&mut Cursor) -> Parsed<Formula>,
+    join: fn(Vec<Formula>) -> Form,
+) -> Parsed<Formula> {
+    let start = cursor.position();
+    let mut operands = cursor.separated(signs, tighter)?;
+    Ok(if operands.len() == 1 {
+        operands.remove(0)
+    } else {
+        Formula { form: join(operands), span: cursor.since(start) }
+    })
+}
+
+fn equivalence(cursor: &mut Cursor) -> Parsed<Formula> {
+    binary(cursor, &["<->", "<=>"], |cursor| binary(cursor, &["->", "=>"], disjunction, Form::Implies), Form::Iff)
+}
+
+fn disjunction(cursor: &mut Cursor) -> Parsed<Formula> {
+    chain(cursor, &["or", "|"], |cursor| chain(cursor, &["and", "&"], operand, Form::And), Form::Or)
+}
+
+fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
+    cursor.nested(|cursor| {
+        let start = cursor.position();
+        if cursor.peek() == Some('(') {
+            return parenthesised(cursor);
+        }
+        let form = if cursor.eat_any(&["not", "~"]) {
+            Form::Not(operand(cursor)?.into())
+        } else if let Some(quantifier) = quantifier(cursor)? {
+            let variables = cursor.separated(&[","], |cursor| variable(term(cursor)?, cursor.source))?;
+            cursor.expect(":", "write `forall X, Y: formula`")?;
+            Form::Quantified(quantifier, variables, equivalence(cursor)?.into())
+        } else if let Some(form) = operator(cursor)? {
+            form
+        } else {
+            return statement(cursor);
+        };
+        Ok(Formula { form, span: cursor.since(start) })
+    })
+}
+
+fn quantifier(cursor: &mut Cursor) -> Parsed<Option<Quantifier>> {
+    Ok(if cursor.eat("forall") {
+        Some(Quantifier::Forall)
+    } else if cursor.eat("exists") {
+        Some(Quantifier::Exists)
+    } else if cursor.eat("exactly") {
+        let digits = cursor.ahead(is_word);
+        let count = digits.parse().map_err(|_| cursor.expected("a number").hint("write `exactly 1 X: formula`"))?;
+        cursor.advance(digits.len());
+        Some(Quantifier::Exactly(count))
+    } else {
+        None
+    })
+}
+
+fn variable(term: Term, source: &Source) -> Parsed<Term> {
+    if term.is_variable {
+        return Ok(term);
+    }
+    Err(source.error("syntax", term.span, format!("`{term}` is not a variable")).hint("variables start with a capital"))
+}
+
+/// An operator that is written like a relation, if one is next.
+fn operator(cursor: &mut Cursor) -> Parsed<Option<Form>> {
+    let mut inside = *cursor;
+    let word = inside.advance(inside.ahead(is_word).len());
+    let form = if !inside.eat("(") {
+        match word {
+            "true" | "false" => Form::Constant(word == "true"),
+            "initial" => Form::Initial,
+            _ => return Ok(None),
+        }
+    } else {
+        let Some(form) = arguments(&mut inside, word, cursor)? else { return Ok(None) };
+        inside.expect(")", JOINING)?;
+        form
+    };
+    *cursor = inside;
+    Ok(Some(form))
+}
+
+fn arguments(cursor: &mut Cursor, operator: &str, at_operator: &Cursor) -> Parsed<Option<Form>> {
+    Ok(Some(if let Some(&(_, modality)) = Modality::NAMES.iter().find(|(name, _)| *name == operator) {
+        let usage = format!("write {operator}({}, formula)", if modality.of_group() { "[a, b]" } else { "role" });
+        let roles = if modality.of_group() {
+            cursor.expect("[", &usage)?;
+            let roles = cursor.separated(&[","], term)?;
+            cursor.expect("]", &usage)?;
+            roles
+        } else {
+            vec![term(cursor)?]
+        };
+        cursor.expect(",", &usage)?;
+        Form::Modal(modality, roles, equivalence(cursor)?.into())
+    } else if let Some(&(_, tense)) = Tense::NAMES.iter().find(|(name, _)| *name == operator) {
+        Form::Temporal(tense, equivalence(cursor)?.into())
+    } else if operator == "until" {
+        let meanwhile = equivalence(cursor)?;
+        cursor.expect(",", "write until(formula, formula)")?;
+        Form::Until([meanwhile, equivalence(cursor)?].into())
+    } else if operator == "wins" {
+        Form::Wins(term(cursor)?)
+    } else if operator == "can" && cursor.peek() == Some('[') {
+        let span = Span::new(at_operator.position(), at_operator.position() + operator.len());
+        let error = cursor.source.error("unsupported", span, "ken does not answer questions about strategies");
+        return Err(error.hint("`can` is reserved"));
+    } else {
+        return Ok(None);
+    }))
+}
+
+/// What starts with a term: an atom, an equation, or `[does] R [does not] know[s] [that | whether] formula`.
+fn statement(cursor: &mut Cursor) -> Parsed<Formula> {
+    let start = cursor.position();
+    let mut ahead = *cursor;
+    let asks = ahead.eat_any(&["does", "Does"]) && ahead.peek().is_some_and(|c| is_word(c) || c == '\'');
+    if asks {
+        *cursor = ahead;
+    }
+    let before_subject = *cursor;
+    let subject = term(cursor).map_err(|error| misspelled_operator(before_subject, error))?;
+    let mut ahead = *cursor;
+    let denies = ahead.eat_any(&["doesn't", "doesn’t"]) || ((asks || ahead.eat("does")) && ahead.eat("not"));
+    if ahead.eat_any(&["knows", "know"]) {
+        *cursor = ahead;
+        let modality = if cursor.eat("whether") { Modality::KnowsWhether } else { Modality::Knows };
+        cursor.eat("that");
+        let form = Form::Modal(modality, vec![subject], equivalence(cursor)?.into());
+        let formula = Formula { form, span: cursor.since(start) };
+        return Ok(if denies { negated(formula, cursor.since(start)) } else { formula });
+    }
+    if asks || denies {
+        return Err(ahead.expected("`know`").hint("write `does xplayer know that formula`"));
+    }
+    let span = subject.span;
+    equation(cursor, &subject).map(|equation| equation.unwrap_or(Formula { form: Form::Atom(subject), span }))
+}
+
+/// `know(a, p or q)` fails as a term, but the fault is in its first word.
+fn misspelled_operator(cursor: Cursor, error: crate::Diagnostic) -> crate::Diagnostic {
+    match nearest(&cursor.ahead(is_word).to_lowercase(), Formula::operators()).filter(|name| name.len() > 4) {
+        Some(name) => error.hint(format!("did you mean `{name}` for `{}`?", cursor.ahead(is_word))),
+        None => error,
+    }
+}
+
+fn equation(cursor: &mut Cursor, left: &Term) -> Parsed<Option<Formula>> {
+    let differs = cursor.eat("!=");
+    if !differs && (cursor.rest().starts_with("=>") || !cursor.eat_any(&["==", "="])) {
+        return Ok(None);
+    }
+    let right = term(cursor)?;
+    let span = left.span.to(right.span);
+    let equal = Formula { form: Form::Equal(left.clone(), right), span };
+    Ok(Some(if differs { negated(equal, span) } else { equal }))
+}
+
+/// A formula in parentheses, or else one in KIF. KIF never leads back here, so nothing is tried more than twice a level.
+fn parenthesised(cursor: &mut Cursor) -> Parsed<Formula> {
+    let mut prefix = *cursor;
+    cursor.eat("(");
+    let error = match equivalence(cursor).and_then(|formula| cursor.expect(")", JOINING).map(|()| formula)) {
+        Ok(formula) => return Ok(formula),
+        Err(error) => error,
+    };
+    let sexp = match kif::sexp(&mut prefix) {
+        Ok(sexp) if !has_infix_operator(&sexp) => sexp,
+        _ => return Err(error),
+    };
+    *cursor = prefix;
+    match sexp.term(cursor.source).ok().map(|left| equation(cursor, &left)).transpose()?.flatten() {
+        Some(equation) => Ok(equation),
+        None => from_kif(&sexp, cursor.source),
+    }
+}
+
+fn has_infix_operator(sexp: &Sexp) -> bool {
+    let Sexp::List(items, _) = sexp else { return false };
+    let infix = |item: &Sexp| matches!(item, Sexp::Word("and" | "or" | "->" | "<->" | "knows" | "know", _));
+    items.iter().skip(1).any(infix) || items.iter().any(has_infix_operator)
+}
+
+fn from_kif(sexp: &Sexp, source: &Source) -> Parsed<Formula> {
+    let span = sexp.span();
+    let (name, args) = match sexp {
+        Sexp::List(items, _) => match items.as_slice() {
+            [only] => return from_kif(only, source),
+            [Sexp::Word(name, _), args @ ..] => (name.to_lowercase(), args),
+            _ => (String::new(), &[][..]),
+        },
+        Sexp::Word(name, _) => (name.to_lowercase(), &[][..]),
+    };
+    let formula = |sexp: &Sexp| from_kif(sexp, source);
+    let pair = |a: &Sexp, b: &Sexp| formula(a).and_then(|a| Ok(Box::new([a, formula(b)?])));
+    let terms = |sexp: &Sexp| match sexp {
+        Sexp::List(items, _) if !items.is_empty() => items.iter().map(|item| item.term(source)).collect(),
+        one => one.term(source).map(|term| vec![term]),
+    };
+    let quantified = |quantifier, bound: &Sexp, body: &Sexp| -> Parsed<Form> {
+        let bound = terms(bound)?.into_iter().map(|term| variable(term, source)).collect::<Parsed<_>>()?;
+        Ok(Form::Quantified(quantifier, bound, formula(body)?.into()))
+    };
+    let modality = Modality::NAMES.iter().find(|(word, _)| *word == name).map(|&(_, modality)| modality);
+    let tense = Tense::NAMES.iter().find(|(word, _)| *word == name).map(|&(_, tense)| tense);
+    let form = match (name.as_str(), args, modality, tense) {
+        ("true" | "false", [], ..) => Form::Constant(name == "true"),
+        ("initial", [], ..) => Form::Initial,
+        ("wins", [role], ..) => Form::Wins(role.term(source)?),
+        ("not", [operand], ..) => Form::Not(formula(operand)?.into()),
+        ("and" | "or", [only], ..) => return formula(only),
+        ("and", [_, ..], ..) => Form::And(args.iter().map(formula).collect::<Parsed<_>>()?),
+        ("or", [_, ..], ..) => Form::Or(args.iter().map(formula).collect::<Parsed<_>>()?),
+        ("=>" | "->", [a, b], ..) => Form::Implies(pair(a, b)?),
+        ("<=>" | "<->", [a, b], ..) => Form::Iff(pair(a, b)?),
+        ("until", [a, b], ..) => Form::Until(pair(a, b)?),
+        ("=", [a, b], ..) => Form::Equal(a.term(source)?, b.term(source)?),
+        ("!=", [a, b], ..) => Form::Not(Formula { form: Form::Equal(a.term(source)?, b.term(source)?), span }.into()),
+        ("forall", [bound, body], ..) => quantified(Quantifier::Forall, bound, body)?,
+        ("exists", [bound, body], ..) => quantified(Quantifier::Exists, bound, body)?,
+        ("exactly", [Sexp::Word(count, at), bound, body], ..) => {
+            let not_a_number =
+                |_| source.error("syntax", *at, "expected a number").hint("write (exactly 1 ?x formula)");
+            quantified(Quantifier::Exactly(count.parse().map_err(not_a_number)?), bound, body)?
+        }
+        (_, [roles, body], Some(modality), _) => {
+            let roles = if modality.of_group() { terms(roles)? } else { vec![roles.term(source)?] };
+            Form::Modal(modality, roles, formula(body)?.into())
+        }
+        (_, [body], _, Some(tense)) => Form::Temporal(tense, formula(body)?.into()),
+        _ => Form::Atom(sexp.term(source)?),
+    };
+    Ok(Formula { form, span })
+}

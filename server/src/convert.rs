@@ -1,0 +1,128 @@
+//! Between the prover's types and the API's messages.
+
+use ken_proto as api;
+use ken_prover::{self as prover, Limit};
+
+pub(crate) fn number(value: usize) -> u32 {
+    u32::try_from(value).unwrap_or(u32::MAX)
+}
+
+pub(crate) fn diagnostics<'a>(all: impl IntoIterator<Item = &'a prover::Diagnostic>) -> Vec<api::Diagnostic> {
+    all.into_iter().map(diagnostic).collect()
+}
+
+fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
+    let location = &diagnostic.location;
+    let input = match location.input {
+        prover::Input::Rules => api::Input::Rules,
+        prover::Input::Formula => api::Input::Formula,
+        prover::Input::Moves => api::Input::Moves,
+        prover::Input::View => api::Input::View,
+        prover::Input::Role => api::Input::Role,
+        _ => api::Input::Unspecified,
+    };
+    api::Diagnostic {
+        severity: if diagnostic.is_error() { api::Severity::Error } else { api::Severity::Warning }.into(),
+        code: diagnostic.code.into(),
+        message: diagnostic.message.clone(),
+        hint: diagnostic.hint.clone(),
+        input: input.into(),
+        line: number(location.line),
+        column: number(location.column),
+        excerpt: location.excerpt.clone(),
+        underline_start: number(location.underline.start),
+        underline_length: number(location.underline.len()),
+    }
+}
+
+/// The failure of a call whose input has these faults.
+pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
+    let diagnostics = diagnostics(faults.iter().filter(|fault| fault.is_error()));
+    let (reason, text) = match diagnostics.first().map(api::Diagnostic::input) {
+        Some(api::Input::Rules) => (api::ErrorReason::InvalidRules, "rules"),
+        Some(api::Input::Formula) => (api::ErrorReason::InvalidFormula, "formula"),
+        Some(api::Input::Moves) => (api::ErrorReason::InvalidPlay, "moves"),
+        Some(api::Input::View | api::Input::Role) => (api::ErrorReason::InvalidView, "view"),
+        _ => (api::ErrorReason::InvalidRequest, "request"),
+    };
+    let first = faults.iter().find(|fault| fault.is_error()).map(ToString::to_string).unwrap_or_default();
+    api::Failure { diagnostics, ..api::Failure::new(reason, format!("{text}:{first}")) }
+}
+
+pub(crate) fn unknown(limit: Limit) -> api::Unknown {
+    let kind = match limit {
+        Limit::Time(_) => api::Limit::Time,
+        Limit::Memory(_) => api::Limit::Memory,
+        Limit::Cancelled => api::Limit::Cancelled,
+        Limit::Effort => api::Limit::Effort,
+        Limit::TermDepth(_) => api::Limit::TermDepth,
+        Limit::GroundSize => api::Limit::GroundSize,
+        Limit::Unsupported(_) => api::Limit::Unsupported,
+        _ => api::Limit::Unspecified,
+    };
+    api::Unknown { limit: kind.into(), message: limit.to_string() }
+}
+
+pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
+    match verdict {
+        prover::Verdict::True => api::Verdict::True,
+        prover::Verdict::False => api::Verdict::False,
+        prover::Verdict::Depends => api::Verdict::Depends,
+        prover::Verdict::Unknown(_) => api::Verdict::Unknown,
+    }
+}
+
+const ENGINES: [(api::Engine, prover::Engine); 2] =
+    [(api::Engine::Unspecified, prover::Engine::Auto), (api::Engine::Worlds, prover::Engine::Worlds)];
+
+pub(crate) fn requested_engine(number: i32) -> Result<prover::Engine, api::Failure> {
+    let unknown = || api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no engine {number}"));
+    ENGINES.iter().find(|pair| i32::from(pair.0) == number).map(|pair| pair.1).ok_or_else(unknown)
+}
+
+pub(crate) fn engine(engine: prover::Engine) -> api::Engine {
+    ENGINES.iter().find(|pair| pair.1 == engine).map_or(api::Engine::Unspecified, |pair| pair.0)
+}
+
+fn play(play: prover::Play) -> api::Play {
+    let after = play.after();
+    api::Play {
+        after,
+        steps: play.steps.into_iter().map(|moves| api::JointMove { moves }).collect(),
+        fluents: play.fluents,
+    }
+}
+
+pub(crate) fn witness(witness: prover::Witness) -> api::Witness {
+    let hop = |hop: prover::Hop| api::Hop {
+        roles: hop.roles,
+        play: Some(play(hop.play)),
+        at: number(hop.at),
+        shows: hop.shows,
+    };
+    api::Witness {
+        holds: witness.holds,
+        play: Some(play(witness.play)),
+        chain: witness.chain.into_iter().map(hop).collect(),
+    }
+}
+
+pub(crate) fn assignments(values: Vec<(String, String)>) -> Vec<api::Assignment> {
+    values.into_iter().map(|(variable, value)| api::Assignment { variable, value }).collect()
+}
+
+pub(crate) fn axiom(axiom: prover::Axiom) -> api::Axiom {
+    let kind = match axiom.kind {
+        prover::AxiomKind::CompoundAction => api::AxiomKind::CompoundAction,
+        prover::AxiomKind::StaticRelation => api::AxiomKind::StaticRelation,
+        prover::AxiomKind::DerivedFluent => api::AxiomKind::DerivedFluent,
+        prover::AxiomKind::DerivedActionPredicate => api::AxiomKind::DerivedActionPredicate,
+        prover::AxiomKind::InitialSituation => api::AxiomKind::InitialSituation,
+        prover::AxiomKind::Precondition => api::AxiomKind::Precondition,
+        prover::AxiomKind::SuccessorState => api::AxiomKind::SuccessorState,
+        prover::AxiomKind::Knowledge => api::AxiomKind::Knowledge,
+        _ => api::AxiomKind::Unspecified,
+    };
+    let text = axiom.text();
+    api::Axiom { kind: kind.into(), subject: axiom.subject, equation: axiom.equation, recursive: axiom.recursive, text }
+}
