@@ -8,12 +8,14 @@ use crate::error::Limit;
 
 /// What one request may spend. Clones share the clock, the memory account and the cancellation flag.
 #[derive(Clone, Debug)]
-pub struct Budget(Arc<Account>);
+pub struct Budget {
+    started: Instant,
+    time: Option<Duration>,
+    account: Arc<Account>,
+}
 
 #[derive(Debug)]
 struct Account {
-    started: Instant,
-    time: Option<Duration>,
     memory: usize,
     held: AtomicUsize,
     cancelled: AtomicBool,
@@ -23,23 +25,30 @@ impl Budget {
     /// A budget of `time` from now, if given, and of about `memory` bytes.
     pub fn new(time: Option<Duration>, memory: usize) -> Self {
         let (held, cancelled) = Default::default();
-        Self(Arc::new(Account { started: Instant::now(), time, memory, held, cancelled }))
+        Self { started: Instant::now(), time, account: Arc::new(Account { memory, held, cancelled }) }
     }
 
     /// Makes all work on this budget stop with [`Limit::Cancelled`].
     pub fn cancel(&self) {
-        self.0.cancelled.store(true, Ordering::Relaxed);
+        self.account.cancelled.store(true, Ordering::Relaxed);
     }
 
     /// Fails once the work was cancelled or the time is up.
     pub fn check(&self) -> Result<(), Limit> {
-        if self.0.cancelled.load(Ordering::Relaxed) {
+        if self.account.cancelled.load(Ordering::Relaxed) {
             return Err(Limit::Cancelled);
         }
-        match self.0.time {
-            Some(time) if self.0.started.elapsed() >= time => Err(Limit::Time(time)),
+        match self.time {
+            Some(time) if self.started.elapsed() >= time => Err(Limit::Time(time)),
             _ => Ok(()),
         }
+    }
+
+    /// The same budget with one of this many equal parts of the time that is left, in whole milliseconds.
+    pub(crate) fn part(&self, parts: u32) -> Self {
+        let time = self.time.map(|time| time.saturating_sub(self.started.elapsed()) / parts);
+        let time = time.map(|time| Duration::new(time.as_secs(), time.subsec_millis() * 1_000_000));
+        Self { started: Instant::now(), time, account: self.account.clone() }
     }
 }
 
@@ -75,6 +84,11 @@ impl Meter {
         self.next_poll = self.next_poll.min(self.allowance);
     }
 
+    /// Looks at the clock and the cancellation flag now.
+    pub fn check(&self) -> Result<(), Limit> {
+        self.budget.check()
+    }
+
     pub fn steps(&self) -> u64 {
         self.steps
     }
@@ -103,7 +117,7 @@ impl Meter {
 
     /// Declares that the worker now holds this many bytes.
     pub fn hold(&mut self, bytes: usize) -> Result<(), Limit> {
-        let account = &self.budget.0;
+        let account = &self.budget.account;
         if bytes > account.memory {
             return Err(Limit::Memory(account.memory));
         }
@@ -115,7 +129,7 @@ impl Meter {
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.budget.0.held.fetch_sub(self.held, Ordering::Relaxed);
+        self.budget.account.held.fetch_sub(self.held, Ordering::Relaxed);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The facade: a compiled game, and the questions that it answers.
 
-use crate::answer::{self, Answer, At, Counts, Engine, Odds, State};
+use crate::answer::{self, Answer, At, Counts, Engine, Lint, Odds, Proof, ProofOptions, State};
 use crate::budget::Budget;
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, Severity};
@@ -75,6 +75,22 @@ impl Game {
     /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
     pub fn odds(&self, formula: &str, role: &str, view: &str, budget: &Budget) -> Result<Odds> {
         answer::odds(&mut self.inquiry(budget), formula, role, view)
+    }
+
+    /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.
+    pub fn prove(
+        &self,
+        formula: &str,
+        options: &ProofOptions,
+        budget: &Budget,
+        mut cleared: impl FnMut(usize),
+    ) -> Result<Proof> {
+        answer::prove(&mut self.inquiry(budget), formula, options, &mut cleared)
+    }
+
+    /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
+    pub fn lint(&self, budget: &Budget) -> Result<Lint> {
+        answer::lint(&self.grounding, budget)
     }
 
     fn inquiry(&self, budget: &Budget) -> Inquiry<'_> {

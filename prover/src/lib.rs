@@ -32,9 +32,13 @@ mod rules;
 mod syntax;
 mod theory;
 
-pub use answer::{Answer, At, Binding, Counts, Engine, Hop, Odds, Play, RoleState, State, Verdict, Witness};
+pub use answer::{
+    Answer, Argument, At, Binding, Check, Counterexample, Counts, Engine, Hop, Lint, Odds, Outcome, Play, Proof,
+    ProofOptions, ProofVerdict, Property, RoleState, State, Verdict, Witness,
+};
 pub use budget::Budget;
 pub use diagnostic::{Diagnostic, Input, Location, Severity};
+pub use engines::sat::Cnf;
 pub use error::{Error, Limit, Result};
 pub use game::Game;
 pub use syntax::{Clause, Source, Span, Term, parse_rules};

@@ -1,5 +1,7 @@
 //! What each call does once its game is compiled. All of it is synchronous.
 
+use std::time::Duration;
+
 use ken_proto::{self as api, ErrorReason, Failure};
 use ken_prover::{At, Budget, Game, Limit, Verdict};
 
@@ -32,6 +34,9 @@ impl From<ken_prover::Error> for Stop {
 pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
     type Response: Default + Send + 'static;
 
+    /// The time limit of a request that sets none.
+    const DEFAULT_TIME: Duration = Duration::from_secs(60);
+
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop>;
 
     /// The response to fill in when a limit is hit.
@@ -44,13 +49,15 @@ pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
     }
 }
 
+/// The fields that all responses share.
+pub(crate) type Header<'a> =
+    (&'a mut Option<api::GameInfo>, &'a mut Vec<api::Diagnostic>, &'a mut Option<api::Unknown>);
+
 /// The fields that all requests and all responses share.
 pub(crate) trait Envelope<Response> {
     fn take_game(&mut self) -> Option<api::Game>;
     fn limits(&self) -> api::Limits;
-    fn header(
-        response: &mut Response,
-    ) -> (&mut Option<api::GameInfo>, &mut Vec<api::Diagnostic>, &mut Option<api::Unknown>);
+    fn header(response: &mut Response) -> Header<'_>;
 }
 
 macro_rules! envelopes {
@@ -66,7 +73,7 @@ macro_rules! envelopes {
 
             fn header(
                 response: &mut api::$response,
-            ) -> (&mut Option<api::GameInfo>, &mut Vec<api::Diagnostic>, &mut Option<api::Unknown>) {
+            ) -> Header<'_> {
                 (&mut response.game, &mut response.diagnostics, &mut response.unknown)
             }
         }
@@ -80,6 +87,8 @@ envelopes! {
     CountPlaysRequest => CountPlaysResponse,
     AskRequest => AskResponse,
     GetOddsRequest => GetOddsResponse,
+    ProveRequest => ProveResponse,
+    LintGameRequest => LintGameResponse,
 }
 
 impl Call for api::CheckGameRequest {

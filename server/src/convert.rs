@@ -72,8 +72,11 @@ pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
     }
 }
 
-const ENGINES: [(api::Engine, prover::Engine); 2] =
-    [(api::Engine::Unspecified, prover::Engine::Auto), (api::Engine::Worlds, prover::Engine::Worlds)];
+const ENGINES: [(api::Engine, prover::Engine); 3] = [
+    (api::Engine::Unspecified, prover::Engine::Auto),
+    (api::Engine::Worlds, prover::Engine::Worlds),
+    (api::Engine::Sat, prover::Engine::Sat),
+];
 
 pub(crate) fn requested_engine(number: i32) -> Result<prover::Engine, api::Failure> {
     let unknown = || api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no engine {number}"));

@@ -6,6 +6,7 @@ mod cache;
 mod calls;
 mod convert;
 mod listen;
+mod proofs;
 mod service;
 
 pub use listen::{ServeError, Server};

@@ -5,18 +5,25 @@ use std::time::Duration;
 
 use ken_proto::game::Source;
 use ken_proto::ken_service_server::{KenService, KenServiceServer};
+use ken_proto::watch_proof_response::Event;
 use ken_proto::{self as api, ErrorReason, Failure};
 use ken_prover::{Budget, Game};
+use tokio::sync::mpsc;
+use tokio_stream::wrappers::ReceiverStream;
 use tonic::{Request, Response, Status};
+use tracing::Instrument;
 
 use crate::cache::{Cache, id_of};
 use crate::calls::{Call, Stop};
+use crate::proofs::Watched;
 use crate::{builtin, convert};
 
-const DEFAULT_TIME: Duration = Duration::from_secs(60);
 const DEFAULT_MEMORY: usize = 2 << 30;
 /// Above the prover's own limits on texts, whose errors say more than the transport's.
 const MAX_REQUEST_BYTES: usize = 16 << 20;
+
+/// How many reports of progress may wait for a slow client. Later ones are dropped, so that it cannot stall the proof.
+const PROGRESS_BACKLOG: usize = 1024;
 
 /// A server's limits.
 #[derive(Clone, Debug)]
@@ -74,14 +81,15 @@ impl Service {
         KenServiceServer::new(self).max_decoding_message_size(MAX_REQUEST_BYTES)
     }
 
-    fn budget(&self, limits: api::Limits) -> Result<Budget, Failure> {
+    fn budget<C: Call>(&self, call: &C) -> Result<Budget, Failure> {
+        let limits = call.limits();
         let time = match limits.time {
             Some(time) if time.seconds < 0 || time.nanos < 0 => return Err(invalid("`limits.time` is negative")),
             Some(time) => {
                 Duration::from_secs(time.seconds.unsigned_abs())
                     + Duration::from_nanos(time.nanos.unsigned_abs().into())
             }
-            None => DEFAULT_TIME,
+            None => C::DEFAULT_TIME,
         };
         let memory = if limits.memory_bytes == 0 {
             DEFAULT_MEMORY
@@ -144,14 +152,15 @@ impl Service {
         Ok(response)
     }
 
-    async fn unary<C: Call>(&self, request: Request<C>) -> Result<Response<C::Response>, Status> {
-        let (call, service, span) = (request.into_inner(), self.clone(), tracing::Span::current());
-        let budget = self.budget(call.limits())?;
+    async fn call<C: Call>(&self, call: C) -> Result<C::Response, Failure> {
+        let (budget, service, span) = (self.budget(&call)?, self.clone(), tracing::Span::current());
         let _guard = CancelOnDrop(budget.clone());
         let work = tokio::task::spawn_blocking(move || span.in_scope(|| service.execute(call, &budget)));
-        let response =
-            work.await.map_err(|_| Failure::new(ErrorReason::Internal, "the prover stopped unexpectedly"))?;
-        Ok(Response::new(response?))
+        work.await.map_err(|_| Failure::new(ErrorReason::Internal, "the prover stopped unexpectedly"))?
+    }
+
+    async fn unary<C: Call>(&self, request: Request<C>) -> Reply<C::Response> {
+        Ok(Response::new(self.call(request.into_inner()).await?))
     }
 }
 
@@ -184,6 +193,33 @@ impl KenService for Service {
     }
 
     async fn get_odds(&self, request: Request<api::GetOddsRequest>) -> Reply<api::GetOddsResponse> {
+        self.unary(request).await
+    }
+
+    async fn prove(&self, request: Request<api::ProveRequest>) -> Reply<api::ProveResponse> {
+        self.unary(request).await
+    }
+
+    type WatchProofStream = ReceiverStream<Result<api::WatchProofResponse, Status>>;
+
+    async fn watch_proof(&self, request: Request<api::WatchProofRequest>) -> Reply<Self::WatchProofStream> {
+        let ((sender, receiver), service) = (mpsc::channel(PROGRESS_BACKLOG), self.clone());
+        let watched = Watched { request: request.into_inner().request.unwrap_or_default(), events: sender.clone() };
+        let work = async move {
+            tokio::select! {
+                () = sender.closed() => {}
+                response = service.call(watched) => {
+                    let event = response.map(|result| api::WatchProofResponse { event: Some(Event::Result(result)) });
+                    // If the client has gone, no one is left to tell.
+                    let _ = sender.send(event.map_err(Status::from)).await;
+                }
+            }
+        };
+        tokio::spawn(work.in_current_span());
+        Ok(Response::new(ReceiverStream::new(receiver)))
+    }
+
+    async fn lint_game(&self, request: Request<api::LintGameRequest>) -> Reply<api::LintGameResponse> {
         self.unary(request).await
     }
 }

@@ -27,7 +27,7 @@ pub struct Options {
     /// Print one JSON object on stdout
     #[arg(long, global = true)]
     pub json: bool,
-    /// Answer `unknown` after this long: seconds, or with a unit like 500ms or 2m [default: 60]
+    /// Answer `unknown` after this long: seconds, or with a unit like 500ms or 2m [default: 60, and 15 for lint]
     #[arg(long, global = true, env = "KEN_TIMEOUT", value_name = "TIME", value_parser = time)]
     pub timeout: Option<Duration>,
     /// Answer `unknown` rather than use more memory: MiB, or with a unit like 512M or 4G [default: 2G]
@@ -45,6 +45,8 @@ pub struct Options {
 pub enum Command {
     /// Say whether a formula holds after a play, or on one role's view
     Ask(Ask),
+    /// Say whether a formula holds in every play, up to a depth or in the whole game
+    Prove(Prove),
     /// Give the chance of a formula on one role's view
     Odds(Odds),
     /// Show the state, legal moves, percepts and goals after a play
@@ -53,6 +55,8 @@ pub enum Command {
     Count(Count),
     /// List the errors and warnings of a rule file
     Check(Game),
+    /// Prove or refute what a well-made game satisfies, and name what can never matter
+    Lint(Game),
     /// Print a game's Situation Calculus theory
     Axioms(Game),
     /// List the built-in games, or print the rules of one
@@ -85,6 +89,23 @@ pub struct Ask {
     /// The method. It never changes the verdict
     #[arg(long, default_value = "auto")]
     pub engine: Engine,
+}
+
+#[derive(Args)]
+pub struct Prove {
+    #[command(flatten)]
+    pub game: Game,
+    /// Such as "legal(xplayer, M) -> knows(xplayer, legal(xplayer, M))"
+    pub formula: String,
+    /// Cover only the plays of up to this many steps
+    #[arg(long, value_name = "STEPS")]
+    pub depth: Option<u32>,
+    /// The method. It never changes the verdict
+    #[arg(long, default_value = "auto")]
+    pub engine: Engine,
+    /// Write the formulas behind a `holds` to this folder, in DIMACS. This takes the sat engine
+    #[arg(long, value_name = "DIR")]
+    pub certificate: Option<PathBuf>,
 }
 
 #[derive(Args)]
@@ -145,6 +166,7 @@ pub struct Serve {
 pub enum Engine {
     Auto,
     Worlds,
+    Sat,
 }
 
 impl From<Engine> for api::Engine {
@@ -152,6 +174,7 @@ impl From<Engine> for api::Engine {
         match engine {
             Engine::Auto => Self::Unspecified,
             Engine::Worlds => Self::Worlds,
+            Engine::Sat => Self::Sat,
         }
     }
 }

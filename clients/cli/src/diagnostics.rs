@@ -39,8 +39,10 @@ impl Located {
         let mut text = format!("{severity}[{code}]: {message}\n{margin}--> {origin}:{line}:{column}\n");
         if !excerpt.is_empty() {
             let within = |length: u32| excerpt.len().min(length as usize);
-            let (indent, marks) =
-                (" ".repeat(within(diagnostic.underline_start)), "^".repeat(within(diagnostic.underline_length)));
+            let (indent, marks) = (
+                " ".repeat(within(diagnostic.underline_start)),
+                "^".repeat(within(diagnostic.underline_length).max(1)),
+            );
             text += &format!("{line} | {excerpt}\n{margin} | {indent}{marks}\n");
         }
         text + &format!("{margin} = hint: {hint}\n\n")

@@ -14,6 +14,9 @@ use clap::Parser;
 use arguments::{Arguments, Command};
 use report::{Problem, Report};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let Arguments { options, command } = Arguments::parse();
     let mut runtime = match command {

@@ -204,3 +204,29 @@ fn a_limit_gives_unknown_and_exits_with_3() {
     let ask = ["ask", "krieg-tictactoe", QUESTION, "--as", "oplayer", "--view", view, "--memory", "20K"];
     assert_eq!(ken.json(&ask, 3)["verdict"], "unknown");
 }
+
+#[test]
+fn proofs_have_a_counterexample_or_a_certificate() {
+    let ken = Ken::start();
+    let refuted = ken.json(&["prove", "monty-hall", "not wins(candidate)"], 1);
+    let after = refuted["counterexample"]["after"].as_str().unwrap();
+    assert_eq!(ken.json(&["ask", "monty-hall", "wins(candidate)", "--after", after], 0)["verdict"], "true");
+    let bounded = ken.json(&["prove", "monty-hall", "not terminal", "--depth", "2"], 0);
+    assert_eq!((&bounded["argument"], &bounded["cleared_depth"]), (&json!("bounded"), &json!(2)));
+    let proved = ken.json(&["prove", "hidden-network", "lit(a) -> fed", "--certificate", "proof"], 0);
+    let last = ken
+        .folder
+        .path()
+        .join("proof")
+        .join(proved["certificate"].as_array().unwrap().last().unwrap().as_str().unwrap());
+    assert!(std::fs::read_to_string(&last).unwrap().starts_with("p cnf "));
+    assert!(std::fs::read_to_string(last.with_extension("map")).unwrap().contains("\ttrue(fed)\n"));
+}
+
+#[test]
+fn lint_exits_with_1_if_a_property_is_refuted() {
+    let lint = Ken::start().json(&["lint", "monty-hall"], 1);
+    let last = lint["checks"].as_array().unwrap().last().unwrap();
+    assert_eq!((&last["statement"], &last["verdict"]), (&json!("candidate knows its result"), &json!("refuted")));
+    assert_eq!(last["counterexample"]["chain"][0]["roles"], json!(["candidate"]));
+}

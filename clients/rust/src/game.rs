@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use ken_proto::game::Source;
 use ken_proto::situation::Kind;
+use ken_proto::watch_proof_response::Event;
 use ken_proto::{self as api, ErrorReason};
 use tonic::{Response, Status};
 
@@ -24,6 +25,30 @@ impl At {
     /// In all plays that fit a role's own moves and percepts: `noop -> yourmove; mark(1,2)`.
     pub fn view(role: impl Into<String>, steps: impl Into<String>) -> Self {
         Self(api::Situation { kind: Some(Kind::View(api::View { role: role.into(), steps: steps.into() })) })
+    }
+}
+
+/// The plays that a proof covers, and whether it is to have a certificate.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Scope {
+    depth: Option<u32>,
+    certificate: bool,
+}
+
+impl Scope {
+    /// All plays.
+    pub fn whole_game() -> Self {
+        Self::default()
+    }
+
+    /// The plays of up to this many steps.
+    pub fn up_to(depth: u32) -> Self {
+        Self { depth: Some(depth), certificate: false }
+    }
+
+    /// Asks for the formulas behind the proof, for another solver to check.
+    pub fn certified(self, certificate: bool) -> Self {
+        Self { certificate, ..self }
     }
 }
 
@@ -113,6 +138,49 @@ impl Game {
             get_odds,
             GetOddsRequest { formula: formula.into(), view: Some(api::View { role: role.into(), steps: view.into() }) }
         )
+    }
+
+    /// Whether a formula holds in every situation.
+    pub async fn prove(&self, formula: &str, scope: Scope) -> Result<api::ProveResponse, Error> {
+        let send = |mut stub: Stub, game| {
+            let request = self.prove_request(game, formula, scope);
+            async move { stub.prove(request).await }
+        };
+        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+    }
+
+    /// Does what [`Self::prove`] does, and calls `report` for each depth as it is cleared.
+    pub async fn watch_proof(
+        &self,
+        formula: &str,
+        scope: Scope,
+        report: impl Fn(api::Progress),
+    ) -> Result<api::ProveResponse, Error> {
+        let send = |mut stub: Stub, game| {
+            let (request, report) = (Some(self.prove_request(game, formula, scope)), &report);
+            async move {
+                let mut events = stub.watch_proof(api::WatchProofRequest { request }).await?.into_inner();
+                while let Some(message) = events.message().await? {
+                    match message.event {
+                        Some(Event::Progress(progress)) => report(progress),
+                        Some(Event::Result(result)) => return Ok(Response::new(result)),
+                        None => {}
+                    }
+                }
+                Err(Status::unavailable("the stream ended without a result"))
+            }
+        };
+        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+    }
+
+    fn prove_request(&self, game: Option<api::Game>, formula: &str, scope: Scope) -> api::ProveRequest {
+        let (limits, formula, engine) = (Some(self.limits), formula.into(), self.engine.into());
+        api::ProveRequest { game, limits, formula, depth: scope.depth, engine, certificate: scope.certificate }
+    }
+
+    /// Proves or refutes what a well-made game satisfies.
+    pub async fn lint(&self) -> Result<api::LintGameResponse, Error> {
+        call!(self, lint_game, LintGameRequest {})
     }
 
     /// Sends the id if there is one, and the rules if the server turns out not to have them.

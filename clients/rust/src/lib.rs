@@ -22,6 +22,6 @@ mod game;
 
 pub use client::Client;
 pub use error::Error;
-pub use game::{At, Game};
+pub use game::{At, Game, Scope};
 /// The messages of the API.
 pub use ken_proto as api;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use ken_client::api::ken_service_client::KenServiceClient;
 use ken_client::api::{self, ErrorReason, Verdict};
-use ken_client::{At, Client, Error};
+use ken_client::{At, Client, Error, Scope};
 use ken_server::{Config, ServeError, Server, Service};
 use tonic::transport::Channel;
 
@@ -106,4 +106,13 @@ async fn health_and_reflection_are_served() {
 async fn an_address_that_others_can_reach_is_refused() {
     let refusal = Server::bind(Service::new(Config::default()), "0.0.0.0:0".parse().unwrap());
     assert!(matches!(refusal, Err(ServeError::NotLoopback(_))));
+}
+
+#[tokio::test]
+async fn a_watched_proof_reports_each_depth_as_it_is_cleared() {
+    let (game, depths) = (serve(Config::default()).await.0.builtin("monty-hall"), std::sync::Mutex::new(Vec::new()));
+    let proof =
+        game.watch_proof("not terminal", Scope::whole_game(), |seen| depths.lock().unwrap().push(seen.cleared_depth));
+    assert_eq!(proof.await.unwrap().verdict(), api::ProofVerdict::Refuted);
+    assert_eq!(*depths.lock().unwrap(), [0, 1, 2]);
 }

@@ -1,8 +1,10 @@
 //! The verdict on a formula, after a play or on a view.
 
+use super::engine::{Method, Turns};
 use super::evidence::{Witness, witness};
-use super::{or_limit, reason};
+use super::{Engine, or_limit, reason};
 use crate::diagnostic::Diagnostic;
+use crate::engines::sat::Sat;
 use crate::engines::worlds::Worlds;
 use crate::engines::{Oracle, Root};
 use crate::error::{Limit, Result};
@@ -20,17 +22,6 @@ pub enum At<'a> {
         /// Each step's move and percepts: `noop -> yourmove; mark(1,2)`.
         view: &'a str,
     },
-}
-
-/// A method of answering.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Engine {
-    /// Whichever suits the question.
-    #[default]
-    Auto,
-    /// Moves sets of situations forward.
-    Worlds,
 }
 
 /// Whether a formula holds.
@@ -112,9 +103,14 @@ pub(crate) fn ask(inquiry: &mut Inquiry, formula: &str, at: At, engine: Engine) 
     })
 }
 
-fn find(inquiry: &mut Inquiry, question: &Question, root: Root, _: Engine) -> Result<(Finding, Engine)> {
-    let mut worlds = Worlds::new(inquiry, question.claim, u64::MAX)?.at(root)?;
-    Ok((decide(&mut worlds, question, root)?, Engine::Worlds))
+fn find(inquiry: &mut Inquiry, question: &Question, root: Root, engine: Engine) -> Result<(Finding, Engine)> {
+    // Both verdicts are sought, and the one that says something is possible is the one that takes a solver.
+    let claims = &inquiry.claims;
+    let sought = if claims.doubts(question.claim) { question.claim } else { !question.claim };
+    engine.run(&Turns::for_claim(claims, sought, 30_000), |method, effort| match method {
+        Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
+        Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
+    })
 }
 
 /// Situations, each with whether the claim holds in it.

@@ -5,7 +5,7 @@ use crate::engines::{Oracle, Root};
 use crate::error::{Error, Result};
 use crate::interner::Set;
 use crate::query::{self, Claim, Inquiry, Link, Question, Statement};
-use crate::rules::TermId;
+use crate::rules::{TermId, Terms};
 
 /// The largest formula, in operators and atoms, that a [`Hop`] quotes.
 const MAX_QUOTED: usize = 200;
@@ -21,6 +21,11 @@ pub struct Play {
 }
 
 impl Play {
+    pub(super) fn new(play: &query::Play, terms: &Terms) -> Self {
+        let steps = play.iter().map(|moves| moves.iter().map(|&choice| terms.show(choice)).collect()).collect();
+        Self { steps, fluents: Vec::new() }
+    }
+
     /// The play in the form that [`At::After`](crate::At::After) takes.
     pub fn after(&self) -> String {
         self.steps.iter().map(|moves| moves.join(", ")).collect::<Vec<_>>().join("; ")
@@ -116,7 +121,7 @@ fn view_of((replay, play): &(Replay, query::Play), role: usize) -> impl Iterator
 fn describe(inquiry: &Inquiry, question: &Question, (replay, play): &(Replay, query::Play)) -> Play {
     let terms = inquiry.terms();
     Play {
-        steps: play.iter().map(|moves| moves.iter().map(|&choice| terms.show(choice)).collect()).collect(),
+        steps: Play::new(play, terms).steps,
         fluents: terms.show_sorted(replay.state.iter().copied().filter(|&fluent| question.mentions(fluent, terms))),
     }
 }
@@ -130,7 +135,7 @@ fn explain<'g, O: Oracle<'g>>(
     chain: &mut Vec<Found>,
     tried: &mut Set<Claim>,
 ) -> Result<()> {
-    if !oracle.inquiry().claims.is_modal(claim) || !tried.insert(claim) {
+    if !oracle.inquiry().claims.doubts(claim) || !tried.insert(claim) {
         return Ok(());
     }
     match &*oracle.inquiry().claims.statement(claim) {
@@ -155,16 +160,13 @@ fn explain<'g, O: Oracle<'g>>(
         Statement::Possible(link, body) => {
             // What is known needs no play to show it, unless it is that someone does not know something.
             let (body, is_known) = (body.negate_if(claim.is_negated()), claim.is_negated());
-            if is_known && !oracle.inquiry().claims.is_modal(body) {
-                return Ok(());
-            }
             let path = oracle.follow(here, link, body)?.ok_or(Error::Internal("what is possible has no witness"))?;
             let before = chain.len();
             for (index, (roles, situation)) in path.iter().enumerate() {
                 let (play, at) = oracle.play(situation);
                 chain.push(Found { roles: roles.clone(), play, at, shows: (index + 1 == path.len()).then_some(body) });
             }
-            if let Some((_, there)) = path.last() {
+            if let Some((_, there)) = path.last().filter(|_| *link != Link::Continuation) {
                 explain(oracle, there, body, chain, tried)?;
             }
             if is_known && chain.len() == before + path.len() {

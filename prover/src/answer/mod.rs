@@ -1,18 +1,26 @@
 //! Verdicts, with their reasons and evidence, as text that needs no game to be understood.
 
 mod ask;
+mod engine;
 mod evidence;
+mod lint;
 mod odds;
+mod prove;
 mod reason;
 mod state;
 
-pub use ask::{Answer, At, Binding, Engine, Verdict};
+pub use ask::{Answer, At, Binding, Verdict};
+pub use engine::Engine;
 pub use evidence::{Hop, Play, Witness};
+pub use lint::{Check, Lint, Outcome, Property};
 pub use odds::Odds;
+pub use prove::{Argument, Counterexample, Proof, ProofOptions, ProofVerdict};
 pub use state::{Counts, RoleState, State};
 
 pub(crate) use ask::ask;
+pub(crate) use lint::lint;
 pub(crate) use odds::odds;
+pub(crate) use prove::prove;
 pub(crate) use state::{count, state};
 
 use crate::error::{Error, Limit, Result};

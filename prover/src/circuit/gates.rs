@@ -1,6 +1,7 @@
 //! A circuit of n-ary AND gates with negation on the wires. Gates are simplified and shared as they are made.
 
 use std::ops::{Not, Range};
+use std::sync::atomic::{AtomicU64, Ordering};
 
 use crate::budget::bytes_of;
 use crate::interner::Interner;
@@ -75,19 +76,32 @@ pub(crate) struct Loop {
 }
 
 /// A gate comes after its operands. Only a loop's atoms come before what defines them.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) struct Circuit {
+    /// Tells this circuit's wires from those of any other.
+    pub(super) identity: u64,
     nodes: Vec<Node>,
     gates: Interner<Wire>,
     gate_nodes: Vec<Wire>,
     loops: Vec<Loop>,
+    /// For the first nodes: a constant or an earlier wire that each is known to equal, or else its own wire.
+    equals: Vec<Wire>,
     scratch: Vec<Wire>,
 }
 
 impl Default for Circuit {
     fn default() -> Self {
-        let (gates, gate_nodes, loops, scratch) = Default::default();
-        Self { nodes: vec![Node::True], gates, gate_nodes, loops, scratch }
+        let (gates, gate_nodes, loops, equals, scratch) = Default::default();
+        static CIRCUITS: AtomicU64 = AtomicU64::new(0);
+        Self {
+            identity: CIRCUITS.fetch_add(1, Ordering::Relaxed),
+            nodes: vec![Node::True],
+            gates,
+            gate_nodes,
+            loops,
+            equals,
+            scratch,
+        }
     }
 }
 
@@ -175,7 +189,49 @@ impl Circuit {
             let wire = self.add(Node::And(gate));
             self.gate_nodes.push(wire);
         }
-        self.gate_nodes[gate as usize]
+        self.known(self.gate_nodes[gate as usize])
+    }
+
+    /// The simplest wire that this one is known to equal.
+    #[inline]
+    pub fn known(&self, mut wire: Wire) -> Wire {
+        while let Some(equal) = self.equals.get(wire.node()).filter(|equal| equal.node() != wire.node()) {
+            wire = equal.negate_if(wire.is_negated());
+        }
+        wire
+    }
+
+    /// Takes two wires to be equal from now on, with what plainly follows. Gates that are asked for again then come
+    /// out as constants or as earlier gates. Returns whether this was news.
+    pub fn equate(&mut self, a: Wire, b: Wire) -> bool {
+        let (mut pending, mut news) = (vec![(a, b)], false);
+        self.equals.extend((self.equals.len()..self.nodes.len()).map(Wire::of));
+        while let Some((a, b)) = pending.pop() {
+            let (a, b) = (self.known(a), self.known(b));
+            let (node, equal) = (a.max(b).node(), a.min(b).negate_if(a.max(b).is_negated()));
+            if node == equal.node() {
+                continue;
+            }
+            (self.equals[node], news) = (equal, true);
+            let mut open = self.operands(node).iter().filter(|&&operand| self.known(operand) != Wire::TRUE);
+            match (equal, self.nodes[node]) {
+                (Wire::TRUE, Node::Option { first, count }) => {
+                    let others = (first as usize..(first + count) as usize).filter(|&other| other != node);
+                    pending.extend(others.map(|other| (Wire::of(other), Wire::FALSE)));
+                }
+                (Wire::TRUE, _) => pending.extend(open.map(|&operand| (operand, Wire::TRUE))),
+                (Wire::FALSE, _) => {
+                    pending.extend(open.next().filter(|_| open.next().is_none()).map(|&last| (last, Wire::FALSE)))
+                }
+                _ => {}
+            }
+        }
+        news
+    }
+
+    pub fn same(&mut self, a: Wire, b: Wire) -> Wire {
+        let differences = [self.both(a, !b), self.both(!a, b)];
+        !self.or(differences)
     }
 
     /// Finds operands that are options of one choice, and a single wire that says the same as they do together.
@@ -207,7 +263,7 @@ impl Circuit {
     }
 
     pub fn bytes(&self) -> usize {
-        bytes_of(&self.nodes) + self.gates.bytes() + bytes_of(&self.gate_nodes)
+        bytes_of(&self.nodes) + self.gates.bytes() + bytes_of(&self.gate_nodes) + bytes_of(&self.equals)
     }
 }
 

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
+use super::memos::Memos;
 use super::plan::{Plan, Planner};
 use super::program::Program;
 use super::table::{Shape, Table};
@@ -24,15 +25,18 @@ pub(crate) struct Grounder {
     /// By relation, rule, and the literal whose new rows the join starts from.
     plans: Map<(Relation, usize, Option<usize>), Plan>,
     space: Workspace,
+    memos: Memos,
     /// The memory held apart from the circuit and the terms, and the step at which to count it again.
     census: (usize, u64),
+    /// How often the state has been set, by which a caller can tell that it is still the one that it set.
+    pub generation: u64,
 }
 
 impl Grounder {
     pub fn new(model: Model, budget: &Budget) -> Self {
         let shapes = model.tables.iter().map(|_| Vec::new()).collect();
-        let (circuit, plans, space, census) = Default::default();
-        Self { model, circuit, meter: Meter::new(budget), shapes, plans, space, census }
+        let (circuit, plans, space, memos, census) = Default::default();
+        Self { model, circuit, meter: Meter::new(budget), shapes, plans, space, memos, census, generation: 0 }
     }
 
     pub fn theory(&self) -> &Arc<Theory> {
@@ -45,6 +49,7 @@ impl Grounder {
 
     /// Sets the fluents that may hold, and forgets the joint move.
     pub fn set_state(&mut self, fluents: impl IntoIterator<Item = (TermId, Wire)>) {
+        self.generation += 1;
         self.set_input(Relation::TRUE, Stage::State, fluents.into_iter().map(|(fluent, wire)| ([fluent], wire)));
     }
 
@@ -78,7 +83,11 @@ impl Grounder {
 
     fn forget(&mut self, stratum: usize) {
         for relation in &self.model.program.dependencies.strata[stratum].relations {
-            Arc::make_mut(&mut self.model.tables[relation.0]).clear();
+            let table = &mut self.model.tables[relation.0];
+            match Arc::get_mut(table) {
+                Some(own) => own.clear(),
+                None => *table = Arc::default(),
+            }
             self.shapes[relation.0].iter_mut().for_each(Shape::clear);
         }
         self.model.derived[stratum] = false;
@@ -101,18 +110,53 @@ impl Grounder {
         let mut pending = vec![program.dependencies.index(relation)];
         while let Some(&index) = pending.last() {
             let waiting = pending.len();
-            if !self.model.derived[index] {
+            if !self.model.derived[index] && !self.memos.recall(index, &mut self.model, &self.circuit) {
                 pending
                     .extend(program.dependencies.strata[index].uses.iter().filter(|&&used| !self.model.derived[used]));
                 if pending.len() > waiting {
                     continue;
                 }
+                let before = self.meter.steps();
                 self.evaluate(&program, index).inspect_err(|_| self.forget(index))?;
+                self.memos.note(index, self.meter.steps() - before, &self.model, &self.circuit);
                 self.model.derived[index] = true;
             }
             pending.pop();
         }
         Ok(self.model.table(relation))
+    }
+
+    /// The arguments of the atoms of a relation that may hold.
+    pub fn atoms(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
+        Ok(self.derive(relation)?.iter().map(|(args, _)| args.to_vec()).collect())
+    }
+
+    /// For each role, the legal moves, percepts or goal values that it may have, sorted.
+    pub fn wires_by_role(&mut self, relation: Relation) -> Result<Vec<Vec<(TermId, Wire)>>> {
+        let theory = self.theory().clone();
+        let mut lists = vec![Vec::new(); theory.roles.len()];
+        for (args, wire) in self.derive(relation)?.iter() {
+            if let Some(role) = theory.role_index(args[0]) {
+                lists[role].push((args[1], wire));
+            }
+        }
+        lists.iter_mut().for_each(|list| list.sort_unstable());
+        Ok(lists)
+    }
+
+    /// Works for at most `steps`, which count against an engine's meter too.
+    pub fn metered<T>(
+        &mut self,
+        steps: u64,
+        meter: &mut Meter,
+        work: impl FnOnce(&mut Self) -> Result<T>,
+    ) -> Result<T> {
+        let before = self.meter.steps();
+        self.meter.allow(steps.min(meter.remaining()));
+        let result = work(self);
+        self.meter.allow(u64::MAX);
+        meter.spend((self.meter.steps() - before) as usize)?;
+        result
     }
 
     fn evaluate(&mut self, program: &Program, index: usize) -> Result<()> {
@@ -129,6 +173,14 @@ impl Grounder {
             Arc::make_mut(&mut self.model.tables[relation.0]).wires = wires;
         }
         Ok(())
+    }
+
+    /// Whether a rule of the program has an instance whose body may hold.
+    pub(super) fn may_fire(&mut self, rule: &Rule, number: usize) -> Result<bool> {
+        let mut supports = Vec::new();
+        self.derive(rule.head.relation)?;
+        self.fire(rule, number, None, Pass::Exact, &mut supports)?;
+        Ok(!supports.is_empty())
     }
 
     /// The completion of a relation: for each atom, the OR of its rules' wires.
@@ -209,7 +261,7 @@ impl Grounder {
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
         self.count_memory()?;
-        let Self { model: Model { terms, tables, .. }, circuit, meter, shapes, plans, space, census } = self;
+        let Self { model: Model { terms, tables, .. }, circuit, meter, shapes, plans, space, census, .. } = self;
         let key = (rule.head.relation, number, delta.map(|(literal, _)| literal));
         if plans.get(&key).is_none_or(|plan| plan.is_stale(tables)) {
             plans.insert(key, Planner { tables, shapes, terms, meter }.plan(rule, key.2)?);

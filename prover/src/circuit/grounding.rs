@@ -11,7 +11,7 @@ use crate::theory::Theory;
 #[derive(Debug)]
 pub(crate) struct Grounding {
     pub theory: Arc<Theory>,
-    statics: Model,
+    pub(super) statics: Model,
     /// The reach, or else the greatest effort that was not enough for it.
     reach: Mutex<Result<Arc<Reach>, u64>>,
 }

@@ -24,15 +24,11 @@ impl Grounder {
 
     /// For each role, its legal moves, percepts or goal values, sorted.
     pub fn by_role(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
-        let theory = self.theory().clone();
-        let mut lists = vec![Vec::new(); theory.roles.len()];
-        for (args, _) in self.derive(relation)?.iter() {
-            if let Some(role) = theory.role_index(args[0]) {
-                lists[role].push(args[1]);
-            }
-        }
-        lists.iter_mut().for_each(|list| list.sort_unstable());
-        Ok(lists)
+        Ok(self
+            .wires_by_role(relation)?
+            .into_iter()
+            .map(|list| list.into_iter().map(|entry| entry.0).collect())
+            .collect())
     }
 
     /// Makes a joint move in the state entered, and returns the next state. The percepts can be read after it.

@@ -10,10 +10,12 @@ mod grounding;
 mod join;
 mod lifted;
 mod loops;
+mod memos;
 mod model;
 mod plan;
 mod program;
 mod reach;
+mod relevance;
 mod sliced;
 mod table;
 

@@ -37,8 +37,7 @@ impl Reach {
 
     /// The arguments of a relation's atoms, in the caller's terms.
     pub fn atoms(&self, relation: Relation, terms: &mut Terms, budget: &Budget) -> Result<Vec<Vec<TermId>>> {
-        let mut grounder = Grounder::new(self.model.clone(), budget);
-        grounder.meter.allow(Self::THOROUGH);
+        let mut grounder = self.grounder(budget);
         unless_too_large(grounder.derive(relation).map(drop))?.ok_or(Limit::GroundSize)?;
         let model = &grounder.model;
         let import = |(args, _): (&[TermId], Wire)| args.iter().map(|&arg| terms.import(&model.terms, arg)).collect();
@@ -48,6 +47,12 @@ impl Reach {
     /// Grounds the relations that negate themselves for the whole game, which fails if a ground atom does (reading 4).
     /// In a game too large for that, such an atom is reported when a play reaches it.
     pub fn check_negation(&self, statics: &Model, relations: &[Relation], budget: &Budget) -> Result<()> {
+        let mut grounder = self.whole_game(statics, budget)?;
+        unless_too_large(relations.iter().try_for_each(|&relation| grounder.derive(relation).map(drop))).map(drop)
+    }
+
+    /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.
+    pub(super) fn whole_game(&self, statics: &Model, budget: &Budget) -> Result<Grounder> {
         let mut grounder = Grounder::new(statics.clone(), budget);
         grounder.meter.allow(Self::THOROUGH);
         let fluents = self.atoms(Relation::TRUE, &mut grounder.model.terms, budget)?;
@@ -56,7 +61,14 @@ impl Reach {
         let moves: Vec<_> = moves.iter().map(|args| (args[0], args[1], grounder.circuit.input())).collect();
         grounder.set_state(fluents);
         grounder.set_moves(moves);
-        unless_too_large(relations.iter().try_for_each(|&relation| grounder.derive(relation).map(drop))).map(drop)
+        Ok(grounder)
+    }
+
+    /// A grounder of the relaxed program.
+    pub(super) fn grounder(&self, budget: &Budget) -> Grounder {
+        let mut grounder = Grounder::new(self.model.clone(), budget);
+        grounder.meter.allow(Self::THOROUGH);
+        grounder
     }
 
     pub fn bytes(&self) -> usize {

@@ -30,11 +30,6 @@ impl Table {
         self.atoms.iter().zip(self.wires.iter().copied()).filter(|&(_, wire)| wire != Wire::FALSE)
     }
 
-    /// For a relation about roles: the second arguments that may go with this role.
-    pub fn of_role(&self, role: TermId) -> impl Iterator<Item = (TermId, Wire)> {
-        self.iter().filter(move |(args, _)| args[0] == role).map(|(args, wire)| (args[1], wire))
-    }
-
     pub(super) fn args(&self, row: usize) -> &[TermId] {
         self.atoms.get(row as u32)
     }

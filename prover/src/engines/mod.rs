@@ -1,5 +1,6 @@
 //! The engines. Each can tell where a claim holds; the answer and its evidence are built on that, once for all.
 
+pub(crate) mod sat;
 pub(crate) mod worlds;
 
 use crate::error::Result;
@@ -36,4 +37,13 @@ pub(crate) trait Oracle<'g> {
 
     /// A play through the situation, and after how many of its steps the situation is.
     fn play(&self, situation: &Self::Situation) -> (Play, usize);
+}
+
+/// An engine whose root is all plays of one length, at first 0.
+pub(crate) trait Deepening<'g>: Oracle<'g> {
+    /// Makes the plays one step longer.
+    fn deepen(&mut self) -> Result<()>;
+
+    /// Whether any play is that long.
+    fn has_plays(&mut self) -> Result<bool>;
 }

@@ -85,6 +85,8 @@ struct Entry {
     looks_ahead: bool,
     /// Whether it has a [`Statement::Possible`] in it.
     is_modal: bool,
+    /// For the claim and for its negation, whether it may say that something is possible.
+    doubts: [bool; 2],
 }
 
 pub(crate) struct Claims {
@@ -122,6 +124,11 @@ impl Claims {
 
     pub fn is_modal(&self, claim: Claim) -> bool {
         self.entry(claim).is_modal
+    }
+
+    /// Whether a claim may say, at some depth, that something is possible: that someone does not know.
+    pub fn doubts(&self, claim: Claim) -> bool {
+        self.entry(claim).doubts[usize::from(claim.is_negated())]
     }
 
     pub fn bytes(&self) -> usize {
@@ -169,8 +176,13 @@ impl Claims {
             _ => operands.iter().any(|&operand| self.looks_ahead(operand)),
         };
         let is_modal = matches!(statement, Statement::Possible(..)) || operands.iter().any(|&o| self.is_modal(o));
+        let doubts = [false, true].map(|negated| match &statement {
+            Statement::Possible(..) if !negated => true,
+            Statement::Exactly(..) => is_modal,
+            _ => operands.iter().any(|operand| self.doubts(operand.negate_if(negated))),
+        });
         let (claim, statement) = (Claim((self.entries.len() as u32) << 1), Rc::new(statement));
-        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal });
+        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal, doubts });
         self.numbers.insert(statement, claim);
         claim
     }

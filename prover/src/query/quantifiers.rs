@@ -126,7 +126,6 @@ impl Range {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Scope {
     /// The situation in which the quantifier is evaluated.
-    #[expect(dead_code, reason = "for engines that look at one situation at a time")]
     Here,
     /// That, and every situation that its knowledge operators lead to.
     Everywhere,
@@ -160,6 +159,18 @@ impl Inquiry<'_> {
             }
         }
         guards
+    }
+
+    /// Whether the atoms at hand in this scope are all that it takes to list the instances of a claim: those of its
+    /// outermost quantifier, or of its free variables.
+    pub fn is_guarded(&self, claim: Claim, scope: Scope) -> bool {
+        let (variables, body) = match *self.claims.statement(claim) {
+            _ if !self.claims.free(claim).is_empty() => (self.claims.free(claim), claim),
+            Statement::Exists(variables, body) | Statement::Exactly(_, variables, body) => (variables, body),
+            _ => return true,
+        };
+        let mut others = variables.iter().filter(|&variable| !self.claims.variables[variable].is_role);
+        others.all(|variable| self.for_stranger(body, variable, scope, &mut Map::default()) == Some(false))
     }
 
     pub fn variable_name(&self, variable: usize) -> &str {
@@ -277,7 +288,7 @@ impl Inquiry<'_> {
         }
         for Place { relation, argument, path } in places {
             let atoms = if self.theory.stage(relation) == Stage::Static {
-                self.grounder.derive(relation)?.iter().map(|(args, _)| args.to_vec()).collect()
+                self.grounder.atoms(relation)?
             } else {
                 let reach = self.grounding.reach(Reach::THOROUGH, &self.budget)?.ok_or(Limit::GroundSize)?;
                 reach.atoms(relation, &mut self.grounder.model.terms, &self.budget)?

@@ -92,7 +92,7 @@ impl Source {
         shown.extend(rest.take(CONTEXT));
         let marked = self.slice(span).chars().take(shown.len() - lead).count();
         let excerpt = shown.into_iter().map(|c| if c.is_control() { ' ' } else { c }).collect();
-        Location { input: self.input, line, column, excerpt, underline: lead..lead + marked.max(1) }
+        Location { input: self.input, line, column, excerpt, underline: lead..lead + marked }
     }
 }
 

@@ -13,6 +13,7 @@ const HELPERS: &str = "
     joined(X, Y) :- true(g(X, Z)), value(Z), joined(Z, Y), value(Y).
     winning(X) :- less(X, Y), true(f(Y)), not winning(Y).
     reached(Y) :- reached(X), true(g(X, Y)).
+    effect(X) :- does(x, never(X)).
     echo :- reply. reply :- echo.
     idle :- true(p), true(q), true(f(a)).
 ";

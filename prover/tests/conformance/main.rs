@@ -6,6 +6,7 @@
 
 mod formulas;
 mod games;
+mod proofs;
 mod reference;
 
 use std::collections::BTreeSet;
@@ -16,7 +17,7 @@ use ken_prover::{Answer, At, Budget, Engine, Game, Verdict, Witness};
 use reference::{Facts, Tree, values_of};
 
 /// The engines, and whether each answers questions about time. A new engine joins here.
-const ENGINES: [(Engine, bool); 2] = [(Engine::Worlds, false), (Engine::Auto, false)];
+const ENGINES: [(Engine, bool); 3] = [(Engine::Worlds, false), (Engine::Sat, true), (Engine::Auto, true)];
 
 struct Case {
     random: Rng,
@@ -180,6 +181,13 @@ fn verdicts_and_evidence_match() {
             "{kind:?} is hardly tested"
         );
     }
+}
+
+#[test]
+fn verdicts_about_time_match() {
+    let mut verdicts = Vec::new();
+    for_games(6_000_000, 60, false, |case| verdicts.extend(case.check_verdicts(25, true)));
+    assert!(verdicts.contains(&Verdict::Depends));
 }
 
 #[test]

@@ -4,6 +4,7 @@
 
 mod games;
 mod limits;
+mod proofs;
 mod questions;
 mod rules;
 

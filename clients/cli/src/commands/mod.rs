@@ -1,6 +1,8 @@
 //! One function for each command: it makes the call, and reports the response.
 
 mod ask;
+mod lint;
+mod prove;
 mod rules;
 mod serve;
 mod state;
@@ -11,6 +13,8 @@ use crate::report::{Problem, Report};
 pub async fn run(command: Command, options: &Options) -> Result<Report, Problem> {
     match command {
         Command::Ask(arguments) => ask::ask(arguments, options).await,
+        Command::Prove(arguments) => prove::prove(arguments, options).await,
+        Command::Lint(arguments) => lint::lint(arguments, options).await,
         Command::Odds(arguments) => ask::odds(arguments, options).await,
         Command::State(arguments) => state::state(arguments, options).await,
         Command::Count(arguments) => state::count(arguments, options).await,

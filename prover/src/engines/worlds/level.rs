@@ -14,6 +14,7 @@ use crate::rules::TermId;
 /// Which transitions the root's situations take.
 #[derive(Clone, Copy)]
 pub(crate) enum Filter<'a> {
+    Any,
     JointMove(&'a [TermId]),
     Observation { role: usize, observation: u32 },
 }
@@ -162,6 +163,7 @@ impl Worlds<'_, '_> {
                     demand.moves[role] = Some(sheet.keys.iter().map(|key| own_move(key[1 + place])).collect());
                 }
             }
+            Filter::Any => {}
             Filter::JointMove(moves) => {
                 demand.moves = moves.iter().map(|&choice| Some(Set::from_iter([choice]))).collect()
             }

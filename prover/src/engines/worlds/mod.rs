@@ -14,7 +14,7 @@ use num_bigint::BigUint;
 
 pub(crate) use count::count;
 
-use super::{Oracle, Path, Root};
+use super::{Deepening, Oracle, Path, Root};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Scope};
@@ -83,7 +83,7 @@ impl<'a, 'g> Worlds<'a, 'g> {
     }
 
     /// Whether no situation is left in the root.
-    pub fn is_empty(&self) -> bool {
+    fn is_empty(&self) -> bool {
         self.last().sheets[0].worlds.len() == 0
     }
 
@@ -192,5 +192,15 @@ impl<'g> Oracle<'g> for Worlds<'_, 'g> {
         let moves = steps
             .map(|(&(_, transition), level)| level.sheets[trace.layer].transitions.joint_move(transition).to_vec());
         (moves.collect(), trace.steps.len())
+    }
+}
+
+impl<'g> Deepening<'g> for Worlds<'_, 'g> {
+    fn deepen(&mut self) -> Result<()> {
+        self.advance(Filter::Any)
+    }
+
+    fn has_plays(&mut self) -> Result<bool> {
+        Ok(!self.is_empty())
     }
 }

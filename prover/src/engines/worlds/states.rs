@@ -72,25 +72,10 @@ pub(super) fn try_grounding<T>(
     ground: impl FnOnce(&mut Grounder) -> Result<T>,
 ) -> Result<Option<T>> {
     let worthwhile = (200_000 + 1000 * worlds as u64).min(20_000_000);
-    match metered(worthwhile, grounder, meter, ground) {
+    match grounder.metered(worthwhile, meter, ground) {
         Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_))) if meter.remaining() > 0 => Ok(None),
         other => other.map(Some),
     }
-}
-
-/// Runs the grounder for at most `steps`, at the engine's expense.
-pub(super) fn metered<T>(
-    steps: u64,
-    grounder: &mut Grounder,
-    meter: &mut Meter,
-    work: impl FnOnce(&mut Grounder) -> Result<T>,
-) -> Result<T> {
-    let before = grounder.meter.steps();
-    grounder.meter.allow(steps.min(meter.remaining()));
-    let result = work(grounder);
-    grounder.meter.allow(u64::MAX);
-    meter.spend((grounder.meter.steps() - before) as usize)?;
-    result
 }
 
 /// Maps the blocks of `lanes` worlds, on all cores if there are several, and hands the results on in order.
@@ -192,7 +177,7 @@ impl States {
         let Some(atoms) = try_grounding(states.len(), grounder, meter, read)? else {
             for (index, &state) in states.iter().enumerate() {
                 grounder.enter(&self.fluents(state));
-                for (key, _) in metered(u64::MAX, grounder, meter, read)?.iter().filter(|atom| atom.1 == Wire::TRUE) {
+                for (key, _) in grounder.metered(u64::MAX, meter, read)?.iter().filter(|atom| atom.1 == Wire::TRUE) {
                     extension.row(key)[index / 64] |= 1 << (index % 64);
                 }
                 self.hold(extension.bytes(), meter)?;

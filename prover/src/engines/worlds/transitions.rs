@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::states::{States, in_blocks, in_flight, metered, try_grounding};
+use super::states::{States, in_blocks, in_flight, try_grounding};
 use crate::budget::{Meter, bytes_of};
 use crate::circuit::{Columns, Grounder, Sliced, Wire, ones};
 use crate::error::{Limit, Result};
@@ -229,9 +229,8 @@ impl States {
         let mut outputs = vec![Wire::FALSE; 64 * self.width()];
         next.into_iter().for_each(|(bit, wire)| outputs[bit] = wire);
         let mut percepts = Vec::new();
-        for (place, &role) in all.observers.iter().enumerate() {
-            let mut seen: Vec<_> = grounder.derive(Relation::SEES)?.of_role(theory.roles[role]).collect();
-            seen.sort_unstable();
+        let by_role = if all.observers.is_empty() { Vec::new() } else { grounder.wires_by_role(Relation::SEES)? };
+        for (place, seen) in all.observers.iter().map(|&role| &by_role[role]).enumerate() {
             percepts.extend(seen.iter().map(|&(percept, _)| (place, percept)));
             outputs.extend(seen.iter().map(|&(_, wire)| wire));
         }
@@ -295,10 +294,10 @@ impl States {
             self.hold(all.bytes(), meter)?;
             for _ in from_one_state {
                 let joint_move = all.joint_move(all.len() as u32).to_vec();
-                let next = metered(u64::MAX, grounder, meter, |grounder| grounder.successor(&joint_move))?;
+                let next = grounder.metered(u64::MAX, meter, |grounder| grounder.successor(&joint_move))?;
                 all.next.push(self.intern(&next));
                 if !all.observers.is_empty() {
-                    let percepts = metered(u64::MAX, grounder, meter, |grounder| grounder.by_role(Relation::SEES))?;
+                    let percepts = grounder.metered(u64::MAX, meter, |grounder| grounder.by_role(Relation::SEES))?;
                     all.observations
                         .extend(all.observers.iter().map(|&role| self.observation(joint_move[role], &percepts[role])));
                 }

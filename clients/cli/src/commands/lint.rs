@@ -1,0 +1,68 @@
+//! `ken lint`.
+
+use ken_client::api::{Check, ProofVerdict, Property};
+use serde_json::{Value, json};
+
+use super::prove::{status, word};
+use crate::arguments::{Game, Options};
+use crate::evidence::{self, columns};
+use crate::report::{Problem, Report, Status, enum_name};
+use crate::session::Session;
+
+fn statement(check: &Check) -> String {
+    let about_role = match check.property() {
+        Property::Ends => return "the game ends".into(),
+        Property::Playable => "always has a legal move",
+        Property::OneGoal => "has exactly one goal value at the end",
+        Property::Winnable => "can win",
+        Property::KnowsMoves => "always knows its legal moves",
+        Property::KnowsEnd => "knows when the game is over",
+        Property::KnowsResult => "knows its result",
+        Property::Unspecified => &check.formula,
+    };
+    format!("{} {about_role}", check.role)
+}
+
+fn check_json(check: &Check) -> Value {
+    let mut json = json!({
+        "property": enum_name(check.property().as_str_name(), "PROPERTY_"),
+        "role": Some(&check.role).filter(|role| !role.is_empty()),
+        "statement": statement(check),
+        "verdict": word(check.verdict()),
+        "reason": check.reason,
+        "formula": Some(&check.formula).filter(|formula| !formula.is_empty()),
+    });
+    if let Some(witness) = &check.witness {
+        json[if witness.holds { "example" } else { "counterexample" }] = evidence::json(witness);
+    }
+    json
+}
+
+pub async fn lint(arguments: Game, options: &Options) -> Result<Report, Problem> {
+    let session = Session::open(&arguments.game, options).await?;
+    let lint = session.finish(session.game.lint()).await?;
+    let rows: Vec<_> =
+        lint.checks.iter().map(|check| vec![word(check.verdict()), statement(check), check.reason.clone()]).collect();
+    let mut text = columns(&rows, "");
+    let roles = lint.game.as_ref().map_or(&[][..], |game| &game.roles);
+    for check in lint.checks.iter().filter(|check| check.verdict() == ProofVerdict::Refuted) {
+        let title = format!("A counterexample to \"{}\"", statement(check));
+        text.extend(check.witness.iter().map(|witness| evidence::text(witness, &title, None, roles)));
+    }
+    let remarks = session.locate(&lint.remarks);
+    text += &format!("{}{}", if lint.remarks.is_empty() { "" } else { "\n" }, remarks.text());
+    let cut_short = lint.remarks_cut_short.map(|unknown| unknown.message);
+    text.extend(cut_short.iter().map(|why| format!("\nThe search for what can never matter did not finish: {why}.\n")));
+    // A fault that was found outweighs a check that was not finished.
+    let worst = [ProofVerdict::Refuted, ProofVerdict::Unknown]
+        .into_iter()
+        .find(|&v| lint.checks.iter().any(|c| c.verdict() == v));
+    let json = json!({
+        "verdict": word(worst.unwrap_or(ProofVerdict::Holds)),
+        "checks": lint.checks.iter().map(check_json).collect::<Value>(),
+        "remarks": remarks.json(),
+        "remarks_cut_short": cut_short,
+    });
+    let report = Report::new(worst.map_or(Status::Yes, status), text, json);
+    Ok(report.or_unknown(lint.unknown.as_ref()).with_diagnostics(&session.locate(&lint.diagnostics)))
+}

@@ -1,0 +1,119 @@
+//! Common knowledge as a fixpoint: whether a chain of look-alike plays leads to where a claim holds.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use super::unrolling::Unrolling;
+use super::{Belief, Point, Sat};
+use crate::engines::{Oracle, Path};
+use crate::error::Result;
+use crate::interner::Set;
+use crate::query::{Claim, Link};
+use crate::rules::Pattern;
+
+#[derive(Clone)]
+pub(super) enum Component {
+    Reaches(Path<Point>),
+    /// No play of this length in which the claim fails looks like one in which it holds.
+    Closed,
+    /// These are all the information sets that chains lead to, and the claim holds in none.
+    Explored(Rc<[Belief]>),
+}
+
+impl Sat<'_, '_> {
+    pub(super) fn component(&mut self, from: &Point, roles: &[usize], claim: Claim) -> Result<Component> {
+        let key = (from.belief(&roles[..1]), roles.to_vec(), claim);
+        if let Some(known) = self.components.get(&key) {
+            return Ok(known.clone());
+        }
+        let component = if self.holds(from, claim)? {
+            Component::Reaches(vec![(roles[..1].to_vec(), from.clone())])
+        } else if self.is_closed(from.play.len(), roles, claim)? {
+            Component::Closed
+        } else {
+            self.explore(from, roles, claim)?
+        };
+        self.components.insert(key, component.clone());
+        Ok(component)
+    }
+
+    /// Induction over the length of chains. Role by role, since that keeps each question to two copies.
+    fn is_closed(&mut self, depth: usize, roles: &[usize], claim: Claim) -> Result<bool> {
+        for &role in roles {
+            let link = Link::Alike(vec![Pattern::Ground(self.inquiry.theory.roles[role])]);
+            let possible = self.inquiry.claims.possible(link, claim);
+            let leaves = self.inquiry.claims.and([!claim, possible]);
+            if self.find_in(&Belief::anything(depth), leaves)?.is_some() {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// Breadth first through the information sets. Each is asked for the claim as soon as it is found.
+    fn explore(&mut self, from: &Point, roles: &[usize], claim: Claim) -> Result<Component> {
+        let mut search = Search { claim, seen: Set::default(), beliefs: Vec::new(), queue: VecDeque::new() };
+        for &role in roles {
+            if let Some(path) = self.visit(&mut search, &Vec::new(), from, role)? {
+                return Ok(Component::Reaches(path));
+            }
+        }
+        while let Some((belief, path)) = search.queue.pop_front() {
+            for &role in roles.iter().filter(|&&role| belief.roles != [role]) {
+                let neighbours =
+                    |sat: &mut Self, u: &mut Unrolling| sat.neighbours(u, &mut search, &belief, &path, role);
+                if let Some(path) = self.with_unrolling(&belief, neighbours)? {
+                    return Ok(Component::Reaches(path));
+                }
+            }
+        }
+        Ok(Component::Explored(search.beliefs.into()))
+    }
+
+    /// Visits each information set of `role` that overlaps `belief`.
+    fn neighbours(
+        &mut self,
+        u: &mut Unrolling,
+        search: &mut Search,
+        belief: &Belief,
+        path: &Path<Point>,
+        role: usize,
+    ) -> Result<Option<Path<Point>>> {
+        let is_new = u.circuit.input();
+        while let Some(model) = u.solve(&[is_new])? {
+            let point = self.point(u.play(&model, 0, u.depth())?)?;
+            let clause = [u.differs(0, &[role], &point.belief(&[role]).views), vec![!is_new]].concat();
+            u.solver.require(&u.circuit, &clause)?;
+            let longer = [&path[..], &[(belief.roles.clone(), point.clone())]].concat();
+            if let Some(path) = self.visit(search, &longer, &point, role)? {
+                return Ok(Some(path));
+            }
+        }
+        Ok(None)
+    }
+
+    fn visit(
+        &mut self,
+        search: &mut Search,
+        path: &Path<Point>,
+        at: &Point,
+        role: usize,
+    ) -> Result<Option<Path<Point>>> {
+        let belief = at.belief(&[role]);
+        if !search.seen.insert(belief.clone()) {
+            return Ok(None);
+        }
+        let found = self.find_in(&belief, search.claim)?;
+        search.beliefs.push(belief.clone());
+        search.queue.push_back((belief, path.clone()));
+        Ok(found.map(|there| [&path[..], &[(vec![role], there)]].concat()))
+    }
+}
+
+struct Search {
+    claim: Claim,
+    seen: Set<Belief>,
+    beliefs: Vec<Belief>,
+    /// Each information set that is still to be left, with the way to a play in it.
+    queue: VecDeque<(Belief, Path<Point>)>,
+}

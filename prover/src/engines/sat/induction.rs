@@ -1,0 +1,129 @@
+//! k-induction: a claim that holds in all plays of fewer than k steps, and after any k situations in a row in which it
+//! holds, holds always. The situations are taken from any state that the invariants allow.
+
+use std::rc::Rc;
+
+use super::Sat;
+use super::encode::Moment;
+use super::unrolling::{Bond, Unrolling};
+use crate::circuit::{Reach, Wire};
+use crate::error::{Error, Limit, Result};
+use crate::interner::Map;
+use crate::query::{Claim, Link, Statement};
+
+/// How a claim was proved for all plays.
+#[derive(Clone, Copy)]
+pub(crate) struct Induction {
+    pub steps: usize,
+    pub invariants: usize,
+}
+
+impl Sat<'_, '_> {
+    /// Tries k-induction for k = `steps`, with at most this much effort. The claim must be known to hold in all plays
+    /// of fewer steps.
+    pub fn induction(&mut self, claim: Claim, steps: usize, effort: u64) -> Result<Option<Induction>> {
+        let (remaining, before) = (self.effort.borrow().remaining(), self.effort.borrow().steps());
+        let proofs = self.certificate.as_ref().map_or(0, Vec::len);
+        let had_invariants = self.invariants.is_some();
+        self.effort.borrow_mut().allow(effort.min(remaining));
+        let result = self.try_induction(claim, steps, effort.min(Reach::THOROUGH));
+        let used = self.effort.borrow().steps() - before;
+        self.effort.borrow_mut().allow(remaining.saturating_sub(used));
+        self.reach_effort = Reach::QUICK;
+        if let Some(certificate) = self.certificate.as_mut().filter(|_| !had_invariants && self.invariants.is_none()) {
+            certificate.truncate(proofs);
+        }
+        match result {
+            Err(Error::Unknown(Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize)) => Ok(None),
+            other => other,
+        }
+    }
+
+    fn try_induction(&mut self, claim: Claim, steps: usize, reach_effort: u64) -> Result<Option<Induction>> {
+        let Some(reach) = self.inquiry.grounding.reach(reach_effort, &self.inquiry.budget)? else { return Ok(None) };
+        // From any state, time says nothing about which atoms can hold.
+        self.reach_effort = reach_effort;
+        let invariants = match self.invariants.clone() {
+            Some(invariants) => invariants,
+            None => Rc::new(self.find_invariants(&reach, &self.knowers(claim))?),
+        };
+        self.invariants = Some(invariants.clone());
+        let mut u = self.unrolling_anywhere(&invariants)?;
+        u.extend(0, steps, &mut self.inquiry.grounder)?;
+        // Promises go unchecked and `until` is taken to come out well, which can only add models.
+        let fails = self.encode(&mut u, Moment { copy: 0, time: steps }, !claim)?;
+        let mut assumptions = vec![fails];
+        for copy in (0..u.copies.len()).filter(|&copy| !u.copies[copy].is_branch).collect::<Vec<_>>() {
+            for time in 0..steps {
+                assumptions.push(self.consequence(&mut u, Moment { copy, time }, claim, &mut Map::default())?);
+            }
+        }
+        if u.solve(&assumptions)?.is_some() {
+            return Ok(None);
+        }
+        self.certify(&mut u, "induction-step", &assumptions)?;
+        Ok(Some(Induction { steps, invariants: invariants.len() }))
+    }
+
+    /// The roles whose knowledge a claim may speak of.
+    fn knowers(&self, claim: Claim) -> Vec<usize> {
+        let (claims, mut knowers) = (&self.inquiry.claims, Vec::new());
+        for part in claims.parts(claim) {
+            if let Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) = &*claims.statement(part) {
+                let is_open = roles.iter().any(|role| role.ground().is_none());
+                knowers.extend(if is_open {
+                    (0..self.inquiry.theory.roles.len()).collect()
+                } else {
+                    claims.group(roles)
+                });
+            }
+        }
+        knowers.sort_unstable();
+        knowers.dedup();
+        knowers
+    }
+
+    /// A wire that the claim implies. What is known holds in each copy that looks alike.
+    fn consequence(
+        &mut self,
+        u: &mut Unrolling,
+        at: Moment,
+        claim: Claim,
+        done: &mut Map<(Moment, Claim), Wire>,
+    ) -> Result<Wire> {
+        if !self.inquiry.claims.is_modal(claim) {
+            return self.encode(u, at, claim);
+        }
+        if let Some(&wire) = done.get(&(at, claim)) {
+            return Ok(wire);
+        }
+        let negated = claim.is_negated();
+        let (any, parts) = match &*self.inquiry.claims.statement(claim) {
+            Statement::And(operands) => {
+                (negated, operands.iter().map(|operand| (at, operand.negate_if(negated))).collect())
+            }
+            Statement::Exists(..) | Statement::Exactly(..) => {
+                let present = self.present_at(u, at, claim)?;
+                (false, vec![(at, self.inquiry.expand(claim, &present)?)])
+            }
+            Statement::Possible(link @ (Link::Alike(knowers) | Link::Chain(knowers)), body) if negated => {
+                let knowers = self.inquiry.claims.group(knowers);
+                let looks_alike = |roles: &[usize]| match link {
+                    Link::Chain(_) => knowers.iter().any(|knower| roles.contains(knower)),
+                    _ => knowers.iter().all(|knower| roles.contains(knower)),
+                };
+                let copies = u.copies.iter().enumerate().filter(|(number, copy)| match &copy.bond {
+                    Bond::Alike { parent, roles } if *parent == at.copy => looks_alike(roles),
+                    _ => *number == at.copy,
+                });
+                (false, copies.map(|(copy, _)| (Moment { copy, ..at }, !*body)).collect())
+            }
+            _ => (false, Vec::new()),
+        };
+        let wires =
+            parts.into_iter().map(|(at, part)| self.consequence(u, at, part, done)).collect::<Result<Vec<_>>>()?;
+        let wire = if any { u.circuit.or(wires) } else { u.circuit.and(wires) };
+        done.insert((at, claim), wire);
+        Ok(wire)
+    }
+}

@@ -1,0 +1,148 @@
+//! The calls about all plays of a game: Prove, WatchProof and LintGame.
+
+use std::time::{Duration, Instant};
+
+use ken_proto::watch_proof_response::Event;
+use ken_proto::{self as api};
+use ken_prover::{Argument, Budget, Game, Outcome, ProofOptions, ProofVerdict, Property};
+use tokio::sync::mpsc::Sender;
+
+use crate::calls::{Call, Envelope, Header, Stop};
+use crate::convert;
+
+fn prove(
+    request: &api::ProveRequest,
+    game: &Game,
+    budget: &Budget,
+    cleared: impl FnMut(usize),
+) -> Result<api::ProveResponse, Stop> {
+    let mut options = ProofOptions::default();
+    options.depth = request.depth.map(|depth| depth as usize);
+    (options.engine, options.certificate) = (convert::requested_engine(request.engine)?, request.certificate);
+    let proof = game.prove(&request.formula, &options, budget, cleared)?;
+    let mut response = api::ProveResponse {
+        diagnostics: convert::diagnostics(&proof.warnings),
+        reading: proof.reading,
+        reason: proof.reason,
+        cleared_depth: proof.cleared.map(convert::number),
+        engine: convert::engine(proof.engine).into(),
+        certificate: proof
+            .certificate
+            .into_iter()
+            .map(|cnf| api::Cnf { name: cnf.name, dimacs: cnf.dimacs, map: cnf.map })
+            .collect(),
+        ..api::ProveRequest::undecided()
+    };
+    match proof.verdict {
+        ProofVerdict::Holds(argument) => {
+            response.set_verdict(api::ProofVerdict::Holds);
+            response.set_argument(match argument {
+                Argument::Bounded => api::Argument::Bounded,
+                Argument::Exhaustion { .. } => api::Argument::Exhaustion,
+                Argument::Induction { .. } => api::Argument::Induction,
+                _ => api::Argument::Unspecified,
+            });
+        }
+        ProofVerdict::Refuted(found) => {
+            response.set_verdict(api::ProofVerdict::Refuted);
+            let (witness, assignments) = (Some(convert::witness(found.witness)), convert::assignments(found.values));
+            response.counterexample = Some(api::Counterexample { witness, assignments });
+        }
+        ProofVerdict::Unknown(limit) => response.unknown = Some(convert::unknown(limit)),
+    }
+    Ok(response)
+}
+
+impl Call for api::ProveRequest {
+    type Response = api::ProveResponse;
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        prove(&self, game, budget, |_| {})
+    }
+
+    fn undecided() -> Self::Response {
+        Self::Response { verdict: api::ProofVerdict::Unknown.into(), ..Default::default() }
+    }
+}
+
+/// A proof, and where to report its progress.
+pub(crate) struct Watched {
+    pub request: api::ProveRequest,
+    pub events: Sender<Result<api::WatchProofResponse, tonic::Status>>,
+}
+
+impl Envelope<api::ProveResponse> for Watched {
+    fn take_game(&mut self) -> Option<api::Game> {
+        self.request.take_game()
+    }
+
+    fn limits(&self) -> api::Limits {
+        self.request.limits()
+    }
+
+    fn header(response: &mut api::ProveResponse) -> Header<'_> {
+        api::ProveRequest::header(response)
+    }
+}
+
+impl Call for Watched {
+    type Response = api::ProveResponse;
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        let began = Instant::now();
+        prove(&self.request, game, budget, |depth| {
+            let progress =
+                api::Progress { cleared_depth: convert::number(depth), elapsed: began.elapsed().try_into().ok() };
+            // Progress may be lost; the result may not.
+            let _ = self.events.try_send(Ok(api::WatchProofResponse { event: Some(Event::Progress(progress)) }));
+        })
+    }
+
+    fn undecided() -> Self::Response {
+        api::ProveRequest::undecided()
+    }
+}
+
+fn check(check: ken_prover::Check) -> api::Check {
+    let property = match check.property {
+        Property::Playable => api::Property::Playable,
+        Property::Ends => api::Property::Ends,
+        Property::OneGoal => api::Property::OneGoal,
+        Property::Winnable => api::Property::Winnable,
+        Property::KnowsMoves => api::Property::KnowsMoves,
+        Property::KnowsEnd => api::Property::KnowsEnd,
+        Property::KnowsResult => api::Property::KnowsResult,
+        _ => api::Property::Unspecified,
+    };
+    let (verdict, unknown) = match check.outcome {
+        Outcome::Holds => (api::ProofVerdict::Holds, None),
+        Outcome::Refuted => (api::ProofVerdict::Refuted, None),
+        Outcome::Unknown(limit) => (api::ProofVerdict::Unknown, Some(convert::unknown(limit))),
+    };
+    api::Check {
+        property: property.into(),
+        role: check.role.unwrap_or_default(),
+        verdict: verdict.into(),
+        formula: check.formula.unwrap_or_default(),
+        reason: check.reason,
+        witness: check.witness.map(convert::witness),
+        unknown,
+    }
+}
+
+impl Call for api::LintGameRequest {
+    type Response = api::LintGameResponse;
+
+    // A large game always has a check that takes all the time there is.
+    const DEFAULT_TIME: Duration = Duration::from_secs(15);
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        let lint = game.lint(budget)?;
+        Ok(Self::Response {
+            checks: lint.checks.into_iter().map(check).collect(),
+            remarks: convert::diagnostics(&lint.remarks),
+            remarks_cut_short: lint.remarks_cut_short.map(convert::unknown),
+            ..Default::default()
+        })
+    }
+}
