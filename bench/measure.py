@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-KEN = str(ROOT / "target" / "release" / "ken")
+KEN = os.environ.get("KEN", str(ROOT / "target" / "release" / "ken"))
 
 
 @dataclass(frozen=True)
@@ -20,10 +20,12 @@ class Run:
     megabytes: float
 
 
-def run(*command: str) -> Run:
-    with tempfile.TemporaryFile("w+") as output:
+def run(*command: str, stdin: str = "") -> Run:
+    with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as output:
+        given.write(stdin)
+        given.seek(0)
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(command, stdin=given, stdout=output, stderr=subprocess.DEVNULL)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

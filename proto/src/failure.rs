@@ -32,8 +32,13 @@ impl Failure {
             | ErrorReason::InvalidRules
             | ErrorReason::InvalidFormula
             | ErrorReason::InvalidPlay
+            | ErrorReason::InvalidSuite
             | ErrorReason::InvalidView => Code::InvalidArgument,
             ErrorReason::GameNotCached | ErrorReason::UnknownBuiltin => Code::NotFound,
+            ErrorReason::Overloaded => Code::ResourceExhausted,
+            ErrorReason::Unauthenticated => Code::Unauthenticated,
+            ErrorReason::Gone => Code::Unavailable,
+            ErrorReason::DeadlineExceeded => Code::DeadlineExceeded,
             ErrorReason::Internal => Code::Internal,
             ErrorReason::Unspecified => Code::Unknown,
         }

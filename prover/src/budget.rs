@@ -1,7 +1,8 @@
 //! Time, memory and cancellation. Every loop whose length depends on the input reports to a [`Meter`].
 
+use std::fmt::Debug;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
 
 use crate::error::Limit;
@@ -9,23 +10,84 @@ use crate::error::Limit;
 /// What one request may spend. Clones share the clock, the memory account and the cancellation flag.
 #[derive(Clone, Debug)]
 pub struct Budget {
-    started: Instant,
-    time: Option<Duration>,
+    clock: Arc<Clock>,
     account: Arc<Account>,
+}
+
+/// The sizes past which input is refused, or an answer is `unknown`.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Bounds {
+    /// The bytes of a rule file.
+    pub rule_bytes: usize,
+    /// How deep rules, formulas and moves nest. More than [`Self::MAX_NESTING`] counts as that.
+    pub nesting: usize,
+    /// The steps of a play or a view.
+    pub steps: usize,
+    /// The ground atoms and gates that are held at one time.
+    pub ground_size: usize,
+}
+
+impl Bounds {
+    /// Every recursion over terms and formulas relies on this bound.
+    pub const MAX_NESTING: usize = 128;
+}
+
+impl Default for Bounds {
+    /// 8 MiB of rules, the greatest nesting, and no other bound.
+    fn default() -> Self {
+        Self { rule_bytes: 8 << 20, nesting: Self::MAX_NESTING, steps: usize::MAX, ground_size: usize::MAX }
+    }
+}
+
+/// A program that shares a machine among requests.
+pub trait Host: Debug + Send + Sync {
+    /// Is called often, from any thread that works on the budget. It may block to let others run.
+    fn pace(&self, budget: &Budget) -> Result<(), Limit>;
+
+    /// Hears that the request holds `change` more bytes, and `held` in all. The change counts even if this fails.
+    fn hold(&self, change: isize, held: usize) -> Result<(), Limit>;
+}
+
+/// Times are in nanoseconds.
+#[derive(Debug)]
+struct Clock {
+    origin: Instant,
+    time: u64,
+    /// From the origin.
+    deadline: AtomicU64,
 }
 
 #[derive(Debug)]
 struct Account {
     memory: usize,
+    bounds: Bounds,
+    host: Option<Arc<dyn Host>>,
     held: AtomicUsize,
     cancelled: AtomicBool,
+}
+
+fn nanoseconds(time: Duration) -> u64 {
+    u64::try_from(time.as_nanos()).unwrap_or(u64::MAX)
+}
+
+impl Clock {
+    fn new(time: Option<Duration>) -> Arc<Self> {
+        let time = time.map_or(u64::MAX, nanoseconds);
+        Arc::new(Self { origin: Instant::now(), time, deadline: time.into() })
+    }
 }
 
 impl Budget {
     /// A budget of `time` from now, if given, and of about `memory` bytes.
     pub fn new(time: Option<Duration>, memory: usize) -> Self {
+        Self::hosted(time, memory, Bounds::default(), None)
+    }
+
+    /// The same with other bounds, and under a host if one is given.
+    pub fn hosted(time: Option<Duration>, memory: usize, bounds: Bounds, host: Option<Arc<dyn Host>>) -> Self {
         let (held, cancelled) = Default::default();
-        Self { started: Instant::now(), time, account: Arc::new(Account { memory, held, cancelled }) }
+        Self { clock: Clock::new(time), account: Arc::new(Account { memory, bounds, host, held, cancelled }) }
     }
 
     /// Makes all work on this budget stop with [`Limit::Cancelled`].
@@ -33,22 +95,40 @@ impl Budget {
         self.account.cancelled.store(true, Ordering::Relaxed);
     }
 
-    /// Fails once the work was cancelled or the time is up.
-    pub fn check(&self) -> Result<(), Limit> {
+    /// Gives the budget its whole time again, from now.
+    pub fn renew(&self) {
+        let Clock { origin, time, deadline } = &*self.clock;
+        deadline.store(nanoseconds(origin.elapsed()).saturating_add(*time), Ordering::Relaxed);
+    }
+
+    /// The time that is left. Fails once there is none, or the work was cancelled.
+    pub fn remaining(&self) -> Result<Duration, Limit> {
         if self.account.cancelled.load(Ordering::Relaxed) {
             return Err(Limit::Cancelled);
         }
-        match self.time {
-            Some(time) if self.started.elapsed() >= time => Err(Limit::Time(time)),
-            _ => Ok(()),
+        match self.clock.deadline.load(Ordering::Relaxed).saturating_sub(nanoseconds(self.clock.origin.elapsed())) {
+            0 => Err(Limit::Time(Duration::from_nanos(self.clock.time))),
+            left => Ok(Duration::from_nanos(left)),
         }
+    }
+
+    /// Fails once the work was cancelled or the time is up. The host may hold it up.
+    pub fn check(&self) -> Result<(), Limit> {
+        self.remaining()?;
+        self.account.host.as_ref().map_or(Ok(()), |host| host.pace(self))
+    }
+
+    pub(crate) fn bounds(&self) -> Bounds {
+        self.account.bounds
     }
 
     /// The same budget with one of this many equal parts of the time that is left, in whole milliseconds.
     pub(crate) fn part(&self, parts: u32) -> Self {
-        let time = self.time.map(|time| time.saturating_sub(self.started.elapsed()) / parts);
-        let time = time.map(|time| Duration::new(time.as_secs(), time.subsec_millis() * 1_000_000));
-        Self { started: Instant::now(), time, account: self.account.clone() }
+        let time = self.remaining().unwrap_or_default() / parts;
+        Self {
+            clock: Clock::new(Some(Duration::new(time.as_secs(), time.subsec_millis() * 1_000_000))),
+            account: self.account.clone(),
+        }
     }
 }
 
@@ -123,13 +203,21 @@ impl Meter {
         }
         let change = bytes.wrapping_sub(std::mem::replace(&mut self.held, bytes));
         let total = account.held.fetch_add(change, Ordering::Relaxed).wrapping_add(change);
+        account.host.as_ref().filter(|_| change != 0).map_or(Ok(()), |host| host.hold(change as isize, total))?;
         if total > account.memory { Err(Limit::Memory(account.memory)) } else { Ok(()) }
+    }
+
+    /// Fails if this many ground atoms and gates are too many.
+    pub fn ground(&self, size: usize) -> Result<(), Limit> {
+        let bound = self.budget.account.bounds.ground_size;
+        if size > bound { Err(Limit::GroundBound(bound)) } else { Ok(()) }
     }
 }
 
 impl Drop for Meter {
     fn drop(&mut self) {
-        self.budget.account.held.fetch_sub(self.held, Ordering::Relaxed);
+        // Giving back counts even if others are over the limit.
+        let _ = self.hold(0);
     }
 }
 

@@ -25,6 +25,8 @@ pub enum Input {
     View,
     /// The name of a role.
     Role,
+    /// A suite of expected answers.
+    Suite,
 }
 
 /// An error or a warning.

@@ -42,8 +42,17 @@ pub enum Limit {
     #[error("the terms in a play nest more than {0} deep")]
     TermDepth(usize),
     /// The question needs a list of all that can ever hold, and the game is too large for one.
-    #[error("the game is too large to list all values of a variable that no positive condition restricts")]
+    #[error("this needs a list of all that can ever hold, and the game is too large for one")]
     GroundSize,
+    /// The ground theory has more atoms and gates than [`Bounds`](crate::Bounds) allows.
+    #[error("the limit of {0} ground atoms and gates was reached")]
+    GroundBound(usize),
+    /// The requests of a [`Host`](crate::Host) together need more than this many bytes.
+    #[error("the limit of {} MiB for all requests together was reached", .0 >> 20)]
+    SharedMemory(usize),
+    /// A formula that was to be written out is larger than one that can be read.
+    #[error("the result is too large to write out as a formula")]
+    FormulaSize,
     /// The engine cannot answer this kind of question.
     #[error("{0}")]
     Unsupported(&'static str),

@@ -1,12 +1,16 @@
 //! The facade: a compiled game, and the questions that it answers.
 
-use crate::answer::{self, Answer, At, Counts, Engine, Lint, Odds, Proof, ProofOptions, State};
+use crate::answer::{
+    self, Answer, At, Counts, Engine, Lint, Match, Odds, Proof, ProofOptions, Regressed, RegressionOptions, State,
+};
 use crate::budget::Budget;
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
+use crate::export::{self, Export, TheoryFormat};
 use crate::query::Inquiry;
 use crate::rules::Rules;
+use crate::syntax::Syntax;
 use crate::theory::{Axiom, Theory};
 
 /// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
@@ -91,6 +95,34 @@ impl Game {
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
     pub fn lint(&self, budget: &Budget) -> Result<Lint> {
         answer::lint(&self.grounding, budget)
+    }
+
+    /// Rewrites a formula about the situation after some moves into one about the situation before them. The moves may
+    /// have variables, and `_` for any move.
+    pub fn regress(
+        &self,
+        formula: &str,
+        after: &str,
+        options: &RegressionOptions,
+        budget: &Budget,
+    ) -> Result<Regressed> {
+        answer::regress(&mut self.inquiry(budget), formula, after, options)
+    }
+
+    /// Follows a match from its start, on a role's view or as the referee, for as long as `follow` runs. The budget is
+    /// for the whole match unless it is [renewed](Budget::renew).
+    pub fn follow<T>(&self, role: Option<&str>, budget: &Budget, follow: impl FnOnce(&mut Match) -> T) -> Result<T> {
+        Ok(follow(&mut Match::new(&mut self.inquiry(budget), role)?))
+    }
+
+    /// The theory in a notation for people or for other provers.
+    pub fn export_theory(&self, format: TheoryFormat, budget: &Budget) -> Result<Export> {
+        export::theory(&mut self.inquiry(budget), format)
+    }
+
+    /// The rules in one of the syntaxes, with those that are unsafe made safe.
+    pub fn export_rules(&self, syntax: Syntax, budget: &Budget) -> Result<String> {
+        export::rules(&self.grounding, syntax, budget)
     }
 
     fn inquiry(&self, budget: &Budget) -> Inquiry<'_> {

@@ -1,7 +1,11 @@
-//! Strongly connected components, for strata of relations and for loops of ground atoms.
+//! Orders on graphs: strongly connected components, for strata and loops, and the order of shared formulas.
+
+use std::hash::Hash;
 
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
+
+use crate::interner::Set;
 
 /// The strongly connected components of a graph, each after all that it has an edge to.
 #[derive(Clone, Debug)]
@@ -30,4 +34,21 @@ impl Components {
         }
         Self { members, of }
     }
+}
+
+/// The vertices of an acyclic graph from `root` on, each once and after its successors. It needs no deep stack.
+pub(crate) fn post_order<V: Copy + Eq + Hash, E>(
+    root: V,
+    mut successors: impl FnMut(V) -> Result<Vec<V>, E>,
+) -> Result<Vec<V>, E> {
+    let (mut order, mut seen, mut pending) = (Vec::new(), Set::default(), vec![(root, false)]);
+    while let Some((vertex, is_finished)) = pending.pop() {
+        if is_finished {
+            order.push(vertex);
+        } else if seen.insert(vertex) {
+            pending.push((vertex, true));
+            pending.extend(successors(vertex)?.into_iter().rev().map(|successor| (successor, false)));
+        }
+    }
+    Ok(order)
 }

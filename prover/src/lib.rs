@@ -14,7 +14,7 @@
 //! ```
 //!
 //! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`,
-//! `query`, `engines`, `answer`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
+//! `query`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
 //! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
@@ -26,20 +26,24 @@ mod interner;
 mod answer;
 mod circuit;
 mod engines;
+mod export;
 mod game;
 mod query;
 mod rules;
+pub mod suite;
 mod syntax;
 mod theory;
 
 pub use answer::{
-    Answer, Argument, At, Binding, Check, Counterexample, Counts, Engine, Hop, Lint, Odds, Outcome, Play, Proof,
-    ProofOptions, ProofVerdict, Property, RoleState, State, Verdict, Witness,
+    Answer, Argument, At, Binding, Check, Counterexample, Counts, Engine, Hop, Lint, Match, Moves, Odds, Outcome, Play,
+    Proof, ProofOptions, ProofVerdict, Property, Regressed, RegressionOptions, RoleState, State, Step, Verdict,
+    Witness,
 };
-pub use budget::Budget;
+pub use budget::{Bounds, Budget, Host};
 pub use diagnostic::{Diagnostic, Input, Location, Severity};
 pub use engines::sat::Cnf;
 pub use error::{Error, Limit, Result};
+pub use export::{Export, TheoryFormat, Unrolled};
 pub use game::Game;
-pub use syntax::{Clause, Source, Span, Term, parse_rules};
+pub use syntax::{Clause, Source, Span, Syntax, Term, parse_rules};
 pub use theory::{Axiom, AxiomKind};

@@ -1,6 +1,10 @@
 //! The games that are built into the binary.
 
+use std::sync::OnceLock;
+
 use ken_proto::{BuiltinGame, ErrorReason, Failure};
+
+use crate::cache::id_of;
 
 const GAMES: [(&str, &str); 7] = [
     ("coordinated-attack", include_str!("../../games/coordinated-attack.hrf")),
@@ -21,10 +25,13 @@ pub(crate) fn list() -> Vec<BuiltinGame> {
         .collect()
 }
 
-pub(crate) fn rules(name: &str) -> Result<&'static str, Failure> {
+/// The id and the rules of a game.
+pub(crate) fn find(name: &str) -> Result<(&'static str, &'static str), Failure> {
+    static IDS: [OnceLock<String>; GAMES.len()] = [const { OnceLock::new() }; GAMES.len()];
     let name: String = name.chars().take(100).collect();
     let wanted = name.to_lowercase().replace('_', "-");
-    GAMES.iter().find(|game| game.0 == wanted).map(|game| game.1).ok_or_else(|| {
+    let found = GAMES.iter().zip(&IDS).find(|(game, _)| game.0 == wanted);
+    found.map(|(&(_, rules), id)| (&**id.get_or_init(|| id_of(rules.as_bytes())), rules)).ok_or_else(|| {
         let near = GAMES.iter().find(|game| strsim::jaro_winkler(game.0, &wanted) > 0.85);
         let hint = near.map(|game| format!("; did you mean `{}`?", game.0)).unwrap_or_default();
         Failure::new(ErrorReason::UnknownBuiltin, format!("there is no built-in game `{name}`{hint}"))

@@ -1,10 +1,15 @@
 //! Compiled games by the hash of their rules. When the cache is full, the one unused for longest goes.
 
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::collections::HashMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use ken_prover::{Budget, Game};
+use ken_prover::{Diagnostic, Game};
 use lru::LruCache;
 use sha2::{Digest, Sha256};
+use tokio::sync::OnceCell;
+
+/// What comes of compiling some rules, for all requests that wait for it.
+pub(crate) type Compilation = OnceCell<Result<Arc<Game>, Vec<Diagnostic>>>;
 
 pub(crate) struct Cache {
     capacity: usize,
@@ -15,15 +20,23 @@ struct Contents {
     /// Each game with its size when it was last looked at.
     games: LruCache<String, (Arc<Game>, usize)>,
     bytes: usize,
+    compiling: HashMap<String, Weak<Compilation>>,
 }
 
 pub(crate) fn id_of(rules: &[u8]) -> String {
-    Sha256::digest(rules).iter().map(|byte| format!("{byte:02x}")).collect()
+    Sha256::digest(rules)
+        .iter()
+        .flat_map(|byte| [byte >> 4, byte & 15])
+        .filter_map(|digit| char::from_digit(digit.into(), 16))
+        .collect()
 }
 
 impl Cache {
     pub fn new(capacity: usize) -> Self {
-        Self { capacity, contents: Mutex::new(Contents { games: LruCache::unbounded(), bytes: 0 }) }
+        Self {
+            capacity,
+            contents: Mutex::new(Contents { games: LruCache::unbounded(), bytes: 0, compiling: HashMap::new() }),
+        }
     }
 
     fn contents(&self) -> MutexGuard<'_, Contents> {
@@ -34,28 +47,40 @@ impl Cache {
         self.contents().games.get(id).map(|(game, _)| game.clone())
     }
 
-    pub fn get_or_compile(&self, id: &str, rules: &[u8], budget: &Budget) -> ken_prover::Result<Arc<Game>> {
-        let game = self.get(id).map_or_else(|| Game::compile(rules, budget).map(Arc::new), Ok)?;
-        self.keep(id, &game);
-        Ok(game)
+    /// The game, or else its compilation and whether another request has begun that.
+    pub fn get_or_join(&self, id: &str) -> Result<Arc<Game>, (Arc<Compilation>, bool)> {
+        let mut contents = self.contents();
+        if let Some((game, _)) = contents.games.get(id) {
+            return Ok(game.clone());
+        }
+        if let Some(begun) = contents.compiling.get(id).and_then(Weak::upgrade) {
+            return Err((begun, true));
+        }
+        let compilation = Arc::default();
+        contents.compiling.retain(|_, other| other.strong_count() > 0);
+        contents.compiling.insert(id.to_owned(), Arc::downgrade(&compilation));
+        Err((compilation, false))
     }
 
     /// Enters a game, or takes note of its new size: a game grows when a question needs all that can hold in it.
     pub fn keep(&self, id: &str, game: &Arc<Game>) {
-        let bytes = game.bytes();
-        if bytes > self.capacity {
-            let mut contents = self.contents();
-            contents.bytes -= contents.games.pop(id).map_or(0, |(_, old)| old);
-            return;
+        let (bytes, mut contents) = (game.bytes(), self.contents());
+        contents.bytes -= contents.games.pop(id).map_or(0, |(_, old)| old);
+        if bytes <= self.capacity {
+            contents.bytes += bytes;
+            contents.games.put(id.to_owned(), (game.clone(), bytes));
         }
-        let mut contents = self.contents();
-        contents.bytes += bytes;
-        contents.bytes -= contents.games.put(id.to_owned(), (game.clone(), bytes)).map_or(0, |(_, old)| old);
         while contents.bytes > self.capacity
             && let Some((_, (_, freed))) = contents.games.pop_lru()
         {
             contents.bytes -= freed;
         }
+    }
+
+    /// How many games there are, and their bytes.
+    pub fn size(&self) -> (usize, usize) {
+        let contents = self.contents();
+        (contents.games.len(), contents.bytes)
     }
 }
 
@@ -65,11 +90,10 @@ mod tests {
 
     #[test]
     fn the_game_unused_for_longest_makes_room() {
-        let budget = Budget::default();
-        let size = Game::compile(b"(role a)", &budget).unwrap().bytes();
-        let cache = Cache::new(2 * size + size / 2);
+        let game = Arc::new(Game::compile(b"(role a)", &ken_prover::Budget::default()).unwrap());
+        let cache = Cache::new(game.bytes() * 5 / 2);
         for id in ["first", "second", "first", "third"] {
-            cache.get_or_compile(id, b"(role a)", &budget).unwrap();
+            cache.keep(id, &game);
         }
         assert_eq!(["first", "second", "third"].map(|id| cache.get(id).is_some()), [true, false, true]);
     }

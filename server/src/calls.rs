@@ -3,9 +3,10 @@
 use std::time::Duration;
 
 use ken_proto::{self as api, ErrorReason, Failure};
-use ken_prover::{At, Budget, Game, Limit, Verdict};
+use ken_prover::{At, Budget, Game, Limit, RegressionOptions};
 
-use crate::convert;
+use crate::service::{DEFAULT_TIME, invalid};
+use crate::{Config, convert};
 
 /// Why a call has no answer.
 pub(crate) enum Stop {
@@ -30,12 +31,28 @@ impl From<ken_prover::Error> for Stop {
     }
 }
 
+impl Stop {
+    /// Sets a limit, which is an answer, apart from the failures.
+    pub fn into_limit(self) -> Result<Limit, Failure> {
+        match self {
+            Self::Unknown(limit) => Ok(limit),
+            Self::Refused(faults) => Err(convert::refusal(&faults)),
+            Self::Failed(failure) => Err(failure),
+        }
+    }
+}
+
 /// A request about a game.
 pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
     type Response: Default + Send + 'static;
 
     /// The time limit of a request that sets none.
-    const DEFAULT_TIME: Duration = Duration::from_secs(60);
+    const DEFAULT_TIME: Duration = DEFAULT_TIME;
+
+    /// Refuses what is past one of the server's limits.
+    fn check(&self, _: &Config) -> Result<(), Failure> {
+        Ok(())
+    }
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop>;
 
@@ -55,20 +72,15 @@ pub(crate) type Header<'a> =
 
 /// The fields that all requests and all responses share.
 pub(crate) trait Envelope<Response> {
-    fn take_game(&mut self) -> Option<api::Game>;
-    fn limits(&self) -> api::Limits;
+    fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>);
     fn header(response: &mut Response) -> Header<'_>;
 }
 
 macro_rules! envelopes {
     ($($request:ident => $response:ident,)*) => {$(
         impl Envelope<api::$response> for api::$request {
-            fn take_game(&mut self) -> Option<api::Game> {
-                self.game.take()
-            }
-
-            fn limits(&self) -> api::Limits {
-                self.limits.unwrap_or_default()
+            fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>) {
+                (&mut self.game, &mut self.limits)
             }
 
             fn header(
@@ -89,25 +101,19 @@ envelopes! {
     GetOddsRequest => GetOddsResponse,
     ProveRequest => ProveResponse,
     LintGameRequest => LintGameResponse,
+    RegressRequest => RegressResponse,
+    ExportGameRequest => ExportGameResponse,
+    RunBatchRequest => RunBatchResponse,
+    RunSuiteRequest => RunSuiteResponse,
+    StartMatch => FollowMatchResponse,
 }
 
-impl Call for api::CheckGameRequest {
-    type Response = api::CheckGameResponse;
-
-    fn answer(self, game: &Game, _: &Budget) -> Result<Self::Response, Stop> {
-        Ok(Self::Response { valid: true, diagnostics: convert::diagnostics(game.warnings()), ..Default::default() })
-    }
-
-    fn refused(faults: &[ken_prover::Diagnostic]) -> Result<Self::Response, Failure> {
-        Ok(Self::Response { diagnostics: convert::diagnostics(faults), ..Default::default() })
-    }
-}
-
-impl Call for api::GetAxiomsRequest {
-    type Response = api::GetAxiomsResponse;
-
-    fn answer(self, game: &Game, _: &Budget) -> Result<Self::Response, Stop> {
-        Ok(Self::Response { axioms: game.axioms().into_iter().map(convert::axiom).collect(), ..Default::default() })
+pub(crate) fn check_depth(depth: u32, config: &Config) -> Result<(), Failure> {
+    let most = config.bounds.steps;
+    if depth as usize > most {
+        Err(invalid(format!("the depth is more than {most} steps (ken serve --max-steps)")))
+    } else {
+        Ok(())
     }
 }
 
@@ -134,6 +140,10 @@ impl Call for api::GetStateRequest {
 impl Call for api::CountPlaysRequest {
     type Response = api::CountPlaysResponse;
 
+    fn check(&self, config: &Config) -> Result<(), Failure> {
+        check_depth(self.depth, config)
+    }
+
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let counts = game.count(self.depth as usize, budget)?;
         let information_sets =
@@ -153,22 +163,7 @@ impl Call for api::AskRequest {
             Some(api::situation::Kind::After(moves)) => At::After(moves),
             Some(api::situation::Kind::View(view)) => At::View { role: &view.role, view: &view.steps },
         };
-        let answer = game.ask(&self.formula, at, convert::requested_engine(self.engine)?, budget)?;
-        let binding = |binding: ken_prover::Binding| api::Binding {
-            assignments: convert::assignments(binding.values),
-            verdict: convert::verdict(binding.verdict).into(),
-        };
-        Ok(Self::Response {
-            game: None,
-            diagnostics: convert::diagnostics(&answer.warnings),
-            unknown: if let Verdict::Unknown(limit) = answer.verdict { Some(convert::unknown(limit)) } else { None },
-            verdict: convert::verdict(answer.verdict).into(),
-            reading: answer.reading,
-            reason: answer.reason,
-            evidence: Some(api::Evidence { witnesses: answer.evidence.into_iter().map(convert::witness).collect() }),
-            bindings: answer.bindings.into_iter().map(binding).collect(),
-            engine: convert::engine(answer.engine).into(),
-        })
+        Ok(convert::answer(game.ask(&self.formula, at, convert::requested_engine(self.engine)?, budget)?))
     }
 
     fn undecided() -> Self::Response {
@@ -180,7 +175,7 @@ impl Call for api::GetOddsRequest {
     type Response = api::GetOddsResponse;
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let view = self.view.ok_or_else(|| Failure::new(ErrorReason::InvalidRequest, "`view` is required"))?;
+        let view = self.view.ok_or_else(|| invalid("`view` is required"))?;
         let odds = game.odds(&self.formula, &view.role, &view.steps, budget)?;
         Ok(Self::Response {
             game: None,
@@ -188,6 +183,34 @@ impl Call for api::GetOddsRequest {
             unknown: odds.probability.as_ref().err().copied().map(convert::unknown),
             probability: odds.probability.unwrap_or_default(),
             reading: odds.reading,
+        })
+    }
+}
+
+impl Call for api::RegressRequest {
+    type Response = api::RegressResponse;
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        let mut options = RegressionOptions::default();
+        (options.from_start, options.raw, options.steps) = (self.from_start, self.raw, self.steps);
+        let regressed = game.regress(&self.formula, &self.after, &options, budget)?;
+        let step = |step: ken_prover::Step| api::DerivationStep {
+            rule: step.rule.into(),
+            through: step.through.unwrap_or_default(),
+            part: step.from.unwrap_or_default(),
+            replacement: step.to.unwrap_or_default(),
+        };
+        Ok(Self::Response {
+            game: None,
+            diagnostics: convert::diagnostics(&regressed.warnings),
+            unknown: regressed.formula.as_ref().err().copied().map(convert::unknown),
+            formula: regressed.formula.unwrap_or_default(),
+            size: regressed.size,
+            reading: regressed.reading,
+            moves: regressed.moves,
+            cut_short: regressed.cut_short,
+            steps: regressed.steps.into_iter().map(step).collect(),
+            omitted_steps: convert::number(regressed.omitted_steps),
         })
     }
 }

@@ -19,13 +19,20 @@ fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
         prover::Input::Moves => api::Input::Moves,
         prover::Input::View => api::Input::View,
         prover::Input::Role => api::Input::Role,
+        prover::Input::Suite => api::Input::Suite,
         _ => api::Input::Unspecified,
+    };
+    let flag = match (diagnostic.code, input) {
+        ("too-large", api::Input::Rules) => " (ken serve --max-rules)",
+        ("too-deep", _) => " (ken serve --max-nesting)",
+        ("too-long", _) => " (ken serve --max-steps)",
+        _ => "",
     };
     api::Diagnostic {
         severity: if diagnostic.is_error() { api::Severity::Error } else { api::Severity::Warning }.into(),
         code: diagnostic.code.into(),
         message: diagnostic.message.clone(),
-        hint: diagnostic.hint.clone(),
+        hint: diagnostic.hint.clone() + flag,
         input: input.into(),
         line: number(location.line),
         column: number(location.column),
@@ -43,24 +50,29 @@ pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
         Some(api::Input::Formula) => (api::ErrorReason::InvalidFormula, "formula"),
         Some(api::Input::Moves) => (api::ErrorReason::InvalidPlay, "moves"),
         Some(api::Input::View | api::Input::Role) => (api::ErrorReason::InvalidView, "view"),
+        Some(api::Input::Suite) => (api::ErrorReason::InvalidSuite, "suite"),
         _ => (api::ErrorReason::InvalidRequest, "request"),
     };
-    let first = faults.iter().find(|fault| fault.is_error()).map(ToString::to_string).unwrap_or_default();
+    let first =
+        diagnostics.first().map(|d| format!("{}:{}: {} ({})", d.line, d.column, d.message, d.hint)).unwrap_or_default();
     api::Failure { diagnostics, ..api::Failure::new(reason, format!("{text}:{first}")) }
 }
 
 pub(crate) fn unknown(limit: Limit) -> api::Unknown {
-    let kind = match limit {
-        Limit::Time(_) => api::Limit::Time,
-        Limit::Memory(_) => api::Limit::Memory,
-        Limit::Cancelled => api::Limit::Cancelled,
-        Limit::Effort => api::Limit::Effort,
-        Limit::TermDepth(_) => api::Limit::TermDepth,
-        Limit::GroundSize => api::Limit::GroundSize,
-        Limit::Unsupported(_) => api::Limit::Unsupported,
-        _ => api::Limit::Unspecified,
+    let (kind, flag) = match limit {
+        Limit::Time(_) => (api::Limit::Time, "--max-time"),
+        Limit::Memory(_) => (api::Limit::Memory, "--max-memory"),
+        Limit::SharedMemory(_) => (api::Limit::Memory, "--total-memory"),
+        Limit::GroundBound(_) => (api::Limit::GroundSize, "--max-ground"),
+        Limit::Cancelled => (api::Limit::Cancelled, ""),
+        Limit::Effort => (api::Limit::Effort, ""),
+        Limit::TermDepth(_) => (api::Limit::TermDepth, ""),
+        Limit::GroundSize => (api::Limit::GroundSize, ""),
+        Limit::FormulaSize => (api::Limit::FormulaSize, ""),
+        Limit::Unsupported(_) => (api::Limit::Unsupported, ""),
+        _ => (api::Limit::Unspecified, ""),
     };
-    api::Unknown { limit: kind.into(), message: limit.to_string() }
+    api::Unknown { limit: kind.into(), message: limit.to_string(), flag: flag.into() }
 }
 
 pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
@@ -72,10 +84,11 @@ pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
     }
 }
 
-const ENGINES: [(api::Engine, prover::Engine); 3] = [
+const ENGINES: [(api::Engine, prover::Engine); 4] = [
     (api::Engine::Unspecified, prover::Engine::Auto),
     (api::Engine::Worlds, prover::Engine::Worlds),
     (api::Engine::Sat, prover::Engine::Sat),
+    (api::Engine::Regression, prover::Engine::Regression),
 ];
 
 pub(crate) fn requested_engine(number: i32) -> Result<prover::Engine, api::Failure> {
@@ -87,7 +100,7 @@ pub(crate) fn engine(engine: prover::Engine) -> api::Engine {
     ENGINES.iter().find(|pair| pair.1 == engine).map_or(api::Engine::Unspecified, |pair| pair.0)
 }
 
-fn play(play: prover::Play) -> api::Play {
+pub(crate) fn play(play: prover::Play) -> api::Play {
     let after = play.after();
     api::Play {
         after,
@@ -128,4 +141,22 @@ pub(crate) fn axiom(axiom: prover::Axiom) -> api::Axiom {
     };
     let text = axiom.text();
     api::Axiom { kind: kind.into(), subject: axiom.subject, equation: axiom.equation, recursive: axiom.recursive, text }
+}
+
+pub(crate) fn answer(answer: prover::Answer) -> api::AskResponse {
+    let binding = |binding: prover::Binding| api::Binding {
+        assignments: assignments(binding.values),
+        verdict: verdict(binding.verdict).into(),
+    };
+    api::AskResponse {
+        game: None,
+        diagnostics: diagnostics(&answer.warnings),
+        unknown: if let prover::Verdict::Unknown(limit) = answer.verdict { Some(unknown(limit)) } else { None },
+        verdict: verdict(answer.verdict).into(),
+        reading: answer.reading,
+        reason: answer.reason,
+        evidence: Some(api::Evidence { witnesses: answer.evidence.into_iter().map(witness).collect() }),
+        bindings: answer.bindings.into_iter().map(binding).collect(),
+        engine: engine(answer.engine).into(),
+    }
 }

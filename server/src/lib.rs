@@ -1,13 +1,25 @@
 //! The ken gRPC service. It stores nothing: every request carries its game or the game's hash, and compiled games
 //! are only cached. Any replica can thus answer any request.
 
+mod batch;
 mod builtin;
 mod cache;
 mod calls;
+mod config;
 mod convert;
+mod gate;
+mod grpc;
+mod lanes;
 mod listen;
+mod matches;
+mod metrics;
 mod proofs;
+mod security;
 mod service;
+mod suites;
+mod theory;
 
+pub use config::Config;
 pub use listen::{ServeError, Server};
-pub use service::{Config, Service};
+pub use security::{Security, Tls};
+pub use service::Service;

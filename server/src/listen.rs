@@ -1,22 +1,38 @@
-//! Serves the service on a socket, with health checks and reflection.
+//! Serves the service on a socket, with health checks, reflection and metrics, and drains it when it is to stop.
 
 use std::net::SocketAddr;
+use std::sync::Arc;
+use std::time::Duration;
 
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode, header};
+use axum::response::{IntoResponse, Response};
 use ken_proto::ken_service_server::KenServiceServer;
+use tokio::net::TcpListener;
+use tonic::service::Routes;
 use tonic::transport::server::TcpIncoming;
+use tonic_health::ServingStatus;
 
-use crate::Service;
+use crate::gate::{self, Gate};
+use crate::{Security, Service};
+
+/// A peer that does not answer a ping this often is gone, and its calls are cancelled.
+const KEEPALIVE: Duration = Duration::from_secs(60);
+const CALLS_PER_CONNECTION: u32 = 1024;
 
 /// Why a server could not start, or stopped.
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum ServeError {
     /// The address can be reached from other machines.
-    #[error("{0} is not a loopback address, and the server does not authenticate its clients")]
+    #[error("{0} is not a loopback address, and clients there would not be authenticated")]
     NotLoopback(SocketAddr),
     /// The socket could not be opened.
     #[error("cannot listen on {0}: {1}")]
     Bind(SocketAddr, std::io::Error),
+    /// A certificate or the key cannot be used.
+    #[error("cannot set up TLS: {0}")]
+    Tls(String),
     /// The transport failed.
     #[error(transparent)]
     Transport(#[from] tonic::transport::Error),
@@ -27,20 +43,50 @@ pub enum ServeError {
 
 /// A server whose socket is open.
 pub struct Server {
-    service: Service,
+    gate: Gate,
+    transport: tonic::transport::Server,
     incoming: TcpIncoming,
     address: SocketAddr,
+    metrics: Option<TcpListener>,
+    drain: Duration,
+}
+
+async fn metrics(State(gate): State<Gate>, headers: HeaderMap) -> Response {
+    if !gate.security.admits(&headers) {
+        return (StatusCode::UNAUTHORIZED, [(header::WWW_AUTHENTICATE, "Bearer")]).into_response();
+    }
+    ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], gate.service.metrics())
+        .into_response()
 }
 
 impl Server {
-    /// Opens the socket. Port 0 takes any free one. This must be called within a Tokio runtime.
+    /// Opens a socket on loopback. Port 0 takes any free one. This must be called within a Tokio runtime.
     pub fn bind(service: Service, address: SocketAddr) -> Result<Self, ServeError> {
-        if !address.ip().is_loopback() {
+        Self::bind_secured(service, address, Security::default())
+    }
+
+    /// The same for any address, if clients are authenticated or that is waived.
+    pub fn bind_secured(service: Service, address: SocketAddr, security: Security) -> Result<Self, ServeError> {
+        if !(address.ip().is_loopback()
+            || security.has_tokens()
+            || security.checks_certificates()
+            || security.is_open())
+        {
             return Err(ServeError::NotLoopback(address));
+        }
+        let mut transport = tonic::transport::Server::builder()
+            .http2_keepalive_interval(Some(KEEPALIVE))
+            .max_concurrent_streams(CALLS_PER_CONNECTION);
+        if let Some(tls) = security.tls_config() {
+            let cause = |error: tonic::transport::Error| {
+                std::error::Error::source(&error).map_or(error.to_string(), ToString::to_string)
+            };
+            transport = transport.tls_config(tls).map_err(|error| ServeError::Tls(cause(error)))?;
         }
         let failed = |error| ServeError::Bind(address, error);
         let incoming = TcpIncoming::bind(address).map_err(failed)?.with_nodelay(Some(true));
-        Ok(Self { service, address: incoming.local_addr().map_err(failed)?, incoming })
+        let (gate, address) = (Gate { service, security: Arc::new(security) }, incoming.local_addr().map_err(failed)?);
+        Ok(Self { gate, transport, incoming, address, metrics: None, drain: Duration::from_secs(30) })
     }
 
     /// The address that the socket has.
@@ -48,8 +94,22 @@ impl Server {
         self.address
     }
 
-    /// Serves until `stop` is ready, and then until the calls under way are done.
-    pub async fn run(self, stop: impl Future<Output = ()>) -> Result<(), ServeError> {
+    /// Opens a socket for `GET /metrics` in plain HTTP, under the same tokens, and returns its address.
+    pub async fn serve_metrics(&mut self, address: SocketAddr) -> Result<SocketAddr, ServeError> {
+        if !(address.ip().is_loopback() || self.gate.security.has_tokens() || self.gate.security.is_open()) {
+            return Err(ServeError::NotLoopback(address));
+        }
+        let failed = |error| ServeError::Bind(address, error);
+        self.metrics.insert(TcpListener::bind(address).await.map_err(failed)?).local_addr().map_err(failed)
+    }
+
+    /// Gives the calls under way this long to finish when the server stops. The default is 30 seconds.
+    pub fn drain_for(self, drain: Duration) -> Self {
+        Self { drain, ..self }
+    }
+
+    /// Serves until `stop` is ready. It then takes no more calls, sends matches elsewhere, and lets the rest finish.
+    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), ServeError> {
         let (reporter, health) = tonic_health::server::health_reporter();
         reporter.set_serving::<KenServiceServer<Service>>().await;
         let reflection = || {
@@ -57,15 +117,38 @@ impl Server {
                 .register_encoded_file_descriptor_set(ken_proto::DESCRIPTORS)
                 .register_encoded_file_descriptor_set(tonic_health::pb::FILE_DESCRIPTOR_SET)
         };
-        tonic::transport::Server::builder()
-            .trace_fn(|request| tracing::info_span!("call", method = request.uri().path()))
-            .add_service(health)
-            .add_service(reflection().build_v1()?)
-            // Many clients know only the older name.
-            .add_service(reflection().build_v1alpha()?)
-            .add_service(self.service.into_grpc())
-            .serve_with_incoming_shutdown(self.incoming, stop)
-            .await?;
+        let service = self.gate.service.clone();
+        // Many clients know only the older name for reflection.
+        let routes =
+            Routes::new(health).add_service(reflection().build_v1()?).add_service(reflection().build_v1alpha()?);
+        let routes = routes.add_service(service.clone().into_grpc()).into_axum_router();
+        let routes = Routes::from(routes.layer(axum::middleware::from_fn_with_state(self.gate.clone(), gate::admit)));
+        let stopping = async {
+            stop.await;
+            tracing::info!("draining");
+            for name in ["", ken_proto::ken_service_server::SERVICE_NAME] {
+                reporter.set_service_status(name, ServingStatus::NotServing).await;
+            }
+            service.0.draining.send_replace(true);
+        };
+        let overdue = async {
+            // The sender lives as long as the service.
+            let _ = service.0.draining.subscribe().wait_for(|&draining| draining).await;
+            tokio::time::sleep(self.drain).await;
+        };
+        let scraping = async {
+            let Some(listener) = self.metrics else { return std::future::pending().await };
+            axum::serve(
+                listener,
+                axum::Router::new().route("/metrics", axum::routing::get(metrics)).with_state(self.gate),
+            )
+            .await
+        };
+        tokio::select! {
+            served = self.transport.add_routes(routes).serve_with_incoming_shutdown(self.incoming, stopping) => served?,
+            scraped = scraping => scraped.map_err(|error| ServeError::Bind(self.address, error))?,
+            () = overdue => tracing::warn!("the time for draining is over, and calls are still under way"),
+        }
         Ok(())
     }
 }

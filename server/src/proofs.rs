@@ -72,12 +72,8 @@ pub(crate) struct Watched {
 }
 
 impl Envelope<api::ProveResponse> for Watched {
-    fn take_game(&mut self) -> Option<api::Game> {
-        self.request.take_game()
-    }
-
-    fn limits(&self) -> api::Limits {
-        self.request.limits()
+    fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>) {
+        self.request.envelope()
     }
 
     fn header(response: &mut api::ProveResponse) -> Header<'_> {

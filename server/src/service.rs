@@ -1,132 +1,218 @@
 //! The one path from a request to its response: limits, the game, the work off the async threads.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
 use ken_proto::game::Source;
-use ken_proto::ken_service_server::{KenService, KenServiceServer};
-use ken_proto::watch_proof_response::Event;
+use ken_proto::ken_service_server::KenServiceServer;
 use ken_proto::{self as api, ErrorReason, Failure};
-use ken_prover::{Budget, Game};
-use tokio::sync::mpsc;
-use tokio_stream::wrappers::ReceiverStream;
-use tonic::{Request, Response, Status};
-use tracing::Instrument;
+use ken_prover::{Budget, Game, Limit};
+use tokio::sync::{Semaphore, watch};
 
 use crate::cache::{Cache, id_of};
-use crate::calls::{Call, Stop};
-use crate::proofs::Watched;
-use crate::{builtin, convert};
+use crate::calls::{Call, Header, Stop};
+use crate::lanes::{Lanes, Ticket};
+use crate::metrics::Metrics;
+use crate::{Config, builtin, convert};
 
 const DEFAULT_MEMORY: usize = 2 << 30;
-/// Above the prover's own limits on texts, whose errors say more than the transport's.
-const MAX_REQUEST_BYTES: usize = 16 << 20;
+pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(60);
+/// Longer rules are hashed off the async threads.
+const SHORT_RULES: usize = 64 << 10;
 
-/// How many reports of progress may wait for a slow client. Later ones are dropped, so that it cannot stall the proof.
-const PROGRESS_BACKLOG: usize = 1024;
-
-/// A server's limits.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Config {
-    /// The most time that a request may ask for.
-    pub max_time: Duration,
-    /// The most memory, in bytes, that a request may ask for.
-    pub max_memory: usize,
-    /// The memory for compiled games, in bytes.
-    pub cache_bytes: usize,
-}
-
-impl Default for Config {
-    fn default() -> Self {
-        Self { max_time: Duration::from_secs(600), max_memory: 4 << 30, cache_bytes: 512 << 20 }
-    }
-}
-
-impl Config {
-    /// For a service whose only client is the program that runs it.
-    pub fn unlimited() -> Self {
-        Self { max_time: Duration::MAX, max_memory: usize::MAX, ..Self::default() }
-    }
-}
-
-/// The service `ken.v1.KenService`. Clones share one cache.
+/// The service `ken.v1.KenService`. Clones share one cache and one queue.
 #[derive(Clone)]
-pub struct Service {
-    config: Arc<Config>,
-    cache: Arc<Cache>,
+pub struct Service(pub(crate) Arc<Shared>);
+
+pub(crate) struct Shared {
+    pub config: Config,
+    pub cache: Cache,
+    pub lanes: Arc<Lanes>,
+    pub streams: Arc<Semaphore>,
+    pub metrics: Metrics,
+    /// Turns true when the server begins to stop.
+    pub draining: watch::Sender<bool>,
 }
 
-/// Dropping a call's future does not stop its blocking work, so this does.
-struct CancelOnDrop(Budget);
+/// What a request may spend. Dropping a call's future does not stop its blocking work, so dropping this does.
+pub(crate) struct Allowance {
+    pub budget: Budget,
+    pub ticket: Arc<Ticket>,
+}
 
-impl Drop for CancelOnDrop {
+impl Drop for Allowance {
     fn drop(&mut self) {
-        self.0.cancel();
+        self.budget.cancel();
     }
 }
 
-fn invalid(message: &str) -> Failure {
+/// A compiled game, as a request has named it.
+#[derive(Clone)]
+pub(crate) struct Loaded {
+    pub id: String,
+    pub game: Arc<Game>,
+    /// Whether the response is to have the warnings about the rules.
+    pub warns: bool,
+}
+
+impl Loaded {
+    pub fn introduce(&self, (info, diagnostics, _): Header) {
+        if self.warns && !diagnostics.iter().any(|diagnostic| diagnostic.input() == api::Input::Rules) {
+            diagnostics.splice(..0, convert::diagnostics(self.game.warnings()));
+        }
+        *info = Some(api::GameInfo {
+            id: self.id.clone(),
+            roles: self.game.roles(),
+            moves_are_public: self.game.moves_are_public(),
+        });
+    }
+}
+
+pub(crate) fn invalid(message: impl Into<String>) -> Failure {
     Failure::new(ErrorReason::InvalidRequest, message)
+}
+
+pub(crate) fn crashed() -> Failure {
+    Failure::new(ErrorReason::Internal, "the prover stopped unexpectedly")
+}
+
+impl Allowance {
+    /// Does some work on a thread of its own, when the lanes have room for it.
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
+    ) -> Result<T, Stop> {
+        let (seat, ticket, budget, span) =
+            (self.ticket.board().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
+        let work = tokio::task::spawn_blocking(move || span.in_scope(|| ticket.run(seat, || work(&budget))));
+        let (result, turned_away) = work.await.map_err(|_| crashed())?;
+        turned_away.map_or(result, |failure| Err(failure.into()))
+    }
+
+    /// Waits for something for as long as there is time.
+    async fn within_time<T>(&self, wait: impl Future<Output = Result<T, Stop>>) -> Result<T, Stop> {
+        let mut wait = std::pin::pin!(wait);
+        loop {
+            if let Ok(result) = tokio::time::timeout(self.budget.remaining().map_err(Stop::Unknown)?, &mut wait).await {
+                return result;
+            }
+        }
+    }
 }
 
 impl Service {
     /// A service with an empty cache.
     pub fn new(config: Config) -> Self {
-        Self { cache: Arc::new(Cache::new(config.cache_bytes)), config: Arc::new(config) }
+        Self(Arc::new(Shared {
+            cache: Cache::new(config.cache_bytes),
+            lanes: Lanes::new(&config).into(),
+            streams: Semaphore::new(config.max_streams.min(Semaphore::MAX_PERMITS)).into(),
+            metrics: Metrics::new(),
+            draining: watch::Sender::new(false),
+            config,
+        }))
     }
 
     /// The service as one that speaks gRPC. A client can call it directly, with no network between.
     pub fn into_grpc(self) -> KenServiceServer<Self> {
-        KenServiceServer::new(self).max_decoding_message_size(MAX_REQUEST_BYTES)
+        let limit = self.0.config.max_request_bytes();
+        KenServiceServer::new(self).max_decoding_message_size(limit)
     }
 
-    fn budget<C: Call>(&self, call: &C) -> Result<Budget, Failure> {
-        let limits = call.limits();
+    pub(crate) fn allowance(&self, limits: Option<api::Limits>, default_time: Duration) -> Result<Allowance, Failure> {
+        let (limits, config) = (limits.unwrap_or_default(), &self.0.config);
         let time = match limits.time {
             Some(time) if time.seconds < 0 || time.nanos < 0 => return Err(invalid("`limits.time` is negative")),
             Some(time) => {
                 Duration::from_secs(time.seconds.unsigned_abs())
                     + Duration::from_nanos(time.nanos.unsigned_abs().into())
             }
-            None => C::DEFAULT_TIME,
+            None => default_time,
         };
         let memory = if limits.memory_bytes == 0 {
             DEFAULT_MEMORY
         } else {
             usize::try_from(limits.memory_bytes).unwrap_or(usize::MAX)
         };
-        Ok(Budget::new(Some(time.min(self.config.max_time)), memory.min(self.config.max_memory)))
+        let ticket = Ticket::new(&self.0.lanes);
+        let budget = Budget::hosted(
+            Some(time.min(config.max_time)),
+            memory.min(config.max_memory),
+            config.bounds,
+            Some(ticket.clone()),
+        );
+        Ok(Allowance { budget, ticket })
     }
 
-    fn load(&self, game: &api::Game, budget: &Budget) -> Result<(String, Arc<Game>), Stop> {
-        let compile = |rules: &[u8]| -> Result<_, Stop> {
-            let id = id_of(rules);
-            let compiled = self.cache.get_or_compile(&id, rules, budget)?;
-            Ok((id, compiled))
-        };
-        let (id, compiled) = match &game.source {
-            Some(Source::Rules(rules)) => compile(rules)?,
-            Some(Source::Builtin(name)) => compile(builtin::rules(name)?.as_bytes())?,
-            Some(Source::Id(id)) => {
+    /// Fails if a request has more items of some kind than it may.
+    pub(crate) fn check_count(&self, count: usize, items: &str) -> Result<(), Failure> {
+        let most = self.0.config.max_batch;
+        if count > most {
+            Err(invalid(format!("there are more than {most} {items} (ken serve --max-batch)")))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) async fn load(&self, named: Option<api::Game>, allowance: &Allowance) -> Result<Loaded, Stop> {
+        let api::Game { source, strict } = named.unwrap_or_default();
+        let loaded = match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
+            Source::Id(id) => {
                 let missing =
                     || Failure::new(ErrorReason::GameNotCached, "this server does not have the game: send its rules");
-                (id.clone(), self.cache.get(id).ok_or_else(missing)?)
+                Loaded { game: self.0.cache.get(&id).ok_or_else(missing)?, id, warns: false }
             }
-            None => return Err(invalid("`game` needs `rules`, `id` or `builtin`").into()),
+            Source::Builtin(name) => {
+                let (id, rules) = builtin::find(&name)?;
+                self.compile(id.to_owned(), rules.as_bytes().into(), allowance).await?
+            }
+            Source::Rules(rules) if rules.len() <= SHORT_RULES => {
+                self.compile(id_of(&rules), rules.into(), allowance).await?
+            }
+            Source::Rules(rules) => {
+                let (id, rules) = allowance.run(|_| Ok((id_of(&rules), rules))).await?;
+                self.compile(id, rules.into(), allowance).await?
+            }
         };
-        if game.strict {
-            compiled.check_strictly()?;
+        if strict {
+            loaded.game.check_strictly()?;
         }
-        Ok((id, compiled))
+        Ok(loaded)
     }
 
-    fn execute<C: Call>(&self, mut call: C, budget: &Budget) -> Result<C::Response, Failure> {
-        let named = call.take_game().unwrap_or_default();
-        let (loaded, answer) = match self.load(&named, budget) {
+    /// Requests for the same new game wait for one of them to compile it. If that one gives up, the next takes over.
+    async fn compile(&self, id: String, rules: Cow<'static, [u8]>, allowance: &Allowance) -> Result<Loaded, Stop> {
+        let (compilation, is_begun) = match self.0.cache.get_or_join(&id) {
+            Ok(game) => return Ok(Loaded { id, game, warns: true }),
+            Err(joined) => joined,
+        };
+        let _place = is_begun.then(|| self.0.lanes.long.place()).transpose()?;
+        let compile = async || {
+            self.0.metrics.compilations.inc();
+            match allowance.run(move |budget| Ok(Arc::new(Game::compile(&rules, budget)?))).await {
+                Ok(game) => Ok(Ok(game).inspect(|game| self.0.cache.keep(&id, game))),
+                Err(Stop::Refused(faults)) => Ok(Err(faults)),
+                Err(other) => Err(other),
+            }
+        };
+        let game = allowance.within_time(compilation.get_or_try_init(compile)).await?.clone().map_err(Stop::Refused)?;
+        Ok(Loaded { id, game, warns: true })
+    }
+
+    /// Answers a call. One that names no game is about `given`.
+    pub(crate) async fn call<C: Call>(&self, mut call: C, given: Option<&Loaded>) -> Result<C::Response, Failure> {
+        let (named, limits) = call.envelope();
+        let allowance = self.allowance(*limits, C::DEFAULT_TIME)?;
+        let loaded = match (named.take(), given) {
+            (None, Some(given)) => Ok(Loaded { warns: false, ..given.clone() }),
+            (named, _) => self.load(named, &allowance).await,
+        };
+        call.check(&self.0.config)?;
+        let (loaded, answer) = match loaded {
             Ok(loaded) => {
-                let answer = call.answer(&loaded.1, budget);
-                (Some(loaded), answer)
+                let game = loaded.game.clone();
+                (Some(loaded), allowance.run(move |budget| call.answer(&game, budget)).await)
             }
             Err(stop) => (None, Err(stop)),
         };
@@ -134,92 +220,19 @@ impl Service {
             Ok(response) => response,
             Err(Stop::Failed(failure)) => return Err(failure),
             Err(Stop::Refused(faults)) => return C::refused(&faults),
-            Err(Stop::Unknown(limit)) => {
-                let mut response = C::undecided();
-                *C::header(&mut response).2 = Some(convert::unknown(limit));
-                response
-            }
+            Err(Stop::Unknown(limit)) => undecided::<C>(limit),
         };
-        if let Some((id, game)) = loaded {
-            self.cache.keep(&id, &game);
-            let (info, diagnostics, _) = C::header(&mut response);
-            let has_warnings = diagnostics.iter().any(|diagnostic| diagnostic.input() == api::Input::Rules);
-            if !has_warnings && !matches!(named.source, Some(Source::Id(_))) {
-                diagnostics.splice(..0, convert::diagnostics(game.warnings()));
-            }
-            *info = Some(api::GameInfo { id, roles: game.roles(), moves_are_public: game.moves_are_public() });
+        if let Some(loaded) = loaded {
+            self.0.cache.keep(&loaded.id, &loaded.game);
+            loaded.introduce(C::header(&mut response));
         }
+        C::header(&mut response).2.iter().for_each(|unknown| self.0.metrics.count_unknown(unknown));
         Ok(response)
-    }
-
-    async fn call<C: Call>(&self, call: C) -> Result<C::Response, Failure> {
-        let (budget, service, span) = (self.budget(&call)?, self.clone(), tracing::Span::current());
-        let _guard = CancelOnDrop(budget.clone());
-        let work = tokio::task::spawn_blocking(move || span.in_scope(|| service.execute(call, &budget)));
-        work.await.map_err(|_| Failure::new(ErrorReason::Internal, "the prover stopped unexpectedly"))?
-    }
-
-    async fn unary<C: Call>(&self, request: Request<C>) -> Reply<C::Response> {
-        Ok(Response::new(self.call(request.into_inner()).await?))
     }
 }
 
-type Reply<T> = Result<Response<T>, Status>;
-
-#[tonic::async_trait]
-impl KenService for Service {
-    async fn list_games(&self, _: Request<api::ListGamesRequest>) -> Reply<api::ListGamesResponse> {
-        Ok(Response::new(api::ListGamesResponse { games: builtin::list() }))
-    }
-
-    async fn check_game(&self, request: Request<api::CheckGameRequest>) -> Reply<api::CheckGameResponse> {
-        self.unary(request).await
-    }
-
-    async fn get_axioms(&self, request: Request<api::GetAxiomsRequest>) -> Reply<api::GetAxiomsResponse> {
-        self.unary(request).await
-    }
-
-    async fn get_state(&self, request: Request<api::GetStateRequest>) -> Reply<api::GetStateResponse> {
-        self.unary(request).await
-    }
-
-    async fn count_plays(&self, request: Request<api::CountPlaysRequest>) -> Reply<api::CountPlaysResponse> {
-        self.unary(request).await
-    }
-
-    async fn ask(&self, request: Request<api::AskRequest>) -> Reply<api::AskResponse> {
-        self.unary(request).await
-    }
-
-    async fn get_odds(&self, request: Request<api::GetOddsRequest>) -> Reply<api::GetOddsResponse> {
-        self.unary(request).await
-    }
-
-    async fn prove(&self, request: Request<api::ProveRequest>) -> Reply<api::ProveResponse> {
-        self.unary(request).await
-    }
-
-    type WatchProofStream = ReceiverStream<Result<api::WatchProofResponse, Status>>;
-
-    async fn watch_proof(&self, request: Request<api::WatchProofRequest>) -> Reply<Self::WatchProofStream> {
-        let ((sender, receiver), service) = (mpsc::channel(PROGRESS_BACKLOG), self.clone());
-        let watched = Watched { request: request.into_inner().request.unwrap_or_default(), events: sender.clone() };
-        let work = async move {
-            tokio::select! {
-                () = sender.closed() => {}
-                response = service.call(watched) => {
-                    let event = response.map(|result| api::WatchProofResponse { event: Some(Event::Result(result)) });
-                    // If the client has gone, no one is left to tell.
-                    let _ = sender.send(event.map_err(Status::from)).await;
-                }
-            }
-        };
-        tokio::spawn(work.in_current_span());
-        Ok(Response::new(ReceiverStream::new(receiver)))
-    }
-
-    async fn lint_game(&self, request: Request<api::LintGameRequest>) -> Reply<api::LintGameResponse> {
-        self.unary(request).await
-    }
+pub(crate) fn undecided<C: Call>(limit: Limit) -> C::Response {
+    let mut response = C::undecided();
+    *C::header(&mut response).2 = Some(convert::unknown(limit));
+    response
 }

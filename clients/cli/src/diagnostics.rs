@@ -5,10 +5,11 @@ use serde_json::{Value, json};
 
 use crate::report::enum_name;
 
-/// Diagnostics, and the name of the file that those about rules are in.
-#[derive(Default)]
+/// Diagnostics, and the names of the files that those about rules and about a suite are in.
+#[derive(Clone, Default)]
 pub struct Located {
     pub file: String,
+    pub suite: String,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -20,6 +21,7 @@ impl Located {
     fn origin(&self, diagnostic: &Diagnostic) -> &str {
         match diagnostic.input() {
             Input::Rules => &self.file,
+            Input::Suite => &self.suite,
             Input::Formula => "formula",
             Input::Moves => "--after",
             Input::View => "--view",
@@ -57,7 +59,7 @@ impl Located {
                 "message": diagnostic.message,
                 "hint": diagnostic.hint,
                 "input": enum_name(diagnostic.input().as_str_name(), "INPUT_"),
-                "file": (diagnostic.input() == Input::Rules).then_some(&self.file),
+                "file": matches!(diagnostic.input(), Input::Rules | Input::Suite).then(|| self.origin(diagnostic)),
                 "line": diagnostic.line,
                 "column": diagnostic.column,
                 "text": marked.take(diagnostic.underline_length as usize).collect::<String>(),

@@ -5,6 +5,7 @@ mod commands;
 mod diagnostics;
 mod evidence;
 mod report;
+mod secrets;
 mod session;
 
 use std::process::ExitCode;
@@ -17,14 +18,25 @@ use report::{Problem, Report};
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
+/// Formulas and terms are walked by recursion, to a bounded depth.
+const STACK_BYTES: usize = 8 << 20;
+
 fn main() -> ExitCode {
     let Arguments { options, command } = Arguments::parse();
-    let mut runtime = match command {
-        Command::Serve(_) => tokio::runtime::Builder::new_multi_thread(),
-        _ => tokio::runtime::Builder::new_current_thread(),
-    };
-    let report = match runtime.enable_all().build() {
-        Ok(runtime) => runtime.block_on(commands::run(command, &options)),
+    let mut runtime = tokio::runtime::Builder::new_current_thread();
+    if let Command::Serve(serve) = &command {
+        runtime = tokio::runtime::Builder::new_multi_thread();
+        // A long request keeps its thread while it waits for a worker.
+        runtime.max_blocking_threads(
+            512 + usize::from(serve.queue) + serve.workers.map_or(0, |workers| workers.get().into()),
+        );
+    }
+    let report = match runtime.thread_stack_size(STACK_BYTES).enable_all().build() {
+        Ok(runtime) => {
+            let report = runtime.block_on(commands::run(command, &options));
+            runtime.shutdown_background();
+            report
+        }
         Err(error) => Err(Problem::Unavailable(format!("cannot start: {error}"))),
     };
     report.unwrap_or_else(Report::from).print(options.json)

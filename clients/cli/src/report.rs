@@ -37,6 +37,21 @@ pub fn enum_name(name: &str, prefix: &str) -> String {
     name.strip_prefix(prefix).unwrap_or(name).to_lowercase()
 }
 
+/// A limit, with the flags that set it.
+pub fn limit_text(unknown: &api::Unknown) -> String {
+    let flags = match &*unknown.flag {
+        "" => return unknown.message.clone(),
+        "--max-time" => "--timeout, and ",
+        "--max-memory" => "--memory, and ",
+        _ => "",
+    };
+    format!("{} (see {flags}ken serve {})", unknown.message, unknown.flag)
+}
+
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
 impl Report {
     pub fn new(status: Status, text: String, json: Value) -> Self {
         let json = if let Value::Object(fields) = json { fields } else { Map::new() };
@@ -52,15 +67,10 @@ impl Report {
     /// Turns the report into one that says `unknown`, if a limit was hit.
     pub fn or_unknown(mut self, unknown: Option<&api::Unknown>) -> Self {
         let Some(unknown) = unknown else { return self };
-        let flag = match unknown.limit() {
-            api::Limit::Time => " (see --timeout)",
-            api::Limit::Memory => " (see --memory)",
-            _ => "",
-        };
         if !self.json.contains_key("verdict") {
             (self.text, self.json) = ("unknown\n".into(), Map::new());
         }
-        self.text += &format!("limit:   {}{flag}\n", unknown.message);
+        self.text += &format!("limit:   {}\n", limit_text(unknown));
         self.json.insert("verdict".into(), "unknown".into());
         let limit = enum_name(unknown.limit().as_str_name(), "LIMIT_");
         self.json.insert("unknown".into(), json!({ "limit": limit, "message": unknown.message }));
@@ -82,7 +92,7 @@ impl Report {
 }
 
 /// Users' text must not steer the terminal.
-fn harmless(text: &str) -> String {
+pub fn harmless(text: &str) -> String {
     text.replace(|c: char| c.is_control() && c != '\n', " ")
 }
 
@@ -92,7 +102,12 @@ impl From<Problem> for Report {
             Problem::BadInput(message) => (Status::BadInput, "invalid_request".into(), message, Located::default()),
             Problem::Unavailable(message) => (Status::Unknown, "unavailable".into(), message, Located::default()),
             Problem::Refused(reason, message, located) => {
-                let status = if reason == api::ErrorReason::Internal { Status::Unknown } else { Status::BadInput };
+                use api::ErrorReason::{DeadlineExceeded, Gone, Internal, Overloaded, Unspecified};
+                let status = if [Internal, Overloaded, Gone, DeadlineExceeded, Unspecified].contains(&reason) {
+                    Status::Unknown
+                } else {
+                    Status::BadInput
+                };
                 (status, enum_name(reason.as_str_name(), "ERROR_REASON_"), message, located)
             }
         };

@@ -11,12 +11,12 @@ use crate::arguments::Options;
 use crate::diagnostics::Located;
 use crate::report::Problem;
 
-/// The service's limit on rules. Reading stops just past it, so that an endless input is refused too.
-const MAX_RULES: u64 = 8 << 20;
+/// Reading stops here, so that an endless input is refused too. A service has a lower limit of its own.
+const MAX_FILE: u64 = 64 << 20;
 
 pub async fn client(options: &Options) -> Result<Client, Problem> {
     match &options.server {
-        Some(url) => Ok(Client::connect(url).await?),
+        Some(url) => Ok(Client::connect_as(url, &crate::secrets::credentials(options)?).await?),
         None => Ok(Client::new(Service::new(Config::unlimited()).into_grpc())),
     }
 }
@@ -24,8 +24,12 @@ pub async fn client(options: &Options) -> Result<Client, Problem> {
 impl From<Error> for Problem {
     fn from(error: Error) -> Self {
         match error {
-            Error::Failed(failure) => Self::Refused(failure.reason(), failure.message, Located::default()),
-            Error::Address(_) => Self::BadInput(error.to_string()),
+            Error::Failed(failure) => Self::Refused(
+                failure.reason(),
+                failure.message,
+                Located { diagnostics: failure.diagnostics, ..Located::default() },
+            ),
+            Error::Address(_) | Error::Credentials(_) => Self::BadInput(error.to_string()),
             other => Self::Unavailable(other.to_string()),
         }
     }
@@ -38,34 +42,49 @@ pub struct Session {
     name: String,
 }
 
-fn read(path: &Path) -> std::io::Result<Vec<u8>> {
-    let input: Box<dyn Read> =
-        if path == "-" { Box::new(std::io::stdin()) } else { Box::new(std::fs::File::open(path)?) };
-    let mut rules = Vec::new();
-    input.take(MAX_RULES + 1).read_to_end(&mut rules)?;
-    Ok(rules)
+pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
+    let mut bytes = Vec::new();
+    let input = if path == "-" {
+        Ok(Box::new(std::io::stdin()) as Box<dyn Read>)
+    } else {
+        std::fs::File::open(path).map(|file| Box::new(file) as _)
+    };
+    let failed = |why: String| Problem::BadInput(format!("cannot read {}: {why}", path.display()));
+    let length = input
+        .and_then(|input| input.take(MAX_FILE + 1).read_to_end(&mut bytes))
+        .map_err(|error| failed(error.to_string()))?;
+    if length as u64 > MAX_FILE {
+        Err(failed(format!("it is too large: the limit is {} MiB", MAX_FILE >> 20)))
+    } else {
+        Ok(bytes)
+    }
 }
 
 impl Session {
-    /// A file comes before a built-in game of the same name.
-    pub fn new(client: &Client, path: &Path, options: &Options) -> Result<Self, Problem> {
-        let name = if path == "-" { "<stdin>".into() } else { path.display().to_string() };
-        let is_bare_name = path != "-" && !name.contains(['.', '/', '\\']) && (path.is_dir() || !path.exists());
-        let mut game = if is_bare_name {
-            client.builtin(&name)
-        } else {
-            client.game(read(path).map_err(|error| Problem::BadInput(format!("cannot read {name}: {error}")))?)
-        };
-        game = game.strict(options.strict).memory(options.memory.unwrap_or(0) as u64);
-        Ok(Self { game: options.timeout.into_iter().fold(game, Game::timeout), name })
+    /// `path` is taken from `folder`. A file comes before a built-in game of the same name.
+    pub fn find(client: &Client, folder: &Path, path: &Path, options: &Options) -> Result<Self, Problem> {
+        let (name, file) = (path.display().to_string(), folder.join(path));
+        if path != "-" && !name.contains(['.', '/', '\\']) && (file.is_dir() || !file.exists()) {
+            return Ok(Self::new(client.builtin(&name), name, options));
+        }
+        Ok(Self::new(
+            client.game(read_file(&file)?),
+            if file == *"-" { "<stdin>".into() } else { file.display().to_string() },
+            options,
+        ))
+    }
+
+    pub fn new(game: Game, name: String, options: &Options) -> Self {
+        let game = game.strict(options.strict).memory(options.memory.unwrap_or(0) as u64);
+        Self { game: options.timeout.into_iter().fold(game, Game::timeout), name }
     }
 
     pub async fn open(path: &Path, options: &Options) -> Result<Self, Problem> {
-        Self::new(&client(options).await?, path, options)
+        Self::find(&client(options).await?, Path::new(""), path, options)
     }
 
     pub fn locate(&self, diagnostics: &[Diagnostic]) -> Located {
-        Located { file: self.name.clone(), diagnostics: diagnostics.to_vec() }
+        Located { file: self.name.clone(), diagnostics: diagnostics.to_vec(), ..Located::default() }
     }
 
     /// Waits for a call. A failure carries only its first errors, so those of the rules are fetched in full.

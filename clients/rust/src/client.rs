@@ -4,10 +4,10 @@ use std::time::Duration;
 
 use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
-use ken_proto::{BuiltinGame, ListGamesRequest};
+use ken_proto::{BuiltinGame, ListGamesRequest, RunSuiteRequest, RunSuiteResponse};
 use tonic::body::Body;
-use tonic::codegen::http::{Request, Response};
-use tonic::transport::Endpoint;
+use tonic::codegen::http::{HeaderValue, Request, Response, header};
+use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 use tower::util::BoxCloneSyncService;
 use tower::{BoxError, Service, ServiceExt};
 
@@ -35,6 +35,31 @@ impl Service<Request<Body>> for Transport {
     }
 }
 
+/// How a client shows who it is, and knows its server.
+#[derive(Clone, Default)]
+pub struct Credentials {
+    token: Option<String>,
+    authority: Option<Certificate>,
+    identity: Option<Identity>,
+}
+
+impl Credentials {
+    /// Sends this bearer token with every call.
+    pub fn token(self, token: impl Into<String>) -> Self {
+        Self { token: Some(token.into()), ..self }
+    }
+
+    /// Trusts this authority, in PEM, and not the system's.
+    pub fn authority(self, certificate: impl AsRef<[u8]>) -> Self {
+        Self { authority: Some(Certificate::from_pem(certificate)), ..self }
+    }
+
+    /// Shows this client certificate. Both are in PEM.
+    pub fn identity(self, certificate: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Self {
+        Self { identity: Some(Identity::from_pem(certificate, key)), ..self }
+    }
+}
+
 /// A client of one service. Clones share the connection.
 #[derive(Clone, Debug)]
 pub struct Client {
@@ -42,12 +67,42 @@ pub struct Client {
 }
 
 impl Client {
-    /// Connects to `http://host:port`, or to `host:port`.
+    /// Connects to `http://host:port`, to `host:port`, or with TLS to `https://host:port`.
     pub async fn connect(url: &str) -> Result<Self, Error> {
-        let url = if url.contains("://") { url.to_owned() } else { format!("http://{url}") };
-        let endpoint = Endpoint::from_shared(url.clone()).map_err(|_| Error::Address(url.clone()))?;
-        let channel = endpoint.connect_timeout(CONNECT_TIMEOUT).connect().await;
-        Ok(Self::new(channel.map_err(|source| Error::Connect { url, source })?))
+        Self::connect_as(url, &Credentials::default()).await
+    }
+
+    /// The same, with a token or with certificates.
+    pub async fn connect_as(url: &str, credentials: &Credentials) -> Result<Self, Error> {
+        let has_tls = credentials.authority.is_some() || credentials.identity.is_some();
+        let url = if url.contains("://") {
+            url.to_owned()
+        } else {
+            format!("http{}://{url}", if has_tls { "s" } else { "" })
+        };
+        let mut endpoint = Endpoint::from_shared(url.clone())
+            .map_err(|_| Error::Address(url.clone()))?
+            .connect_timeout(CONNECT_TIMEOUT);
+        let failed = |source| Error::Connect { url: url.clone(), source };
+        if endpoint.uri().scheme_str() == Some("https") {
+            let tls = credentials.identity.iter().cloned().fold(ClientTlsConfig::new(), ClientTlsConfig::identity);
+            let tls = match credentials.authority.clone() {
+                Some(authority) => tls.ca_certificate(authority),
+                None => tls.with_native_roots(),
+            };
+            endpoint = endpoint.tls_config(tls).map_err(failed)?;
+        } else if has_tls {
+            return Err(Error::Credentials("certificates need an address that starts with https://"));
+        }
+        let header =
+            credentials.token.as_ref().map(|token| HeaderValue::try_from(format!("Bearer {token}"))).transpose();
+        let mut header =
+            header.map_err(|_| Error::Credentials("the token has characters that a header cannot have"))?;
+        header.iter_mut().for_each(|header| header.set_sensitive(true));
+        Ok(Self::new(endpoint.connect().await.map_err(failed)?.map_request(move |mut request: Request<Body>| {
+            request.headers_mut().extend(header.clone().map(|header| (header::AUTHORIZATION, header)));
+            request
+        })))
     }
 
     /// A client of any gRPC transport: a channel of your own making, or a `ken_server::Service` in this process.
@@ -64,6 +119,16 @@ impl Client {
     /// The games that are built into the server.
     pub async fn games(&self) -> Result<Vec<BuiltinGame>, Error> {
         Ok(self.stub.clone().list_games(ListGamesRequest {}).await?.into_inner().games)
+    }
+
+    /// Runs the content of a suite's file on the built-in game that it names.
+    pub async fn run_suite(&self, suite: &[u8]) -> Result<RunSuiteResponse, Error> {
+        Ok(self
+            .stub
+            .clone()
+            .run_suite(RunSuiteRequest { suite: suite.to_vec(), ..Default::default() })
+            .await?
+            .into_inner())
     }
 
     /// The game with these rules: the content of a file, in any syntax and encoding.

@@ -9,6 +9,9 @@ pub enum Error {
     /// The server's address is not a URL.
     #[error("`{0}` is not a server address like http://127.0.0.1:50051")]
     Address(String),
+    /// The credentials cannot be used.
+    #[error("{0}")]
+    Credentials(&'static str),
     /// No connection could be made.
     #[error("cannot reach {url}: {}", root_cause(source))]
     Connect {

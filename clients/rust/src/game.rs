@@ -52,6 +52,18 @@ impl Scope {
     }
 }
 
+/// How to regress a formula.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Regression {
+    /// Whether the moves are the first of the game.
+    pub from_start: bool,
+    /// Whether to leave the result unsimplified.
+    pub raw: bool,
+    /// Whether to return the derivation.
+    pub steps: bool,
+}
+
 /// A game on a server, and the options for calls about it. Clones are cheap.
 #[derive(Clone, Debug)]
 pub struct Game {
@@ -59,7 +71,7 @@ pub struct Game {
     source: Arc<Source>,
     id: Arc<OnceLock<String>>,
     strict: bool,
-    limits: api::Limits,
+    pub(crate) limits: api::Limits,
     engine: api::Engine,
 }
 
@@ -109,7 +121,26 @@ impl Game {
 
     /// The Situation Calculus theory.
     pub async fn axioms(&self) -> Result<api::GetAxiomsResponse, Error> {
-        call!(self, get_axioms, GetAxiomsRequest {})
+        self.axioms_as(api::TheoryFormat::Unspecified, None, None).await
+    }
+
+    /// The theory in some notation. Those for other provers need a depth, and take a conjecture.
+    pub async fn axioms_as(
+        &self,
+        format: api::TheoryFormat,
+        depth: Option<u32>,
+        conjecture: Option<&str>,
+    ) -> Result<api::GetAxiomsResponse, Error> {
+        call!(
+            self,
+            get_axioms,
+            GetAxiomsRequest { format: format.into(), depth: depth, conjecture: conjecture.map(Into::into) }
+        )
+    }
+
+    /// The game in another form.
+    pub async fn export(&self, format: api::GameFormat) -> Result<api::ExportGameResponse, Error> {
+        call!(self, export_game, ExportGameRequest { format: format.into() })
     }
 
     /// The state after some joint moves.
@@ -183,8 +214,33 @@ impl Game {
         call!(self, lint_game, LintGameRequest {})
     }
 
+    /// What a formula about the situation after some moves says about the one before them.
+    pub async fn regress(&self, formula: &str, after: &str, how: Regression) -> Result<api::RegressResponse, Error> {
+        call!(
+            self,
+            regress,
+            RegressRequest {
+                formula: formula.into(),
+                after: after.into(),
+                from_start: how.from_start,
+                raw: how.raw,
+                steps: how.steps
+            }
+        )
+    }
+
+    /// Answers many queries, each with its own response or failure. They need not name the game.
+    pub async fn batch(&self, queries: &[api::Query]) -> Result<api::RunBatchResponse, Error> {
+        call!(self, run_batch, RunBatchRequest { queries: queries.to_vec() })
+    }
+
+    /// Runs the content of a suite's file on this game. With `record`, it comes back with the answers written in.
+    pub async fn run_suite(&self, suite: &[u8], record: bool) -> Result<api::RunSuiteResponse, Error> {
+        call!(self, run_suite, RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record: record })
+    }
+
     /// Sends the id if there is one, and the rules if the server turns out not to have them.
-    async fn send<T, F>(&self, send: impl Fn(Stub, Option<api::Game>) -> F) -> Result<T, Error>
+    pub(crate) async fn send<T, F>(&self, send: impl Fn(Stub, Option<api::Game>) -> F) -> Result<T, Error>
     where
         F: Future<Output = Result<Response<T>, Status>>,
     {
@@ -199,7 +255,7 @@ impl Game {
         Ok(with(Source::clone(&self.source)).await?.into_inner())
     }
 
-    fn note(&self, info: Option<&api::GameInfo>) {
+    pub(crate) fn note(&self, info: Option<&api::GameInfo>) {
         if let Some(info) = info {
             self.id.get_or_init(|| info.id.clone());
         }

@@ -4,6 +4,7 @@ use super::engine::{Method, Turns};
 use super::evidence::{Witness, witness};
 use super::{Engine, or_limit, reason};
 use crate::diagnostic::Diagnostic;
+use crate::engines::regression::Regression;
 use crate::engines::sat::Sat;
 use crate::engines::worlds::Worlds;
 use crate::engines::{Oracle, Root};
@@ -87,28 +88,37 @@ pub(crate) fn ask(inquiry: &mut Inquiry, formula: &str, at: At, engine: Engine) 
             find(inquiry, &question, Root::View(&view), engine)
         }),
     })?;
-    let unknown =
-        |limit| (Finding { verdict: Verdict::Unknown(limit), evidence: Vec::new(), bindings: Vec::new() }, engine);
+    Ok(conclude(inquiry, &question, matches!(at, At::View { .. }), found.map_err(|limit| (limit, engine))))
+}
+
+/// Puts into words what an engine has found, or the limit that stopped it.
+pub(super) fn conclude(
+    inquiry: &Inquiry,
+    question: &Question,
+    on_view: bool,
+    found: Result<(Finding, Engine), (Limit, Engine)>,
+) -> Answer {
+    let unknown = |(limit, engine)| {
+        (Finding { verdict: Verdict::Unknown(limit), evidence: Vec::new(), bindings: Vec::new() }, engine)
+    };
     let (finding, engine) = found.unwrap_or_else(unknown);
-    let reason = reason::of_answer(&inquiry.theory, &question, at, &finding);
+    let reason = reason::of_answer(&inquiry.theory, question, on_view, &finding);
     let Finding { verdict, evidence, bindings } = finding;
-    Ok(Answer {
+    Answer {
         verdict,
         reading: question.reading.to_string(),
         reason,
         evidence,
         bindings,
         engine,
-        warnings: question.warnings,
-    })
+        warnings: question.warnings.clone(),
+    }
 }
 
 fn find(inquiry: &mut Inquiry, question: &Question, root: Root, engine: Engine) -> Result<(Finding, Engine)> {
-    // Both verdicts are sought, and the one that says something is possible is the one that takes a solver.
-    let claims = &inquiry.claims;
-    let sought = if claims.doubts(question.claim) { question.claim } else { !question.claim };
-    engine.run(&Turns::for_claim(claims, sought, 30_000), |method, effort| match method {
+    engine.run(&Turns::for_question(&inquiry.claims, question.claim), |method, effort| match method {
         Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
+        Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
         Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
     })
 }
@@ -128,7 +138,7 @@ fn both_ways<'g, O: Oracle<'g>>(oracle: &mut O, claim: Claim, root: Root) -> Res
     })
 }
 
-fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
+pub(super) fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
     if question.free.is_empty() {
         let (verdict, situations) = both_ways(oracle, question.claim, root)?;
         let explain =

@@ -14,12 +14,15 @@ pub enum Engine {
     Worlds,
     /// Unrolls the theory for a SAT solver.
     Sat,
+    /// Regresses the formula to the start. It does not answer questions about time or common knowledge.
+    Regression,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Method {
     Worlds,
     Sat,
+    Regression,
 }
 
 /// The steps of the solver's first turn if a claim needs refinement, where listing worlds is often the better way.
@@ -45,10 +48,17 @@ impl Turns {
         }
     }
 
+    /// Both verdicts are sought, and the one that says something is possible is the one that takes a solver.
+    pub fn for_question(claims: &Claims, claim: Claim) -> Self {
+        Self::for_claim(claims, claim.negate_if(!claims.doubts(claim)), 30_000)
+    }
+
     fn iter(&self) -> impl Iterator<Item = (Method, u64)> {
         let first = if self.needs_refinement { SHORT_TURN } else { LONG_TURN };
         let rounds = std::iter::successors(Some(first), |steps| Some(steps.saturating_mul(GROWTH)));
-        std::iter::once((Method::Worlds, self.opening))
+        Some((Method::Worlds, self.opening))
+            .filter(|_| self.opening > 0)
+            .into_iter()
             .chain(rounds.flat_map(|steps| [(Method::Sat, steps), (Method::Worlds, steps.saturating_mul(2))]))
     }
 }
@@ -60,6 +70,7 @@ impl Engine {
     /// same evidence in every run, and takes one core.
     pub(super) fn run<T>(self, turns: &Turns, mut attempt: impl FnMut(Method, u64) -> Result<T>) -> Result<(T, Self)> {
         let mut given_up = match self {
+            Self::Regression => return attempt(Method::Regression, u64::MAX).map(|found| (found, self)),
             Self::Auto => None,
             Self::Worlds => Some((Method::Sat, None)),
             Self::Sat => Some((Method::Worlds, None)),

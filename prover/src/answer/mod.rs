@@ -3,24 +3,29 @@
 mod ask;
 mod engine;
 mod evidence;
+mod follow;
 mod lint;
 mod odds;
 mod prove;
 mod reason;
+mod regress;
 mod state;
 
 pub use ask::{Answer, At, Binding, Verdict};
 pub use engine::Engine;
 pub use evidence::{Hop, Play, Witness};
+pub use follow::{Match, Moves};
 pub use lint::{Check, Lint, Outcome, Property};
 pub use odds::Odds;
 pub use prove::{Argument, Counterexample, Proof, ProofOptions, ProofVerdict};
+pub use regress::{Regressed, RegressionOptions, Step};
 pub use state::{Counts, RoleState, State};
 
 pub(crate) use ask::ask;
 pub(crate) use lint::lint;
 pub(crate) use odds::odds;
 pub(crate) use prove::prove;
+pub(crate) use regress::regress;
 pub(crate) use state::{count, state};
 
 use crate::error::{Error, Limit, Result};

@@ -5,11 +5,12 @@ use super::evidence::{Witness, witness};
 use super::{Engine, or_limit};
 use crate::circuit::Reach;
 use crate::diagnostic::{Diagnostic, counted};
+use crate::engines::regression::Regression;
 use crate::engines::sat::{Cnf, Induction, Sat};
 use crate::engines::worlds::Worlds;
 use crate::engines::{Deepening, Root};
 use crate::error::{Error, Limit, Result};
-use crate::query::{Claim, Inquiry, Question, Statement};
+use crate::query::{Claim, Inquiry, Question};
 
 /// What to prove a formula for, and how.
 #[derive(Clone, Debug, Default)]
@@ -111,17 +112,14 @@ pub(crate) fn prove(
 ) -> Result<Proof> {
     let mut question = inquiry.question(formula)?;
     let warned = inquiry.warn_of_impossible(&mut question, &inquiry.grounder.initial_state());
-    let fails = if question.free.is_empty() {
-        !question.claim
-    } else {
-        inquiry.claims.state(Statement::Exists(question.free, !question.claim))
-    };
+    let fails = inquiry.failure(&question);
     let mut search = Search { question: &question, fails, depth: options.depth, cleared: 0, report };
     let mut certificate = Vec::new();
     let engine = if options.certificate { Engine::Sat } else { options.engine };
     let turns = Turns::for_claim(&inquiry.claims, fails, 200_000);
     let attempt = |method, effort| match method {
         Method::Worlds => search.run(&mut Worlds::new(inquiry, fails, effort)?, |_, _| Ok(None)),
+        Method::Regression => search.run(&mut Regression::new(inquiry, fails)?, |_, _| Ok(None)),
         Method::Sat => {
             let mut sat = Sat::new(inquiry, effort, options.certificate);
             let mut inducer = Inducer::default();

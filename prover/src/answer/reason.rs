@@ -1,15 +1,15 @@
 //! Says in one sentence why a verdict is what it is.
 
 use super::ask::Finding;
-use super::{At, Hop, Verdict};
+use super::{Hop, Verdict};
 use crate::diagnostic::counted;
 use crate::query::Question;
 use crate::syntax::{Form, Modality, Term};
 use crate::theory::Theory;
 
-pub(super) fn of_answer(theory: &Theory, question: &Question, at: At, finding: &Finding) -> String {
+pub(super) fn of_answer(theory: &Theory, question: &Question, on_view: bool, finding: &Finding) -> String {
     let first_hop = finding.evidence.first().and_then(|witness| witness.chain.first());
-    match (finding.verdict, at, &question.reading.form) {
+    match (finding.verdict, on_view, &question.reading.form) {
         (Verdict::Unknown(limit), ..) => format!("No verdict, because {limit}."),
         _ if !question.free.is_empty() => {
             let sure = finding.bindings.iter().filter(|binding| binding.verdict == Verdict::True).count();
@@ -18,8 +18,8 @@ pub(super) fn of_answer(theory: &Theory, question: &Question, at: At, finding: &
                 .map(|n| format!(", and may for {n} more"));
             format!("It holds for {} of the free variables{}.", counted(sure, "choice"), maybe.unwrap_or_default())
         }
-        (Verdict::True, At::View { .. }, _) => "It holds in every play that fits the view.".into(),
-        (Verdict::False, At::View { .. }, _) => "It fails in every play that fits the view.".into(),
+        (Verdict::True, true, _) => "It holds in every play that fits the view.".into(),
+        (Verdict::False, true, _) => "It fails in every play that fits the view.".into(),
         (Verdict::Depends, ..) => "It holds in some plays that fit the view, and fails in others.".into(),
         (_, _, Form::Modal(..)) if theory.moves_are_public && first_hop.is_none() => {
             "Every role sees every move, so it knows just what is so.".into()

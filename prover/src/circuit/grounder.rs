@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
+use super::lifted::BeatenTrack;
 use super::memos::Memos;
 use super::plan::{Plan, Planner};
 use super::program::Program;
@@ -26,6 +27,7 @@ pub(crate) struct Grounder {
     plans: Map<(Relation, usize, Option<usize>), Plan>,
     space: Workspace,
     memos: Memos,
+    pub(super) beaten_track: BeatenTrack,
     /// The memory held apart from the circuit and the terms, and the step at which to count it again.
     census: (usize, u64),
     /// How often the state has been set, by which a caller can tell that it is still the one that it set.
@@ -35,8 +37,19 @@ pub(crate) struct Grounder {
 impl Grounder {
     pub fn new(model: Model, budget: &Budget) -> Self {
         let shapes = model.tables.iter().map(|_| Vec::new()).collect();
-        let (circuit, plans, space, memos, census) = Default::default();
-        Self { model, circuit, meter: Meter::new(budget), shapes, plans, space, memos, census, generation: 0 }
+        let (circuit, plans, space, memos, beaten_track, census) = Default::default();
+        Self {
+            model,
+            circuit,
+            meter: Meter::new(budget),
+            shapes,
+            plans,
+            space,
+            memos,
+            beaten_track,
+            census,
+            generation: 0,
+        }
     }
 
     pub fn theory(&self) -> &Arc<Theory> {
@@ -280,6 +293,7 @@ impl Grounder {
         let mut args = Vec::new();
         for solution in 0..space.result.len() {
             if meter.spend(1)? {
+                meter.ground(circuit.len() + table.len())?;
                 meter.hold(bytes + circuit.bytes() + terms.bytes() + table.bytes())?;
             }
             let wire = space.result.bind(solution, &plan.outputs, &mut space.bindings);
@@ -301,6 +315,7 @@ impl Grounder {
             let bytes = self.model.tables.iter().map(|table| table.bytes()).sum::<usize>()
                 + self.shapes.iter().flatten().map(Shape::bytes).sum::<usize>()
                 + self.space.scans.iter().chain([&self.space.result]).map(Solutions::bytes).sum::<usize>();
+            self.meter.ground(self.circuit.len() + self.model.tables.iter().map(|table| table.len()).sum::<usize>())?;
             self.census = (bytes, self.meter.steps() + 50_000 + self.shapes.len() as u64);
             self.meter.hold(bytes + self.circuit.bytes() + self.model.terms.bytes())?;
         }

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use super::{Grounder, Model, Reach};
 use crate::budget::Budget;
-use crate::error::Result;
+use crate::error::{Limit, Result};
 use crate::rules::Relation;
 use crate::theory::Theory;
 
@@ -51,6 +51,16 @@ impl Grounding {
             *cached = reach.clone().ok_or(effort.max(tried));
         }
         Ok(reach)
+    }
+
+    /// The reach, for what cannot do without it.
+    pub fn whole_reach(&self, budget: &Budget) -> Result<Arc<Reach>> {
+        Ok(self.reach(Reach::THOROUGH, budget)?.ok_or(Limit::GroundSize)?)
+    }
+
+    /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.
+    pub fn whole_game(&self, budget: &Budget) -> Result<Grounder> {
+        self.whole_reach(budget)?.whole_game(&self.statics, budget)
     }
 
     pub fn bytes(&self) -> usize {

@@ -134,3 +134,40 @@ impl Knot<'_> {
         }
     }
 }
+
+impl Circuit {
+    /// The definitions of a loop's atoms, with these wires in place of the atoms.
+    fn definitions_given(&mut self, number: u32, atoms: &[Wire]) -> Vec<Wire> {
+        let cycle = self.loop_at(number).clone();
+        let replace = |given: &[Wire], wire: Wire| match wire.node().checked_sub(cycle.atoms.start) {
+            Some(inside) => given[inside].negate_if(wire.is_negated()),
+            None => wire,
+        };
+        let mut given = atoms.to_vec();
+        for gate in cycle.atoms.end..cycle.end {
+            let operands: Vec<_> = self.operands(gate).iter().map(|&operand| replace(&given, operand)).collect();
+            given.push(self.and(operands));
+        }
+        cycle.definitions.iter().map(|&definition| replace(&given, definition)).collect()
+    }
+
+    /// The right side of a loop formula: one of the atoms has a derivation that uses none of them.
+    pub fn external_support(&mut self, number: u32, atoms: &[usize]) -> Wire {
+        let all = self.loop_at(number).atoms.clone();
+        let mut without: Vec<_> = all.clone().map(Wire::of).collect();
+        atoms.iter().for_each(|&atom| without[atom - all.start] = Wire::FALSE);
+        let definitions = self.definitions_given(number, &without);
+        self.or(atoms.iter().map(|&atom| definitions[atom - all.start]))
+    }
+
+    /// Plain gates for a loop's atoms. Each round of deriving them adds an atom or is the last.
+    pub fn least_solution(&mut self, number: u32, meter: &mut Meter) -> Result<Vec<Wire>, Limit> {
+        let (count, size) =
+            (self.loop_at(number).atoms.len(), self.loop_at(number).end - self.loop_at(number).atoms.start);
+        (0..count).try_fold(vec![Wire::FALSE; count], |atoms, _| {
+            meter.spend(4 * size)?;
+            meter.hold(self.bytes())?;
+            Ok(self.definitions_given(number, &atoms))
+        })
+    }
+}

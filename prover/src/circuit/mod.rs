@@ -16,6 +16,7 @@ mod plan;
 mod program;
 mod reach;
 mod relevance;
+mod safe;
 mod sliced;
 mod table;
 
@@ -25,4 +26,5 @@ pub(crate) use grounding::Grounding;
 pub(crate) use lifted::Replay;
 pub(crate) use model::Model;
 pub(crate) use reach::Reach;
+pub(crate) use safe::SafeRules;
 pub(crate) use sliced::{Columns, Sliced, ones};

@@ -7,7 +7,7 @@ use super::program::Program;
 use super::table::Table;
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Limit, Result};
-use crate::rules::{Relation, Stage, Terms};
+use crate::rules::{Relation, Signature, Stage, Terms};
 use crate::theory::Theory;
 
 /// A helper that takes more steps than this in the initial state may be better evaluated for its callers' values.
@@ -115,6 +115,17 @@ impl Model {
             grounder.derive(keyword)?;
         }
         Ok(grounder.meter.steps())
+    }
+
+    /// The game's own relations that have been derived in full.
+    pub fn named_relations(&self) -> Vec<Relation> {
+        let theory = &self.program.theory;
+        let is_named = |&(relation, signature): &(Relation, &Signature)| {
+            !signature.auxiliary
+                && !theory.on_demand[relation.0]
+                && self.derived[self.program.dependencies.index(relation)]
+        };
+        theory.signatures.iter().filter(is_named).map(|(relation, _)| relation).collect()
     }
 
     /// A relation's atoms, as far as they have been derived.

@@ -1,9 +1,9 @@
 //! Finds the rules, fluents and moves that can never matter. What it names is certain; it may miss some.
 
-use super::{Grounder, Grounding, Node, Reach, Wire};
+use super::{Grounder, Grounding, Node, Wire};
 use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, listing};
-use crate::error::{Limit, Result};
+use crate::error::Result;
 use crate::interner::{Map, Set};
 use crate::rules::{Atom, Pattern, Relation, Rule, TermId};
 use crate::syntax::Span;
@@ -44,11 +44,10 @@ impl Grounding {
 
     /// The rules that never apply, the fluents and moves that never occur, and the fluents that have no effect.
     pub fn idle_parts(&self, budget: &Budget) -> Result<Vec<Diagnostic>> {
-        let reach = self.reach(Reach::THOROUGH, budget)?.ok_or(Limit::GroundSize)?;
-        let mut relaxed = reach.grounder(budget);
+        let mut relaxed = self.whole_reach(budget)?.grounder(budget);
         let mut found = self.never_applied(&mut relaxed)?;
         found.extend(self.never_occurring(&mut relaxed)?);
-        found.extend(self.without_effect(&mut reach.whole_game(&self.statics, budget)?)?);
+        found.extend(self.without_effect(&mut self.whole_game(budget)?)?);
         Ok(found)
     }
 

@@ -87,11 +87,16 @@ struct Entry {
     is_modal: bool,
     /// For the claim and for its negation, whether it may say that something is possible.
     doubts: [bool; 2],
+    /// Its atoms and operators, without negations, if it were written out; and how deep they nest.
+    size: u64,
+    height: usize,
 }
 
 pub(crate) struct Claims {
     theory: Arc<Theory>,
     entries: Vec<Entry>,
+    /// How many the entries have together.
+    operands: usize,
     numbers: Map<Rc<Statement>, Claim>,
     /// By number: the variables of the question.
     pub(super) variables: Vec<Range>,
@@ -99,8 +104,13 @@ pub(crate) struct Claims {
 
 impl Claims {
     pub fn new(theory: &Arc<Theory>) -> Self {
-        let mut claims =
-            Self { theory: theory.clone(), entries: Vec::new(), numbers: Map::default(), variables: Vec::new() };
+        let mut claims = Self {
+            theory: theory.clone(),
+            entries: Vec::new(),
+            operands: 0,
+            numbers: Map::default(),
+            variables: Vec::new(),
+        };
         claims.intern(Statement::True);
         claims
     }
@@ -131,8 +141,45 @@ impl Claims {
         self.entry(claim).doubts[usize::from(claim.is_negated())]
     }
 
+    pub fn size(&self, claim: Claim) -> u64 {
+        self.entry(claim).size
+    }
+
+    pub fn height(&self, claim: Claim) -> usize {
+        self.entry(claim).height
+    }
+
+    /// The claims that this one is the conjunction of, which may be itself alone.
+    pub fn conjuncts(&self, claim: Claim) -> Vec<Claim> {
+        match &*self.entry(claim).statement {
+            Statement::And(operands) if !claim.is_negated() => operands.clone(),
+            _ => vec![claim],
+        }
+    }
+
+    /// The group and the body of a claim that states or denies that the body is possible for the group.
+    pub fn as_possible(&self, claim: Claim) -> Option<(Vec<usize>, Claim)> {
+        let Statement::Possible(Link::Alike(roles), body) = &*self.entry(claim).statement else { return None };
+        Some((self.group(roles), *body))
+    }
+
+    pub fn possible_for(&mut self, group: &[usize], body: Claim) -> Claim {
+        let roles = group.iter().map(|&role| Pattern::Ground(self.theory.roles[role])).collect();
+        self.possible(Link::Alike(roles), body)
+    }
+
+    pub fn atom(&mut self, relation: Relation, args: &[TermId]) -> Claim {
+        self.intern(Statement::Atom(relation, args.iter().copied().map(Pattern::Ground).collect()))
+    }
+
+    /// The relation and the arguments of a claim that states or denies a ground atom.
+    pub fn as_atom(&self, claim: Claim) -> Option<(Relation, Vec<TermId>)> {
+        let Statement::Atom(relation, args) = &*self.entry(claim).statement else { return None };
+        Some((*relation, args.iter().map(Pattern::ground).collect::<Option<_>>()?))
+    }
+
     pub fn bytes(&self) -> usize {
-        self.entries.len() * 256
+        self.entries.len() * 256 + self.operands * 8
     }
 
     /// The indexes of the roles that a link names, sorted. Its variables must have been given values.
@@ -182,7 +229,10 @@ impl Claims {
             _ => operands.iter().any(|operand| self.doubts(operand.negate_if(negated))),
         });
         let (claim, statement) = (Claim((self.entries.len() as u32) << 1), Rc::new(statement));
-        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal, doubts });
+        let size = operands.iter().fold(1u64, |all, &operand| all.saturating_add(self.size(operand)));
+        let height = 1 + operands.iter().map(|&operand| self.height(operand)).max().unwrap_or(0);
+        self.operands += operands.len();
+        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal, doubts, size, height });
         self.numbers.insert(statement, claim);
         claim
     }

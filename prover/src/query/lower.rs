@@ -33,8 +33,17 @@ impl Question {
 }
 
 impl Inquiry<'_> {
+    /// That the formula fails, for some values of its free variables.
+    pub fn failure(&mut self, question: &Question) -> Claim {
+        if question.free.is_empty() {
+            !question.claim
+        } else {
+            self.claims.state(Statement::Exists(question.free, !question.claim))
+        }
+    }
+
     pub fn question(&mut self, text: &str) -> Result<Question> {
-        let source = Source::new(Input::Formula, text)?;
+        let source = self.source(Input::Formula, text)?;
         let mut reading = parse_formula(&source)?;
         let mut reader = Reader::new(&self.theory, &source);
         reader.read(&mut reading);
@@ -100,6 +109,18 @@ impl Inquiry<'_> {
     }
 }
 
+impl Claims {
+    /// Gives a variable its number.
+    pub(super) fn declare(&mut self, variable: &Term, source: &Source) -> Result<usize> {
+        if self.variables.len() == Variables::MAX {
+            let message = format!("the question has more than {} variables", Variables::MAX);
+            return Err(source.error("too-many-variables", variable.span, message).hint("ask it in parts").into());
+        }
+        self.variables.push(Range::new(variable));
+        Ok(self.variables.len() - 1)
+    }
+}
+
 struct Lowering<'a> {
     theory: &'a Theory,
     source: &'a Source,
@@ -114,12 +135,7 @@ struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     fn declare(&mut self, variable: &'a Term) -> Result<(&'a str, usize)> {
-        if self.claims.variables.len() == Variables::MAX {
-            let message = format!("the formula has more than {} variables", Variables::MAX);
-            return Err(self.source.error("too-many-variables", variable.span, message).hint("ask it in parts").into());
-        }
-        self.claims.variables.push(Range::new(variable));
-        Ok((&variable.name, self.claims.variables.len() - 1))
+        Ok((&variable.name, self.claims.declare(variable, self.source)?))
     }
 
     fn pattern(&mut self, term: &'a Term) -> Result<Pattern> {

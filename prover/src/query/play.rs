@@ -5,7 +5,8 @@ use crate::circuit::Replay;
 use crate::diagnostic::{Diagnostic, Input, counted, listing, nearest};
 use crate::error::{Error, Result};
 use crate::rules::{Relation, TermId};
-use crate::syntax::{JointMove, Source, Span, ViewStep, parse_play, parse_role, parse_view};
+use crate::syntax::{JointMove, Source, Span, Term, ViewStep, parse_play, parse_role, parse_view};
+use crate::theory::Theory;
 
 /// Joint moves, each in the order of the roles.
 pub(crate) type Play = Vec<Vec<TermId>>;
@@ -41,14 +42,23 @@ impl Inquiry<'_> {
         if let Some(role) = (0..self.theory.roles.len()).find(named) {
             return Ok(role);
         }
-        let source = Source::new(Input::Role, name)?;
+        let source = self.source(Input::Role, name)?;
         Ok(read::role(&self.theory, &parse_role(&source)?, &source)?)
     }
 
     pub fn view(&mut self, role: &str, text: &str) -> Result<View> {
-        let (role, source) = (self.role(role)?, Source::new(Input::View, text)?);
-        let (terms, mut steps, mut spans) = (&mut self.grounder.model.terms, Vec::new(), Vec::new());
+        self.view_after(self.role(role)?, &[], text)
+    }
+
+    /// Reads the steps of a view that come after some others.
+    pub fn view_after(&mut self, role: usize, earlier: &[(TermId, Vec<TermId>)], text: &str) -> Result<View> {
+        let source = self.source(Input::View, text)?;
+        let (terms, mut steps, mut spans) =
+            (&mut self.grounder.model.terms, earlier.to_vec(), vec![Span::default(); earlier.len()]);
         for ViewStep { own_move, percepts, span } in parse_view(&source)? {
+            if steps.len() == self.budget.bounds().steps {
+                return Err(source.too_long(span).into());
+            }
             let mut percepts: Vec<_> = percepts.iter().map(|percept| terms.ground(percept)).collect();
             percepts.sort_unstable();
             percepts.dedup();
@@ -60,10 +70,18 @@ impl Inquiry<'_> {
 
     /// Reads joint moves, and checks that each is possible (axiom 5).
     pub fn play(&mut self, text: &str) -> Result<(Play, Replay)> {
-        let source = Source::new(Input::Moves, text)?;
-        let (mut play, mut replay) =
-            (Vec::new(), Replay { percepts: Vec::new(), state: self.grounder.initial_state() });
+        self.play_after(Vec::new(), text)
+    }
+
+    /// Reads the joint moves that come after a legal play.
+    pub fn play_after(&mut self, mut play: Play, text: &str) -> Result<(Play, Replay)> {
+        let source = self.source(Input::Moves, text)?;
+        let mut replay = self.grounder.replay(&play)?.ok_or(Error::Internal("a play that was checked is not legal"))?;
+        let mut place = self.grounder.place_of(&play);
         for written in parse_play(&source)? {
+            if play.len() == self.budget.bounds().steps {
+                return Err(source.too_long(written.span).into());
+            }
             self.grounder.enter(&replay.state);
             let legal = self.grounder.by_role(Relation::LEGAL)?;
             let stuck = legal
@@ -78,8 +96,7 @@ impl Inquiry<'_> {
                     .into());
             }
             let joint_move = self.joint_move(&written, &legal, play.len() + 1, &source)?;
-            replay.state = self.grounder.successor(&joint_move)?;
-            replay.percepts.push(self.grounder.by_role(Relation::SEES)?);
+            place = self.grounder.step(place, &joint_move, &mut replay)?;
             play.push(joint_move);
         }
         Ok((play, replay))
@@ -94,25 +111,10 @@ impl Inquiry<'_> {
     ) -> Result<Vec<TermId>, Diagnostic> {
         let (theory, terms) = (&self.theory, &mut self.grounder.model.terms);
         let roles: Vec<_> = (0..legal.len()).map(|role| theory.role_name(role)).collect();
-        let named = written.moves.iter().filter(|(role, _)| role.is_some()).count();
-        if named < written.moves.len() && (named > 0 || written.moves.len() != roles.len()) {
-            let (moves, count) = (counted(written.moves.len(), "move"), counted(roles.len(), "role"));
-            let message = if named > 0 {
-                format!("step {step} names only some of its roles")
-            } else {
-                format!("step {step} has {moves} for {count}")
-            };
-            let hint = format!("give a move for each of {}, or name each mover: `{}: move`", listing(&roles), roles[0]);
-            return Err(source.error("malformed-step", written.span, message).hint(hint));
-        }
         let mut chosen = vec![None; roles.len()];
-        for (place, (name, choice)) in written.moves.iter().enumerate() {
-            let role = name.as_ref().map_or(Ok(place), |name| read::role(theory, name, source))?;
+        for (role, choice) in by_role(theory, written, step, source)? {
             let (name, term) = (&roles[role], terms.ground(choice));
-            if chosen[role].replace(term).is_some() {
-                let error = source.error("malformed-step", choice.span, format!("{name} moves twice in step {step}"));
-                return Err(error.hint("steps are separated by `;`"));
-            }
+            chosen[role] = Some(term);
             if !legal[role].contains(&term) {
                 let (shown, moves) = (terms.show(term), terms.show_sorted(legal[role].iter().copied()));
                 let guess =
@@ -142,4 +144,35 @@ impl Inquiry<'_> {
         let (own_move, percepts) = (self.terms().show(own_move), self.terms().show_sorted(percepts.iter().copied()));
         if percepts.is_empty() { own_move } else { format!("{own_move} -> {}", percepts.join(", ")) }
     }
+}
+
+/// Each move of a step with the index of its role.
+pub(super) fn by_role<'a>(
+    theory: &Theory,
+    written: &'a JointMove,
+    step: usize,
+    source: &Source,
+) -> Result<Vec<(usize, &'a Term)>, Diagnostic> {
+    let named = written.moves.iter().filter(|(role, _)| role.is_some()).count();
+    if named < written.moves.len() && (named > 0 || written.moves.len() != theory.roles.len()) {
+        let roles: Vec<_> = (0..theory.roles.len()).map(|role| theory.role_name(role)).collect();
+        let (moves, count) = (counted(written.moves.len(), "move"), counted(roles.len(), "role"));
+        let message = if named > 0 {
+            format!("step {step} names only some of its roles")
+        } else {
+            format!("step {step} has {moves} for {count}")
+        };
+        let hint = format!("give a move for each of {}, or name each mover: `{}: move`", listing(&roles), roles[0]);
+        return Err(source.error("malformed-step", written.span, message).hint(hint));
+    }
+    let mut moves = Vec::new();
+    for (place, (name, choice)) in written.moves.iter().enumerate() {
+        let role = name.as_ref().map_or(Ok(place), |name| read::role(theory, name, source))?;
+        if moves.iter().any(|&(earlier, _)| earlier == role) {
+            let message = format!("{} moves twice in step {step}", theory.role_name(role));
+            return Err(source.error("malformed-step", choice.span, message).hint("steps are separated by `;`"));
+        }
+        moves.push((role, choice));
+    }
+    Ok(moves)
 }

@@ -1,11 +1,20 @@
 //! Turns a claim back into a formula for a person to read, with negations pushed inwards.
 
-use super::{Claim, Inquiry, Link, Statement};
+use super::{Claim, Inquiry, Link, Statement, read};
 use crate::rules::{Pattern, Variables};
-use crate::syntax::{Form, Formula, Modality, Quantifier, Span, Tense, Term};
+use crate::syntax::{Form, Formula, MAX_DEPTH, Modality, Quantifier, Span, Tense, Term};
 
 fn at(form: Form) -> Formula {
     Formula { form, span: Span::default() }
+}
+
+/// The left side of an equation, or of its negation.
+fn equation(formula: &Formula) -> Option<String> {
+    match &formula.form {
+        Form::Not(body) => equation(body),
+        Form::Equal(left, _) => Some(left.to_string()),
+        _ => None,
+    }
 }
 
 impl Inquiry<'_> {
@@ -24,6 +33,35 @@ impl Inquiry<'_> {
         let &[first, second] = operands else { return None };
         let ((roles, fact), other) = (doubt(first)?, doubt(second)?);
         (other == (roles.clone(), !fact)).then(|| (roles, fact.positive()))
+    }
+
+    /// The claim as text that can be read back, with equations first, and fluents bare where that means the same.
+    pub fn text(&self, claim: Claim, mut size: usize) -> Option<String> {
+        let mut formula = (self.claims.height(claim) < MAX_DEPTH).then(|| self.formula(claim, &mut size))??;
+        self.tidy(&mut formula);
+        Some(formula.to_string())
+    }
+
+    fn tidy(&self, formula: &mut Formula) {
+        match &mut formula.form {
+            Form::Atom(atom) if atom.is("true", 1) => {
+                let fluent = &atom.args[0];
+                let is_relation = read::relation(&self.theory, &fluent.name, fluent.args.len()).is_some();
+                if !fluent.is_variable && !is_relation && !fluent.is("distinct", 2) {
+                    *atom = fluent.clone();
+                }
+            }
+            Form::Not(body) | Form::Quantified(_, _, body) | Form::Modal(_, _, body) | Form::Temporal(_, body) => {
+                self.tidy(body)
+            }
+            Form::And(operands) | Form::Or(operands) => {
+                operands.iter_mut().for_each(|operand| self.tidy(operand));
+                operands.sort_by_cached_key(|operand| {
+                    equation(operand).map_or((true, String::new()), |left| (false, left))
+                });
+            }
+            _ => {}
+        }
     }
 
     /// `None` if it would have more than `size` parts: a claim shares what a formula has to repeat.
@@ -65,6 +103,9 @@ impl Inquiry<'_> {
                     _ if roles.len() > 1 => Modality::Distributed,
                     _ => Modality::Knows,
                 };
+                if modality == Modality::Knows && !negated && !body.is_negated() && self.claims.size(*body) > 1 {
+                    return Some(at(Form::Modal(Modality::Possible, terms(roles), inside(body, false)?)));
+                }
                 let knows = Form::Modal(modality, terms(roles), inside(body, true)?);
                 if negated { knows } else { Form::Not(at(knows).into()) }
             }

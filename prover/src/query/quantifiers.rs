@@ -6,8 +6,7 @@
 
 use super::{Claim, Inquiry, Link, Statement};
 use crate::budget::Meter;
-use crate::circuit::Reach;
-use crate::error::{Limit, Result};
+use crate::error::Result;
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, Stage, Symbol, TermId, Terms, Variables};
 use crate::syntax::{Span, Term};
@@ -281,18 +280,21 @@ impl Inquiry<'_> {
         values
     }
 
+    /// The arguments of all atoms of a relation that can ever hold.
+    pub fn all_atoms(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
+        if self.theory.stage(relation) == Stage::Static {
+            return self.grounder.atoms(relation);
+        }
+        self.grounding.whole_reach(&self.budget)?.atoms(relation, &mut self.grounder.model.terms, &self.budget)
+    }
+
     fn whole_range(&mut self, variable: usize) -> Result<Vec<TermId>> {
         let Range { places, constants: mut values, listed, .. } = self.claims.variables[variable].clone();
         if let Some(listed) = listed {
             return Ok(listed);
         }
         for Place { relation, argument, path } in places {
-            let atoms = if self.theory.stage(relation) == Stage::Static {
-                self.grounder.atoms(relation)?
-            } else {
-                let reach = self.grounding.reach(Reach::THOROUGH, &self.budget)?.ok_or(Limit::GroundSize)?;
-                reach.atoms(relation, &mut self.grounder.model.terms, &self.budget)?
-            };
+            let atoms = self.all_atoms(relation)?;
             values.extend(atoms.iter().filter_map(|args| descend(args[argument], &path, self.terms())));
         }
         let values = self.in_order(values);

@@ -17,7 +17,7 @@ pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatu
 pub(crate) use terms::{Symbol, TermId, Terms};
 
 use crate::budget::{Budget, Meter};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Input};
 use crate::error::Result;
 use crate::interner::Map;
 use crate::syntax::{Source, parse_rules};
@@ -41,7 +41,7 @@ pub(crate) struct Rules {
 impl Rules {
     /// Reads and checks a rule file. Returns the warnings too.
     pub fn read(bytes: &[u8], budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
-        let source = Arc::new(Source::decode(bytes)?);
+        let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
         let (clauses, syntax_errors) = parse_rules(&source);
         let complete = syntax_errors.is_empty();
         let mut meter = Meter::new(budget);

@@ -131,9 +131,10 @@ impl<'a> Cursor<'a> {
 
     /// Runs a parser one level deeper.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        if self.depth >= MAX_DEPTH {
+        let bound = self.source.bounds.nesting.min(MAX_DEPTH);
+        if self.depth >= bound {
             let span = Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8));
-            let error = self.source.error("too-deep", span, format!("this is nested more than {MAX_DEPTH} deep"));
+            let error = self.source.error("too-deep", span, format!("this is nested more than {bound} deep"));
             return Err(error.hint("name the inner parts, or check that the parentheses close"));
         }
         self.depth += 1;

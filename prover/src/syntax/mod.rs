@@ -1,6 +1,7 @@
-//! From bytes to syntax trees: rules in three syntaxes, formulas, plays and views. Nothing here knows a game.
+//! From bytes to syntax trees and back: rules in three syntaxes, formulas, plays and views. Nothing here knows a game.
 
 mod cursor;
+mod encoding;
 mod formula;
 mod infix;
 mod kif;
@@ -8,10 +9,13 @@ mod moves;
 mod question;
 mod source;
 mod term;
+mod write;
 
 pub use source::Source;
 pub use term::{Clause, Span, Term};
+pub use write::Syntax;
 
+pub(crate) use encoding::Encoding;
 pub(crate) use formula::{Form, Formula, Modality, Quantifier, Tense};
 pub(crate) use moves::{JointMove, ViewStep, parse_play, parse_role, parse_view};
 pub(crate) use question::parse_formula;
@@ -19,8 +23,8 @@ pub(crate) use term::{Name, write_call};
 
 use crate::diagnostic::Diagnostic;
 
-/// How deep terms and formulas may nest. Every recursion over them relies on this bound.
-pub(crate) const MAX_DEPTH: usize = 128;
+/// How deep terms and formulas may nest.
+pub(crate) const MAX_DEPTH: usize = crate::Bounds::MAX_NESTING;
 
 /// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be read.
 pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {

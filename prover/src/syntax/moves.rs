@@ -49,7 +49,11 @@ fn steps<T>(source: &Source, hint: &str, step: impl Fn(&mut Cursor) -> Parsed<T>
     let mut cursor = Cursor::new(source, Comments::None);
     let mut steps = Vec::new();
     while cursor.peek().is_some() {
+        let start = cursor.position();
         steps.push(step(&mut cursor)?);
+        if steps.len() > source.bounds.steps {
+            return Err(source.too_long(cursor.since(start)));
+        }
         if cursor.peek().is_some() {
             cursor.expect(";", hint)?;
         }

@@ -1,10 +1,9 @@
 //! A user's text: decoded in one place, whatever saved it, and able to say where a span lies.
 
-use super::Span;
+use super::{Encoding, Span};
+use crate::budget::Bounds;
 use crate::diagnostic::{Diagnostic, Input, Location, Severity};
 
-/// The largest rule file, in bytes.
-const MAX_RULES: usize = 8 << 20;
 /// The longest formula, play or view, in bytes.
 const MAX_TEXT: usize = 1 << 20;
 /// How many characters an excerpt keeps on each side of a place in a long line.
@@ -16,26 +15,26 @@ pub struct Source {
     input: Input,
     text: String,
     line_starts: Vec<usize>,
+    pub(super) bounds: Bounds,
 }
 
 impl Source {
     /// Decodes a rule file: UTF-8 or UTF-16, with or without a byte-order mark, or Latin-1.
     pub fn decode(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        if bytes.len() > MAX_RULES {
-            return Err(Self::too_large(Input::Rules, MAX_RULES));
+        Self::decode_as(Input::Rules, bytes, Bounds::default())
+    }
+
+    pub(crate) fn decode_as(input: Input, bytes: &[u8], bounds: Bounds) -> Result<Self, Diagnostic> {
+        if bytes.len() > bounds.rule_bytes {
+            return Err(Self::too_large(input, bounds.rule_bytes));
         }
-        let text = match bytes {
-            [0xff, 0xfe, ..] | [1..=255, 0, ..] => utf16(bytes, u16::from_le_bytes),
-            [0xfe, 0xff, ..] | [0, 1..=255, ..] => utf16(bytes, u16::from_be_bytes),
-            _ => utf8_or_latin1(bytes),
-        };
         // DOS editors end a file with control-Z.
-        let source = Self::normalised(Input::Rules, text.trim_end_matches(['\x1a', '\0']));
+        let source = Self::normalised(input, Encoding::of(bytes).decode(bytes).trim_end_matches(['\x1a', '\0']));
         match source.text.find(|c: char| c.is_ascii_control() && !c.is_whitespace()) {
-            None => Ok(source),
+            None => Ok(source.within(bounds)),
             Some(at) => Err(source
                 .error("binary-file", Span::new(at, at + 1), "this is not a text file: it has control characters")
-                .hint("save the rules as plain text, in UTF-8 or UTF-16")),
+                .hint("save it as plain text, in UTF-8 or UTF-16")),
         }
     }
 
@@ -46,17 +45,30 @@ impl Source {
         Ok(Self::normalised(input, text))
     }
 
+    pub(crate) fn within(self, bounds: Bounds) -> Self {
+        Self { bounds, ..self }
+    }
+
+    /// The error for the first step of a play or a view that is past the bound.
+    pub(crate) fn too_long(&self, span: Span) -> Diagnostic {
+        self.error("too-long", span, "there are too many steps").hint(format!("the limit is {}", self.bounds.steps))
+    }
+
     fn normalised(input: Input, text: &str) -> Self {
         // Files joined with `cat` have byte-order marks in the middle too.
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{200b}'], "");
         let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
-        Self { input, text, line_starts }
+        Self { input, text, line_starts, bounds: Bounds::default() }
     }
 
     fn too_large(input: Input, limit: usize) -> Diagnostic {
-        Self::normalised(input, "")
-            .error("too-large", Span::default(), "the text is too large")
-            .hint(format!("the limit is {} MiB", limit >> 20))
+        Self::normalised(input, "").error("too-large", Span::default(), "the text is too large").hint(
+            if limit.is_multiple_of(1 << 20) {
+                format!("the limit is {} MiB", limit >> 20)
+            } else {
+                format!("the limit is {limit} bytes")
+            },
+        )
     }
 
     pub(crate) fn text(&self) -> &str {
@@ -94,19 +106,4 @@ impl Source {
         let excerpt = shown.into_iter().map(|c| if c.is_control() { ' ' } else { c }).collect();
         Location { input: self.input, line, column, excerpt, underline: lead..lead + marked }
     }
-}
-
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
-    let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
-}
-
-/// Decides byte by byte, because files edited by several hands mix the two.
-fn utf8_or_latin1(bytes: &[u8]) -> String {
-    let mut text = String::with_capacity(bytes.len());
-    for chunk in bytes.utf8_chunks() {
-        text.push_str(chunk.valid());
-        text.extend(chunk.invalid().iter().map(|&byte| char::from(byte)));
-    }
-    text
 }

@@ -59,7 +59,7 @@ impl Sentence {
     }
 
     /// How tightly the outermost sign binds. A quantifier reaches to the right.
-    fn strength(&self) -> u8 {
+    pub fn strength(&self) -> u8 {
         match self {
             Self::Exists(..) | Self::Forall(..) => 0,
             Self::Iff(_) | Self::Implies(_) => 1,

@@ -4,10 +4,13 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod exports;
+mod following;
 mod formulas;
 mod games;
 mod proofs;
 mod reference;
+mod regression;
 
 use std::collections::BTreeSet;
 
@@ -16,8 +19,20 @@ use formulas::{Formula, Generator, Meaning, Values};
 use ken_prover::{Answer, At, Budget, Engine, Game, Verdict, Witness};
 use reference::{Facts, Tree, values_of};
 
-/// The engines, and whether each answers questions about time. A new engine joins here.
-const ENGINES: [(Engine, bool); 3] = [(Engine::Worlds, false), (Engine::Sat, true), (Engine::Auto, true)];
+/// The engines, and the operators that each does not answer. A new engine joins here.
+const ENGINES: [(Engine, &[&str]); 4] =
+    [(Engine::Worlds, TIME), (Engine::Sat, &[]), (Engine::Auto, &[]), (Engine::Regression, TIME_AND_COMMON)];
+const TIME_AND_COMMON: &[&str] = &["common(", "next(", "always(", "eventually(", "until(", "does(", "sees(", "effect("];
+const TIME: &[&str] = TIME_AND_COMMON.split_at(1).1;
+
+/// The engines that must answer a formula.
+fn engines_for(formula: &Formula) -> impl Iterator<Item = Engine> + use<> {
+    let text = formula.to_string();
+    ENGINES
+        .into_iter()
+        .filter(move |(_, lacks)| !lacks.iter().any(|operator| text.contains(operator)))
+        .map(|entry| entry.0)
+}
 
 struct Case {
     random: Rng,
@@ -69,12 +84,7 @@ fn verdict(truth: &[bool], nodes: &[usize]) -> Verdict {
 
 impl Case {
     /// Asks after a random play or on a view of it, and returns the situations that the question is about.
-    fn ask_somewhere(
-        &mut self,
-        formula: &Formula,
-        mut check: impl FnMut(&Self, Answer, &[usize], String),
-        with_time: bool,
-    ) {
+    fn ask_somewhere(&mut self, formula: &Formula, mut check: impl FnMut(&Self, Answer, &[usize], String)) {
         let (node, role) = (self.random.usize(..self.tree.nodes.len()), self.random.usize(..self.tree.roles.len()));
         let node = if self.random.usize(..4) == 0 { self.tree.nodes[node].parent.unwrap_or(node) } else { node };
         let (after, view) = (self.tree.after(node), self.tree.view(node, role));
@@ -83,7 +93,7 @@ impl Case {
         } else {
             (At::View { role: self.tree.roles[role].0, view: &view }, self.tree.look_alikes(node, role))
         };
-        for (engine, _) in ENGINES.into_iter().filter(|&(_, has_time)| has_time || !with_time) {
+        for engine in engines_for(formula) {
             let about = format!("{formula} at {at:?} by {engine:?}");
             let answer = self
                 .game
@@ -131,7 +141,7 @@ impl Case {
                 assert_eq!((again.reading, again.verdict), (answer.reading, verdict(&truth, &nodes[..1])), "{about}");
                 verdicts.push(answer.verdict);
             };
-            self.ask_somewhere(&formula, check, with_time);
+            self.ask_somewhere(&formula, check);
         }
         verdicts
     }
@@ -214,7 +224,7 @@ fn what_is_not_known_is_shown_by_one_play_for_each_knows() {
                     shown += 1;
                 }
             };
-            case.ask_somewhere(&formula, check, false);
+            case.ask_somewhere(&formula, check);
         }
     });
     assert!(shown > 50);
@@ -243,7 +253,7 @@ fn free_variables_list_the_right_values() {
                 );
                 listed += answer.bindings.len();
             };
-            case.ask_somewhere(&formula, check, false);
+            case.ask_somewhere(&formula, check);
         }
     });
     assert!(listed > 50);

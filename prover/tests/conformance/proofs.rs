@@ -7,11 +7,11 @@ use varisat::ExtendFormula;
 
 use crate::formulas::{Formula, Generator, Meaning, Values};
 use crate::reference::{Facts, Ground, Node, values_of};
-use crate::{Case, ENGINES, for_games};
+use crate::{Case, engines_for, for_games};
 
 impl Case {
     /// Most random formulas fail at the start. Implications between them last longer, and often hold.
-    fn likely_formula(&mut self, with_time: bool) -> Formula {
+    pub fn likely_formula(&mut self, with_time: bool) -> Formula {
         let depth = self.random.usize(0..=3);
         let mut generator = Generator { with_time, ..Generator::new(&mut self.random, &self.tree) };
         let (premise, role) = (generator.atom(), generator.role());
@@ -53,7 +53,7 @@ fn proofs_and_shortest_counterexamples_match() {
             let with_time = round % 3 == 0;
             let (formula, depth) =
                 (case.likely_formula(with_time), case.random.choice([None, None, Some(1), Some(2), Some(5)]).unwrap());
-            for (engine, _) in ENGINES.into_iter().filter(|&(_, has_time)| has_time || !with_time) {
+            for engine in engines_for(&formula) {
                 match case.prove(&formula, depth, engine, false).verdict {
                     ProofVerdict::Holds(argument) => arguments.push(argument),
                     ProofVerdict::Refuted(found) => _ = lengths.insert(found.witness.play.steps.len()),

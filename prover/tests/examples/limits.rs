@@ -86,3 +86,22 @@ fn a_long_chain_of_relations_needs_no_deep_stack() {
     let chain: String = (0..20_000).map(|link| format!("p{link} :- p{}.\n", link + 1)).collect();
     assert!(holds(&game(&format!("role(a). init(q). terminal :- p0. {chain} p20000 :- true(q).")), "terminal", ""));
 }
+
+#[test]
+fn a_late_step_of_a_followed_match_takes_no_more_work_than_an_early_one() {
+    let game = game(
+        "role(a). role(random). legal(a, wait). legal(random, keep). legal(random, flip).
+         next(on) :- true(on), does(random, keep). next(on) :- not true(on), does(random, flip). sees(a, lit) :- true(on).",
+    );
+    let efforts = game.follow(Some("a"), &Budget::default(), |followed| {
+        let mut step = |number: usize| {
+            let before = followed.effort();
+            followed.step(["wait", "wait -> lit"][number % 2]).unwrap();
+            assert_eq!(followed.ask("on").unwrap().verdict, Verdict::Depends);
+            followed.effort() - before
+        };
+        (0..30).map(&mut step).collect::<Vec<_>>()
+    });
+    let efforts = efforts.unwrap();
+    assert!(0 < efforts[29] && efforts[29] < 3 * efforts[3], "{efforts:?}");
+}

@@ -6,7 +6,9 @@ mod games;
 mod limits;
 mod proofs;
 mod questions;
+mod regression;
 mod rules;
+mod suites;
 
 use ken_prover::{Answer, At, Budget, Diagnostic, Engine, Error, Game, Verdict};
 

@@ -9,7 +9,7 @@ use crate::evidence;
 use crate::report::{Problem, Report, Status, enum_name};
 use crate::session::Session;
 
-fn word(verdict: Verdict) -> String {
+pub fn word(verdict: Verdict) -> String {
     enum_name(verdict.as_str_name(), "VERDICT_")
 }
 
@@ -26,14 +26,22 @@ pub fn values_json(assignments: &[Assignment]) -> Value {
 }
 
 pub async fn ask(arguments: Ask, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
-    let on_view = arguments.role.is_some();
-    let at = match arguments.role {
-        Some(role) => At::view(role, arguments.view.unwrap_or_default()),
-        None => At::after(arguments.after.unwrap_or_default()),
-    };
-    let answer =
-        session.finish(session.game.clone().engine(arguments.engine.into()).ask(&arguments.formula, at)).await?;
+    let mut session = Session::open(&arguments.game.game, options).await?;
+    session.game = session.game.engine(arguments.engine.into());
+    let view = arguments.role.map(|role| (role, arguments.view.unwrap_or_default()));
+    answered(&session, &arguments.formula, arguments.after.unwrap_or_default(), view).await
+}
+
+pub async fn answered(
+    session: &Session,
+    formula: &str,
+    after: String,
+    view: Option<(String, String)>,
+) -> Result<Report, Problem> {
+    let on_view = view.is_some();
+    let answer = session
+        .finish(session.game.ask(formula, view.map_or(At::after(after), |(role, view)| At::view(role, view))))
+        .await?;
     let status = match answer.verdict() {
         Verdict::True => Status::Yes,
         Verdict::False | Verdict::Depends => Status::No,
@@ -88,8 +96,12 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
 }
 
 pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
-    let odds = session.finish(session.game.odds(&arguments.formula, &arguments.role, &arguments.view)).await?;
+    chance(&Session::open(&arguments.game.game, options).await?, &arguments.formula, &arguments.role, &arguments.view)
+        .await
+}
+
+pub async fn chance(session: &Session, formula: &str, role: &str, view: &str) -> Result<Report, Problem> {
+    let odds = session.finish(session.game.odds(formula, role, view)).await?;
     let text = format!("{}\nreading: {}\n", odds.probability, odds.reading);
     let report = Report::new(Status::Yes, text, json!({ "probability": odds.probability, "reading": odds.reading }));
     Ok(report.or_unknown(odds.unknown.as_ref()).with_diagnostics(&session.locate(&odds.diagnostics)))

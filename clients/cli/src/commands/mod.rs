@@ -2,10 +2,13 @@
 
 mod ask;
 mod lint;
+mod mcp;
 mod prove;
+mod regress;
 mod rules;
 mod serve;
 mod state;
+mod test;
 
 use crate::arguments::{Command, Options};
 use crate::report::{Problem, Report};
@@ -21,6 +24,10 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Check(arguments) => rules::check(arguments, options).await,
         Command::Axioms(arguments) => rules::axioms(arguments, options).await,
         Command::Games(arguments) => rules::games(arguments, options).await,
-        Command::Serve(arguments) => serve::serve(arguments).await,
+        Command::Serve(arguments) => serve::serve(arguments, options).await,
+        Command::Regress(arguments) => regress::regress(arguments, options).await,
+        Command::Test(arguments) => test::test(arguments, options).await,
+        Command::Export(arguments) => rules::export(arguments, options).await,
+        Command::Mcp => mcp::mcp(options).await,
     }
 }

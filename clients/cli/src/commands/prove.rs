@@ -41,7 +41,7 @@ pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Proble
     } else {
         session.finish(game.prove(&arguments.formula, scope)).await?
     };
-    let mut report = Report::new(status(proof.verdict()), proof_text(&proof), proof_json(&proof));
+    let mut report = report(&session, &proof);
     if let Some(folder) = arguments.certificate.filter(|_| proof.verdict() == ProofVerdict::Holds) {
         let failed =
             |error| Problem::BadInput(format!("the formula holds, but cannot write to {}: {error}", folder.display()));
@@ -49,7 +49,12 @@ pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Proble
         report.text += &format!("certificate: {} in {}\n", files.join(", "), folder.display());
         report.json.insert("certificate".into(), files.into());
     }
-    Ok(report.or_unknown(proof.unknown.as_ref()).with_diagnostics(&session.locate(&proof.diagnostics)))
+    Ok(report)
+}
+
+pub fn report(session: &Session, proof: &ProveResponse) -> Report {
+    let report = Report::new(status(proof.verdict()), proof_text(proof), proof_json(proof));
+    report.or_unknown(proof.unknown.as_ref()).with_diagnostics(&session.locate(&proof.diagnostics))
 }
 
 async fn showing_progress<T>(call: impl Future<Output = T>, cleared: &Cell<Option<u32>>) -> T {

@@ -9,8 +9,11 @@ use crate::report::{Problem, Report, Status};
 use crate::session::Session;
 
 pub async fn state(arguments: State, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
-    let response = session.finish(session.game.state(&arguments.after)).await?;
+    state_after(&Session::open(&arguments.game.game, options).await?, &arguments.after).await
+}
+
+pub async fn state_after(session: &Session, after: &str) -> Result<Report, Problem> {
+    let response = session.finish(session.game.state(after)).await?;
     let state = response.state.unwrap_or_default();
     let by_role =
         |part: fn(&RoleState) -> &[String]| state.roles.iter().map(|role| (&role.role, part(role))).collect::<Value>();

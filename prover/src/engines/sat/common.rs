@@ -8,8 +8,7 @@ use super::{Belief, Point, Sat};
 use crate::engines::{Oracle, Path};
 use crate::error::Result;
 use crate::interner::Set;
-use crate::query::{Claim, Link};
-use crate::rules::Pattern;
+use crate::query::Claim;
 
 #[derive(Clone)]
 pub(super) enum Component {
@@ -40,8 +39,7 @@ impl Sat<'_, '_> {
     /// Induction over the length of chains. Role by role, since that keeps each question to two copies.
     fn is_closed(&mut self, depth: usize, roles: &[usize], claim: Claim) -> Result<bool> {
         for &role in roles {
-            let link = Link::Alike(vec![Pattern::Ground(self.inquiry.theory.roles[role])]);
-            let possible = self.inquiry.claims.possible(link, claim);
+            let possible = self.inquiry.claims.possible_for(&[role], claim);
             let leaves = self.inquiry.claims.and([!claim, possible]);
             if self.find_in(&Belief::anything(depth), leaves)?.is_some() {
                 return Ok(false);

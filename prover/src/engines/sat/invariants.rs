@@ -125,16 +125,22 @@ impl Sat<'_, '_> {
         Ok(u)
     }
 
-    pub(super) fn find_invariants(&mut self, reach: &Reach, roles: &[usize]) -> Result<Invariants> {
+    /// Only that no fluent holds outside the reach.
+    pub(super) fn no_invariants(&mut self, reach: &Reach) -> Result<Invariants> {
         let inquiry = &mut *self.inquiry;
         let mut fluents = reach.atoms(Relation::TRUE, &mut inquiry.grounder.model.terms, &inquiry.budget)?.concat();
         fluents.sort_unstable();
+        Ok(Invariants { fluents, ..Invariants::default() })
+    }
+
+    pub(super) fn find_invariants(&mut self, reach: &Reach, roles: &[usize]) -> Result<Invariants> {
+        let mut invariants = self.no_invariants(reach)?;
+        let (inquiry, fluents) = (&mut *self.inquiry, &invariants.fluents);
         self.effort.borrow_mut().spend(16 * fluents.len())?;
-        let mut guesses = guesses(&fluents, &inquiry.grounder.initial_state().into_iter().collect(), inquiry.terms());
+        let mut guesses = guesses(fluents, &inquiry.grounder.initial_state().into_iter().collect(), inquiry.terms());
         inquiry
             .grounder
             .metered(u64::MAX, &mut self.effort.borrow_mut(), |grounder| try_on_random_plays(&mut guesses, grounder))?;
-        let mut invariants = Invariants { fluents, ..Invariants::default() };
         let mut u = self.unrolling_anywhere(&Rc::new(invariants.clone()))?;
         u.extend(0, 1, &mut self.inquiry.grounder)?;
         let states = u.copies[0].states.clone();

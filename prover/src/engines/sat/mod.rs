@@ -3,9 +3,11 @@
 //! At a given play, a claim is evaluated directly down to its knowledge operators. Each of those asks whether some
 //! play with a given view satisfies a claim, and that is a question for the solver.
 
+mod any_state;
 mod certificate;
 mod common;
 mod encode;
+mod following;
 mod induction;
 mod invariants;
 mod refine;
@@ -17,6 +19,7 @@ mod unrolling;
 use std::cell::RefCell;
 use std::rc::Rc;
 
+pub(crate) use any_state::AnyState;
 pub use certificate::Cnf;
 pub(crate) use induction::Induction;
 
@@ -84,6 +87,8 @@ pub(crate) struct Sat<'a, 'g> {
     roots: Roots,
     /// The most recently used is last.
     unrollings: Vec<(Belief, Unrolling)>,
+    /// The unrollings of what was believed at earlier steps of a match.
+    earlier: Vec<(Belief, Unrolling)>,
     points: Map<Play, Point>,
     /// The point that the grounder was last set to, and its generation then.
     entered: Option<(Point, u64)>,
@@ -105,7 +110,7 @@ impl<'a, 'g> Sat<'a, 'g> {
     pub fn new(inquiry: &'a mut Inquiry<'g>, effort: u64, certified: bool) -> Self {
         let mut meter = Meter::new(&inquiry.budget);
         meter.allow(effort);
-        let (unrollings, points, entered, found, components, invariants, refuted, held) = Default::default();
+        let (unrollings, earlier, points, entered, found, components, invariants, refuted, held) = Default::default();
         let (effort, certificate, reach_effort) =
             (Rc::new(RefCell::new(meter)), certified.then(Vec::new), Reach::QUICK);
         let mut sat = Self {
@@ -113,6 +118,7 @@ impl<'a, 'g> Sat<'a, 'g> {
             effort,
             roots: Roots::Lent,
             unrollings,
+            earlier,
             points,
             entered,
             found,
@@ -128,11 +134,16 @@ impl<'a, 'g> Sat<'a, 'g> {
     }
 
     pub fn at(mut self, root: Root) -> Result<Self> {
+        self.move_to(root).map(|()| self)
+    }
+
+    /// Leaves the root as it was if that fails.
+    pub fn move_to(&mut self, root: Root) -> Result<()> {
         self.roots = match root {
             Root::Play(play) => Roots::One(self.point(play.clone())?),
             Root::View(view) => Roots::Believed(self.belief_of(view)?),
         };
-        Ok(self)
+        Ok(())
     }
 
     /// The steps that the solver of all plays has taken so far.
@@ -174,7 +185,7 @@ impl<'a, 'g> Sat<'a, 'g> {
     ) -> Result<T> {
         let kept =
             self.unrollings.iter().position(|(known, _)| known == belief).map(|index| self.unrollings.remove(index).1);
-        let mut unrolling = kept.unwrap_or_else(|| self.unrolling(belief, false));
+        let mut unrolling = kept.or_else(|| self.take_over(belief)).unwrap_or_else(|| self.unrolling(belief, false));
         unrolling.extend(0, belief.views.len(), &mut self.inquiry.grounder)?;
         let result = work(self, &mut unrolling)?;
         if self.unrollings.len() == KEPT {

@@ -219,7 +219,7 @@ impl Solver {
                 let unfounded = self.unfounded(circuit, number, &model)?;
                 if !unfounded.is_empty() {
                     is_stable = false;
-                    let support = external_support(circuit, number, &unfounded);
+                    let support = circuit.external_support(number, &unfounded);
                     unfounded.iter().try_for_each(|&atom| self.require(circuit, &[!Wire::of(atom), support]))?;
                 }
             }
@@ -260,21 +260,4 @@ impl Solver {
     pub fn bytes(&self) -> usize {
         20_000 + 300 * self.count as usize + 32 * self.literals + 4 * self.clauses.capacity()
     }
-}
-
-/// The right side of a loop formula: one of the atoms has a derivation that uses none of them.
-fn external_support(circuit: &mut Circuit, number: u32, atoms: &[usize]) -> Wire {
-    let cycle = circuit.loop_at(number).clone();
-    let first = cycle.atoms.start;
-    let mut without: Vec<_> = cycle.atoms.clone().map(Wire::of).collect();
-    atoms.iter().for_each(|&atom| without[atom - first] = Wire::FALSE);
-    let replace = |without: &[Wire], wire: Wire| match wire.node().checked_sub(first) {
-        Some(inside) => without[inside].negate_if(wire.is_negated()),
-        None => wire,
-    };
-    for gate in cycle.atoms.end..cycle.end {
-        let operands: Vec<_> = circuit.operands(gate).iter().map(|&operand| replace(&without, operand)).collect();
-        without.push(circuit.and(operands));
-    }
-    circuit.or(atoms.iter().map(|&atom| replace(&without, cycle.definitions[atom - first])))
 }

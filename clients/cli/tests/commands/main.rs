@@ -2,6 +2,8 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod suites;
+
 use std::io::{BufRead, BufReader, Write};
 use std::process::{Child, Command, Stdio};
 
@@ -37,6 +39,10 @@ impl Ken {
 
     fn write(&self, name: &str, content: impl AsRef<[u8]>) {
         std::fs::write(self.folder.path().join(name), content).unwrap();
+    }
+
+    fn read(&self, name: &str) -> String {
+        std::fs::read_to_string(self.folder.path().join(name)).unwrap()
     }
 
     fn feed(&self, arguments: &[&str], input: &str) -> Outcome {
@@ -76,7 +82,7 @@ fn the_first_command_of_the_readme_prints_what_the_readme_shows() {
     let outcome =
         Ken::start().run(&["ask", "krieg-tictactoe", QUESTION, "--after", "xplayer: mark(2,2); oplayer: mark(2,2)"]);
     assert_eq!((outcome.status, outcome.stdout.lines().next()), (0, Some("true")));
-    assert!(include_str!("../../../README.md").contains(&outcome.stdout), "{}", outcome.stdout);
+    assert!(include_str!("../../../../README.md").contains(&outcome.stdout), "{}", outcome.stdout);
 }
 
 #[test]
@@ -229,4 +235,17 @@ fn lint_exits_with_1_if_a_property_is_refuted() {
     let last = lint["checks"].as_array().unwrap().last().unwrap();
     assert_eq!((&last["statement"], &last["verdict"]), (&json!("candidate knows its result"), &json!("refuted")));
     assert_eq!(last["counterexample"]["chain"][0]["roles"], json!(["candidate"]));
+}
+
+#[test]
+fn a_regression_can_be_asked_and_an_export_can_be_read() {
+    let ken = Ken::start();
+    let regressed =
+        ken.json(&["regress", "krieg-tictactoe", "cell(2,2,x)", "--after", "mark(2,2), noop", "--steps"], 0);
+    assert_eq!(regressed["steps"][0]["rule"], "successor state axiom (6)");
+    assert_eq!(ken.json(&["ask", "krieg-tictactoe", regressed["formula"].as_str().unwrap()], 0)["verdict"], "true");
+    for format in ["kif", "prolog"] {
+        ken.write("exported", ken.run(&["export", "monty-hall", "--format", format]).stdout);
+        assert_eq!(ken.json(&["count", "exported", "--strict", "--depth", "3"], 0)["plays"], 24);
+    }
 }

@@ -1,11 +1,17 @@
 //! The commands and their flags.
 
-use std::net::SocketAddr;
+mod serve;
+mod values;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
+use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use ken_client::api;
+
+pub use serve::Serve;
+use values::{size, time};
 
 /// Proves what the players of a game know.
 #[derive(Parser)]
@@ -21,11 +27,11 @@ pub struct Arguments {
     pub command: Command,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Options of all commands")]
 pub struct Options {
     /// Print one JSON object on stdout
-    #[arg(long, global = true)]
+    #[arg(long, global = true, env = "KEN_JSON", value_parser = FalseyValueParser::new())]
     pub json: bool,
     /// Answer `unknown` after this long: seconds, or with a unit like 500ms or 2m [default: 60, and 15 for lint]
     #[arg(long, global = true, env = "KEN_TIMEOUT", value_name = "TIME", value_parser = time)]
@@ -34,11 +40,23 @@ pub struct Options {
     #[arg(long, global = true, env = "KEN_MEMORY", value_name = "SIZE", value_parser = size)]
     pub memory: Option<usize>,
     /// Refuse rules that need a lenient reading
-    #[arg(long, global = true)]
+    #[arg(long, global = true, env = "KEN_STRICT", value_parser = FalseyValueParser::new())]
     pub strict: bool,
     /// Ask this server, and not a service in this process
     #[arg(long, global = true, env = "KEN_SERVER", value_name = "URL")]
     pub server: Option<String>,
+    /// A file with the bearer token, or for `serve` one on each line. KEN_TOKEN may hold them instead
+    #[arg(long, global = true, env = "KEN_TOKEN_FILE", value_name = "FILE")]
+    pub token_file: Option<PathBuf>,
+    /// Trust this authority for the server's certificate, and not the system's
+    #[arg(long, global = true, env = "KEN_SERVER_CA", value_name = "PEM")]
+    pub server_ca: Option<PathBuf>,
+    /// Show the server this certificate
+    #[arg(long, global = true, env = "KEN_CLIENT_CERT", value_name = "PEM", requires = "client_key")]
+    pub client_cert: Option<PathBuf>,
+    /// The private key of that certificate
+    #[arg(long, global = true, env = "KEN_CLIENT_KEY", value_name = "PEM", requires = "client_cert")]
+    pub client_key: Option<PathBuf>,
 }
 
 #[derive(Subcommand)]
@@ -58,11 +76,19 @@ pub enum Command {
     /// Prove or refute what a well-made game satisfies, and name what can never matter
     Lint(Game),
     /// Print a game's Situation Calculus theory
-    Axioms(Game),
+    Axioms(Axioms),
+    /// Rewrite a formula about the situation after some moves into one about the situation before them
+    Regress(Regress),
+    /// Run suites of questions with expected answers
+    Test(Test),
+    /// Print a game's rules in another syntax, with those that are unsafe made safe
+    Export(Export),
     /// List the built-in games, or print the rules of one
     Games(Games),
     /// Serve the gRPC API
     Serve(Serve),
+    /// Serve the Model Context Protocol on standard input and output
+    Mcp,
 }
 
 #[derive(Args)]
@@ -147,19 +173,77 @@ pub struct Games {
 }
 
 #[derive(Args)]
-pub struct Serve {
-    /// A loopback address. Port 0 takes any free one
-    #[arg(long, env = "KEN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051", value_parser = address)]
-    pub listen: SocketAddr,
-    /// The most time that a request may ask for
-    #[arg(long, env = "KEN_MAX_TIME", value_name = "TIME", default_value = "10m", value_parser = time)]
-    pub max_time: Duration,
-    /// The most memory that a request may ask for
-    #[arg(long, env = "KEN_MAX_MEMORY", value_name = "SIZE", default_value = "4G", value_parser = size)]
-    pub max_memory: usize,
-    /// The memory for compiled games
-    #[arg(long, env = "KEN_CACHE", value_name = "SIZE", default_value = "512M", value_parser = size)]
-    pub cache: usize,
+pub struct Axioms {
+    #[command(flatten)]
+    pub game: Game,
+    /// The notation. The last two are for other provers
+    #[arg(long, default_value = "text")]
+    pub format: TheoryFormat,
+    /// For tptp and smt2: cover the situations of up to this many steps
+    #[arg(long, value_name = "STEPS", required_if_eq_any = [("format", "tptp"), ("format", "smt2")])]
+    pub depth: Option<u32>,
+    /// For tptp and smt2: a formula to be proved for all those situations
+    #[arg(long, value_name = "FORMULA")]
+    pub conjecture: Option<String>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum TheoryFormat {
+    Text,
+    Latex,
+    Tptp,
+    Smt2,
+}
+
+#[derive(Args)]
+pub struct Export {
+    #[command(flatten)]
+    pub game: Game,
+    /// The syntax
+    #[arg(long)]
+    pub format: GameFormat,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum GameFormat {
+    Kif,
+    Prolog,
+}
+
+#[derive(Args)]
+pub struct Regress {
+    #[command(flatten)]
+    pub game: Game,
+    /// About the situation after the moves, such as "knows(oplayer, cell(2,2,x))"
+    pub formula: String,
+    /// Joint moves from any situation, with variables or `_` where they are not known: "xplayer: mark(M,N)"
+    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    pub after: String,
+    /// The moves are the first of the game: go on through axiom (8) and the initial state
+    #[arg(long)]
+    pub from_start: bool,
+    /// Show the derivation, with the axiom or law of each step
+    #[arg(long)]
+    pub steps: bool,
+    /// Leave the result as the axioms give it
+    #[arg(long)]
+    pub raw: bool,
+}
+
+#[derive(Args)]
+pub struct Test {
+    /// TOML files, or folders of them
+    #[arg(required = true, value_name = "SUITE")]
+    pub suites: Vec<PathBuf>,
+    /// Write the answers into the suites as what is expected
+    #[arg(long)]
+    pub update: bool,
+    /// Write a report in JUnit XML to this file
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// The method for ask and prove cases
+    #[arg(long, default_value = "auto")]
+    pub engine: Engine,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -167,6 +251,7 @@ pub enum Engine {
     Auto,
     Worlds,
     Sat,
+    Regression,
 }
 
 impl From<Engine> for api::Engine {
@@ -175,36 +260,7 @@ impl From<Engine> for api::Engine {
             Engine::Auto => Self::Unspecified,
             Engine::Worlds => Self::Worlds,
             Engine::Sat => Self::Sat,
+            Engine::Regression => Self::Regression,
         }
     }
-}
-
-fn time(text: &str) -> Result<Duration, String> {
-    let parsed = match text.parse() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
-        Err(_) => humantime::parse_duration(text).ok(),
-    };
-    parsed.ok_or_else(|| "give seconds, or a time like 500ms or 2m".into())
-}
-
-fn size(text: &str) -> Result<usize, String> {
-    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
-    let unit = match unit.to_lowercase().trim_end_matches("ib").trim_end_matches('b') {
-        "k" => Some(1 << 10),
-        "m" => Some(1 << 20),
-        "g" => Some(1 << 30),
-        "" => Some(if unit.is_empty() { 1 << 20 } else { 1 }),
-        _ => None,
-    };
-    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * f64::from(unit));
-    bytes
-        .filter(|&bytes| bytes >= 1.0)
-        .map(|bytes| bytes as usize)
-        .ok_or_else(|| "give MiB, or a size like 512M or 4G".into())
-}
-
-fn address(text: &str) -> Result<SocketAddr, String> {
-    text.replace("localhost:", "127.0.0.1:")
-        .parse()
-        .map_err(|_| "give an address and a port, like 127.0.0.1:50051".into())
 }

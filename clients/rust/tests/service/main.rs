@@ -2,21 +2,50 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod limits;
+mod matches;
+mod security;
+
 use std::time::Duration;
 
 use ken_client::api::ken_service_client::KenServiceClient;
 use ken_client::api::{self, ErrorReason, Verdict};
 use ken_client::{At, Client, Error, Scope};
-use ken_server::{Config, ServeError, Server, Service};
+use ken_server::{Config, Server, Service};
 use tonic::transport::Channel;
 
 const RULES: &str = "(role a) (init p) (legal ?r go) (<= terminal (not (true p)))";
 
+/// It takes longer than any test waits.
+const HARD: &str =
+    "common([xplayer, oplayer], not tried(xplayer,1,1)) or possible(oplayer, not knows(xplayer, cell(3,3,o)))";
+
+fn config(change: impl FnOnce(&mut Config)) -> Config {
+    let mut config = Config::default();
+    change(&mut config);
+    config
+}
+
 async fn serve(config: Config) -> (Client, Channel) {
-    let server = Server::bind(Service::new(config), "127.0.0.1:0".parse().unwrap()).unwrap();
+    listen(Service::new(config)).await
+}
+
+async fn listen(service: Service) -> (Client, Channel) {
+    let server = Server::bind(service, "127.0.0.1:0".parse().unwrap()).unwrap();
     let url = format!("http://{}", server.address());
     tokio::spawn(server.run(std::future::pending()));
     (Client::connect(&url).await.unwrap(), Channel::from_shared(url).unwrap().connect_lazy())
+}
+
+/// Waits until the service's metrics have this line.
+async fn until(service: &Service, line: &str) {
+    for _ in 0..3000 {
+        if service.metrics().lines().any(|other| other == line) {
+            return;
+        }
+        tokio::time::sleep(Duration::from_millis(10)).await;
+    }
+    panic!("`{line}` never came in\n{}", service.metrics());
 }
 
 fn reason<T: std::fmt::Debug>(result: Result<T, Error>) -> (ErrorReason, tonic::Code) {
@@ -43,9 +72,7 @@ async fn a_game_is_named_by_its_id_once_the_server_has_it() {
 
 #[tokio::test]
 async fn the_rules_are_sent_again_when_the_server_has_dropped_them() {
-    let mut forgetful = Config::default();
-    forgetful.cache_bytes = 0;
-    let game = serve(forgetful).await.0.game(RULES);
+    let game = serve(config(|c| c.cache_bytes = 0)).await.0.game(RULES);
     for _ in 0..3 {
         assert_eq!(game.count(1).await.unwrap().counts.unwrap().plays, "1");
     }
@@ -67,9 +94,7 @@ async fn each_kind_of_bad_input_has_its_reason() {
 
 #[tokio::test]
 async fn the_server_lowers_a_requests_limits_to_its_own() {
-    let mut hasty = Config::default();
-    hasty.max_time = Duration::ZERO;
-    let game = serve(hasty).await.0.game(RULES).timeout(Duration::MAX);
+    let game = serve(config(|c| c.max_time = Duration::ZERO)).await.0.game(RULES).timeout(Duration::MAX);
     let answer = game.ask("p", At::default()).await.unwrap();
     assert_eq!((answer.verdict(), answer.unknown.unwrap().limit()), (Verdict::Unknown, api::Limit::Time));
 }
@@ -103,16 +128,41 @@ async fn health_and_reflection_are_served() {
 }
 
 #[tokio::test]
-async fn an_address_that_others_can_reach_is_refused() {
-    let refusal = Server::bind(Service::new(Config::default()), "0.0.0.0:0".parse().unwrap());
-    assert!(matches!(refusal, Err(ServeError::NotLoopback(_))));
-}
-
-#[tokio::test]
 async fn a_watched_proof_reports_each_depth_as_it_is_cleared() {
     let (game, depths) = (serve(Config::default()).await.0.builtin("monty-hall"), std::sync::Mutex::new(Vec::new()));
     let proof =
         game.watch_proof("not terminal", Scope::whole_game(), |seen| depths.lock().unwrap().push(seen.cleared_depth));
     assert_eq!(proof.await.unwrap().verdict(), api::ProofVerdict::Refuted);
     assert_eq!(*depths.lock().unwrap(), [0, 1, 2]);
+}
+
+fn question(formula: &str) -> api::Query {
+    api::Query { kind: Some(api::query::Kind::Ask(api::AskRequest { formula: formula.into(), ..Default::default() })) }
+}
+
+#[tokio::test]
+async fn a_batch_has_a_result_or_a_located_error_for_each_item() {
+    let game = serve(Config::default()).await.0.game(RULES);
+    let batch = game.batch(&[question("p"), question("p and\n  q"), api::Query::default(), question("not p")]).await;
+    let brief = |reply: api::Reply| match reply.kind.unwrap() {
+        api::reply::Kind::Ask(answer) => format!("{:?}", answer.verdict()),
+        api::reply::Kind::Failure(failure) => {
+            format!("{:?} {:?}", failure.reason(), failure.diagnostics.first().map(|d| (d.line, d.column)))
+        }
+        other => panic!("{other:?}"),
+    };
+    let replies: Vec<_> = batch.unwrap().replies.into_iter().map(brief).collect();
+    assert_eq!(replies, ["True", "InvalidFormula Some((2, 3))", "InvalidRequest None", "False"]);
+}
+
+#[tokio::test]
+async fn requests_for_the_same_new_game_compile_it_once() {
+    let service = Service::new(Config::default());
+    let (client, rules) =
+        (listen(service.clone()).await.0, (0..5000).fold(RULES.to_owned(), |all, n| format!("{all} (n {n})")));
+    let calls: tokio::task::JoinSet<_> =
+        (0..20).map(|_| client.game(&*rules)).map(|game| async move { game.check().await.unwrap().valid }).collect();
+    assert_eq!(calls.join_all().await, [true; 20]);
+    until(&service, "ken_calls_total{method=\"CheckGame\",code=\"Ok\"} 20").await;
+    assert!(service.metrics().contains("ken_compilations_total 1\n"));
 }

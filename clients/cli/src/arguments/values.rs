@@ -1,0 +1,34 @@
+//! Times, sizes and addresses as people write them.
+
+use std::net::SocketAddr;
+use std::time::Duration;
+
+pub fn time(text: &str) -> Result<Duration, String> {
+    let parsed = match text.parse() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).ok(),
+        Err(_) => humantime::parse_duration(text).ok(),
+    };
+    parsed.ok_or_else(|| "give seconds, or a time like 500ms or 2m".into())
+}
+
+pub fn size(text: &str) -> Result<usize, String> {
+    let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+    let unit = match unit.to_lowercase().trim_end_matches("ib").trim_end_matches('b') {
+        "k" => Some(1 << 10),
+        "m" => Some(1 << 20),
+        "g" => Some(1 << 30),
+        "" => Some(if unit.is_empty() { 1 << 20 } else { 1 }),
+        _ => None,
+    };
+    let bytes = number.trim().parse::<f64>().ok().zip(unit).map(|(number, unit)| number * f64::from(unit));
+    bytes
+        .filter(|&bytes| bytes >= 1.0)
+        .map(|bytes| bytes as usize)
+        .ok_or_else(|| "give MiB, or a size like 512M or 4G".into())
+}
+
+pub fn address(text: &str) -> Result<SocketAddr, String> {
+    text.replace("localhost:", "127.0.0.1:")
+        .parse()
+        .map_err(|_| "give an address and a port, like 127.0.0.1:50051".into())
+}

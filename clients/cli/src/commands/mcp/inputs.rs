@@ -1,0 +1,84 @@
+//! The arguments of the tools. Their comments are what a language model reads.
+
+use rmcp::schemars::{self, JsonSchema};
+use serde::Deserialize;
+
+const GAME: &str =
+    "The name of a built-in game, such as `monty-hall`, or the full text of a game's rules in GDL-II. Not a file name.";
+const FORMULA: &str = "A formula. Atoms are the game's fluents and relations, such as `cell(2,2,x)`, `legal(xplayer,noop)`, \
+    `terminal`, `goal(xplayer,100)`. Names are lower case; capitals start variables. Combine with `not`, `and`, `or`, `->`, `<->`, \
+    `=`, `!=`, `forall X: p`, `exists X: p`. Knowledge nests freely: `knows(role, p)`, `possible(role, p)`, \
+    `knows_whether(role, p)`, `everyone([a,b], p)`, `common([a,b], p)`, `distributed([a,b], p)`. Time: `does(role, move)`, \
+    `next(p)`, `always(p)`, `eventually(p)`, `until(p, q)`. Example: `knows(xplayer, not knows(oplayer, cell(2,2,x)))`.";
+const AFTER: &str = "All moves so far, if you know them. Steps are separated by `;`. A step names each role that has a choice: \
+    `xplayer: mark(2,2); oplayer: mark(1,1)` or `candidate: choose(1), random: hide_car(2)`. Leave it out for the start of the \
+    game. Do not give it with `role`.";
+const ROLE: &str = "The role whose `view` is given, if you know only what that player knows.";
+const VIEW: &str = "That role's own history. Steps are separated by `;`. A step is its own move, and after `->` all that it \
+    perceived in that step, if anything: `choose(1); noop -> 3`. Leave it out for the start of the game.";
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Games {
+    /// A built-in game whose rules to return. Leave it out to list them all.
+    pub name: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Check {
+    #[schemars(description = GAME)]
+    pub game: String,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Ask {
+    #[schemars(description = GAME)]
+    pub game: String,
+    #[schemars(description = FORMULA)]
+    pub formula: String,
+    #[schemars(description = AFTER)]
+    pub after: Option<String>,
+    #[schemars(description = ROLE)]
+    pub role: Option<String>,
+    #[schemars(description = VIEW)]
+    pub view: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Prove {
+    #[schemars(description = GAME)]
+    pub game: String,
+    #[schemars(description = FORMULA)]
+    pub formula: String,
+    /// Cover only the plays of up to this many steps. Leave it out for the whole game.
+    pub depth: Option<u32>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Odds {
+    #[schemars(description = GAME)]
+    pub game: String,
+    #[schemars(description = FORMULA)]
+    pub formula: String,
+    /// The role whose view is given, such as `candidate`.
+    pub role: String,
+    #[schemars(description = VIEW)]
+    pub view: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Moves {
+    #[schemars(description = GAME)]
+    pub game: String,
+    #[schemars(description = AFTER)]
+    pub after: Option<String>,
+    #[schemars(description = ROLE)]
+    pub role: Option<String>,
+    #[schemars(description = VIEW)]
+    pub view: Option<String>,
+}

@@ -1,0 +1,149 @@
+"""What the calls return. Nothing here lets `unknown` or `depends` pass for false."""
+
+from dataclasses import dataclass, field
+from enum import Enum
+from typing import NoReturn, Self
+
+from ken._errors import KenError, Undecided
+from ken.v1 import proof_pb2, question_pb2
+from ken.v1.evidence_pb2 import Witness
+from ken.v1.match_pb2 import FollowMatchResponse
+
+
+class Verdict(Enum):
+    """In an `if`, `DEPENDS` and `UNKNOWN` raise `Undecided`."""
+
+    TRUE = "true"
+    FALSE = "false"
+    DEPENDS = "depends"
+    UNKNOWN = "unknown"
+
+    def __bool__(self) -> bool:
+        if self is Verdict.DEPENDS or self is Verdict.UNKNOWN:
+            raise Undecided(f"the verdict is {self.value}")
+        return self is Verdict.TRUE
+
+
+_VERDICTS: dict[int, Verdict] = {
+    question_pb2.VERDICT_TRUE: Verdict.TRUE,
+    question_pb2.VERDICT_FALSE: Verdict.FALSE,
+    question_pb2.VERDICT_DEPENDS: Verdict.DEPENDS,
+}
+_PROOF_VERDICTS: dict[int, Verdict] = {
+    proof_pb2.PROOF_VERDICT_HOLDS: Verdict.TRUE,
+    proof_pb2.PROOF_VERDICT_REFUTED: Verdict.FALSE,
+}
+
+
+@dataclass(frozen=True, eq=False)
+class _Judgement:
+    verdict: Verdict
+    reading: str
+    """The formula as it was read."""
+    reason: str
+    """One sentence for a person."""
+
+    def __bool__(self) -> bool:
+        try:
+            return bool(self.verdict)
+        except Undecided as undecided:
+            raise Undecided(f"{undecided}: {self.reason}") from None
+
+    def __eq__(self, other: object) -> bool:
+        return bool(self) == other if isinstance(other, bool) else self is other
+
+    def __hash__(self) -> int:
+        return id(self)
+
+
+@dataclass(frozen=True, eq=False)
+class Answer(_Judgement):
+    """In an `if` it is its verdict, and raises `Undecided` unless that is true or false."""
+
+    bindings: list[tuple[dict[str, str], Verdict]]
+    """The values of the free variables for which the formula is not false."""
+    evidence: list[Witness] = field(repr=False)
+    message: question_pb2.AskResponse = field(repr=False)
+
+    @classmethod
+    def of(cls, message: question_pb2.AskResponse) -> Self:
+        verdict, reason = _VERDICTS.get(message.verdict, Verdict.UNKNOWN), message.reason or message.unknown.message
+        bindings = [
+            (
+                {each.variable: each.value for each in binding.assignments},
+                _VERDICTS.get(binding.verdict, Verdict.UNKNOWN),
+            )
+            for binding in message.bindings
+        ]
+        return cls(verdict, message.reading, reason, bindings, list(message.evidence.witnesses), message)
+
+
+@dataclass(frozen=True, eq=False)
+class Proof(_Judgement):
+    """The verdict is true if the formula holds, and false if it is refuted. In an `if`, unknown raises `Undecided`."""
+
+    counterexample: str | None
+    """A shortest play after which the formula fails. It is empty for the start."""
+    message: proof_pb2.ProveResponse = field(repr=False)
+
+    @classmethod
+    def of(cls, message: proof_pb2.ProveResponse) -> Self:
+        play = message.counterexample.witness.play.after if message.HasField("counterexample") else None
+        verdict = _PROOF_VERDICTS.get(message.verdict, Verdict.UNKNOWN)
+        return cls(verdict, message.reading, message.reason or message.unknown.message, play, message)
+
+
+@dataclass(frozen=True)
+class Rejected:
+    """One question of a batch that failed. In an `if` it raises its error."""
+
+    error: KenError
+
+    def __bool__(self) -> NoReturn:
+        raise self.error
+
+
+@dataclass(frozen=True)
+class State:
+    """A situation as the referee sees it. The tables are by role."""
+
+    terminal: bool
+    fluents: list[str]
+    legal: dict[str, list[str]]
+    percepts: dict[str, list[str]]
+    goals: dict[str, list[str]]
+
+    @classmethod
+    def of(cls, state: question_pb2.State) -> Self:
+        parts = (
+            {each.role: list(getattr(each, name)) for each in state.roles} for name in ("legal", "percepts", "goals")
+        )
+        return cls(state.terminal, list(state.fluents), *parts)
+
+
+@dataclass(frozen=True)
+class Counts:
+    """The plays of some length, their last states, and by role their information sets."""
+
+    plays: int
+    states: int
+    information_sets: dict[str, int]
+
+    @classmethod
+    def of(cls, counts: question_pb2.Counts) -> Self:
+        return cls(
+            int(counts.plays), int(counts.states), {each.role: int(each.count) for each in counts.information_sets}
+        )
+
+
+@dataclass(frozen=True)
+class Moves:
+    """By role, the moves that are known to be legal in a match; and whether it is over."""
+
+    legal: dict[str, list[str]]
+    terminal: Verdict
+
+    @classmethod
+    def of(cls, message: FollowMatchResponse) -> Self:
+        legal = {each.role: list(each.moves) for each in message.legal}
+        return cls(legal, _VERDICTS.get(message.terminal, Verdict.UNKNOWN))

@@ -1,0 +1,166 @@
+"""The client whose calls block."""
+
+import threading
+import time
+from collections.abc import Iterable
+from fractions import Fraction
+from queue import SimpleQueue
+from typing import Any, Self
+
+import grpc
+
+from ken import _calls
+from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
+from ken._calls import Call, Question, Record, Rules, Source, T, View
+from ken._transport import ADDRESS, Tls, Transport, Tries
+from ken.v1 import game_pb2
+from ken.v1.diagnostic_pb2 import Diagnostic
+from ken.v1.evidence_pb2 import Play
+
+
+class Client:
+    """A connection to `host:port`, or with TLS to `https://host:port`. Threads may share it and its games."""
+
+    def __init__(self, address: str = ADDRESS, *, token: str | None = None, tls: Tls | None = None) -> None:
+        self._transport = Transport(grpc, address, token, tls)
+
+    def game(self, rules: Rules, *, timeout: float | None = None, memory: int | None = None) -> "Game":
+        """The game with these rules: text, bytes or a `Path`. Each call gets `timeout` seconds and `memory` bytes."""
+        return Game(self._transport, Source(_calls.source_of(rules), timeout, memory))
+
+    def builtin(self, name: str, *, timeout: float | None = None, memory: int | None = None) -> "Game":
+        """A game that is built into the server."""
+        return Game(self._transport, Source(game_pb2.Game(builtin=name), timeout, memory))
+
+    def close(self) -> None:
+        self._transport.channel.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+class Game:
+    """Bad input raises `KenError`. A call whose result has no verdict raises `Undecided` if it hits a limit."""
+
+    def __init__(self, transport: Transport, source: Source) -> None:
+        self._transport, self._source = transport, source
+
+    def ask(self, formula: str, *, after: str = "", view: View | None = None) -> Answer:
+        """Whether a formula holds after some joint moves, or on a view."""
+        return self._run(_calls.ask(Question(formula, after, view)))
+
+    def ask_all(self, questions: Iterable[Question]) -> list[Answer | Rejected]:
+        """Many questions in one call. A bad one does not stop the others."""
+        return self._run(_calls.ask_all(questions))
+
+    def prove(self, formula: str, *, depth: int | None = None) -> Proof:
+        """Whether a formula holds in every play, or in those of up to `depth` steps."""
+        return self._run(_calls.prove(formula, depth))
+
+    def odds(self, formula: str, view: View) -> Fraction:
+        """The chance of a formula, if every role draws uniformly from its legal moves."""
+        return self._run(_calls.odds(formula, view))
+
+    def state(self, after: str = "") -> State:
+        return self._run(_calls.state(after))
+
+    def count(self, depth: int) -> Counts:
+        return self._run(_calls.count(depth))
+
+    def regress(self, formula: str, after: str) -> str:
+        """What a formula about the situation after some moves says about the one before them."""
+        return self._run(_calls.regress(formula, after))
+
+    def check(self) -> list[Diagnostic]:
+        """All errors and warnings of the rules."""
+        return self._run(_calls.check())
+
+    def call(self, request: Any) -> Any:
+        """Sends any unary request of `ken.v1` about this game, such as a `LintGameRequest`."""
+        return self._run(_calls.raw(request))
+
+    def follow(self, role: str | None = None, *, standing: Iterable[str] = ()) -> "Match":
+        """Follows a match on a role's view, or as the referee. The standing questions are answered after each step."""
+        return Match(self._transport, Record(self._source, role, standing))
+
+    def _run(self, call: Call[T]) -> T:
+        tries = Tries()
+        while True:
+            try:
+                response = self._transport.call(call.method, self._source.addressed(call.request, tries.with_rules))
+            except grpc.RpcError as error:
+                time.sleep(tries.pause_after(error))
+            else:
+                return call.result(self._source.note(response))
+
+
+class _Stream:
+    def __init__(self, transport: Transport) -> None:
+        self._requests: SimpleQueue[object] = SimpleQueue()
+        self._responses = transport.call("FollowMatch", iter(self._requests.get, None))
+
+    def exchange(self, request: object) -> Any:
+        self._requests.put(request)
+        return next(self._responses)
+
+    def close(self) -> None:
+        self._requests.put(None)
+        self._responses.cancel()
+
+
+class Match:
+    """A call that raises has changed nothing. If the stream breaks, the match is taken up again on any replica."""
+
+    def __init__(self, transport: Transport, record: Record) -> None:
+        self._transport, self._record, self._turn = transport, record, threading.Lock()
+        self._stream: _Stream | None = None
+
+    def step(self, step: str) -> dict[str, Answer]:
+        """Adds `own_move -> percepts`, or for the referee a joint move. Returns the standing questions' answers."""
+        return self._run(self._record.step(step))
+
+    def ask(self, formula: str) -> Answer:
+        return self._run(self._record.ask(formula))
+
+    def moves(self) -> Moves:
+        return self._run(self._record.moves())
+
+    def draw(self, count: int, *, seed: int) -> list[Play]:
+        """Plays that fit what has been seen, each with the fluents of its last state."""
+        return self._run(self._record.draw(count, seed))
+
+    def close(self) -> None:
+        if self._stream:
+            self._stream.close()
+        self._stream = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _exchange(self, request: object, with_rules: bool) -> Any:
+        try:
+            if not self._stream:
+                self._stream = _Stream(self._transport)
+                self._record.accepted(self._stream.exchange(self._record.start(with_rules)))
+            return self._stream.exchange(request)
+        except BaseException:
+            # The server may or may not have had the message.
+            self.close()
+            raise
+
+    def _run(self, call: Call[T]) -> T:
+        tries = Tries()
+        with self._turn:
+            while True:
+                try:
+                    return call.result(self._exchange(call.request, tries.with_rules))
+                except grpc.RpcError as error:
+                    time.sleep(tries.pause_after(error))
+                except StopIteration:
+                    time.sleep(tries.pause_after(None))

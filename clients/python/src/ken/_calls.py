@@ -1,0 +1,171 @@
+"""Each call's request and what is made of its response. The blocking and the asyncio client only carry them."""
+
+import os
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from datetime import timedelta
+from fractions import Fraction
+from pathlib import Path
+from typing import Any, Generic, TypeVar
+
+from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
+from ken._errors import KenError, Undecided
+from ken.v1 import batch_pb2, game_pb2, match_pb2, proof_pb2, question_pb2, regression_pb2, theory_pb2
+from ken.v1.diagnostic_pb2 import Diagnostic
+from ken.v1.evidence_pb2 import Play
+
+T = TypeVar("T")
+Rules = str | bytes | os.PathLike[str]
+
+
+@dataclass(frozen=True)
+class View:
+    """One role's own moves and percepts: `View("candidate", "choose(1); noop -> 3")`."""
+
+    role: str
+    steps: str = ""
+
+    def message(self) -> game_pb2.View:
+        return game_pb2.View(role=self.role, steps=self.steps)
+
+
+@dataclass(frozen=True)
+class Question:
+    """A formula, after some joint moves or on a view."""
+
+    formula: str
+    after: str = ""
+    view: View | None = None
+
+    def message(self) -> question_pb2.AskRequest:
+        if self.view and self.after:
+            raise ValueError("give either `after` or `view`")
+        at = game_pb2.Situation(view=self.view.message()) if self.view else game_pb2.Situation(after=self.after)
+        return question_pb2.AskRequest(formula=self.formula, situation=at)
+
+
+@dataclass(frozen=True)
+class Call(Generic[T]):
+    method: str
+    request: Any
+    result: Callable[[Any], T]
+
+
+def _decided(response: T) -> T:
+    message: Any = response
+    if message.HasField("unknown"):
+        raise Undecided(message.unknown.message)
+    return response
+
+
+def ask(question: Question) -> Call[Answer]:
+    return Call("Ask", question.message(), Answer.of)
+
+
+def ask_all(questions: Iterable[Question]) -> Call[list[Answer | Rejected]]:
+    def result(response: batch_pb2.RunBatchResponse) -> list[Answer | Rejected]:
+        replies = _decided(response).replies
+        return [
+            Answer.of(each.ask) if each.HasField("ask") else Rejected(KenError.of(each.failure)) for each in replies
+        ]
+
+    queries = [batch_pb2.Query(ask=question.message()) for question in questions]
+    return Call("RunBatch", batch_pb2.RunBatchRequest(queries=queries), result)
+
+
+def prove(formula: str, depth: int | None) -> Call[Proof]:
+    return Call("Prove", proof_pb2.ProveRequest(formula=formula, depth=depth), Proof.of)
+
+
+def odds(formula: str, view: View) -> Call[Fraction]:
+    request = question_pb2.GetOddsRequest(formula=formula, view=view.message())
+    return Call("GetOdds", request, lambda response: Fraction(_decided(response).probability))
+
+
+def state(after: str) -> Call[State]:
+    return Call("GetState", question_pb2.GetStateRequest(after=after), lambda reply: State.of(_decided(reply).state))
+
+
+def count(depth: int) -> Call[Counts]:
+    request = question_pb2.CountPlaysRequest(depth=depth)
+    return Call("CountPlays", request, lambda response: Counts.of(_decided(response).counts))
+
+
+def regress(formula: str, after: str) -> Call[str]:
+    request = regression_pb2.RegressRequest(formula=formula, after=after)
+    return Call("Regress", request, lambda response: _decided(response).formula)
+
+
+def check() -> Call[list[Diagnostic]]:
+    return Call("CheckGame", theory_pb2.CheckGameRequest(), lambda response: list(_decided(response).diagnostics))
+
+
+def raw(request: Any) -> Call[Any]:
+    own = type(request)()
+    own.CopyFrom(request)
+    return Call(request.DESCRIPTOR.name.removesuffix("Request"), own, lambda response: response)
+
+
+def source_of(rules: Rules) -> game_pb2.Game:
+    if isinstance(rules, os.PathLike):
+        rules = Path(rules).read_bytes()
+    return game_pb2.Game(rules=rules.encode() if isinstance(rules, str) else rules)
+
+
+class Source:
+    """A game's rules or name, its id once a server has told it, and the limits of the calls about it."""
+
+    def __init__(self, game: game_pb2.Game, timeout: float | None, memory: int | None) -> None:
+        self._game, self._id = game, ""
+        self._limits = game_pb2.Limits(memory_bytes=memory)
+        if timeout is not None:
+            self._limits.time.FromTimedelta(timedelta(seconds=timeout))
+
+    def addressed(self, request: Any, with_rules: bool) -> Any:
+        request.game.CopyFrom(game_pb2.Game(id=self._id) if self._id and not with_rules else self._game)
+        if not request.HasField("limits"):
+            request.limits.CopyFrom(self._limits)
+        return request
+
+    def note(self, response: Any) -> Any:
+        if self._game.HasField("rules"):
+            self._id = response.game.id or self._id
+        return response
+
+
+class Record:
+    """What has been said in a match, from which any replica can take it up."""
+
+    def __init__(self, source: Source, role: str | None, standing: Iterable[str]) -> None:
+        self._source, self._role = source, role
+        self._standing = [standing] if isinstance(standing, str) else list(standing)
+        self._steps: list[str] = []
+
+    def start(self, with_rules: bool) -> match_pb2.FollowMatchRequest:
+        start = match_pb2.StartMatch(role=self._role, steps="; ".join(self._steps), standing=self._standing)
+        return match_pb2.FollowMatchRequest(start=self._source.addressed(start, with_rules))
+
+    def accepted(self, response: match_pb2.FollowMatchResponse) -> match_pb2.FollowMatchResponse:
+        if response.HasField("failure"):
+            raise KenError.of(response.failure)
+        self._source.note(response)
+        return _decided(response)
+
+    def _call(self, result: Callable[[match_pb2.FollowMatchResponse], T], **action: Any) -> Call[T]:
+        return Call("FollowMatch", match_pb2.FollowMatchRequest(**action), lambda reply: result(self.accepted(reply)))
+
+    def step(self, step: str) -> Call[dict[str, Answer]]:
+        def result(response: match_pb2.FollowMatchResponse) -> dict[str, Answer]:
+            self._steps.append(step.rstrip().rstrip(";"))
+            return dict(zip(self._standing, map(Answer.of, response.answers), strict=True))
+
+        return self._call(result, step=match_pb2.AddSteps(steps=step))
+
+    def ask(self, formula: str) -> Call[Answer]:
+        return self._call(lambda response: Answer.of(response.answers[0]), ask=match_pb2.AskInMatch(formula=formula))
+
+    def moves(self) -> Call[Moves]:
+        return self._call(Moves.of, moves=match_pb2.ListMoves())
+
+    def draw(self, count: int, seed: int) -> Call[list[Play]]:
+        return self._call(lambda response: list(response.worlds), draw=match_pb2.DrawWorlds(count=count, seed=seed))

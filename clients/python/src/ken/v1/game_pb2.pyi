@@ -1,0 +1,65 @@
+from google.protobuf import duration_pb2 as _duration_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf.internal import enum_type_wrapper as _enum_type_wrapper
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Mapping, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    ENGINE_UNSPECIFIED: _ClassVar[Engine]
+    ENGINE_WORLDS: _ClassVar[Engine]
+    ENGINE_SAT: _ClassVar[Engine]
+    ENGINE_REGRESSION: _ClassVar[Engine]
+ENGINE_UNSPECIFIED: Engine
+ENGINE_WORLDS: Engine
+ENGINE_SAT: Engine
+ENGINE_REGRESSION: Engine
+
+class Game(_message.Message):
+    __slots__ = ("rules", "id", "builtin", "strict")
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    ID_FIELD_NUMBER: _ClassVar[int]
+    BUILTIN_FIELD_NUMBER: _ClassVar[int]
+    STRICT_FIELD_NUMBER: _ClassVar[int]
+    rules: bytes
+    id: str
+    builtin: str
+    strict: bool
+    def __init__(self, rules: _Optional[bytes] = ..., id: _Optional[str] = ..., builtin: _Optional[str] = ..., strict: bool = ...) -> None: ...
+
+class GameInfo(_message.Message):
+    __slots__ = ("id", "roles", "moves_are_public")
+    ID_FIELD_NUMBER: _ClassVar[int]
+    ROLES_FIELD_NUMBER: _ClassVar[int]
+    MOVES_ARE_PUBLIC_FIELD_NUMBER: _ClassVar[int]
+    id: str
+    roles: _containers.RepeatedScalarFieldContainer[str]
+    moves_are_public: bool
+    def __init__(self, id: _Optional[str] = ..., roles: _Optional[_Iterable[str]] = ..., moves_are_public: bool = ...) -> None: ...
+
+class Limits(_message.Message):
+    __slots__ = ("time", "memory_bytes")
+    TIME_FIELD_NUMBER: _ClassVar[int]
+    MEMORY_BYTES_FIELD_NUMBER: _ClassVar[int]
+    time: _duration_pb2.Duration
+    memory_bytes: int
+    def __init__(self, time: _Optional[_Union[_duration_pb2.Duration, _Mapping]] = ..., memory_bytes: _Optional[int] = ...) -> None: ...
+
+class Situation(_message.Message):
+    __slots__ = ("after", "view")
+    AFTER_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
+    after: str
+    view: View
+    def __init__(self, after: _Optional[str] = ..., view: _Optional[_Union[View, _Mapping]] = ...) -> None: ...
+
+class View(_message.Message):
+    __slots__ = ("role", "steps")
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    STEPS_FIELD_NUMBER: _ClassVar[int]
+    role: str
+    steps: str
+    def __init__(self, role: _Optional[str] = ..., steps: _Optional[str] = ...) -> None: ...

@@ -1,0 +1,144 @@
+// How a call travels, and when it is tried again. No call changes anything on a server, so any may be.
+
+import { setTimeout as sleep } from "node:timers/promises";
+
+import { create, type DescMessage, type DescMethod, fromBinary, toBinary } from "@bufbuild/protobuf";
+import type { MessageInitShape, MessageShape } from "@bufbuild/protobuf";
+import { BinaryReader } from "@bufbuild/protobuf/wire";
+import { AnySchema, anyUnpack } from "@bufbuild/protobuf/wkt";
+import * as grpc from "@grpc/grpc-js";
+
+import { KenError } from "./errors.js";
+import { FailureSchema } from "./gen/ken/v1/diagnostic_pb.js";
+
+export interface Credentials {
+  token?: string;
+  /** All in PEM. Without `authority` the system's are trusted. `certificate` and `key` are the client's own. */
+  tls?: { authority?: string | Uint8Array; certificate?: string | Uint8Array; key?: string | Uint8Array };
+}
+
+export type Method<I extends DescMessage, O extends DescMessage> = DescMethod & { input: I; output: O };
+
+export interface Stream<I extends DescMessage, O extends DescMessage> {
+  exchange(request: MessageInitShape<I>): Promise<MessageShape<O>>;
+  close(): void;
+}
+
+/** The milliseconds before each new try. */
+const PAUSES = [0, 50, 200, 500, 1000, 2000];
+/** A balancer reports a replica that has died in any of the last four ways. */
+const PASSING = ["GONE", "OVERLOADED", "UNAVAILABLE", "UNKNOWN", "CANCELLED", "INTERNAL_TRANSPORT"];
+/** In google.rpc.Status. */
+const DETAILS_FIELD = 3;
+const OPTIONS = {
+  "grpc.max_receive_message_length": -1,
+  "grpc.keepalive_time_ms": 60_000,
+  "grpc.initial_reconnect_backoff_ms": 100,
+  "grpc.max_reconnect_backoff_ms": 1000,
+};
+
+function translate(error: grpc.ServiceError): KenError {
+  const [status] = error.metadata.get("grpc-status-details-bin");
+  const reader = new BinaryReader(status instanceof Uint8Array ? status : new Uint8Array());
+  while (reader.pos < reader.len) {
+    const [field, type] = reader.tag();
+    if (field !== DETAILS_FIELD) {
+      reader.skip(type);
+      continue;
+    }
+    const failure = anyUnpack(fromBinary(AnySchema, reader.bytes()), FailureSchema);
+    if (failure) return KenError.of(failure);
+  }
+  return new KenError(
+    error.details,
+    error.code === grpc.status.INTERNAL ? "INTERNAL_TRANSPORT" : grpc.status[error.code],
+  );
+}
+
+/** Tries a call until it is answered, or fails for good. The first try names the game by its id, if that is known. */
+export async function persist<T>(attempt: (withRules: boolean) => Promise<T>, signal?: AbortSignal): Promise<T> {
+  const pauses = [...PAUSES];
+  let withRules = false;
+  for (;;) {
+    signal?.throwIfAborted();
+    try {
+      return await attempt(withRules);
+    } catch (error) {
+      const reason = error instanceof KenError ? error.reason : "";
+      if (reason === "GAME_NOT_CACHED" && !withRules) withRules = true;
+      else if (PASSING.includes(reason) && pauses.length > 0) await sleep(pauses.shift());
+      else throw error;
+    }
+  }
+}
+
+function codec<I extends DescMessage, O extends DescMessage>(method: Method<I, O>) {
+  const { input, output }: { input: I; output: O } = method;
+  return [
+    `/${method.parent.typeName}/${method.name}`,
+    (request: MessageInitShape<I>) => Buffer.from(toBinary(input, create(input, request))),
+    (bytes: Uint8Array) => fromBinary(output, bytes),
+  ] as const;
+}
+
+export class Transport {
+  readonly #channel: grpc.Client;
+  readonly #metadata = new grpc.Metadata();
+
+  constructor(address: string, { token, tls }: Credentials) {
+    if (tls && address.startsWith("http://")) throw new Error("TLS needs an address that does not start with http://");
+    const [authority, key, certificate] = [tls?.authority, tls?.key, tls?.certificate].map((pem) =>
+      pem === undefined ? null : Buffer.from(pem),
+    );
+    const isSecure = tls !== undefined || address.startsWith("https://");
+    const security = isSecure
+      ? grpc.credentials.createSsl(authority, key, certificate)
+      : grpc.credentials.createInsecure();
+    this.#channel = new grpc.Client(address.replace(/^https?:\/\/|\/$/g, ""), security, OPTIONS);
+    if (token !== undefined) this.#metadata.set("authorization", `Bearer ${token.trim()}`);
+  }
+
+  unary<I extends DescMessage, O extends DescMessage>(
+    method: Method<I, O>,
+    request: MessageInitShape<I>,
+    signal?: AbortSignal,
+  ): Promise<MessageShape<O>> {
+    return new Promise((resolve, reject) => {
+      const cancel = () => {
+        call.cancel();
+      };
+      const call = this.#channel.makeUnaryRequest(...codec(method), request, this.#metadata, (error, response) => {
+        signal?.removeEventListener("abort", cancel);
+        if (error) reject(translate(error));
+        else if (response) resolve(response);
+      });
+      signal?.addEventListener("abort", cancel);
+    });
+  }
+
+  stream<I extends DescMessage, O extends DescMessage>(method: Method<I, O>): Stream<I, O> {
+    const call = this.#channel.makeBidiStreamRequest(...codec(method), this.#metadata);
+    const responses = call[Symbol.asyncIterator]() as AsyncIterator<MessageShape<O>>;
+    let failure = new KenError("the stream has ended", "UNAVAILABLE");
+    // Without a listener, a stream that breaks between two messages would end the process.
+    call.on(
+      "error",
+      (error: Error) => (failure = "metadata" in error ? translate(error as grpc.ServiceError) : failure),
+    );
+    return {
+      async exchange(request) {
+        call.write(request);
+        const next = await responses.next().catch(() => undefined);
+        if (!next || next.done) throw failure;
+        return next.value;
+      },
+      close() {
+        call.cancel();
+      },
+    };
+  }
+
+  close(): void {
+    this.#channel.close();
+  }
+}

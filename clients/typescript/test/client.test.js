@@ -1,0 +1,72 @@
+// Against a real server. KEN names the binary.
+
+import assert from "node:assert/strict";
+import { spawn } from "node:child_process";
+import { once } from "node:events";
+import { readFileSync } from "node:fs";
+import { test } from "node:test";
+
+import { Client, Undecided } from "../dist/index.js";
+
+const KEN = process.env.KEN ?? "../../target/release/ken";
+const MONTY = readFileSync("../../games/monty-hall.kif");
+const SEEN = { as: "candidate", view: "choose(1); noop -> 3" };
+
+async function serve(context, address = "127.0.0.1:0", env = {}) {
+  const server = spawn(KEN, ["serve", "--listen", address], { env });
+  context.after(() => server.kill("SIGKILL"));
+  const [line] = await once(server.stderr, "data");
+  return { server, address: /:\/\/(\S+)/.exec(line)[1] };
+}
+
+test("an undecided verdict is never false", async (context) => {
+  const client = new Client((await serve(context)).address);
+  const game = client.game(MONTY);
+  assert.deepEqual([await game.holds("car(3)", SEEN), await game.holds("not car(3)", SEEN)], [false, true]);
+  await assert.rejects(game.holds("car(2)", SEEN), Undecided);
+  const hasty = client.game(MONTY, { timeoutMs: 0 });
+  for (const call of [() => hasty.holds("car(3)", SEEN), () => hasty.odds("car(3)", SEEN), () => hasty.state()]) {
+    await assert.rejects(call, Undecided);
+  }
+  const proof = await hasty.prove("terminal");
+  assert.throws(() => proof.holds, Undecided);
+});
+
+test("each call has its result, and bad input its place", async (context) => {
+  const game = new Client((await serve(context)).address).builtin("monty-hall");
+  assert.equal((await game.count(3)).plays, "24");
+  assert.equal((await game.prove("terminal")).counterexample, "");
+  assert.equal(await game.regress("car(1)", "switch, noop"), "car(1)");
+  assert.deepEqual((await game.ask("step(S)")).bindings, [{ values: { S: "1" }, verdict: "true" }]);
+  const [good, bad] = await game.askAll([{ formula: "step(1)" }, { formula: "step(1) and cra(1)" }]);
+  assert.deepEqual([good.value.holds, bad.reason.diagnostics[0].column], [true, 13]);
+  await assert.rejects(game.state("fly, fly"), { reason: "INVALID_PLAY" });
+  await assert.rejects(game.ask("car(1)", { view: "choose(1)" }), TypeError);
+  await assert.rejects(game.ask("car(1)", { signal: AbortSignal.abort() }), { name: "AbortError" });
+});
+
+test("a game and a match outlive their server", async (context) => {
+  const { server, address } = await serve(context);
+  const [game, other] = [0, 1].map(() => new Client(address).game(MONTY));
+  const match = game.follow({ as: "candidate", standing: ["car(3)"] });
+  context.after(() => match.close());
+  assert.equal((await match.step("choose(1)"))[0].verdict, "depends");
+  await assert.rejects(match.step("noop -> 1"), { reason: "INVALID_VIEW" });
+  await other.check();
+
+  server.kill("SIGKILL");
+  await once(server, "exit");
+  await serve(context, address, { KEN_CACHE: "1b" });
+  const [answers, moves] = await Promise.all([match.step("noop -> 3"), match.moves()]);
+  assert.deepEqual(
+    [answers[0].verdict, moves],
+    ["false", { legal: { candidate: ["noop", "switch"] }, terminal: "false" }],
+  );
+  assert.equal(await other.odds("car(2)", SEEN), "2/3");
+});
+
+test("the token goes with every call", async (context) => {
+  const { address } = await serve(context, "127.0.0.1:0", { KEN_TOKEN: "sesame" });
+  assert.equal(await new Client(address, { token: "sesame" }).game(MONTY).holds("step(1)"), true);
+  await assert.rejects(new Client(address).game(MONTY).follow().moves(), { reason: "UNAUTHENTICATED" });
+});

@@ -1,0 +1,116 @@
+//! What a formula about the situation after some moves says about the one before them.
+
+use super::or_limit;
+use crate::diagnostic::{Diagnostic, Input};
+use crate::engines::regression::{Derivation, Rewriter};
+use crate::error::{Limit, Result};
+use crate::query::{Claim, Inquiry, Question, Sketch};
+use crate::rules::Pattern;
+use crate::syntax::{Source, parse_formula};
+
+/// No formula with more atoms and operators fits in a text that can be read.
+const MAX_SIZE: usize = 400_000;
+/// The same for each side of a step of the derivation, which is for a person only.
+const MAX_STEP_SIZE: usize = 300;
+
+/// How to regress.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct RegressionOptions {
+    /// Whether the moves are the first of the game, so that axiom (8) and the initial state apply.
+    pub from_start: bool,
+    /// Whether to leave the result as the axioms give it.
+    pub raw: bool,
+    /// Whether to keep the derivation.
+    pub steps: bool,
+}
+
+/// One step of a derivation: a part of the formula is replaced.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Step {
+    /// The axiom or the law.
+    pub rule: &'static str,
+    /// The joint move, if `from` is about the situation after it and `to` about the one before.
+    pub through: Option<String>,
+    /// The part. `None` if it is too long to show.
+    pub from: Option<String>,
+    /// What replaces it. `None` if it is too long to show.
+    pub to: Option<String>,
+}
+
+/// A formula's regression.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Regressed {
+    /// It holds wherever the moves are possible just if the given formula holds after them.
+    pub formula: Result<String, Limit>,
+    /// Its atoms and operators, without negations. This is known even if it is too large to write out.
+    pub size: Option<u64>,
+    /// The given formula as it was read.
+    pub reading: String,
+    /// The moves as they were read, in role order.
+    pub moves: String,
+    /// Whether simplifying stopped at a limit. The formula is right all the same.
+    pub cut_short: bool,
+    /// If asked for: the derivation.
+    pub steps: Vec<Step>,
+    /// How many more steps it has.
+    pub omitted_steps: usize,
+    /// Warnings about the formula.
+    pub warnings: Vec<Diagnostic>,
+}
+
+#[tracing::instrument(level = "debug", skip_all, fields(?options))]
+pub(crate) fn regress(
+    inquiry: &mut Inquiry,
+    formula: &str,
+    after: &str,
+    options: &RegressionOptions,
+) -> Result<Regressed> {
+    let mut question = inquiry.question(formula)?;
+    let mut sketch = inquiry.sketch(after, &question)?;
+    let found = or_limit(rewrite(inquiry, &mut question, after, &mut sketch, options))?;
+    let readable = |text: &String| Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source).is_ok());
+    let claim = found.as_ref().map(|found| found.0).map_err(|limit| *limit);
+    let (_, cut_short, Derivation { steps, omitted }) = found.unwrap_or((Claim::TRUE, false, Derivation::default()));
+    let steps = steps.into_iter().map(|step| Step {
+        rule: step.rule,
+        through: step
+            .through
+            .map(|moves| moves.iter().map(|&choice| inquiry.terms().show(choice)).collect::<Vec<_>>().join(", ")),
+        from: inquiry.text(step.from, MAX_STEP_SIZE),
+        to: inquiry.text(step.to, MAX_STEP_SIZE),
+    });
+    Ok(Regressed {
+        formula: claim.and_then(|claim| inquiry.text(claim, MAX_SIZE).filter(readable).ok_or(Limit::FormulaSize)),
+        size: claim.ok().map(|claim| inquiry.claims.size(claim)),
+        reading: question.reading.to_string(),
+        moves: inquiry.show_sketch(&sketch),
+        cut_short,
+        steps: steps.collect(),
+        omitted_steps: omitted,
+        warnings: question.warnings,
+    })
+}
+
+fn rewrite(
+    inquiry: &mut Inquiry,
+    question: &mut Question,
+    after: &str,
+    sketch: &mut Sketch,
+    options: &RegressionOptions,
+) -> Result<(Claim, bool, Derivation)> {
+    inquiry.warn_of_impossible(question, &[])?;
+    if options.from_start && !sketch.has_unknowns() {
+        let known = |moves: Vec<_>| moves.into_iter().map(|choice| Some(Pattern::Ground(choice))).collect();
+        sketch.steps = inquiry.play(after)?.0.into_iter().map(known).collect();
+    }
+    let mut rewriter = Rewriter::new(inquiry, question.claim)?.simplifying(!options.raw);
+    rewriter.derivation = options.steps.then(Derivation::default);
+    let mut claim = rewriter.regress(question, sketch)?;
+    if options.from_start {
+        claim = rewriter.at_start(claim)?;
+    }
+    Ok((claim, rewriter.was_cut_short(), rewriter.derivation.unwrap_or_default()))
+}

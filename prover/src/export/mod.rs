@@ -1,0 +1,103 @@
+//! The theory and the rules, written for people and for other programs.
+
+mod conjecture;
+mod latex;
+mod level;
+mod rules;
+mod smt;
+mod tptp;
+mod unrolled;
+
+pub(crate) use rules::rules;
+
+use crate::diagnostic::Diagnostic;
+use crate::error::Result;
+use crate::query::Inquiry;
+use crate::theory::{Axiom, AxiomKind};
+
+/// A notation for a theory.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum TheoryFormat<'a> {
+    /// The paper's, in Unicode.
+    Text,
+    /// The paper's, as a LaTeX document.
+    Latex,
+    /// First-order TPTP.
+    Tptp(Unrolled<'a>),
+    /// SMT-LIB 2.
+    Smt2(Unrolled<'a>),
+}
+
+/// How much of a theory another prover gets.
+#[derive(Clone, Copy, Debug)]
+pub struct Unrolled<'a> {
+    /// The situations of up to this many steps.
+    pub depth: usize,
+    /// A formula that is to be proved for all of them.
+    pub conjecture: Option<&'a str>,
+}
+
+/// A theory as text.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Export {
+    /// The content of a file.
+    pub text: String,
+    /// Warnings about the conjecture.
+    pub warnings: Vec<Diagnostic>,
+}
+
+const SOURCE: &str = "Sections and numbers are those of Schiffel and Thielscher, JAIR 49, 2014.";
+const CONVENTIONS: &str = "Free variables are universally quantified, and different terms name different things.";
+const RECURSIVE: &str = "Recursive: it means the least solution (section 4.4).";
+
+fn heading(kind: AxiomKind) -> &'static str {
+    match kind {
+        AxiomKind::CompoundAction => "Compound actions: section 4.1, axiom (3)",
+        AxiomKind::StaticRelation => "Static relations: completion (4)",
+        AxiomKind::DerivedFluent => "Derived fluents: section 4.2, completion (4)",
+        AxiomKind::DerivedActionPredicate => "Derived action predicates: section 4.2, completion (4)",
+        AxiomKind::InitialSituation => "Initial situation: section 4.3.1",
+        AxiomKind::Precondition => {
+            "Preconditions: section 4.3.2, axiom (5), with the condition that the game is not over"
+        }
+        AxiomKind::SuccessorState => "Effects: section 4.3.3, successor state axiom (6)",
+        AxiomKind::Knowledge => "Knowledge: section 4.3.4, definition (7), axioms (8) and (9)",
+    }
+}
+
+fn text(axioms: &[Axiom]) -> String {
+    let mut text = format!("% {SOURCE}\n% {CONVENTIONS}\n");
+    for part in axioms.chunk_by(|a, b| a.kind == b.kind) {
+        text += &format!("\n% {}\n", heading(part[0].kind));
+        for axiom in part {
+            let note = if axiom.recursive { format!("% {RECURSIVE}\n") } else { String::new() };
+            text += &format!("\n{note}{}\n", axiom.text());
+        }
+    }
+    text
+}
+
+pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Export> {
+    let (text, warnings) = match format {
+        TheoryFormat::Text => (text(&inquiry.theory.axioms()), Vec::new()),
+        TheoryFormat::Latex => (latex::document(&inquiry.theory.axioms()), Vec::new()),
+        TheoryFormat::Tptp(extent) => {
+            unrolled::unroll(inquiry, extent).map(|theory| (tptp::problem(&theory), theory.warnings))?
+        }
+        TheoryFormat::Smt2(extent) => {
+            unrolled::unroll(inquiry, extent).map(|theory| (smt::script(&theory), theory.warnings))?
+        }
+    };
+    Ok(Export { text, warnings })
+}
+
+/// Keeps printable ASCII but for `special`, and writes other bytes as `%XX`. Different names stay different.
+fn escape(name: &str, special: &str) -> String {
+    let is_plain =
+        |byte: u8| (byte.is_ascii_graphic() || byte == b' ') && byte != b'%' && !special.as_bytes().contains(&byte);
+    name.bytes()
+        .map(|byte| if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .collect()
+}

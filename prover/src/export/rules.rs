@@ -1,0 +1,132 @@
+//! The rules as they were read, in normal form and safe (ST Def. 3), so that other programs take them too.
+
+use crate::budget::{Budget, Meter};
+use crate::circuit::{Grounding, SafeRules};
+use crate::error::Result;
+use crate::interner::Set;
+use crate::rules::{Literal, Pattern, Relation, Rule, Variables};
+use crate::syntax::{Span, Syntax, Term};
+use crate::theory::Theory;
+
+struct Writer<'a> {
+    theory: &'a Theory,
+    safe: &'a SafeRules,
+    /// By relation.
+    names: Vec<String>,
+    made_up: usize,
+}
+
+fn call(name: &str, args: Vec<Term>) -> Term {
+    Term::function(name, args, Span::default())
+}
+
+/// Names that differ in more than case, and that all syntaxes can spell.
+fn variable_names(rule: &Rule) -> Vec<String> {
+    let is_plain = |name: &str| {
+        name.starts_with(|c: char| c.is_ascii_uppercase())
+            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+    };
+    let all: Set<_> = rule.variables.iter().map(|variable| variable.name.to_lowercase()).collect();
+    let (mut kept, mut fresh) =
+        (Set::default(), (1..).map(|number| format!("V{number}")).filter(|name| !all.contains(&name.to_lowercase())));
+    let names = rule.variables.iter().map(|variable| &variable.name);
+    names
+        .map(|name| {
+            if is_plain(name) && kept.insert(name.to_lowercase()) {
+                name.clone()
+            } else {
+                fresh.next().unwrap_or_default()
+            }
+        })
+        .collect()
+}
+
+impl Writer<'_> {
+    fn fresh(&mut self, stem: &str) -> String {
+        loop {
+            self.made_up += 1;
+            let name = format!("{stem}_{}", self.made_up);
+            if self.theory.terms.find_symbol(&name).is_none() {
+                return name;
+            }
+        }
+    }
+
+    fn name(&mut self, relation: Relation) -> String {
+        if self.names[relation.0].is_empty() {
+            self.names[relation.0] = match self.safe.origin[relation.0] {
+                None => self.fresh("asked"),
+                Some(origin) if self.theory.signatures[origin].auxiliary => self.fresh("part"),
+                Some(origin) if origin == relation => self.theory.name(origin).to_owned(),
+                Some(origin) => self.fresh(self.theory.name(origin)),
+            };
+        }
+        self.names[relation.0].clone()
+    }
+
+    /// The rule, and a helper for each negated atom that has variables of its own (reading 2).
+    fn clauses(&mut self, rule: &Rule) -> Vec<(Term, Vec<Term>)> {
+        let (variables, locals, terms) = (variable_names(rule), rule.locals(), &self.safe.terms);
+        let term = |pattern: &Pattern| pattern.syntax(terms, &|variable| variables[variable].clone());
+        let args = |patterns: &[Pattern]| patterns.iter().map(term).collect::<Vec<_>>();
+        let mut clauses = vec![(call(&self.name(rule.head.relation), args(&rule.head.args)), Vec::new())];
+        // Reasoners that work from left to right need the values before they can test them.
+        let mut body: Vec<_> = rule.body.iter().collect();
+        body.sort_by_key(|literal| {
+            literal.positive().map_or(2, |atom| u8::from(self.safe.origin[atom.relation.0].is_some()))
+        });
+        for literal in body {
+            let condition = match literal {
+                Literal::Positive(atom) => call(&self.name(atom.relation), args(&atom.args)),
+                Literal::Negative(atom) => {
+                    let mut denied = call(&self.name(atom.relation), args(&atom.args));
+                    if atom.variables() & locals != Variables::NONE {
+                        let shared =
+                            (atom.variables() - locals).iter().map(|variable| term(&Pattern::Variable(variable)));
+                        let helper = call(&self.fresh("some"), shared.collect());
+                        clauses.push((helper.clone(), vec![std::mem::replace(&mut denied, helper)]));
+                    }
+                    call("not", vec![denied])
+                }
+                Literal::Compare { sides, equal: false } => call("distinct", args(sides)),
+                Literal::Compare { sides, equal: true } => call("not", vec![call("distinct", args(sides))]),
+            };
+            clauses[0].1.push(condition);
+        }
+        clauses
+    }
+}
+
+pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> Result<String> {
+    let (theory, safe, mut meter) = (&*grounding.theory, grounding.safe_rules(budget)?, Meter::new(budget));
+    let mut writer = Writer { theory, safe: &safe, names: vec![String::new(); safe.rules.len()], made_up: 0 };
+    // In plain GDL the theory has a rule for percepts that no one wrote.
+    let is_written = |rule: &&Rule| !(theory.moves_are_public && rule.head.relation == Relation::SEES);
+    let mut rules: Vec<_> = safe.rules.iter().flatten().filter(is_written).collect();
+    rules.sort_by_key(|rule| rule.head.span.start);
+    let mut faulty: Vec<_> = theory.unusable.iter().map(|(&relation, line)| (line, theory.name(relation))).collect();
+    faulty.sort_unstable();
+    let mut text: String = faulty
+        .iter()
+        .map(|(line, name)| format!("{} Left out for a fault on line {line}: {name}\n", syntax.comment()))
+        .collect();
+    for (index, rule) in rules.iter().enumerate() {
+        meter.spend(64 * (1 + rule.body.len()))?;
+        meter.hold(text.capacity())?;
+        if index > 0 && rules[index - 1].head.relation != rule.head.relation {
+            text.push('\n');
+        }
+        for (head, body) in writer.clauses(rule) {
+            let unspellable = || {
+                let error = theory.source.error(
+                    "unspellable",
+                    rule.head.span,
+                    "this rule has a name that cannot be written in that syntax",
+                );
+                error.hint("rename it: KIF has no quotes for spaces, parentheses, `;` or a leading `?`")
+            };
+            text += &(syntax.write(&head, &body).ok_or_else(unspellable)? + "\n");
+        }
+    }
+    Ok(text)
+}

@@ -1,0 +1,26 @@
+//! Exported rules are safe, and are the same game.
+
+use ken_prover::{Game, Syntax};
+
+use crate::{Case, for_games};
+
+#[test]
+fn exported_rules_are_safe_and_play_alike() {
+    let mut repaired = 0;
+    for_games(14_000_000, 60, false, |Case { game, tree, budget, .. }| {
+        for syntax in [Syntax::Kif, Syntax::Prolog] {
+            let text = game.export_rules(syntax, budget).unwrap();
+            let exported = Game::compile(text.as_bytes(), budget).unwrap_or_else(|error| panic!("{error}\n{text}"));
+            let is_unsafe = |game: &Game| {
+                game.warnings().iter().any(|w| ["unbound-role", "local-variable", "caller-bound"].contains(&w.code))
+            };
+            assert!(!is_unsafe(&exported), "{text}");
+            repaired += usize::from(is_unsafe(game));
+            for after in (0..tree.nodes.len()).step_by(11).map(|node| tree.after(node)) {
+                assert_eq!(exported.state(&after, budget), game.state(&after, budget), "{text}");
+            }
+            assert_eq!(exported.count(3, budget), game.count(3, budget), "{text}");
+        }
+    });
+    assert!(repaired > 50);
+}

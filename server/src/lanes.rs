@@ -1,0 +1,241 @@
+//! Shares the processor and the memory among requests, so that long ones cannot starve short ones.
+//!
+//! No one can tell beforehand how long a request will take, so each starts in the short lane. Once it has run for a
+//! moment it moves to the long lane, in the middle of its work. There, requests take turns on the workers.
+
+use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Context, Poll, Wake, Waker};
+use std::thread::{self, Thread, ThreadId};
+use std::time::{Duration, Instant};
+
+use ken_proto::{ErrorReason, Failure};
+use ken_prover::{Budget, Host, Limit};
+use tokio::sync::{OwnedSemaphorePermit, Semaphore};
+
+use crate::config::{Config, cores};
+
+/// Reading a thread's processor time costs a system call, so it is counted only from this long after the start.
+const UNCOUNTED: Duration = Duration::from_millis(5);
+/// The processor time after which a request is long. Time on the clock would make any request long on a busy machine.
+const SHORT: Duration = Duration::from_millis(25);
+/// How long a request keeps a worker that others wait for.
+const TURN: Duration = Duration::from_millis(200);
+/// How often a request that waits for a worker looks whether it is still wanted.
+const DOZE: Duration = Duration::from_millis(20);
+/// A request that holds less than this is never the one to fail when the shared memory is used up.
+const SMALL_BYTES: usize = 4 << 20;
+
+#[derive(Debug)]
+pub(crate) struct Lane {
+    /// For running or waiting.
+    places: Arc<Semaphore>,
+    seats: Arc<Semaphore>,
+    capacity: (usize, usize),
+}
+
+impl Lane {
+    fn new(seats: usize, queue: usize) -> Self {
+        let seats = seats.clamp(1, 1 << 16);
+        let places = seats + queue.min(1 << 20);
+        Self { places: Semaphore::new(places).into(), seats: Semaphore::new(seats).into(), capacity: (places, seats) }
+    }
+
+    pub fn place(&self) -> Result<OwnedSemaphorePermit, Failure> {
+        self.places.clone().try_acquire_owned().map_err(|_| self.full())
+    }
+
+    fn full(&self) -> Failure {
+        let message = format!("{} requests are waiting already (ken serve --queue)", self.capacity.0 - self.capacity.1);
+        Failure::new(ErrorReason::Overloaded, message)
+    }
+
+    pub fn running(&self) -> usize {
+        self.capacity.1 - self.seats.available_permits()
+    }
+
+    pub fn waiting(&self) -> usize {
+        (self.capacity.0 - self.places.available_permits()).saturating_sub(self.running())
+    }
+}
+
+#[derive(Debug)]
+pub(crate) struct Lanes {
+    pub short: Lane,
+    pub long: Lane,
+    held: AtomicIsize,
+    memory: usize,
+}
+
+impl Lanes {
+    pub fn new(config: &Config) -> Self {
+        // A seat is taken while its thread is being woken, so there are more seats than cores.
+        let (short, long) = (Lane::new(4 * cores(), config.queue), Lane::new(config.workers, config.queue));
+        Self { short, long, held: AtomicIsize::new(0), memory: config.total_memory }
+    }
+
+    fn hold(&self, change: isize, held: usize) -> Result<(), Limit> {
+        self.held.fetch_add(change, Ordering::Relaxed);
+        if change > 0 && held > SMALL_BYTES && self.held() > self.memory {
+            Err(Limit::SharedMemory(self.memory))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub fn share_of_memory(&self) -> Share<'_> {
+        Share { lanes: self, bytes: 0 }
+    }
+
+    /// The working memory of all requests.
+    pub fn held(&self) -> usize {
+        self.held.load(Ordering::Relaxed).try_into().unwrap_or(0)
+    }
+}
+
+/// Memory that counts against the shared limit until this is dropped.
+pub(crate) struct Share<'a> {
+    lanes: &'a Lanes,
+    bytes: usize,
+}
+
+impl Share<'_> {
+    pub fn hold(&mut self, bytes: usize) -> Result<(), Failure> {
+        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes)) as isize;
+        self.lanes
+            .hold(change, bytes)
+            .map_err(|limit| Failure::new(ErrorReason::Overloaded, format!("{limit} (ken serve --total-memory)")))
+    }
+}
+
+impl Drop for Share<'_> {
+    fn drop(&mut self) {
+        // Giving back never fails.
+        let _ = self.hold(0);
+    }
+}
+
+/// A request's right to run.
+#[derive(Debug)]
+pub(crate) struct Seat {
+    place: OwnedSemaphorePermit,
+    _seat: OwnedSemaphorePermit,
+}
+
+impl Seat {
+    /// Frees the seat, and keeps the place.
+    fn give_up(self) -> OwnedSemaphorePermit {
+        self.place
+    }
+}
+
+#[derive(Debug)]
+struct Running {
+    seat: Seat,
+    thread: ThreadId,
+    since: Instant,
+    is_long: bool,
+    /// The thread's processor time when the counting began.
+    counted_from: Option<Duration>,
+}
+
+/// One request's way through the lanes.
+#[derive(Debug)]
+pub(crate) struct Ticket {
+    lanes: Arc<Lanes>,
+    running: Mutex<Option<Running>>,
+    turned_away: AtomicBool,
+}
+
+struct Unpark(Thread);
+
+impl Wake for Unpark {
+    fn wake(self: Arc<Self>) {
+        self.0.unpark();
+    }
+}
+
+impl Ticket {
+    pub fn new(lanes: &Arc<Lanes>) -> Arc<Self> {
+        Arc::new(Self { lanes: lanes.clone(), running: Mutex::new(None), turned_away: AtomicBool::new(false) })
+    }
+
+    fn running(&self) -> MutexGuard<'_, Option<Running>> {
+        self.running.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Waits for a seat in the short lane.
+    pub async fn board(&self) -> Result<Seat, Failure> {
+        let lane = &self.lanes.short;
+        let place = lane.place()?;
+        Ok(Seat { place, _seat: lane.seats.clone().acquire_owned().await.map_err(|_| lane.full())? })
+    }
+
+    /// Does the work on this thread. Returns a failure too if it turned out long, and was stopped for lack of a place.
+    pub fn run<T>(&self, seat: Seat, work: impl FnOnce() -> T) -> (T, Option<Failure>) {
+        struct Leave<'a>(&'a Ticket);
+        impl Drop for Leave<'_> {
+            fn drop(&mut self) {
+                *self.0.running() = None;
+            }
+        }
+        *self.running() = Some(Running {
+            seat,
+            thread: thread::current().id(),
+            since: Instant::now(),
+            is_long: false,
+            counted_from: None,
+        });
+        let (_leave, result) = (Leave(self), work());
+        (result, self.turned_away.swap(false, Ordering::Relaxed).then(|| self.lanes.long.full()))
+    }
+
+    /// Blocks until a worker is free, or the budget is over.
+    fn wait_for_worker(&self, budget: &Budget) -> Result<OwnedSemaphorePermit, Limit> {
+        let (waker, mut seat) = (
+            Waker::from(Arc::new(Unpark(thread::current()))),
+            std::pin::pin!(self.lanes.long.seats.clone().acquire_owned()),
+        );
+        loop {
+            match seat.as_mut().poll(&mut Context::from_waker(&waker)) {
+                Poll::Ready(seat) => return seat.map_err(|_| Limit::Cancelled),
+                Poll::Pending => thread::park_timeout(budget.remaining()?.min(DOZE)),
+            }
+        }
+    }
+}
+
+impl Running {
+    fn must_give_way(&mut self, lanes: &Lanes) -> bool {
+        if self.since.elapsed() < if self.is_long { TURN } else { UNCOUNTED } || self.thread != thread::current().id() {
+            return false;
+        }
+        if self.is_long {
+            return lanes.long.waiting() > 0;
+        }
+        let used = cpu_time::ThreadTime::try_now().map_or(self.since.elapsed(), |time| time.as_duration());
+        used.saturating_sub(*self.counted_from.get_or_insert(used)) > SHORT
+    }
+}
+
+impl Host for Ticket {
+    fn pace(&self, budget: &Budget) -> Result<(), Limit> {
+        if self.turned_away.load(Ordering::Relaxed) {
+            return Err(Limit::Cancelled);
+        }
+        let Some(Running { seat, thread, is_long, .. }) =
+            self.running().take_if(|running| running.must_give_way(&self.lanes))
+        else {
+            return Ok(());
+        };
+        let place = Some(seat.give_up()).filter(|_| is_long).map_or_else(|| self.lanes.long.place(), Ok);
+        self.turned_away.store(place.is_err(), Ordering::Relaxed);
+        let seat = Seat { place: place.map_err(|_| Limit::Cancelled)?, _seat: self.wait_for_worker(budget)? };
+        *self.running() = Some(Running { seat, thread, since: Instant::now(), is_long: true, counted_from: None });
+        Ok(())
+    }
+
+    fn hold(&self, change: isize, held: usize) -> Result<(), Limit> {
+        self.lanes.hold(change, held)
+    }
+}

@@ -1,0 +1,157 @@
+//! RunSuite: a suite's cases as a batch, and the replies beside what it expects.
+
+use ken_proto::query::Kind as Query;
+use ken_proto::reply::Kind as Reply;
+use ken_proto::situation::Kind as Situation;
+use ken_proto::{self as api, CaseOutcome, ErrorReason, Failure};
+use ken_prover::suite::{Case, Fact, Question, Suite, Value};
+
+use crate::calls::{Envelope, Stop};
+use crate::service::{DEFAULT_TIME, crashed};
+use crate::{Service, convert};
+
+fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> {
+    let Question { formula, after, view, depth, .. } =
+        case.question.clone().map_err(|faults| convert::refusal(&faults))?;
+    if case.expected.is_empty() && !request.record {
+        let message = "this case expects nothing: write the answer in, or have it recorded (ken test --update)";
+        return Err(Failure::new(ErrorReason::InvalidSuite, message));
+    }
+    let (view, engine) = (view.map(|(role, steps)| api::View { role, steps }), request.engine);
+    Ok(match case.kind {
+        "state" => Query::State(api::GetStateRequest { after, ..Default::default() }),
+        "count" => Query::Count(api::CountPlaysRequest { depth: depth.unwrap_or(0), ..Default::default() }),
+        "odds" => Query::Odds(api::GetOddsRequest { formula, view, ..Default::default() }),
+        "prove" => Query::Prove(api::ProveRequest { formula, depth, engine, ..Default::default() }),
+        _ => {
+            let situation = Some(api::Situation { kind: Some(view.map_or(Situation::After(after), Situation::View)) });
+            Query::Ask(api::AskRequest { formula, situation, engine, ..Default::default() })
+        }
+    })
+}
+
+fn title(case: &Case) -> String {
+    let (None, Ok(question)) = (&case.name, &case.question) else { return case.name.clone().unwrap_or_default() };
+    let parts = [
+        Some(question.formula.clone()).filter(|formula| !formula.is_empty()),
+        (!question.after.is_empty()).then(|| format!("after \"{}\"", question.after)),
+        question.view.as_ref().map(|(role, view)| format!("as {role} with view \"{view}\"")),
+        question.depth.map(|depth| format!("to depth {depth}")),
+    ];
+    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+/// All that a reply says in a suite's terms. `None` if it is unknown or a failure.
+fn facts(reply: &Reply) -> Option<Vec<Fact>> {
+    let fact = |key, value| Fact { key, role: None, value };
+    let of_role = |key, role: &str, value| Fact { key, role: Some(role.to_owned()), value };
+    let verdict = |name: &str| fact("expect", Value::Word(name.rsplit('_').next().unwrap_or(name).to_lowercase()));
+    Some(match reply {
+        Reply::State(api::GetStateResponse { state: Some(state), .. }) => {
+            let parts = state.roles.iter().flat_map(|part| {
+                [("legal", &part.legal), ("percepts", &part.percepts), ("goals", &part.goals)]
+                    .map(|(key, terms)| of_role(key, &part.role, Value::Terms(terms.clone())))
+            });
+            [fact("terminal", Value::Flag(state.terminal)), fact("fluents", Value::Terms(state.fluents.clone()))]
+                .into_iter()
+                .chain(parts)
+                .collect()
+        }
+        Reply::Count(api::CountPlaysResponse { counts: Some(counts), .. }) => {
+            let sets = counts
+                .information_sets
+                .iter()
+                .map(|sets| of_role("information_sets", &sets.role, Value::Number(sets.count.clone())));
+            [fact("plays", Value::Number(counts.plays.clone())), fact("states", Value::Number(counts.states.clone()))]
+                .into_iter()
+                .chain(sets)
+                .collect()
+        }
+        Reply::Ask(answer @ api::AskResponse { unknown: None, .. }) => vec![verdict(answer.verdict().as_str_name())],
+        Reply::Odds(api::GetOddsResponse { unknown: None, probability, .. }) => {
+            vec![fact("expect", Value::Word(probability.clone()))]
+        }
+        Reply::Prove(proof @ api::ProveResponse { unknown: None, .. }) => {
+            let play = proof.counterexample.as_ref().and_then(|found| found.witness.as_ref()?.play.as_ref());
+            let length = play.map(|play| fact("counterexample_length", Value::Number(play.steps.len().to_string())));
+            std::iter::once(verdict(proof.verdict().as_str_name())).chain(length).collect()
+        }
+        _ => return None,
+    })
+}
+
+/// The result of a case, and its answer if that is to be recorded.
+fn judge(case: &Case, reply: api::Reply, record: bool) -> (api::CaseResult, Option<Vec<Fact>>) {
+    let answer = reply.kind.as_ref().and_then(facts);
+    let differences = answer.as_ref().map(|answer| case.differences(answer)).unwrap_or_default();
+    // There is nothing to record for a role that the game does not have.
+    let has_roles =
+        |answer: &[Fact]| case.expected.iter().all(|fact| answer.iter().any(|other| other.role == fact.role));
+    let outcome = match &answer {
+        None if matches!(reply.kind, Some(Reply::Failure(_))) => CaseOutcome::Error,
+        None => CaseOutcome::Unknown,
+        Some(_) if differences.is_empty() && !case.expected.is_empty() => CaseOutcome::Passed,
+        Some(answer) if record && has_roles(answer) => CaseOutcome::Recorded,
+        Some(_) => CaseOutcome::Failed,
+    };
+    let result = api::CaseResult {
+        kind: case.kind.into(),
+        number: convert::number(case.number),
+        line: convert::number(case.line),
+        title: title(case),
+        outcome: outcome.into(),
+        differences: differences
+            .into_iter()
+            .map(|each| api::Difference { key: each.key, expected: each.expected, actual: each.actual })
+            .collect(),
+        reply: Some(reply),
+    };
+    (result, answer.filter(|_| outcome == CaseOutcome::Recorded))
+}
+
+fn conclude(suite: &Suite, replies: Vec<api::Reply>, record: bool) -> Result<api::RunSuiteResponse, Stop> {
+    let (cases, answers): (Vec<_>, Vec<_>) =
+        suite.cases.iter().zip(replies).map(|(case, reply)| judge(case, reply, record)).unzip();
+    let changes: Vec<_> =
+        suite.cases.iter().zip(&answers).filter_map(|(case, answer)| Some((case, answer.as_deref()?))).collect();
+    let is_good = |case: &api::CaseResult| matches!(case.outcome(), CaseOutcome::Passed | CaseOutcome::Recorded);
+    Ok(api::RunSuiteResponse {
+        diagnostics: convert::diagnostics(&suite.faults),
+        passed: suite.faults.is_empty() && cases.iter().all(is_good),
+        recorded: if changes.is_empty() { Vec::new() } else { suite.recorded(changes).ok_or_else(crashed)? },
+        cases,
+        ..Default::default()
+    })
+}
+
+impl Service {
+    /// Reads or writes a suite off the async threads. The request's limits are for its cases.
+    async fn aside<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> Result<T, Stop> + Send + 'static,
+    ) -> Result<T, Failure> {
+        let done = self.allowance(None, DEFAULT_TIME)?.run(|_| work()).await;
+        done.map_err(|stop| stop.into_limit().err().unwrap_or_else(crashed))
+    }
+
+    pub(crate) async fn suite(&self, mut request: api::RunSuiteRequest) -> Result<api::RunSuiteResponse, Failure> {
+        let text = std::mem::take(&mut request.suite);
+        let suite = self.aside(move || Suite::read(&text).map_err(|fault| Stop::Refused(vec![fault]))).await?;
+        self.check_count(suite.cases.len(), "cases")?;
+        let own = || Some(api::Game { source: Some(api::game::Source::Builtin(suite.game.clone()?)), strict: false });
+        let Some(game) = request.game.take().or_else(own) else {
+            let missing =
+                Failure::new(ErrorReason::InvalidSuite, "the suite names no game: start it with `game = \"...\"`");
+            return Err(Failure { diagnostics: convert::diagnostics(&suite.faults), ..missing });
+        };
+        let loaded = match self.load_for_all(game, request.limits).await? {
+            Ok(loaded) => loaded,
+            Err(unknown) => return Ok(api::RunSuiteResponse { unknown: Some(unknown), ..Default::default() }),
+        };
+        let queries = suite.cases.iter().map(|case| query(case, &request)).collect();
+        let replies = self.reply_to_all(queries, Some(&loaded), request.limits).await;
+        let mut response = self.aside(move || conclude(&suite, replies, request.record)).await?;
+        loaded.introduce(api::RunSuiteRequest::header(&mut response));
+        Ok(response)
+    }
+}

@@ -1,0 +1,67 @@
+//! The calls about the rules themselves: CheckGame, GetAxioms and ExportGame.
+
+use ken_proto::{self as api, Failure};
+use ken_prover::{Budget, Game, Syntax, TheoryFormat, Unrolled};
+
+use crate::calls::{Call, Stop, check_depth};
+use crate::service::invalid;
+use crate::{Config, convert};
+
+impl Call for api::CheckGameRequest {
+    type Response = api::CheckGameResponse;
+
+    fn answer(self, game: &Game, _: &Budget) -> Result<Self::Response, Stop> {
+        Ok(Self::Response { valid: true, diagnostics: convert::diagnostics(game.warnings()), ..Default::default() })
+    }
+
+    fn refused(faults: &[ken_prover::Diagnostic]) -> Result<Self::Response, Failure> {
+        Ok(Self::Response { diagnostics: convert::diagnostics(faults), ..Default::default() })
+    }
+}
+
+impl Call for api::GetAxiomsRequest {
+    type Response = api::GetAxiomsResponse;
+
+    fn check(&self, config: &Config) -> Result<(), Failure> {
+        check_depth(self.depth.unwrap_or(0), config)
+    }
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        let extent = self.depth.map(|depth| Unrolled { depth: depth as usize, conjecture: self.conjecture.as_deref() });
+        let format = match (api::TheoryFormat::try_from(self.format), extent, &self.conjecture) {
+            (Err(_), ..) => Err(invalid(format!("this server has no format {}", self.format))),
+            (Ok(api::TheoryFormat::Unspecified), None, None) => Ok(TheoryFormat::Text),
+            (Ok(api::TheoryFormat::Latex), None, None) => Ok(TheoryFormat::Latex),
+            (Ok(api::TheoryFormat::Tptp), Some(extent), _) => Ok(TheoryFormat::Tptp(extent)),
+            (Ok(api::TheoryFormat::Smt2), Some(extent), _) => Ok(TheoryFormat::Smt2(extent)),
+            (Ok(api::TheoryFormat::Tptp | api::TheoryFormat::Smt2), ..) => {
+                Err(invalid("the formats tptp and smt2 need a depth"))
+            }
+            _ => Err(invalid("only the formats tptp and smt2 take a depth or a conjecture")),
+        }?;
+        let export = game.export_theory(format, budget)?;
+        let axioms =
+            if extent.is_none() { game.axioms().into_iter().map(convert::axiom).collect() } else { Vec::new() };
+        Ok(Self::Response {
+            axioms,
+            document: export.text,
+            diagnostics: convert::diagnostics(&export.warnings),
+            ..Default::default()
+        })
+    }
+}
+
+impl Call for api::ExportGameRequest {
+    type Response = api::ExportGameResponse;
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        let syntax = match self.format() {
+            api::GameFormat::Kif => Syntax::Kif,
+            api::GameFormat::Prolog => Syntax::Prolog,
+            api::GameFormat::Unspecified => {
+                return Err(invalid("`format` is missing, or is one that this server does not have").into());
+            }
+        };
+        Ok(Self::Response { document: game.export_rules(syntax, budget)?, ..Default::default() })
+    }
+}
