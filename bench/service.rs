@@ -15,10 +15,18 @@ use tonic_health::pb::{HealthCheckRequest, health_client::HealthClient};
 type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>>;
 
 const CLIENTS: usize = 64;
-const ROUND: Duration = Duration::from_secs(2);
+const ROUND: Duration = Duration::from_secs(1);
 const MONTY: &str = include_str!("../games/monty-hall.kif");
 const HARD: &str =
     "common([xplayer, oplayer], not tried(xplayer,1,1)) or possible(oplayer, not knows(xplayer, cell(3,3,o)))";
+
+/// A formula, and the candidate's view.
+type Question = (&'static str, &'static str);
+const SMALL: [Question; 3] = [
+    ("knows(candidate, not car(3))", ""),
+    ("not knows(candidate, car(3))", "choose(1)"),
+    ("knows(candidate, not car(3))", "choose(1); noop -> 3"),
+];
 
 struct Server {
     process: Child,
@@ -60,13 +68,13 @@ impl Drop for Server {
     }
 }
 
-async fn small_question(game: &Game) -> Result<()> {
-    let answer = game.ask("knows(candidate, not car(3))", At::view("candidate", "choose(1); noop -> 3")).await?;
+async fn ask(game: &Game, (formula, view): Question) -> Result<()> {
+    let answer = game.ask(formula, At::view("candidate", view)).await?;
     if answer.verdict() == Verdict::True { Ok(()) } else { Err(format!("{answer:?}").into()) }
 }
 
 /// The calls per second of all clients, each on a connection of its own.
-async fn rate(server: &Server, asks: bool) -> Result<f64> {
+async fn rate(server: &Server, question: Option<Question>) -> Result<f64> {
     let mut clients = JoinSet::new();
     for _ in 0..CLIENTS {
         let channel = server.channel().await?;
@@ -74,10 +82,9 @@ async fn rate(server: &Server, asks: bool) -> Result<f64> {
             let (game, mut health) = (Client::new(channel.clone()).game(MONTY), HealthClient::new(channel));
             let (began, mut calls) = (Instant::now(), 0.0);
             while began.elapsed() < ROUND {
-                if asks {
-                    small_question(&game).await?
-                } else {
-                    drop(health.check(HealthCheckRequest::default()).await?)
+                match question {
+                    Some(question) => ask(&game, question).await?,
+                    None => _ = health.check(HealthCheckRequest::default()).await?,
                 }
                 calls += 1.0;
             }
@@ -97,18 +104,21 @@ async fn hard_proof(channel: Channel, deadline: Option<Duration>) {
 }
 
 async fn rates() -> Result<()> {
-    let (server, mut rounds) = (Server::start(&[])?, Vec::new());
-    for _ in 0..3 {
-        rounds.push((rate(&server, true).await?, rate(&server, false).await?));
+    let server = Server::start(&[])?;
+    for question in SMALL {
+        let mut rounds = Vec::new();
+        for _ in 0..3 {
+            rounds.push((rate(&server, Some(question)).await?, rate(&server, None).await?));
+        }
+        rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
+        let (asks, checks) = rounds[1];
+        println!("{question:?}: {asks:.0}/s beside {checks:.0} health checks/s: {:.2}", asks / checks);
     }
-    rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
-    let (asks, checks) = rounds[1];
-    println!("{asks:.0} questions/s beside {checks:.0} health checks/s: {:.2}", asks / checks);
 
     let (channel, workers) = (server.channel().await?, std::thread::available_parallelism()?.get());
     let mut proofs: JoinSet<_> = (0..2 * workers).map(|_| hard_proof(channel.clone(), None)).collect();
     tokio::time::sleep(Duration::from_millis(500)).await;
-    let asks = rate(&server, true).await?;
+    let asks = rate(&server, Some(SMALL[2])).await?;
     proofs.try_join_next().map_or(Ok(()), |_| Err("a hard proof has ended"))?;
     println!("{asks:.0} questions/s with {} hard proofs on {workers} workers", proofs.len());
     Ok(())
@@ -121,7 +131,7 @@ async fn memory(cache: &str) -> Result<()> {
     for _ in 0..10 {
         let ask_each = |games: Vec<Game>| async move {
             for game in games.iter().cycle().take(10 * games.len()) {
-                small_question(game).await?;
+                ask(game, SMALL[2]).await?;
             }
             Result::Ok(())
         };
@@ -153,7 +163,7 @@ async fn idleness() -> Result<()> {
 #[tokio::main]
 async fn main() -> Result<()> {
     rates().await?;
+    idleness().await?;
     memory("512M").await?;
-    memory("4M").await?;
-    idleness().await
+    memory("4M").await
 }

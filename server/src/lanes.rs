@@ -69,8 +69,8 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     pub fn new(config: &Config) -> Self {
-        // A seat is taken while its thread is being woken, so there are more seats than cores.
-        let (short, long) = (Lane::new(4 * cores(), config.queue), Lane::new(config.workers, config.queue));
+        // A seat is taken while its job waits for a thread, so there are more seats than cores.
+        let (short, long) = (Lane::new(8 * cores(), config.queue), Lane::new(config.workers, config.queue));
         Self { short, long, held: AtomicIsize::new(0), memory: config.total_memory }
     }
 

@@ -14,6 +14,7 @@ mod listen;
 mod matches;
 mod metrics;
 mod proofs;
+mod runners;
 mod security;
 mod service;
 mod suites;

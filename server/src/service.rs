@@ -12,8 +12,10 @@ use tokio::sync::{Semaphore, watch};
 
 use crate::cache::{Cache, id_of};
 use crate::calls::{Call, Header, Stop};
+use crate::config::cores;
 use crate::lanes::{Lanes, Ticket};
 use crate::metrics::Metrics;
+use crate::runners::Runners;
 use crate::{Config, builtin, convert};
 
 const DEFAULT_MEMORY: usize = 2 << 30;
@@ -29,6 +31,7 @@ pub(crate) struct Shared {
     pub config: Config,
     pub cache: Cache,
     pub lanes: Arc<Lanes>,
+    runners: Runners,
     pub streams: Arc<Semaphore>,
     pub metrics: Metrics,
     /// Turns true when the server begins to stop.
@@ -39,6 +42,7 @@ pub(crate) struct Shared {
 pub(crate) struct Allowance {
     pub budget: Budget,
     pub ticket: Arc<Ticket>,
+    runners: Runners,
 }
 
 impl Drop for Allowance {
@@ -85,8 +89,8 @@ impl Allowance {
     ) -> Result<T, Stop> {
         let (seat, ticket, budget, span) =
             (self.ticket.board().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
-        let work = tokio::task::spawn_blocking(move || span.in_scope(|| ticket.run(seat, || work(&budget))));
-        let (result, turned_away) = work.await.map_err(|_| crashed())?;
+        let work = self.runners.run(move || span.in_scope(|| ticket.run(seat, || work(&budget))));
+        let (result, turned_away) = work.await.ok_or_else(crashed)?;
         turned_away.map_or(result, |failure| Err(failure.into()))
     }
 
@@ -108,6 +112,7 @@ impl Service {
             cache: Cache::new(config.cache_bytes),
             lanes: Lanes::new(&config).into(),
             streams: Semaphore::new(config.max_streams.min(Semaphore::MAX_PERMITS)).into(),
+            runners: Runners::new(cores()),
             metrics: Metrics::new(),
             draining: watch::Sender::new(false),
             config,
@@ -142,7 +147,7 @@ impl Service {
             config.bounds,
             Some(ticket.clone()),
         );
-        Ok(Allowance { budget, ticket })
+        Ok(Allowance { budget, ticket, runners: self.0.runners.clone() })
     }
 
     /// Fails if a request has more items of some kind than it may.
