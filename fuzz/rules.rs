@@ -3,13 +3,13 @@
 #![no_main]
 
 use ken_fuzz::{accepted, budget};
-use ken_prover::{Game, Source, Syntax, parse_rules};
+use ken_prover::{Game, GameFormat, Source, Syntax, parse_rules};
 
 libfuzzer_sys::fuzz_target!(|rules: &[u8]| {
     let Some(game) = accepted(Game::compile(rules, &budget())) else { return };
     accepted(game.state("", &budget()));
     accepted(game.count(1, &budget()));
-    for text in [Syntax::Kif, Syntax::Prolog].into_iter().filter_map(|syntax| accepted(game.export_rules(syntax, &budget()))) {
+    for text in [Syntax::Kif, Syntax::Prolog].into_iter().filter_map(|syntax| Some(accepted(game.export(GameFormat::Rules(syntax), &budget()))?.text)) {
         assert!(parse_rules(&Source::decode(text.as_bytes()).unwrap()).1.iter().all(|fault| fault.code == "too-deep"), "{text}");
     }
 });

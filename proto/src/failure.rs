@@ -33,6 +33,7 @@ impl Failure {
             | ErrorReason::InvalidFormula
             | ErrorReason::InvalidPlay
             | ErrorReason::InvalidSuite
+            | ErrorReason::InvalidStrategy
             | ErrorReason::InvalidView => Code::InvalidArgument,
             ErrorReason::GameNotCached | ErrorReason::UnknownBuiltin => Code::NotFound,
             ErrorReason::Overloaded => Code::ResourceExhausted,

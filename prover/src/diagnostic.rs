@@ -27,6 +27,10 @@ pub enum Input {
     Role,
     /// A suite of expected answers.
     Suite,
+    /// A file of strategy rules.
+    Strategies,
+    /// The rule that a role is to follow.
+    Rule,
 }
 
 /// An error or a warning.

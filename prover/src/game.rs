@@ -1,23 +1,26 @@
 //! The facade: a compiled game, and the questions that it answers.
 
+use std::sync::Arc;
+
 use crate::answer::{
-    self, Answer, At, Counts, Engine, Lint, Match, Odds, Proof, ProofOptions, Regressed, RegressionOptions, State,
+    self, Answer, At, BestReply, Counts, Engine, Lint, Match, Odds, Outcomes, Proof, ProofOptions, Recommendation,
+    Regressed, RegressionOptions, RuleReport, State,
 };
 use crate::budget::Budget;
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
-use crate::export::{self, Export, TheoryFormat};
-use crate::query::Inquiry;
+use crate::export::{self, Export, GameFormat, TheoryFormat};
+use crate::query::{Conduct, Follower, Inquiry};
 use crate::rules::Rules;
-use crate::syntax::Syntax;
 use crate::theory::{Axiom, Theory};
 
 /// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
 #[derive(Debug)]
 pub struct Game {
-    grounding: Grounding,
-    warnings: Vec<Diagnostic>,
+    grounding: Arc<Grounding>,
+    warnings: Arc<[Diagnostic]>,
+    conduct: Conduct,
 }
 
 impl Game {
@@ -25,7 +28,17 @@ impl Game {
     #[tracing::instrument(level = "debug", skip_all, fields(bytes = rules.len()))]
     pub fn compile(rules: &[u8], budget: &Budget) -> Result<Self> {
         let (rules, warnings) = Rules::read(rules, budget)?;
-        Ok(Self { grounding: Grounding::new(Theory::new(rules), budget)?, warnings })
+        Ok(Self {
+            grounding: Grounding::new(Theory::new(rules), budget)?.into(),
+            warnings: warnings.into(),
+            conduct: Conduct::default(),
+        })
+    }
+
+    /// The same game, of which only the plays count in which some roles follow strategy rules. It shares what is
+    /// compiled. The rules are read with each question, and one that they could not apply to is refused.
+    pub fn under(&self, conduct: Conduct) -> Self {
+        Self { grounding: self.grounding.clone(), warnings: self.warnings.clone(), conduct }
     }
 
     /// Where the rules bend the definition of GDL-II, and how they are read there.
@@ -63,22 +76,22 @@ impl Game {
 
     /// The state after some joint moves.
     pub fn state(&self, after: &str, budget: &Budget) -> Result<State> {
-        answer::state(&mut self.inquiry(budget), after)
+        answer::state(&mut self.of_all_plays(budget)?, after)
     }
 
     /// Counts the plays of exactly `depth` steps, their last states, and the information sets among them.
     pub fn count(&self, depth: usize, budget: &Budget) -> Result<Counts> {
-        answer::count(&mut self.inquiry(budget), depth)
+        answer::count(&mut self.inquiry(budget)?, depth)
     }
 
     /// Whether a formula holds after a play, or on a view.
     pub fn ask(&self, formula: &str, at: At, engine: Engine, budget: &Budget) -> Result<Answer> {
-        answer::ask(&mut self.inquiry(budget), formula, at, engine)
+        answer::ask(&mut self.inquiry(budget)?, formula, at, engine)
     }
 
     /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
     pub fn odds(&self, formula: &str, role: &str, view: &str, budget: &Budget) -> Result<Odds> {
-        answer::odds(&mut self.inquiry(budget), formula, role, view)
+        answer::odds(&mut self.inquiry(budget)?, formula, role, view)
     }
 
     /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.
@@ -89,12 +102,12 @@ impl Game {
         budget: &Budget,
         mut cleared: impl FnMut(usize),
     ) -> Result<Proof> {
-        answer::prove(&mut self.inquiry(budget), formula, options, &mut cleared)
+        answer::prove(&mut self.inquiry(budget)?, formula, options, &mut cleared)
     }
 
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
     pub fn lint(&self, budget: &Budget) -> Result<Lint> {
-        answer::lint(&self.grounding, budget)
+        answer::lint(self.of_all_plays(budget)?.grounding, budget)
     }
 
     /// Rewrites a formula about the situation after some moves into one about the situation before them. The moves may
@@ -106,26 +119,72 @@ impl Game {
         options: &RegressionOptions,
         budget: &Budget,
     ) -> Result<Regressed> {
-        answer::regress(&mut self.inquiry(budget), formula, after, options)
+        answer::regress(&mut self.of_all_plays(budget)?, formula, after, options)
     }
 
     /// Follows a match from its start, on a role's view or as the referee, for as long as `follow` runs. The budget is
     /// for the whole match unless it is [renewed](Budget::renew).
     pub fn follow<T>(&self, role: Option<&str>, budget: &Budget, follow: impl FnOnce(&mut Match) -> T) -> Result<T> {
-        Ok(follow(&mut Match::new(&mut self.inquiry(budget), role)?))
+        Ok(follow(&mut Match::new(&mut self.of_all_plays(budget)?, role)?))
     }
 
     /// The theory in a notation for people or for other provers.
     pub fn export_theory(&self, format: TheoryFormat, budget: &Budget) -> Result<Export> {
-        export::theory(&mut self.inquiry(budget), format)
+        let mut inquiry = if matches!(format, TheoryFormat::Text | TheoryFormat::Latex) {
+            self.inquiry(budget)
+        } else {
+            self.of_all_plays(budget)
+        }?;
+        export::theory(&mut inquiry, format)
     }
 
-    /// The rules in one of the syntaxes, with those that are unsafe made safe.
-    pub fn export_rules(&self, syntax: Syntax, budget: &Budget) -> Result<String> {
-        export::rules(&self.grounding, syntax, budget)
+    /// The game in another form.
+    pub fn export(&self, format: GameFormat, budget: &Budget) -> Result<Export> {
+        let mut inquiry =
+            if matches!(format, GameFormat::Asp(_)) { self.inquiry(budget) } else { self.of_all_plays(budget) }?;
+        export::game(&mut inquiry, format)
     }
 
-    fn inquiry(&self, budget: &Budget) -> Inquiry<'_> {
-        Inquiry::new(&self.grounding, budget)
+    /// The moves that a strategy rule recommends to a role.
+    pub fn recommend(&self, role: &str, rule: &str, at: At, budget: &Budget) -> Result<Recommendation> {
+        self.about_rule(role, rule, budget)
+            .and_then(|(mut inquiry, follower)| answer::recommend(&mut inquiry, &follower, at))
+    }
+
+    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
+    pub fn check_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<RuleReport> {
+        self.about_rule(role, rule, budget)
+            .and_then(|(mut inquiry, follower)| answer::check_rule(&mut inquiry, &follower))
+    }
+
+    /// How the plays from some situations can end.
+    pub fn outcomes(&self, at: At, budget: &Budget) -> Result<Outcomes> {
+        answer::outcomes(&mut self.inquiry(budget)?, at)
+    }
+
+    /// The greatest goal value that a role can make sure of after some joint moves, and how.
+    pub fn best_reply(&self, role: &str, after: &str, budget: &Budget) -> Result<BestReply> {
+        answer::best_reply(&mut self.inquiry(budget)?, role, after)
+    }
+
+    fn about_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<(Inquiry<'_>, Follower)> {
+        let mut inquiry = Inquiry::new(&self.grounding, budget);
+        let follower = inquiry.conduct(&self.conduct, Some((role, rule)))?;
+        Ok((inquiry, follower.ok_or(Error::Internal("a rule was not read"))?))
+    }
+
+    fn inquiry(&self, budget: &Budget) -> Result<Inquiry<'_>> {
+        let mut inquiry = Inquiry::new(&self.grounding, budget);
+        inquiry.conduct(&self.conduct, None).map(|_| inquiry)
+    }
+
+    /// For what has no meaning if roles follow rules.
+    fn of_all_plays(&self, budget: &Budget) -> Result<Inquiry<'_>> {
+        let inquiry = self.inquiry(budget)?;
+        let Some(follower) = inquiry.followers.first() else { return Ok(inquiry) };
+        Err(follower
+            .blame("not-followed", "this is about all plays, so no role can follow a rule".into())
+            .hint("leave it out")
+            .into())
     }
 }

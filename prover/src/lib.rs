@@ -35,15 +35,17 @@ mod syntax;
 mod theory;
 
 pub use answer::{
-    Answer, Argument, At, Binding, Check, Counterexample, Counts, Engine, Hop, Lint, Match, Moves, Odds, Outcome, Play,
-    Proof, ProofOptions, ProofVerdict, Property, Regressed, RegressionOptions, RoleState, State, Step, Verdict,
+    Answer, Argument, At, BestReply, Binding, Check, Counterexample, Counts, Ending, Engine, Hop, Lint, Match, Moves,
+    Odds, Outcome, Outcomes, Play, Proof, ProofOptions, ProofVerdict, Property, Recommendation, Regressed,
+    RegressionOptions, RoleState, Row, RuleCheck, RuleProperty, RuleReport, State, Step, StrategyTable, Verdict,
     Witness,
 };
 pub use budget::{Bounds, Budget, Host};
 pub use diagnostic::{Diagnostic, Input, Location, Severity};
 pub use engines::sat::Cnf;
 pub use error::{Error, Limit, Result};
-pub use export::{Export, TheoryFormat, Unrolled};
+pub use export::{Export, GameFormat, TheoryFormat, Unrolled};
 pub use game::Game;
+pub use query::{Conduct, Strategies};
 pub use syntax::{Clause, Source, Span, Syntax, Term, parse_rules};
 pub use theory::{Axiom, AxiomKind};

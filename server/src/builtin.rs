@@ -1,39 +1,88 @@
-//! The games that are built into the binary.
+//! The games that are built into the binary. Some are families, whose members have numbers after the name.
 
-use std::sync::OnceLock;
+use std::borrow::Cow;
 
 use ken_proto::{BuiltinGame, ErrorReason, Failure};
 
-use crate::cache::id_of;
+/// What follows this line in a family's file is for its default member.
+const PARAMETERS: &str = "% Parameters\n";
 
-const GAMES: [(&str, &str); 7] = [
-    ("coordinated-attack", include_str!("../../games/coordinated-attack.hrf")),
-    ("dining-cryptographers", include_str!("../../games/dining-cryptographers.kif")),
-    ("hidden-network", include_str!("../../games/hidden-network.kif")),
-    ("krieg-tictactoe", include_str!("../../games/krieg-tictactoe.kif")),
-    ("kuhn-poker", include_str!("../../games/kuhn-poker.gdl")),
-    ("monty-hall", include_str!("../../games/monty-hall.kif")),
-    ("spy-and-spy", include_str!("../../games/spy-and-spy.kif")),
-];
-
-/// Each game's summary is the comment on its first line.
-pub(crate) fn list() -> Vec<BuiltinGame> {
-    let summary = |rules: &str| rules.lines().next().unwrap_or_default().trim_start_matches([';', '%', ' ']).to_owned();
-    GAMES
-        .iter()
-        .map(|&(name, rules)| BuiltinGame { name: name.into(), summary: summary(rules), rules: rules.into() })
-        .collect()
+pub(crate) struct Builtin {
+    name: &'static str,
+    rules: &'static str,
+    pub strategies: &'static str,
+    /// The facts for a member's numbers, or what the numbers must be.
+    family: Option<fn(&[u64]) -> Result<String, &'static str>>,
 }
 
-/// The id and the rules of a game.
-pub(crate) fn find(name: &str) -> Result<(&'static str, &'static str), Failure> {
-    static IDS: [OnceLock<String>; GAMES.len()] = [const { OnceLock::new() }; GAMES.len()];
-    let name: String = name.chars().take(100).collect();
+const fn game(name: &'static str, rules: &'static str) -> Builtin {
+    Builtin { name, rules, strategies: "", family: None }
+}
+
+const GAMES: &[Builtin] = &[
+    game("coordinated-attack", include_str!("../../games/coordinated-attack.hrf")),
+    Builtin {
+        strategies: include_str!("../../games/crossdot.strategies"),
+        family: Some(in_a_row),
+        ..game("crossdot", include_str!("../../games/crossdot.gdl"))
+    },
+    game("dining-cryptographers", include_str!("../../games/dining-cryptographers.kif")),
+    game("hidden-network", include_str!("../../games/hidden-network.kif")),
+    game("krieg-tictactoe", include_str!("../../games/krieg-tictactoe.kif")),
+    game("kuhn-poker", include_str!("../../games/kuhn-poker.gdl")),
+    Builtin {
+        strategies: include_str!("../../games/mk-game.strategies"),
+        family: Some(|numbers| Ok(format!("{} middle({}).", in_a_row(numbers)?, numbers[0].div_ceil(2)))),
+        ..game("mk-game", include_str!("../../games/mk-game.gdl"))
+    },
+    game("monty-hall", include_str!("../../games/monty-hall.kif")),
+    game("spy-and-spy", include_str!("../../games/spy-and-spy.kif")),
+];
+
+fn in_a_row(numbers: &[u64]) -> Result<String, &'static str> {
+    match *numbers {
+        [size @ ..=100, needed] if (2..=size).contains(&needed) => {
+            Ok((1..size).map(|number| format!("succ({number}, {}). ", number + 1)).collect::<String>()
+                + &format!("needed({needed})."))
+        }
+        _ => Err("two numbers M and K, with 2 <= K <= M <= 100"),
+    }
+}
+
+impl Builtin {
+    /// The summary is the comment on the first line.
+    pub fn describe(&self, name: &str, rules: &str) -> BuiltinGame {
+        let summary = rules.lines().next().unwrap_or_default().trim_start_matches([';', '%', ' ']).to_owned();
+        BuiltinGame { name: name.into(), summary, rules: rules.into(), strategies: self.strategies.into() }
+    }
+}
+
+pub(crate) fn list() -> Vec<BuiltinGame> {
+    GAMES.iter().map(|game| game.describe(game.name, game.rules)).collect()
+}
+
+/// A game or a family, and the rules of the member that is named.
+pub(crate) fn find(name: &str) -> Result<(&'static Builtin, Cow<'static, str>), Failure> {
+    let name: String = name.chars().take(200).collect();
     let wanted = name.to_lowercase().replace('_', "-");
-    let found = GAMES.iter().zip(&IDS).find(|(game, _)| game.0 == wanted);
-    found.map(|(&(_, rules), id)| (&**id.get_or_init(|| id_of(rules.as_bytes())), rules)).ok_or_else(|| {
-        let near = GAMES.iter().find(|game| strsim::jaro_winkler(game.0, &wanted) > 0.85);
-        let hint = near.map(|game| format!("; did you mean `{}`?", game.0)).unwrap_or_default();
+    let (stem, missing) = (wanted.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit()), |hint: String| {
         Failure::new(ErrorReason::UnknownBuiltin, format!("there is no built-in game `{name}`{hint}"))
-    })
+    });
+    match GAMES.iter().find(|game| game.name == stem) {
+        Some(game) if wanted == stem => Ok((game, game.rules.into())),
+        Some(game @ Builtin { family: Some(facts), .. }) => {
+            let numbers: Option<Vec<_>> =
+                wanted[stem.len()..].split('-').skip(1).map(|digits| digits.parse().ok()).collect();
+            let facts =
+                facts(&numbers.unwrap_or_default()).map_err(|usage| missing(format!("; `{stem}` takes {usage}")))?;
+            Ok((
+                game,
+                format!("{}{PARAMETERS}{facts}\n", game.rules.split(PARAMETERS).next().unwrap_or_default()).into(),
+            ))
+        }
+        _ => {
+            let near = GAMES.iter().find(|game| strsim::jaro_winkler(game.name, stem) > 0.85);
+            Err(missing(near.map(|game| format!("; did you mean `{}`?", game.name)).unwrap_or_default()))
+        }
+    }
 }

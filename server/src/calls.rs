@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use ken_proto::{self as api, ErrorReason, Failure};
-use ken_prover::{At, Budget, Game, Limit, RegressionOptions};
+use ken_prover::{Budget, Game, Limit, RegressionOptions};
 
 use crate::service::{DEFAULT_TIME, invalid};
 use crate::{Config, convert};
@@ -103,6 +103,10 @@ envelopes! {
     LintGameRequest => LintGameResponse,
     RegressRequest => RegressResponse,
     ExportGameRequest => ExportGameResponse,
+    RecommendMovesRequest => RecommendMovesResponse,
+    CheckStrategyRequest => CheckStrategyResponse,
+    ListOutcomesRequest => ListOutcomesResponse,
+    FindBestReplyRequest => FindBestReplyResponse,
     RunBatchRequest => RunBatchResponse,
     RunSuiteRequest => RunSuiteResponse,
     StartMatch => FollowMatchResponse,
@@ -146,11 +150,12 @@ impl Call for api::CountPlaysRequest {
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let counts = game.count(self.depth as usize, budget)?;
+        let diagnostics = convert::diagnostics(&counts.warnings);
         let information_sets =
             counts.information_sets.into_iter().map(|(role, count)| api::InformationSets { role, count });
         let counts =
             api::Counts { plays: counts.plays, states: counts.states, information_sets: information_sets.collect() };
-        Ok(Self::Response { counts: Some(counts), ..Default::default() })
+        Ok(Self::Response { counts: Some(counts), diagnostics, ..Default::default() })
     }
 }
 
@@ -158,11 +163,7 @@ impl Call for api::AskRequest {
     type Response = api::AskResponse;
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let at = match self.situation.as_ref().and_then(|situation| situation.kind.as_ref()) {
-            None => At::After(""),
-            Some(api::situation::Kind::After(moves)) => At::After(moves),
-            Some(api::situation::Kind::View(view)) => At::View { role: &view.role, view: &view.steps },
-        };
+        let at = convert::at(self.situation.as_ref());
         Ok(convert::answer(game.ask(&self.formula, at, convert::requested_engine(self.engine)?, budget)?))
     }
 

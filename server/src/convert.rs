@@ -20,6 +20,8 @@ fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
         prover::Input::View => api::Input::View,
         prover::Input::Role => api::Input::Role,
         prover::Input::Suite => api::Input::Suite,
+        prover::Input::Strategies => api::Input::Strategies,
+        prover::Input::Rule => api::Input::Rule,
         _ => api::Input::Unspecified,
     };
     let flag = match (diagnostic.code, input) {
@@ -51,6 +53,8 @@ pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
         Some(api::Input::Moves) => (api::ErrorReason::InvalidPlay, "moves"),
         Some(api::Input::View | api::Input::Role) => (api::ErrorReason::InvalidView, "view"),
         Some(api::Input::Suite) => (api::ErrorReason::InvalidSuite, "suite"),
+        Some(api::Input::Strategies) => (api::ErrorReason::InvalidStrategy, "strategies"),
+        Some(api::Input::Rule) => (api::ErrorReason::InvalidStrategy, "rule"),
         _ => (api::ErrorReason::InvalidRequest, "request"),
     };
     let first =
@@ -84,7 +88,8 @@ pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
     }
 }
 
-const ENGINES: [(api::Engine, prover::Engine); 4] = [
+const ENGINES: [(api::Engine, prover::Engine); 5] = [
+    (api::Engine::Strategy, prover::Engine::Strategy),
     (api::Engine::Unspecified, prover::Engine::Auto),
     (api::Engine::Worlds, prover::Engine::Worlds),
     (api::Engine::Sat, prover::Engine::Sat),
@@ -137,6 +142,7 @@ pub(crate) fn axiom(axiom: prover::Axiom) -> api::Axiom {
         prover::AxiomKind::Precondition => api::AxiomKind::Precondition,
         prover::AxiomKind::SuccessorState => api::AxiomKind::SuccessorState,
         prover::AxiomKind::Knowledge => api::AxiomKind::Knowledge,
+        prover::AxiomKind::Strategy => api::AxiomKind::Strategy,
         _ => api::AxiomKind::Unspecified,
     };
     let text = axiom.text();
@@ -158,5 +164,49 @@ pub(crate) fn answer(answer: prover::Answer) -> api::AskResponse {
         evidence: Some(api::Evidence { witnesses: answer.evidence.into_iter().map(witness).collect() }),
         bindings: answer.bindings.into_iter().map(binding).collect(),
         engine: engine(answer.engine).into(),
+        strategy: answer.strategy.map(table),
     }
+}
+
+pub(crate) fn table(table: prover::StrategyTable) -> api::StrategyTable {
+    let row = |row: prover::Row| api::StrategyRow { role: row.role, cue: row.cue, r#move: row.choice };
+    api::StrategyTable {
+        file: table.file().unwrap_or_default(),
+        omitted_rows: table.omitted_rows as u64,
+        rows: table.rows.into_iter().map(row).collect(),
+    }
+}
+
+pub(crate) fn outcome(outcome: prover::Outcome) -> (api::ProofVerdict, Option<api::Unknown>) {
+    match outcome {
+        prover::Outcome::Holds => (api::ProofVerdict::Holds, None),
+        prover::Outcome::Refuted => (api::ProofVerdict::Refuted, None),
+        prover::Outcome::Unknown(limit) => (api::ProofVerdict::Unknown, Some(unknown(limit))),
+    }
+}
+
+pub(crate) fn at(situation: Option<&api::Situation>) -> prover::At<'_> {
+    match situation.and_then(|situation| situation.kind.as_ref()) {
+        None => prover::At::After(""),
+        Some(api::situation::Kind::After(moves)) => prover::At::After(moves),
+        Some(api::situation::Kind::View(view)) => prover::At::View { role: &view.role, view: &view.steps },
+    }
+}
+
+pub(crate) fn conduct(requested: api::Conduct) -> Result<prover::Conduct, api::Failure> {
+    let mut conduct = prover::Conduct::default();
+    conduct.strategies = match api::Strategies::try_from(requested.strategies) {
+        Ok(api::Strategies::Unspecified | api::Strategies::Recall) => prover::Strategies::Recall,
+        Ok(api::Strategies::Memoryless) => prover::Strategies::Memoryless,
+        Ok(api::Strategies::Perfect) => prover::Strategies::Perfect,
+        Err(_) => {
+            return Err(api::Failure::new(
+                api::ErrorReason::InvalidRequest,
+                "this server has no such kind of strategies",
+            ));
+        }
+    };
+    conduct.followers = requested.followers.into_iter().map(|follower| (follower.role, follower.rule)).collect();
+    conduct.file = requested.strategy_file;
+    Ok(conduct)
 }

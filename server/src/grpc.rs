@@ -107,11 +107,32 @@ impl Service {
 
 #[tonic::async_trait]
 impl KenService for Service {
-    async fn list_games(&self, _: Request<api::ListGamesRequest>) -> Reply<api::ListGamesResponse> {
-        self.recorded("ListGames", None, async {
-            Ok::<_, Status>(Response::new(api::ListGamesResponse { games: builtin::list() }))
-        })
-        .await
+    async fn list_games(&self, request: Request<api::ListGamesRequest>) -> Reply<api::ListGamesResponse> {
+        let games = match &*request.into_inner().name {
+            "" => Ok(builtin::list()),
+            name => builtin::find(name).map(|(game, rules)| vec![game.describe(name, &rules)]),
+        };
+        self.recorded("ListGames", None, async { games.map(|games| Response::new(api::ListGamesResponse { games })) })
+            .await
+    }
+
+    async fn recommend_moves(
+        &self,
+        request: Request<api::RecommendMovesRequest>,
+    ) -> Reply<api::RecommendMovesResponse> {
+        self.unary("RecommendMoves", request).await
+    }
+
+    async fn check_strategy(&self, request: Request<api::CheckStrategyRequest>) -> Reply<api::CheckStrategyResponse> {
+        self.unary("CheckStrategy", request).await
+    }
+
+    async fn list_outcomes(&self, request: Request<api::ListOutcomesRequest>) -> Reply<api::ListOutcomesResponse> {
+        self.unary("ListOutcomes", request).await
+    }
+
+    async fn find_best_reply(&self, request: Request<api::FindBestReplyRequest>) -> Reply<api::FindBestReplyResponse> {
+        self.unary("FindBestReply", request).await
     }
 
     async fn check_game(&self, request: Request<api::CheckGameRequest>) -> Reply<api::CheckGameResponse> {

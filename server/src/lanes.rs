@@ -70,7 +70,7 @@ pub(crate) struct Lanes {
 impl Lanes {
     pub fn new(config: &Config) -> Self {
         // A seat is taken while its job waits for a thread, so there are more seats than cores.
-        let (short, long) = (Lane::new(8 * cores(), config.queue), Lane::new(config.workers, config.queue));
+        let (short, long) = (Lane::new(32 * cores(), config.queue), Lane::new(config.workers, config.queue));
         Self { short, long, held: AtomicIsize::new(0), memory: config.total_memory }
     }
 

@@ -17,6 +17,7 @@ mod proofs;
 mod runners;
 mod security;
 mod service;
+mod strategies;
 mod suites;
 mod theory;
 

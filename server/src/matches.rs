@@ -1,6 +1,6 @@
 //! FollowMatch. A match's solvers live on a thread of its own, which takes a seat in the lanes for each message.
 
-use std::sync::{Arc, mpsc};
+use std::sync::mpsc;
 
 use ken_proto::follow_match_request::Action;
 use ken_proto::{self as api, ErrorReason, Failure};
@@ -193,7 +193,7 @@ impl Service {
             Ok(loaded) => loaded,
             Err(stop) => return Ok((rejection(Stop::Unknown(stop.into_limit()?)), None)),
         };
-        let (game, role, (jobs, inbox)) = (Arc::clone(&loaded.game), start.role.clone(), mpsc::channel());
+        let (game, role, (jobs, inbox)) = (loaded.game(), start.role.clone(), mpsc::channel());
         let (budget, ticket, span) = (allowance.budget.clone(), allowance.ticket.clone(), tracing::Span::current());
         let thread = std::thread::Builder::new().name("match".into()).stack_size(STACK_BYTES).spawn(move || {
             span.in_scope(|| work(&game, Some(&*role).filter(|role| !role.is_empty()), &budget, &ticket, &inbox));

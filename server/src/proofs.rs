@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use ken_proto::watch_proof_response::Event;
 use ken_proto::{self as api};
-use ken_prover::{Argument, Budget, Game, Outcome, ProofOptions, ProofVerdict, Property};
+use ken_prover::{Argument, Budget, Game, ProofOptions, ProofVerdict, Property};
 use tokio::sync::mpsc::Sender;
 
 use crate::calls::{Call, Envelope, Header, Stop};
@@ -40,6 +40,7 @@ fn prove(
                 Argument::Bounded => api::Argument::Bounded,
                 Argument::Exhaustion { .. } => api::Argument::Exhaustion,
                 Argument::Induction { .. } => api::Argument::Induction,
+                Argument::Closure { .. } => api::Argument::Closure,
                 _ => api::Argument::Unspecified,
             });
         }
@@ -110,11 +111,7 @@ fn check(check: ken_prover::Check) -> api::Check {
         Property::KnowsResult => api::Property::KnowsResult,
         _ => api::Property::Unspecified,
     };
-    let (verdict, unknown) = match check.outcome {
-        Outcome::Holds => (api::ProofVerdict::Holds, None),
-        Outcome::Refuted => (api::ProofVerdict::Refuted, None),
-        Outcome::Unknown(limit) => (api::ProofVerdict::Unknown, Some(convert::unknown(limit))),
-    };
+    let (verdict, unknown) = convert::outcome(check.outcome);
     api::Check {
         property: property.into(),
         role: check.role.unwrap_or_default(),

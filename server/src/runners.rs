@@ -12,11 +12,14 @@ const BRISK: Duration = Duration::from_millis(1);
 /// A job that has waited this long gets a thread of its own.
 const PATIENCE: Duration = Duration::from_millis(5);
 
+/// The jobs that one thread is left to do before another is woken.
+const SHARE: usize = 16;
+
 #[derive(Default)]
 struct Queue {
     jobs: VecDeque<Box<dyn FnOnce() + Send>>,
     threads: usize,
-    /// When a job was last taken, unless a thread has left since.
+    /// When a job was last taken or a thread added, unless a thread has left since.
     taken: Option<Instant>,
 }
 
@@ -38,20 +41,27 @@ impl Runners {
     /// `None` if the work has panicked.
     pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
         let (sender, mut result) = oneshot::channel();
+        self.queue().jobs.push_back(Box::new(move || _ = sender.send(work())));
+        // The other requests that have come in add their jobs first, so that one waking does for all.
+        tokio::task::yield_now().await;
         let is_looked_after = {
-            let mut queue = self.queue();
-            queue.jobs.push_back(Box::new(move || _ = sender.send(work())));
-            queue.threads >= self.cores && queue.taken.is_some_and(|taken| taken.elapsed() < BRISK)
+            let queue = self.queue();
+            let is_brisk = queue.taken.is_some_and(|taken| taken.elapsed() < BRISK);
+            queue.jobs.is_empty() || is_brisk && queue.threads >= self.cores.min(queue.jobs.len().div_ceil(SHARE))
         };
         if is_looked_after && let Ok(done) = tokio::time::timeout(PATIENCE, &mut result).await {
             return done.ok();
         }
-        self.add_thread();
+        if !self.queue().jobs.is_empty() {
+            self.add_thread();
+        }
         result.await.ok()
     }
 
     fn add_thread(&self) {
-        self.queue().threads += 1;
+        let mut queue = self.queue();
+        (queue.threads, queue.taken) = (queue.threads + 1, Some(Instant::now()));
+        drop(queue);
         let runners = self.clone();
         tokio::task::spawn_blocking(move || {
             while let Some(job) = runners.take() {

@@ -1,6 +1,5 @@
 //! The one path from a request to its response: limits, the game, the work off the async threads.
 
-use std::borrow::Cow;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -55,12 +54,22 @@ impl Drop for Allowance {
 #[derive(Clone)]
 pub(crate) struct Loaded {
     pub id: String,
-    pub game: Arc<Game>,
+    game: Arc<Game>,
+    conducted: Option<Arc<Game>>,
     /// Whether the response is to have the warnings about the rules.
     pub warns: bool,
 }
 
 impl Loaded {
+    fn new(id: String, game: Arc<Game>, warns: bool) -> Self {
+        Self { id, game, conducted: None, warns }
+    }
+
+    /// As the request has it played.
+    pub fn game(&self) -> Arc<Game> {
+        self.conducted.as_ref().unwrap_or(&self.game).clone()
+    }
+
     pub fn introduce(&self, (info, diagnostics, _): Header) {
         if self.warns && !diagnostics.iter().any(|diagnostic| diagnostic.input() == api::Input::Rules) {
             diagnostics.splice(..0, convert::diagnostics(self.game.warnings()));
@@ -161,35 +170,38 @@ impl Service {
     }
 
     pub(crate) async fn load(&self, named: Option<api::Game>, allowance: &Allowance) -> Result<Loaded, Stop> {
-        let api::Game { source, strict } = named.unwrap_or_default();
-        let loaded = match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
+        let api::Game { source, strict, mut conduct } = named.unwrap_or_default();
+        let mut loaded = match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
             Source::Id(id) => {
                 let missing =
                     || Failure::new(ErrorReason::GameNotCached, "this server does not have the game: send its rules");
-                Loaded { game: self.0.cache.get(&id).ok_or_else(missing)?, id, warns: false }
+                let game = self.0.cache.get(&id).ok_or_else(missing)?;
+                Loaded::new(id, game, false)
             }
             Source::Builtin(name) => {
-                let (id, rules) = builtin::find(&name)?;
-                self.compile(id.to_owned(), rules.as_bytes().into(), allowance).await?
+                let (game, rules) = builtin::find(&name)?;
+                if !game.strategies.is_empty() && conduct.get_or_insert_default().strategy_file.is_empty() {
+                    conduct.get_or_insert_default().strategy_file = game.strategies.into();
+                }
+                self.compile(id_of(rules.as_bytes()), rules.as_bytes().to_vec(), allowance).await?
             }
-            Source::Rules(rules) if rules.len() <= SHORT_RULES => {
-                self.compile(id_of(&rules), rules.into(), allowance).await?
-            }
+            Source::Rules(rules) if rules.len() <= SHORT_RULES => self.compile(id_of(&rules), rules, allowance).await?,
             Source::Rules(rules) => {
                 let (id, rules) = allowance.run(|_| Ok((id_of(&rules), rules))).await?;
-                self.compile(id, rules.into(), allowance).await?
+                self.compile(id, rules, allowance).await?
             }
         };
         if strict {
             loaded.game.check_strictly()?;
         }
+        loaded.conducted = conduct.map(convert::conduct).transpose()?.map(|conduct| loaded.game.under(conduct).into());
         Ok(loaded)
     }
 
     /// Requests for the same new game wait for one of them to compile it. If that one gives up, the next takes over.
-    async fn compile(&self, id: String, rules: Cow<'static, [u8]>, allowance: &Allowance) -> Result<Loaded, Stop> {
+    async fn compile(&self, id: String, rules: Vec<u8>, allowance: &Allowance) -> Result<Loaded, Stop> {
         let (compilation, is_begun) = match self.0.cache.get_or_join(&id) {
-            Ok(game) => return Ok(Loaded { id, game, warns: true }),
+            Ok(game) => return Ok(Loaded::new(id, game, true)),
             Err(joined) => joined,
         };
         let _place = is_begun.then(|| self.0.lanes.long.place()).transpose()?;
@@ -202,7 +214,7 @@ impl Service {
             }
         };
         let game = allowance.within_time(compilation.get_or_try_init(compile)).await?.clone().map_err(Stop::Refused)?;
-        Ok(Loaded { id, game, warns: true })
+        Ok(Loaded::new(id, game, true))
     }
 
     /// Answers a call. One that names no game is about `given`.
@@ -216,7 +228,7 @@ impl Service {
         call.check(&self.0.config)?;
         let (loaded, answer) = match loaded {
             Ok(loaded) => {
-                let game = loaded.game.clone();
+                let game = loaded.game();
                 (Some(loaded), allowance.run(move |budget| call.answer(&game, budget)).await)
             }
             Err(stop) => (None, Err(stop)),

@@ -138,7 +138,8 @@ impl Service {
         let text = std::mem::take(&mut request.suite);
         let suite = self.aside(move || Suite::read(&text).map_err(|fault| Stop::Refused(vec![fault]))).await?;
         self.check_count(suite.cases.len(), "cases")?;
-        let own = || Some(api::Game { source: Some(api::game::Source::Builtin(suite.game.clone()?)), strict: false });
+        let own =
+            || Some(api::Game { source: Some(api::game::Source::Builtin(suite.game.clone()?)), ..Default::default() });
         let Some(game) = request.game.take().or_else(own) else {
             let missing =
                 Failure::new(ErrorReason::InvalidSuite, "the suite names no game: start it with `game = \"...\"`");

@@ -1,7 +1,7 @@
 //! The calls about the rules themselves: CheckGame, GetAxioms and ExportGame.
 
 use ken_proto::{self as api, Failure};
-use ken_prover::{Budget, Game, Syntax, TheoryFormat, Unrolled};
+use ken_prover::{Budget, Game, GameFormat, Syntax, TheoryFormat, Unrolled};
 
 use crate::calls::{Call, Stop, check_depth};
 use crate::service::invalid;
@@ -40,10 +40,8 @@ impl Call for api::GetAxiomsRequest {
             _ => Err(invalid("only the formats tptp and smt2 take a depth or a conjecture")),
         }?;
         let export = game.export_theory(format, budget)?;
-        let axioms =
-            if extent.is_none() { game.axioms().into_iter().map(convert::axiom).collect() } else { Vec::new() };
         Ok(Self::Response {
-            axioms,
+            axioms: export.axioms.into_iter().map(convert::axiom).collect(),
             document: export.text,
             diagnostics: convert::diagnostics(&export.warnings),
             ..Default::default()
@@ -54,14 +52,32 @@ impl Call for api::GetAxiomsRequest {
 impl Call for api::ExportGameRequest {
     type Response = api::ExportGameResponse;
 
+    fn check(&self, config: &Config) -> Result<(), Failure> {
+        check_depth(self.depth.unwrap_or(0), config)
+    }
+
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let syntax = match self.format() {
-            api::GameFormat::Kif => Syntax::Kif,
-            api::GameFormat::Prolog => Syntax::Prolog,
+        let (mut depth, mut formula) = (self.depth.map(|depth| depth as usize), self.formula.as_deref());
+        let needs = |what: &str| invalid(format!("this format needs a {what}"));
+        let format = match self.format() {
+            api::GameFormat::Kif => GameFormat::Rules(Syntax::Kif),
+            api::GameFormat::Prolog => GameFormat::Rules(Syntax::Prolog),
+            api::GameFormat::Asp => GameFormat::Asp(depth.take().ok_or_else(|| needs("depth"))?),
+            api::GameFormat::Ispl => GameFormat::Ispl,
+            api::GameFormat::Atl => GameFormat::Atl,
+            api::GameFormat::AtlStar => GameFormat::AtlStar(formula.take().ok_or_else(|| needs("formula"))?),
             api::GameFormat::Unspecified => {
-                return Err(invalid("`format` is missing, or is one that this server does not have").into());
+                Err(invalid("`format` is missing, or is one that this server does not have"))?
             }
         };
-        Ok(Self::Response { document: game.export_rules(syntax, budget)?, ..Default::default() })
+        if let Some(unused) = depth.map(|_| "depth").or(formula.map(|_| "formula")) {
+            return Err(invalid(format!("this format takes no {unused}")).into());
+        }
+        let export = game.export(format, budget)?;
+        Ok(Self::Response {
+            document: export.text,
+            diagnostics: convert::diagnostics(&export.warnings),
+            ..Default::default()
+        })
     }
 }

@@ -5,11 +5,12 @@ use serde_json::{Value, json};
 
 use crate::report::enum_name;
 
-/// Diagnostics, and the names of the files that those about rules and about a suite are in.
+/// Diagnostics, and the names of the files that they are in.
 #[derive(Clone, Default)]
 pub struct Located {
     pub file: String,
     pub suite: String,
+    pub strategies: String,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -22,10 +23,12 @@ impl Located {
         match diagnostic.input() {
             Input::Rules => &self.file,
             Input::Suite => &self.suite,
+            Input::Strategies => &self.strategies,
+            Input::Rule => "rule",
             Input::Formula => "formula",
             Input::Moves => "--after",
             Input::View => "--view",
-            Input::Role => "--as",
+            Input::Role => "role",
             Input::Unspecified => "request",
         }
     }
@@ -59,7 +62,7 @@ impl Located {
                 "message": diagnostic.message,
                 "hint": diagnostic.hint,
                 "input": enum_name(diagnostic.input().as_str_name(), "INPUT_"),
-                "file": matches!(diagnostic.input(), Input::Rules | Input::Suite).then(|| self.origin(diagnostic)),
+                "file": matches!(diagnostic.input(), Input::Rules | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
                 "line": diagnostic.line,
                 "column": diagnostic.column,
                 "text": marked.take(diagnostic.underline_length as usize).collect::<String>(),

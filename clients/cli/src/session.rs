@@ -3,11 +3,11 @@
 use std::io::Read;
 use std::path::Path;
 
-use ken_client::api::{Diagnostic, ErrorReason};
+use ken_client::api::{self, Diagnostic, ErrorReason};
 use ken_client::{Client, Error, Game};
 use ken_server::{Config, Service};
 
-use crate::arguments::Options;
+use crate::arguments::{Conduct, Options};
 use crate::diagnostics::Located;
 use crate::report::Problem;
 
@@ -40,6 +40,7 @@ pub struct Session {
     pub game: Game,
     /// The game as the user named it.
     name: String,
+    strategy_file: String,
 }
 
 pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
@@ -76,15 +77,36 @@ impl Session {
 
     pub fn new(game: Game, name: String, options: &Options) -> Self {
         let game = game.strict(options.strict).memory(options.memory.unwrap_or(0) as u64);
-        Self { game: options.timeout.into_iter().fold(game, Game::timeout), name }
+        Self { game: options.timeout.into_iter().fold(game, Game::timeout), name, strategy_file: "strategies".into() }
     }
 
     pub async fn open(path: &Path, options: &Options) -> Result<Self, Problem> {
         Self::find(&client(options).await?, Path::new(""), path, options)
     }
 
+    pub async fn conducted(path: &Path, conduct: Conduct, options: &Options) -> Result<Self, Problem> {
+        Self::open(path, options).await?.under(conduct)
+    }
+
+    pub fn under(mut self, Conduct { follow, strategy_file, strategies }: Conduct) -> Result<Self, Problem> {
+        let strategies = strategies.map_or(api::Strategies::Unspecified, Into::into).into();
+        let mut conduct = api::Conduct { followers: follow, strategies, ..Default::default() };
+        if let Some(path) = strategy_file {
+            (conduct.strategy_file, self.strategy_file) = (read_file(&path)?, path.display().to_string());
+            if conduct.strategy_file.is_empty() {
+                return Err(Problem::BadInput(format!("{} is empty", self.strategy_file)));
+            }
+        }
+        Ok(Self { game: self.game.conduct(conduct), ..self })
+    }
+
     pub fn locate(&self, diagnostics: &[Diagnostic]) -> Located {
-        Located { file: self.name.clone(), diagnostics: diagnostics.to_vec(), ..Located::default() }
+        Located {
+            file: self.name.clone(),
+            strategies: self.strategy_file.clone(),
+            diagnostics: diagnostics.to_vec(),
+            ..Located::default()
+        }
     }
 
     /// Waits for a call. A failure carries only its first errors, so those of the rules are fetched in full.

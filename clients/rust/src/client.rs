@@ -118,7 +118,20 @@ impl Client {
 
     /// The games that are built into the server.
     pub async fn games(&self) -> Result<Vec<BuiltinGame>, Error> {
-        Ok(self.stub.clone().list_games(ListGamesRequest {}).await?.into_inner().games)
+        Ok(self.stub.clone().list_games(ListGamesRequest::default()).await?.into_inner().games)
+    }
+
+    /// One of them, or a member of a family such as `crossdot-5-2`.
+    pub async fn describe(&self, name: &str) -> Result<BuiltinGame, Error> {
+        Ok(self
+            .stub
+            .clone()
+            .list_games(ListGamesRequest { name: name.into() })
+            .await?
+            .into_inner()
+            .games
+            .pop()
+            .unwrap_or_default())
     }
 
     /// Runs the content of a suite's file on the built-in game that it names.

@@ -71,6 +71,7 @@ pub struct Game {
     source: Arc<Source>,
     id: Arc<OnceLock<String>>,
     strict: bool,
+    conduct: Option<Arc<api::Conduct>>,
     pub(crate) limits: api::Limits,
     engine: api::Engine,
 }
@@ -89,12 +90,17 @@ macro_rules! call {
 impl Game {
     pub(crate) fn new(client: Client, source: Source) -> Self {
         let (id, limits, engine) = Default::default();
-        Self { client, source: Arc::new(source), id, strict: false, limits, engine }
+        Self { client, source: Arc::new(source), id, strict: false, conduct: None, limits, engine }
     }
 
     /// Refuses rules that need a lenient reading.
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Has roles follow strategy rules, and says what `can` is about.
+    pub fn conduct(self, conduct: api::Conduct) -> Self {
+        Self { conduct: Some(conduct.into()), ..self }
     }
 
     /// Gives each call this much time, after which its answer is unknown.
@@ -138,9 +144,37 @@ impl Game {
         )
     }
 
-    /// The game in another form.
-    pub async fn export(&self, format: api::GameFormat) -> Result<api::ExportGameResponse, Error> {
-        call!(self, export_game, ExportGameRequest { format: format.into() })
+    /// The game in another form. The request need not name the game.
+    pub async fn export(&self, request: api::ExportGameRequest) -> Result<api::ExportGameResponse, Error> {
+        let send = |mut stub: Stub, game| {
+            let request = api::ExportGameRequest { game, limits: Some(self.limits), ..request.clone() };
+            async move { stub.export_game(request).await }
+        };
+        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+    }
+
+    /// The moves that a strategy rule recommends to a role.
+    pub async fn recommend(&self, follower: &api::Follower, at: At) -> Result<api::RecommendMovesResponse, Error> {
+        call!(
+            self,
+            recommend_moves,
+            RecommendMovesRequest { follower: Some(follower.clone()), situation: Some(at.0.clone()) }
+        )
+    }
+
+    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
+    pub async fn check_strategy(&self, follower: &api::Follower) -> Result<api::CheckStrategyResponse, Error> {
+        call!(self, check_strategy, CheckStrategyRequest { follower: Some(follower.clone()) })
+    }
+
+    /// How the plays that comply can end.
+    pub async fn outcomes(&self, at: At) -> Result<api::ListOutcomesResponse, Error> {
+        call!(self, list_outcomes, ListOutcomesRequest { situation: Some(at.0.clone()) })
+    }
+
+    /// The greatest goal value that a role can make sure of after some joint moves, and how.
+    pub async fn best_reply(&self, role: &str, after: &str) -> Result<api::FindBestReplyResponse, Error> {
+        call!(self, find_best_reply, FindBestReplyRequest { role: role.into(), after: after.into() })
     }
 
     /// The state after some joint moves.
@@ -244,8 +278,16 @@ impl Game {
     where
         F: Future<Output = Result<Response<T>, Status>>,
     {
-        let with =
-            |source| send(self.client.stub.clone(), Some(api::Game { source: Some(source), strict: self.strict }));
+        let with = |source| {
+            send(
+                self.client.stub.clone(),
+                Some(api::Game {
+                    source: Some(source),
+                    strict: self.strict,
+                    conduct: self.conduct.as_deref().cloned(),
+                }),
+            )
+        };
         if let Some(id) = self.id.get() {
             match with(Source::Id(id.clone())).await.map_err(Error::from) {
                 Err(Error::Failed(failure)) if failure.reason() == ErrorReason::GameNotCached => {}
@@ -256,7 +298,8 @@ impl Game {
     }
 
     pub(crate) fn note(&self, info: Option<&api::GameInfo>) {
-        if let Some(info) = info {
+        // A name is shorter than an id, and brings the game's strategy file with it.
+        if let (Some(info), Source::Rules(_)) = (info, &*self.source) {
             self.id.get_or_init(|| info.id.clone());
         }
     }

@@ -2,10 +2,11 @@
 
 use super::engine::{Method, Turns};
 use super::evidence::{Witness, witness};
-use super::{Engine, or_limit, reason};
+use super::{Engine, StrategyTable, or_limit, reason};
 use crate::diagnostic::Diagnostic;
 use crate::engines::regression::Regression;
 use crate::engines::sat::Sat;
+use crate::engines::strategy::Strategy;
 use crate::engines::worlds::Worlds;
 use crate::engines::{Oracle, Root};
 use crate::error::{Limit, Result};
@@ -62,6 +63,8 @@ pub struct Answer {
     pub evidence: Vec<Witness>,
     /// The values of the free variables for which the formula is not false.
     pub bindings: Vec<Binding>,
+    /// If the formula is a `can` that holds in the first play of the evidence: the strategy.
+    pub strategy: Option<StrategyTable>,
     /// The engine that answered.
     pub engine: Engine,
     /// Warnings about the formula.
@@ -73,6 +76,7 @@ pub(super) struct Finding {
     pub verdict: Verdict,
     pub evidence: Vec<Witness>,
     pub bindings: Vec<Binding>,
+    pub strategy: Option<StrategyTable>,
 }
 
 #[tracing::instrument(level = "debug", skip_all, fields(?engine))]
@@ -99,28 +103,47 @@ pub(super) fn conclude(
     found: Result<(Finding, Engine), (Limit, Engine)>,
 ) -> Answer {
     let unknown = |(limit, engine)| {
-        (Finding { verdict: Verdict::Unknown(limit), evidence: Vec::new(), bindings: Vec::new() }, engine)
+        (
+            Finding { verdict: Verdict::Unknown(limit), evidence: Vec::new(), bindings: Vec::new(), strategy: None },
+            engine,
+        )
     };
     let (finding, engine) = found.unwrap_or_else(unknown);
     let reason = reason::of_answer(&inquiry.theory, question, on_view, &finding);
-    let Finding { verdict, evidence, bindings } = finding;
+    let Finding { verdict, evidence, bindings, strategy } = finding;
     Answer {
         verdict,
         reading: question.reading.to_string(),
         reason,
         evidence,
         bindings,
+        strategy,
         engine,
-        warnings: question.warnings.clone(),
+        warnings: [&question.warnings[..], &inquiry.warnings].concat(),
     }
 }
 
-fn find(inquiry: &mut Inquiry, question: &Question, root: Root, engine: Engine) -> Result<(Finding, Engine)> {
-    engine.run(&Turns::for_question(&inquiry.claims, question.claim), |method, effort| match method {
-        Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
-        Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
-        Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
-    })
+pub(super) fn find(
+    inquiry: &mut Inquiry,
+    question: &Question,
+    root: Root,
+    engine: Engine,
+) -> Result<(Finding, Engine)> {
+    engine.suited(inquiry, question.claim)?.run(
+        &Turns::for_question(&inquiry.claims, question.claim),
+        |method, effort| match method {
+            Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
+            Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
+            Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
+            Method::Strategy => {
+                let mut engine = Strategy::new(inquiry, question.claim).at(root)?;
+                let finding = decide(&mut engine, question, root)?;
+                let holds = if question.free.is_empty() { engine.find(question.claim)? } else { None };
+                let plan = holds.map(|point| engine.plan(&point, question.claim)).transpose()?.flatten();
+                Ok(Finding { strategy: plan.map(|plan| StrategyTable::new(&plan, engine.inquiry())), ..finding })
+            }
+        },
+    )
 }
 
 /// Situations, each with whether the claim holds in it.
@@ -147,6 +170,7 @@ pub(super) fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root
             verdict,
             evidence: situations.into_iter().map(explain).collect::<Result<_>>()?,
             bindings: Vec::new(),
+            strategy: None,
         });
     }
     let present = oracle.present(None, question.claim)?;
@@ -159,5 +183,5 @@ pub(super) fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root
     }
     let some = |verdict: &Verdict| bindings.iter().any(|binding| binding.verdict == *verdict);
     let verdict = [Verdict::True, Verdict::Depends].into_iter().find(some).unwrap_or(Verdict::False);
-    Ok(Finding { verdict, evidence: Vec::new(), bindings })
+    Ok(Finding { verdict, evidence: Vec::new(), bindings, strategy: None })
 }

@@ -1,7 +1,7 @@
 //! The choice of an engine.
 
 use crate::error::{Error, Limit, Result};
-use crate::query::{Claim, Claims};
+use crate::query::{Claim, Claims, Inquiry};
 
 /// A method of answering.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -16,6 +16,8 @@ pub enum Engine {
     Sat,
     /// Regresses the formula to the start. It does not answer questions about time or common knowledge.
     Regression,
+    /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles that follow rules.
+    Strategy,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -23,6 +25,7 @@ pub(super) enum Method {
     Worlds,
     Sat,
     Regression,
+    Strategy,
 }
 
 /// The steps of the solver's first turn if a claim needs refinement, where listing worlds is often the better way.
@@ -64,6 +67,18 @@ impl Turns {
 }
 
 impl Engine {
+    /// The engine for a claim, which is this one unless only the strategy engine will do.
+    pub(super) fn suited(self, inquiry: &Inquiry, claim: Claim) -> Result<Self> {
+        match self {
+            _ if inquiry.followers.is_empty() && !inquiry.claims.is_strategic(claim) => Ok(self),
+            Self::Auto | Self::Strategy => Ok(Self::Strategy),
+            _ => Err(Limit::Unsupported(
+                "only the strategy engine answers questions about strategies, and it has no certificates",
+            )
+            .into()),
+        }
+    }
+
     /// Calls `attempt` with a method and the steps that it may take, until one attempt ends otherwise than by them.
     ///
     /// The engines take turns rather than race, and turns are counted in steps rather than time. So a question gets the
@@ -71,6 +86,7 @@ impl Engine {
     pub(super) fn run<T>(self, turns: &Turns, mut attempt: impl FnMut(Method, u64) -> Result<T>) -> Result<(T, Self)> {
         let mut given_up = match self {
             Self::Regression => return attempt(Method::Regression, u64::MAX).map(|found| (found, self)),
+            Self::Strategy => return attempt(Method::Strategy, u64::MAX).map(|found| (found, self)),
             Self::Auto => None,
             Self::Worlds => Some((Method::Sat, None)),
             Self::Sat => Some((Method::Worlds, None)),

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::ask::{conclude, decide};
+use super::ask::{conclude, decide, find};
 use super::engine::{Method, Turns};
 use super::{Answer, Engine, Play, Verdict, or_limit};
 use crate::diagnostic::Diagnostic;
@@ -128,7 +128,10 @@ impl<'a, 'g> Match<'a, 'g> {
         let (question, Self { sat, history, .. }) = (self.question(formula)?, self);
         // Only the solver has the earlier steps at hand, so it goes first.
         let turns = Turns { opening: 0, ..Turns::for_question(&sat.inquiry().claims, question.claim) };
-        let found = or_limit(Engine::Auto.run(&turns, |method, effort| {
+        let found = or_limit(Engine::Auto.suited(sat.inquiry(), question.claim)?.run(&turns, |method, effort| {
+            if method == Method::Strategy {
+                return find(sat.inquiry(), &question, history.root(), Engine::Strategy).map(|found| found.0);
+            }
             if method == Method::Worlds {
                 return decide(
                     &mut Worlds::new(sat.inquiry(), question.claim, effort)?.at(history.root())?,

@@ -6,7 +6,6 @@ use crate::budget::Budget;
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::engines::Deepening;
-use crate::engines::regression::Regression;
 use crate::engines::sat::Sat;
 use crate::engines::worlds::Worlds;
 use crate::error::{Limit, Result};
@@ -164,8 +163,7 @@ fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
     let (found, _) =
         Engine::Auto.run(&Turns { opening: 3_000_000, needs_refinement: true }, |method, effort| match method {
             Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
-            Method::Regression => longest(&mut Regression::new(inquiry, Claim::TRUE)?, |_| Ok(None)),
-            Method::Sat => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
+            _ => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
         })?;
     Ok(match found {
         Ok(depth) => (Outcome::Holds, format!("No play is longer than {}.", counted(depth, "step")), None),

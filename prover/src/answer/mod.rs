@@ -10,6 +10,7 @@ mod prove;
 mod reason;
 mod regress;
 mod state;
+mod strategy;
 
 pub use ask::{Answer, At, Binding, Verdict};
 pub use engine::Engine;
@@ -21,12 +22,17 @@ pub use prove::{Argument, Counterexample, Proof, ProofOptions, ProofVerdict};
 pub use regress::{Regressed, RegressionOptions, Step};
 pub use state::{Counts, RoleState, State};
 
+pub use strategy::{
+    BestReply, Ending, Outcomes, Recommendation, Row, RuleCheck, RuleProperty, RuleReport, StrategyTable,
+};
+
 pub(crate) use ask::ask;
 pub(crate) use lint::lint;
 pub(crate) use odds::odds;
 pub(crate) use prove::prove;
 pub(crate) use regress::regress;
 pub(crate) use state::{count, state};
+pub(crate) use strategy::{best_reply, check_rule, outcomes, recommend};
 
 use crate::error::{Error, Limit, Result};
 

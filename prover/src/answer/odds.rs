@@ -2,9 +2,10 @@
 
 use num_integer::Integer;
 
-use super::or_limit;
+use super::{Engine, or_limit};
 use crate::diagnostic::Diagnostic;
 use crate::engines::Root;
+use crate::engines::strategy::Strategy;
 use crate::engines::worlds::Worlds;
 use crate::error::{Limit, Result};
 use crate::query::Inquiry;
@@ -34,7 +35,12 @@ pub(crate) fn odds(inquiry: &mut Inquiry, formula: &str, role: &str, view: &str)
         return Err(error.hint(format!("give it a value, or start with `exists {name}:`")).into());
     }
     let chance = inquiry.warn_of_impossible(&mut question, &[]).and_then(|()| {
-        Worlds::new(inquiry, question.claim, u64::MAX)?.weighted().at(Root::View(&view))?.odds(question.claim)
+        match Engine::Auto.suited(inquiry, question.claim)? {
+            Engine::Auto => {
+                Worlds::new(inquiry, question.claim, u64::MAX)?.weighted().at(Root::View(&view))?.odds(question.claim)
+            }
+            _ => Strategy::new(inquiry, question.claim).at(Root::View(&view))?.odds(question.claim),
+        }
     });
     let probability = or_limit(chance)?.map(|(favourable, all)| {
         let divisor = favourable.gcd(&all);
@@ -44,5 +50,9 @@ pub(crate) fn odds(inquiry: &mut Inquiry, formula: &str, role: &str, view: &str)
             format!("{}/{}", favourable / &divisor, all / &divisor)
         }
     });
-    Ok(Odds { probability, reading: question.reading.to_string(), warnings: question.warnings })
+    Ok(Odds {
+        probability,
+        reading: question.reading.to_string(),
+        warnings: [&question.warnings[..], &inquiry.warnings].concat(),
+    })
 }

@@ -7,6 +7,7 @@ use crate::circuit::Reach;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::engines::regression::Regression;
 use crate::engines::sat::{Cnf, Induction, Sat};
+use crate::engines::strategy::Strategy;
 use crate::engines::worlds::Worlds;
 use crate::engines::{Deepening, Root};
 use crate::error::{Error, Limit, Result};
@@ -34,6 +35,11 @@ pub enum Argument {
     Exhaustion {
         /// The number of steps.
         depth: usize,
+    },
+    /// It depends on the state alone, and holds in each state that can be reached.
+    Closure {
+        /// How many there are.
+        states: usize,
     },
     /// By k-induction.
     Induction {
@@ -116,10 +122,13 @@ pub(crate) fn prove(
     let mut search = Search { question: &question, fails, depth: options.depth, cleared: 0, report };
     let mut certificate = Vec::new();
     let engine = if options.certificate { Engine::Sat } else { options.engine };
-    let turns = Turns::for_claim(&inquiry.claims, fails, 200_000);
+    let (turns, suited) = (Turns::for_claim(&inquiry.claims, fails, 200_000), engine.suited(inquiry, fails));
     let attempt = |method, effort| match method {
         Method::Worlds => search.run(&mut Worlds::new(inquiry, fails, effort)?, |_, _| Ok(None)),
         Method::Regression => search.run(&mut Regression::new(inquiry, fails)?, |_, _| Ok(None)),
+        Method::Strategy => search.run(&mut Strategy::new(inquiry, fails), |engine, _| {
+            Ok(engine.closure().map(|states| Argument::Closure { states }))
+        }),
         Method::Sat => {
             let mut sat = Sat::new(inquiry, effort, options.certificate);
             let mut inducer = Inducer::default();
@@ -128,11 +137,19 @@ pub(crate) fn prove(
             Ok(verdict)
         }
     };
-    let (verdict, engine) = or_limit(warned.and_then(|()| engine.run(&turns, attempt)))?
+    let (verdict, engine) = or_limit(warned.and(suited).and_then(|engine| engine.run(&turns, attempt)))?
         .unwrap_or_else(|limit| (ProofVerdict::Unknown(limit), engine));
     let cleared = search.cleared.checked_sub(1);
     let (reading, reason) = (question.reading.to_string(), reason(&verdict, cleared));
-    Ok(Proof { verdict, reading, reason, cleared, engine, certificate, warnings: question.warnings })
+    Ok(Proof {
+        verdict,
+        reading,
+        reason,
+        cleared,
+        engine,
+        certificate,
+        warnings: [&question.warnings[..], &inquiry.warnings].concat(),
+    })
 }
 
 /// When to try induction, and how hard.
@@ -220,6 +237,9 @@ fn reason(verdict: &ProofVerdict, cleared: Option<usize>) -> String {
         (ProofVerdict::Holds(Argument::Bounded), _) => format!("It {}.", up_to(cleared.unwrap_or(0))),
         (ProofVerdict::Holds(Argument::Exhaustion { depth }), _) => {
             format!("It {}, and no play is longer.", up_to(*depth))
+        }
+        (ProofVerdict::Holds(Argument::Closure { states }), _) => {
+            format!("It holds in each of the {} that can be reached.", counted(*states, "state"))
         }
         (ProofVerdict::Holds(Argument::Induction { steps, invariants }), _) => {
             format!(

@@ -1,8 +1,10 @@
 //! What the rules say about one situation, and how many situations there are.
 
+use crate::diagnostic::Diagnostic;
+use crate::engines::strategy::Strategy;
 use crate::engines::worlds;
 use crate::error::Result;
-use crate::query::Inquiry;
+use crate::query::{Claim, Inquiry};
 use crate::rules::{Relation, TermId};
 
 /// A situation, as the referee sees it.
@@ -41,6 +43,8 @@ pub struct Counts {
     pub states: String,
     /// For each role but `random`, the classes of plays that look alike to it.
     pub information_sets: Vec<(String, String)>,
+    /// Warnings about the strategy rules.
+    pub warnings: Vec<Diagnostic>,
 }
 
 pub(crate) fn state(inquiry: &mut Inquiry, after: &str) -> Result<State> {
@@ -60,7 +64,16 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &str) -> Result<State> {
 }
 
 pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
-    let counts = worlds::count(inquiry, depth)?;
+    let counts = if inquiry.followers.is_empty() {
+        worlds::count(inquiry, depth)
+    } else {
+        Strategy::new(inquiry, Claim::TRUE).count(depth)
+    }?;
     let named = counts.information_sets.iter().map(|(role, sets)| (inquiry.theory.role_name(*role), sets.to_string()));
-    Ok(Counts { plays: counts.plays.to_string(), states: counts.states.to_string(), information_sets: named.collect() })
+    Ok(Counts {
+        plays: counts.plays.to_string(),
+        states: counts.states.to_string(),
+        information_sets: named.collect(),
+        warnings: inquiry.warnings.clone(),
+    })
 }

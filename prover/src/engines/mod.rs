@@ -2,6 +2,7 @@
 
 pub(crate) mod regression;
 pub(crate) mod sat;
+pub(crate) mod strategy;
 pub(crate) mod worlds;
 
 use crate::error::Result;

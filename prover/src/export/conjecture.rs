@@ -76,7 +76,9 @@ impl Level<'_, '_> {
                 parts.push(self.translate(*body, nesting + 1, named)?);
                 Sentence::exists(there.0, Sentence::And(parts))
             }
-            Statement::Possible(..) | Statement::Next(_) | Statement::Until(..) => return Err(NOT_FIRST_ORDER.into()),
+            Statement::Possible(..) | Statement::Next(_) | Statement::Until(..) | Statement::Can(..) => {
+                return Err(NOT_FIRST_ORDER.into());
+            }
             Statement::Atom(..) | Statement::Equal(..) => return Err(Error::Internal("a claim is not closed")),
         })
     }

@@ -1,18 +1,23 @@
 //! The theory and the rules, written for people and for other programs.
 
+mod asp;
+mod atl;
 mod conjecture;
+mod ispl;
 mod latex;
 mod level;
 mod rules;
 mod smt;
+mod strategies;
 mod tptp;
 mod unrolled;
 
-pub(crate) use rules::rules;
+use rules::rules;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Result;
 use crate::query::Inquiry;
+use crate::syntax::Syntax;
 use crate::theory::{Axiom, AxiomKind};
 
 /// A notation for a theory.
@@ -38,13 +43,31 @@ pub struct Unrolled<'a> {
     pub conjecture: Option<&'a str>,
 }
 
-/// A theory as text.
-#[derive(Clone, Debug, PartialEq, Eq)]
+/// A form in which a game can be written.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum GameFormat<'a> {
+    /// Its rules, with those that are unsafe made safe.
+    Rules(Syntax),
+    /// An answer set program for the plays of up to this many steps that comply.
+    Asp(usize),
+    /// Its concurrent game structure, for MCMAS.
+    Ispl,
+    /// A theory of ATL that holds in that structure.
+    Atl,
+    /// This formula, in ATL* over that structure.
+    AtlStar(&'a str),
+}
+
+/// A theory or a game as text.
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct Export {
     /// The content of a file.
     pub text: String,
-    /// Warnings about the conjecture.
+    /// For a theory in the paper's notation: its axioms.
+    pub axioms: Vec<Axiom>,
+    /// Warnings about the formula and the strategy rules.
     pub warnings: Vec<Diagnostic>,
 }
 
@@ -64,6 +87,9 @@ fn heading(kind: AxiomKind) -> &'static str {
         }
         AxiomKind::SuccessorState => "Effects: section 4.3.3, successor state axiom (6)",
         AxiomKind::Knowledge => "Knowledge: section 4.3.4, definition (7), axioms (8) and (9)",
+        AxiomKind::Strategy => {
+            "Strategy rules: Zhang and Thielscher, sections 7.2 and 7.3. Turn(R, S) is turn(R) of the questions"
+        }
     }
 }
 
@@ -79,10 +105,24 @@ fn text(axioms: &[Axiom]) -> String {
     text
 }
 
+pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> {
+    let text = match format {
+        GameFormat::Rules(syntax) => rules(inquiry.grounding, syntax, &inquiry.budget),
+        GameFormat::Asp(depth) => asp::program(inquiry, depth),
+        GameFormat::Ispl => ispl::model(inquiry),
+        GameFormat::Atl => atl::theory(inquiry),
+        GameFormat::AtlStar(formula) => atl::translation(inquiry, formula),
+    }?;
+    Ok(Export { text, axioms: Vec::new(), warnings: inquiry.warnings.clone() })
+}
+
 pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Export> {
+    let is_for_people = matches!(format, TheoryFormat::Text | TheoryFormat::Latex);
+    let axioms =
+        if is_for_people { [inquiry.theory.axioms(), strategies::axioms(inquiry)?].concat() } else { Vec::new() };
     let (text, warnings) = match format {
-        TheoryFormat::Text => (text(&inquiry.theory.axioms()), Vec::new()),
-        TheoryFormat::Latex => (latex::document(&inquiry.theory.axioms()), Vec::new()),
+        TheoryFormat::Text => (text(&axioms), inquiry.warnings.clone()),
+        TheoryFormat::Latex => (latex::document(&axioms), inquiry.warnings.clone()),
         TheoryFormat::Tptp(extent) => {
             unrolled::unroll(inquiry, extent).map(|theory| (tptp::problem(&theory), theory.warnings))?
         }
@@ -90,7 +130,7 @@ pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Expo
             unrolled::unroll(inquiry, extent).map(|theory| (smt::script(&theory), theory.warnings))?
         }
     };
-    Ok(Export { text, warnings })
+    Ok(Export { text, axioms, warnings })
 }
 
 /// Keeps printable ASCII but for `special`, and writes other bytes as `%XX`. Different names stay different.

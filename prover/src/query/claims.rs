@@ -4,6 +4,7 @@ use std::ops::Not;
 use std::rc::Rc;
 use std::sync::Arc;
 
+use super::Strategies;
 use super::quantifiers::Range;
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, Stage, TermId, Terms, Variables};
@@ -63,6 +64,8 @@ pub(crate) enum Statement {
     /// The play goes on, and the claim holds after the next step.
     Next(Claim),
     Until(Claim, Claim),
+    /// The roles have a strategy on all of whose plays the claim holds.
+    Can(Vec<Pattern>, Strategies, Claim),
 }
 
 impl Statement {
@@ -70,10 +73,32 @@ impl Statement {
         match self {
             Self::True | Self::Initial | Self::Atom(..) | Self::Equal(..) => Vec::new(),
             Self::And(operands) => operands.clone(),
-            Self::Exists(_, body) | Self::Exactly(_, _, body) | Self::Possible(_, body) | Self::Next(body) => {
+            Self::Exists(_, body)
+            | Self::Exactly(_, _, body)
+            | Self::Possible(_, body)
+            | Self::Next(body)
+            | Self::Can(_, _, body) => {
                 vec![*body]
             }
             Self::Until(meanwhile, goal) => vec![*meanwhile, *goal],
+        }
+    }
+
+    /// Its terms and its operands, to be changed.
+    pub fn parts_mut(&mut self) -> (Vec<&mut Pattern>, Vec<&mut Claim>) {
+        match self {
+            Self::True | Self::Initial => (Vec::new(), Vec::new()),
+            Self::Atom(_, args) => (args.iter_mut().collect(), Vec::new()),
+            Self::Equal(left, right) => (vec![left, right], Vec::new()),
+            Self::And(operands) => (Vec::new(), operands.iter_mut().collect()),
+            Self::Possible(Link::Alike(roles) | Link::Chain(roles), body) | Self::Can(roles, _, body) => {
+                (roles.iter_mut().collect(), vec![body])
+            }
+            Self::Possible(Link::Continuation, body)
+            | Self::Exists(_, body)
+            | Self::Exactly(_, _, body)
+            | Self::Next(body) => (Vec::new(), vec![body]),
+            Self::Until(meanwhile, goal) => (Vec::new(), vec![meanwhile, goal]),
         }
     }
 }
@@ -81,25 +106,32 @@ impl Statement {
 struct Entry {
     statement: Rc<Statement>,
     free: Variables,
-    /// Whether its truth depends on how the play goes on.
-    looks_ahead: bool,
     /// Whether it has a [`Statement::Possible`] in it.
     is_modal: bool,
     /// For the claim and for its negation, whether it may say that something is possible.
     doubts: [bool; 2],
+    /// Whether it has a [`Statement::Can`] in it.
+    is_strategic: bool,
+    /// Whether two situations with the same state may differ on it: by knowledge, and by one being the start.
+    needs_past: bool,
+    needs_start: bool,
+    /// How many steps it looks ahead, unless that is without bound.
+    horizon: Option<usize>,
     /// Its atoms and operators, without negations, if it were written out; and how deep they nest.
     size: u64,
     height: usize,
 }
 
 pub(crate) struct Claims {
-    theory: Arc<Theory>,
+    pub(super) theory: Arc<Theory>,
     entries: Vec<Entry>,
     /// How many the entries have together.
     operands: usize,
     numbers: Map<Rc<Statement>, Claim>,
     /// By number: the variables of the question.
     pub(super) variables: Vec<Range>,
+    /// By role: that it is its turn, once that has been needed.
+    pub(super) turns: Vec<Claim>,
 }
 
 impl Claims {
@@ -110,6 +142,7 @@ impl Claims {
             operands: 0,
             numbers: Map::default(),
             variables: Vec::new(),
+            turns: Vec::new(),
         };
         claims.intern(Statement::True);
         claims
@@ -128,8 +161,13 @@ impl Claims {
         self.entry(claim).free
     }
 
+    /// Whether its truth depends on how the play goes on.
     pub fn looks_ahead(&self, claim: Claim) -> bool {
-        self.entry(claim).looks_ahead
+        self.horizon(claim) != Some(0)
+    }
+
+    pub fn horizon(&self, claim: Claim) -> Option<usize> {
+        self.entry(claim).horizon
     }
 
     pub fn is_modal(&self, claim: Claim) -> bool {
@@ -139,6 +177,18 @@ impl Claims {
     /// Whether a claim may say, at some depth, that something is possible: that someone does not know.
     pub fn doubts(&self, claim: Claim) -> bool {
         self.entry(claim).doubts[usize::from(claim.is_negated())]
+    }
+
+    pub fn is_strategic(&self, claim: Claim) -> bool {
+        self.entry(claim).is_strategic
+    }
+
+    pub fn needs_past(&self, claim: Claim) -> bool {
+        self.entry(claim).needs_past
+    }
+
+    pub fn needs_start(&self, claim: Claim) -> bool {
+        self.entry(claim).needs_start
     }
 
     pub fn size(&self, claim: Claim) -> u64 {
@@ -213,16 +263,27 @@ impl Claims {
             Statement::Atom(_, args) => Variables::of(args),
             Statement::Equal(left, right) => Variables::of([left, right]),
             Statement::Exists(bound, _) | Statement::Exactly(_, bound, _) => inside - *bound,
-            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) => inside | Variables::of(roles),
+            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) | Statement::Can(roles, ..) => {
+                inside | Variables::of(roles)
+            }
             _ => inside,
         };
-        let looks_ahead = match &statement {
-            Statement::Atom(relation, _) => self.theory.stage(*relation) == Stage::Action,
-            Statement::Next(_) | Statement::Until(..) => true,
-            Statement::Possible(..) => false,
-            _ => operands.iter().any(|&operand| self.looks_ahead(operand)),
+        let horizon = match &statement {
+            Statement::Atom(relation, _) => Some((self.theory.stage(*relation) == Stage::Action).into()),
+            Statement::Next(body) => self.horizon(*body).map(|steps| steps + 1),
+            Statement::Until(..) => None,
+            Statement::Possible(..) | Statement::Can(..) => Some(0),
+            _ => operands.iter().try_fold(0, |most, &operand| Some(most.max(self.horizon(operand)?))),
         };
         let is_modal = matches!(statement, Statement::Possible(..)) || operands.iter().any(|&o| self.is_modal(o));
+        let has = |part: fn(&Entry) -> bool| operands.iter().any(|&operand| part(self.entry(operand)));
+        let is_strategic = matches!(statement, Statement::Can(..)) || has(|entry| entry.is_strategic);
+        let needs_start = statement == Statement::Initial || has(|entry| entry.needs_start);
+        let needs_past = match &statement {
+            Statement::Possible(Link::Alike(_) | Link::Chain(_), _) => true,
+            Statement::Can(_, strategies, _) if *strategies != Strategies::Perfect => true,
+            _ => has(|entry| entry.needs_past),
+        };
         let doubts = [false, true].map(|negated| match &statement {
             Statement::Possible(..) if !negated => true,
             Statement::Exactly(..) => is_modal,
@@ -232,7 +293,18 @@ impl Claims {
         let size = operands.iter().fold(1u64, |all, &operand| all.saturating_add(self.size(operand)));
         let height = 1 + operands.iter().map(|&operand| self.height(operand)).max().unwrap_or(0);
         self.operands += operands.len();
-        self.entries.push(Entry { statement: statement.clone(), free, looks_ahead, is_modal, doubts, size, height });
+        self.entries.push(Entry {
+            statement: statement.clone(),
+            free,
+            horizon,
+            is_modal,
+            doubts,
+            is_strategic,
+            needs_past,
+            needs_start,
+            size,
+            height,
+        });
         self.numbers.insert(statement, claim);
         claim
     }
@@ -249,6 +321,12 @@ impl Claims {
             | Statement::Possible(_, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
             Statement::Possible(Link::Continuation, body) if !self.looks_ahead(body) => body,
             Statement::Possible(Link::Alike(_) | Link::Chain(_), body) if self.theory.moves_are_public => body,
+            Statement::Can(_, _, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
+            Statement::Can(roles, strategies, body)
+                if roles.is_empty() || strategies == Strategies::Recall && self.theory.moves_are_public =>
+            {
+                self.intern(Statement::Can(roles, Strategies::Perfect, body))
+            }
             other => self.intern(other),
         }
     }
@@ -280,6 +358,13 @@ impl Claims {
         !self.possible(link, !body)
     }
 
+    /// GDR's `first ▽ second`: the first, or the second if no continuation gives the first.
+    pub fn or_else(&mut self, first: Claim, second: Claim) -> Claim {
+        let is_feasible = self.state(Statement::Possible(Link::Continuation, first));
+        let otherwise = self.and([!is_feasible, second]);
+        self.or([first, otherwise])
+    }
+
     /// Gives a variable a value.
     pub fn substitute(&mut self, claim: Claim, variable: usize, value: TermId, terms: &mut Terms) -> Claim {
         self.substitute_shared(claim, (variable, value), terms, &mut Map::default())
@@ -299,20 +384,7 @@ impl Claims {
             return result.negate_if(claim.is_negated());
         }
         let mut statement = Statement::clone(&self.statement(claim));
-        let (patterns, operands): (Vec<&mut Pattern>, Vec<&mut Claim>) = match &mut statement {
-            Statement::True | Statement::Initial => (Vec::new(), Vec::new()),
-            Statement::Atom(_, args) => (args.iter_mut().collect(), Vec::new()),
-            Statement::Equal(left, right) => (vec![left, right], Vec::new()),
-            Statement::And(operands) => (Vec::new(), operands.iter_mut().collect()),
-            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), body) => {
-                (roles.iter_mut().collect(), vec![body])
-            }
-            Statement::Possible(Link::Continuation, body)
-            | Statement::Exists(_, body)
-            | Statement::Exactly(_, _, body)
-            | Statement::Next(body) => (Vec::new(), vec![body]),
-            Statement::Until(meanwhile, goal) => (Vec::new(), vec![meanwhile, goal]),
-        };
+        let (patterns, operands) = statement.parts_mut();
         for pattern in patterns {
             *pattern = pattern.substitute(terms, &|variable| (variable == with.0).then_some(Pattern::Ground(with.1)));
         }

@@ -2,13 +2,13 @@
 
 use super::quantifiers::Range;
 use super::read::{self, Reader};
-use super::{Claim, Claims, Inquiry, Link, Statement};
+use super::{Claim, Claims, Inquiry, Link, Statement, Strategies};
 use crate::circuit::Reach;
 use crate::diagnostic::{Diagnostic, Input, nearest};
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, TermId, Terms, Variables};
-use crate::syntax::{Form, Formula, Modality, Quantifier, Source, Span, Tense, Term, parse_formula};
+use crate::syntax::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term, parse_formula};
 use crate::theory::Theory;
 
 /// A formula, resolved.
@@ -20,9 +20,14 @@ pub(crate) struct Question {
     pub claim: Claim,
     pub free: Variables,
     pub warnings: Vec<Diagnostic>,
-    /// The fluents and moves that the formula names.
-    mentions: Vec<(Relation, Vec<Pattern>, Span)>,
+    mentions: Mentions,
 }
+
+/// The fluents and moves that a formula names.
+type Mentions = Vec<(Relation, Vec<Pattern>, Span)>;
+
+/// No formula within the limit on nesting gives a higher claim, unless it names rules or has a long prioritised chain.
+const MAX_HEIGHT: usize = 5 * crate::syntax::MAX_DEPTH;
 
 impl Question {
     /// Whether the formula speaks of this fluent.
@@ -51,27 +56,33 @@ impl Inquiry<'_> {
         if warnings.iter().any(Diagnostic::is_error) {
             return Err(Error::Input(warnings));
         }
-        let first = self.claims.variables.len();
-        let mut lowering = Lowering {
-            theory: &self.theory,
-            source: &source,
-            claims: &mut self.claims,
-            terms: &mut self.grounder.model.terms,
-            scope: Vec::new(),
-            free: Vec::new(),
-            equations: Vec::new(),
-            mentions: Vec::new(),
-        };
-        let claim = lowering.formula(&reading)?;
-        let Lowering { free, equations, mentions, .. } = lowering;
-        let free = free.iter().fold(Variables::NONE, |all, &(_, number)| all | Variables::one(number));
-        Range::share(&mut self.claims.variables, &equations, &self.grounder.model.terms);
-        if let Some(range) = self.claims.variables[first..].iter().find(|range| range.is_empty()) {
+        let (claim, free, mentions) = self.lower(&reading, &source, &[], &Map::default())?;
+        let free = free.iter().fold(Variables::NONE, |all, &number| all | Variables::one(number));
+        let claim = !self.claims.state(Statement::Possible(Link::Continuation, !claim));
+        Ok(Question { source, reading, claim, free, warnings, mentions })
+    }
+
+    /// The claim of a reading about a play, its free variables but those that are `given`, and the atoms that it mentions.
+    pub(super) fn lower<'a>(
+        &'a mut self,
+        reading: &'a Formula,
+        source: &'a Source,
+        given: &'a [(String, TermId)],
+        named: &'a Map<String, Claim>,
+    ) -> Result<(Claim, Vec<usize>, Mentions)> {
+        let (first, (scope, free, equations, mentions)) = (self.claims.variables.len(), Default::default());
+        let (theory, claims, terms) = (&*self.theory, &mut self.claims, &mut self.grounder.model.terms);
+        let strategies = self.strategies;
+        let mut lowering =
+            Lowering { theory, source, claims, terms, strategies, named, given, scope, free, equations, mentions };
+        let claim = lowering.formula(reading)?;
+        let Lowering { free, equations, mentions, claims, terms, .. } = lowering;
+        Range::share(&mut claims.variables, &equations, terms);
+        if let Some(range) = claims.variables[first..].iter().find(|range| range.is_empty()) {
             let error = source.error("no-range", range.span, format!("nothing says what `{}` ranges over", range.name));
             return Err(error.hint("use it in a fluent or in a relation that lists its values").into());
         }
-        let claim = !self.claims.state(Statement::Possible(Link::Continuation, !claim));
-        Ok(Question { source, reading, claim, free, warnings, mentions })
+        Ok((claim, free.into_iter().map(|variable| variable.1).collect(), mentions))
     }
 
     /// Warns of the fluents and moves in a question that can never hold, if that is quick to tell. Those in `known`,
@@ -109,15 +120,21 @@ impl Inquiry<'_> {
     }
 }
 
+fn too_many_variables(source: &Source, span: Span) -> Diagnostic {
+    let message = format!("the question has more than {} variables", Variables::MAX);
+    source.error("too-many-variables", span, message).hint("ask it in parts")
+}
+
 impl Claims {
     /// Gives a variable its number.
     pub(super) fn declare(&mut self, variable: &Term, source: &Source) -> Result<usize> {
-        if self.variables.len() == Variables::MAX {
-            let message = format!("the question has more than {} variables", Variables::MAX);
-            return Err(source.error("too-many-variables", variable.span, message).hint("ask it in parts").into());
-        }
+        Ok(self.new_variable(variable).ok_or_else(|| too_many_variables(source, variable.span))?)
+    }
+
+    pub(super) fn new_variable(&mut self, variable: &Term) -> Option<usize> {
+        let number = Some(self.variables.len()).filter(|&number| number < Variables::MAX)?;
         self.variables.push(Range::new(variable));
-        Ok(self.variables.len() - 1)
+        Some(number)
     }
 }
 
@@ -126,11 +143,16 @@ struct Lowering<'a> {
     source: &'a Source,
     claims: &'a mut Claims,
     terms: &'a mut Terms,
+    strategies: Strategies,
+    /// The strategy rules that are formulas.
+    named: &'a Map<String, Claim>,
+    /// The values of some free variables.
+    given: &'a [(String, TermId)],
     /// The bound variables, innermost last.
     scope: Vec<(&'a str, usize)>,
     free: Vec<(&'a str, usize)>,
     equations: Vec<(Pattern, Pattern)>,
-    mentions: Vec<(Relation, Vec<Pattern>, Span)>,
+    mentions: Mentions,
 }
 
 impl<'a> Lowering<'a> {
@@ -145,6 +167,9 @@ impl<'a> Lowering<'a> {
         }
         if let Some(&(_, number)) = self.scope.iter().rev().chain(&self.free).find(|(name, _)| *name == term.name) {
             return Ok(Pattern::Variable(number));
+        }
+        if let Some(&(_, value)) = self.given.iter().find(|given| given.0 == term.name) {
+            return Ok(Pattern::Ground(value));
         }
         let declared = self.declare(term)?;
         self.free.push(declared);
@@ -168,14 +193,10 @@ impl<'a> Lowering<'a> {
     }
 
     fn formula(&mut self, formula: &'a Formula) -> Result<Claim> {
-        let operands = match &formula.form {
-            Form::And(operands) | Form::Or(operands) => self.all(operands)?,
-            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => self.all(&**pair)?,
-            Form::Not(body) | Form::Temporal(_, body) => vec![self.formula(body)?],
-            _ => Vec::new(),
-        };
+        let binds = matches!(formula.form, Form::Quantified(..) | Form::Modal(..));
+        let operands = self.all(if binds { &[] } else { formula.operands() })?;
         let claims = &mut *self.claims;
-        Ok(match &formula.form {
+        let claim = match &formula.form {
             Form::Constant(value) => Claim::FALSE.negate_if(*value),
             Form::Initial => claims.state(Statement::Initial),
             Form::Not(_) => !operands[0],
@@ -207,7 +228,59 @@ impl<'a> Lowering<'a> {
             }
             Form::Quantified(quantifier, variables, body) => self.quantified(*quantifier, variables, body)?,
             Form::Modal(modality, roles, body) => self.modal(*modality, roles, body)?,
-        })
+            Form::Can(ability, roles, _) => self.can(*ability, roles, operands[0])?,
+            Form::Prioritised(priority, _) => operands[1..].iter().fold(operands[0], |first, &second| match priority {
+                Priority::Disjunction => claims.or_else(first, second),
+                Priority::Conjunction => {
+                    let both = claims.and([first, second]);
+                    claims.or_else(both, first)
+                }
+            }),
+            Form::Turn(role) => self.turn(role)?,
+            Form::Named(name) => *self.named.get(&name.name).ok_or_else(|| {
+                let error =
+                    self.source.error("not-a-formula", name.span, format!("the rule `{name}` is not a formula"));
+                error.hint("it can stand in `prefer` and `refine`; inside a formula, use `orelse` and `andalso`")
+            })?,
+        };
+        if self.claims.height(claim) > MAX_HEIGHT {
+            return Err(self
+                .source
+                .error("too-deep", formula.span, "this comes to a formula that is nested too deep")
+                .hint("split it")
+                .into());
+        }
+        Ok(claim)
+    }
+
+    fn roles(&mut self, roles: &'a [Term]) -> Result<Vec<Pattern>> {
+        let roles = roles.iter().map(|role| self.pattern(role)).collect::<Result<Vec<_>>>()?;
+        Variables::of(&roles).iter().for_each(|variable| self.claims.variables[variable].is_role = true);
+        Ok(roles)
+    }
+
+    fn turn(&mut self, role: &'a Term) -> Result<Claim> {
+        let role = self.roles(std::slice::from_ref(role))?.remove(0);
+        let (turns, mut cases) = (
+            self.claims.turns(self.terms).ok_or_else(|| too_many_variables(self.source, Span::default()))?,
+            Vec::new(),
+        );
+        for (&name, turn) in self.theory.roles.iter().zip(turns) {
+            let is_that_role = self.claims.state(Statement::Equal(role.clone(), Pattern::Ground(name)));
+            cases.push(self.claims.and([is_that_role, turn]));
+        }
+        Ok(self.claims.or(cases))
+    }
+
+    /// GDR's operators are about perfect information.
+    fn can(&mut self, ability: Ability, roles: &'a [Term], body: Claim) -> Result<Claim> {
+        let (strategies, objective) = match ability {
+            Ability::Objective => (self.strategies, body),
+            Ability::Next => (Strategies::Perfect, !self.claims.state(Statement::Next(!body))),
+            Ability::Always => (Strategies::Perfect, !self.claims.state(Statement::Until(Claim::TRUE, !body))),
+        };
+        let roles = self.roles(roles)?;
+        Ok(self.claims.state(Statement::Can(roles, strategies, objective)))
     }
 
     fn quantified(&mut self, quantifier: Quantifier, variables: &'a [Term], body: &'a Formula) -> Result<Claim> {
@@ -227,9 +300,7 @@ impl<'a> Lowering<'a> {
     }
 
     fn modal(&mut self, modality: Modality, roles: &'a [Term], body: &'a Formula) -> Result<Claim> {
-        let roles = roles.iter().map(|role| self.pattern(role)).collect::<Result<Vec<_>>>()?;
-        Variables::of(&roles).iter().for_each(|variable| self.claims.variables[variable].is_role = true);
-        let body = self.formula(body)?;
+        let (roles, body) = (self.roles(roles)?, self.formula(body)?);
         let claims = &mut *self.claims;
         Ok(match modality {
             Modality::Knows | Modality::Distributed => claims.certain(Link::Alike(roles), body),

@@ -2,7 +2,7 @@
 
 use super::{Claim, Inquiry, Link, Statement, read};
 use crate::rules::{Pattern, Variables};
-use crate::syntax::{Form, Formula, MAX_DEPTH, Modality, Quantifier, Span, Tense, Term};
+use crate::syntax::{Ability, Form, Formula, MAX_DEPTH, Modality, Quantifier, Span, Tense, Term};
 
 fn at(form: Form) -> Formula {
     Formula { form, span: Span::default() }
@@ -73,7 +73,13 @@ impl Inquiry<'_> {
         let terms = |patterns: &[Pattern]| patterns.iter().map(term).collect::<Vec<_>>();
         let names = |bound: &Variables| bound.iter().map(|variable| term(&Pattern::Variable(variable))).collect();
         let signed = |form| if negated { Form::Not(at(form).into()) } else { form };
-        let mut inside = |operand: &Claim, negate| self.formula(operand.negate_if(negate), size).map(Box::new);
+        // Only a knowledge operator says, as a whole formula does, that its body is about every continuation.
+        let is_closed =
+            matches!(*self.claims.statement(claim), Statement::Possible(Link::Alike(_) | Link::Chain(_), _));
+        let mut inside = |operand: &Claim, negate| match &*self.claims.statement(*operand) {
+            Statement::Possible(Link::Continuation, _) if !is_closed => None,
+            _ => self.formula(operand.negate_if(negate), size).map(Box::new),
+        };
         Some(at(match &*self.claims.statement(claim) {
             Statement::True => Form::Constant(!negated),
             Statement::Initial => signed(Form::Initial),
@@ -109,6 +115,10 @@ impl Inquiry<'_> {
                 let knows = Form::Modal(modality, terms(roles), inside(body, true)?);
                 if negated { knows } else { Form::Not(at(knows).into()) }
             }
+            Statement::Can(roles, strategies, body) if *strategies == self.strategies => {
+                signed(Form::Can(Ability::Objective, terms(roles), inside(body, false)?))
+            }
+            Statement::Can(..) => return None,
             Statement::Next(body) => {
                 let next = Form::Temporal(Tense::Next, inside(body, true)?);
                 if negated { next } else { Form::Not(at(next).into()) }

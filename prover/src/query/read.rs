@@ -34,6 +34,8 @@ pub(super) struct Reader<'a> {
     fluents: Vec<(&'a str, usize)>,
     /// The names of the variables, to keep new ones apart from them.
     taken: Set<String>,
+    /// The strategy rules that a formula may name.
+    pub rules: Set<String>,
     pub diagnostics: Vec<Diagnostic>,
 }
 
@@ -72,7 +74,7 @@ impl<'a> Reader<'a> {
     pub fn new(theory: &'a Theory, source: &'a Source) -> Self {
         let words = source.text().split(|c: char| !c.is_alphanumeric()).filter(|word| word.starts_with(['v', 'V']));
         let taken = words.map(str::to_uppercase).collect();
-        Self { theory, source, fluents: fluent_names(theory), taken, diagnostics: Vec::new() }
+        Self { theory, source, fluents: fluent_names(theory), taken, rules: Set::default(), diagnostics: Vec::new() }
     }
 
     fn report(&mut self, diagnostic: impl FnOnce(&Self) -> Diagnostic) {
@@ -84,7 +86,7 @@ impl<'a> Reader<'a> {
     pub fn read(&mut self, formula: &mut Formula) {
         let span = formula.span;
         match &mut formula.form {
-            Form::Constant(_) | Form::Equal(..) => {}
+            Form::Constant(_) | Form::Equal(..) | Form::Turn(_) | Form::Named(_) => {}
             Form::Initial => self.note_shadowed("initial", 0, span),
             Form::Wins(role) => {
                 self.note_shadowed("wins", 1, span);
@@ -94,9 +96,22 @@ impl<'a> Reader<'a> {
                 let equal = Form::Equal(atom.args[0].clone(), atom.args[1].clone());
                 formula.form = Form::Not(Formula { form: equal, span }.into());
             }
+            Form::Atom(atom) if atom.args.is_empty() && !atom.is_variable && self.rules.contains(&atom.name) => {
+                formula.form = Form::Named(atom.clone());
+            }
+            Form::Atom(atom) if atom.is("turn", 1) && !self.has_own("turn", 1) => {
+                self.check_role(&atom.args[0]);
+                formula.form = Form::Turn(atom.args[0].clone());
+            }
             Form::Atom(atom) => self.atom(atom),
+            Form::Can(_, roles, body) => {
+                roles.iter().for_each(|role| self.check_role(role));
+                self.read(body);
+            }
             Form::Not(body) | Form::Quantified(_, _, body) | Form::Temporal(_, body) => self.read(body),
-            Form::And(operands) | Form::Or(operands) => operands.iter_mut().for_each(|operand| self.read(operand)),
+            Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => {
+                operands.iter_mut().for_each(|operand| self.read(operand))
+            }
             Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => {
                 pair.iter_mut().for_each(|side| self.read(side))
             }
@@ -129,7 +144,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn check_role(&mut self, term: &Term) {
+    pub fn check_role(&mut self, term: &Term) {
         let is_role = role(self.theory, term, self.source);
         match is_role {
             Err(error) if !term.is_variable => self.report(|_| error),
@@ -142,8 +157,12 @@ impl<'a> Reader<'a> {
         }
     }
 
+    pub fn has_own(&self, name: &str, arity: usize) -> bool {
+        relation(self.theory, name, arity).is_some() || self.fluents.contains(&(name, arity))
+    }
+
     fn note_shadowed(&mut self, name: &str, arity: usize, span: Span) {
-        if relation(self.theory, name, arity).is_some() || self.fluents.contains(&(name, arity)) {
+        if self.has_own(name, arity) {
             let message =
                 format!("`{name}` is read as the operator, though the game has a `{name}/{arity}` of its own");
             let hint = format!("write `'{name}'` in quotes for the game's");
@@ -216,7 +235,12 @@ impl<'a> Reader<'a> {
         }
         let words =
             names.iter().map(|&(known, _)| known).chain(Formula::operators().map(|operator| -> &str { operator }));
-        let hint = match nearest(&term.name, words) {
+        let hint = match nearest(&term.name, words.chain(self.rules.iter().map(String::as_str))) {
+            None if term.args.is_empty() && !self.rules.is_empty() => {
+                let mut rules: Vec<_> = self.rules.iter().cloned().collect();
+                rules.sort();
+                format!("the rules before this are {}", listing(&rules))
+            }
             Some(known) => format!("did you mean `{}`?", Name(known)),
             None => {
                 let fluents: Vec<_> =

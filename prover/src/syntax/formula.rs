@@ -26,6 +26,29 @@ pub(crate) enum Form {
     Modal(Modality, Vec<Term>, Box<Formula>),
     Temporal(Tense, Box<Formula>),
     Until(Box<[Formula; 2]>),
+    Can(Ability, Vec<Term>, Box<Formula>),
+    /// GDR's binary connectives, grouped to the left.
+    Prioritised(Priority, Vec<Formula>),
+    /// The reader makes these two of atoms that the game has no meaning for.
+    Turn(Term),
+    Named(Term),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Ability {
+    /// `can([a], p)`
+    Objective,
+    /// GDR's `[a] p`
+    Next,
+    /// GDR's `[[a]] p`
+    Always,
+}
+
+/// The prioritised connectives, ▽ and △.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Priority {
+    Disjunction,
+    Conjunction,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,17 +106,32 @@ impl Formula {
         tables.chain(["until", "wins", "initial", "not", "and", "or", "forall", "exists", "exactly", "false", "can"])
     }
 
+    pub fn operands(&self) -> &[Formula] {
+        match &self.form {
+            Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => operands,
+            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => &**pair,
+            Form::Not(body)
+            | Form::Quantified(_, _, body)
+            | Form::Modal(_, _, body)
+            | Form::Temporal(_, body)
+            | Form::Can(_, _, body) => std::slice::from_ref(body),
+            _ => &[],
+        }
+    }
+
     /// How tightly the outermost operator binds. A quantifier reaches to the right, so it binds least.
     fn strength(&self) -> u8 {
         match &self.form {
             Form::Quantified(..) => 0,
             Form::Iff(_) => 1,
             Form::Implies(_) => 2,
-            Form::Or(_) => 3,
-            Form::And(_) => 4,
-            Form::Equal(..) => 5,
-            Form::Not(operand) if matches!(operand.form, Form::Equal(..)) => 5,
-            _ => 6,
+            Form::Prioritised(Priority::Disjunction, _) => 3,
+            Form::Prioritised(Priority::Conjunction, _) => 4,
+            Form::Or(_) => 5,
+            Form::And(_) => 6,
+            Form::Equal(..) => 7,
+            Form::Not(operand) if matches!(operand.form, Form::Equal(..)) => 7,
+            _ => 8,
         }
     }
 
@@ -147,6 +185,16 @@ impl Display for Formula {
             }
             Form::Temporal(tense, body) => write!(f, "{}({body})", name_of(&Tense::NAMES, *tense)),
             Form::Until(operands) => write!(f, "until({}, {})", operands[0], operands[1]),
+            Form::Can(Ability::Objective, roles, body) => write!(f, "can([{}], {body})", list(roles)),
+            Form::Can(ability, roles, body) => {
+                let (open, close) = if *ability == Ability::Next { ("[", "]") } else { ("[[", "]]") };
+                write!(f, "{open}{}{close} ", list(roles))?;
+                if body.strength() < self.strength() { write!(f, "({body})") } else { body.fmt(f) }
+            }
+            Form::Prioritised(Priority::Disjunction, operands) => self.write_operands(f, " orelse ", operands),
+            Form::Prioritised(Priority::Conjunction, operands) => self.write_operands(f, " andalso ", operands),
+            Form::Turn(role) => write!(f, "turn({role})"),
+            Form::Named(name) => name.fmt(f),
         }
     }
 }

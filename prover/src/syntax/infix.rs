@@ -30,7 +30,7 @@ pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
 }
 
 /// Skips the rest of a faulty clause: past a full stop, or up to a line that is not indented.
-fn resume(cursor: &mut Cursor, start: usize) {
+pub(super) fn resume(cursor: &mut Cursor, start: usize) {
     while let Some(next) = cursor.peek() {
         if (cursor.starts_line() && cursor.position() > start) || cursor.eat(".") {
             return;

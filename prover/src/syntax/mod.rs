@@ -1,4 +1,5 @@
-//! From bytes to syntax trees and back: rules in three syntaxes, formulas, plays and views. Nothing here knows a game.
+//! From bytes to syntax trees and back: rules in three syntaxes, formulas, plays, views and strategies.
+//! Nothing here knows a game.
 
 mod cursor;
 mod encoding;
@@ -8,6 +9,7 @@ mod kif;
 mod moves;
 mod question;
 mod source;
+mod strategy;
 mod term;
 mod write;
 
@@ -16,9 +18,10 @@ pub use term::{Clause, Span, Term};
 pub use write::Syntax;
 
 pub(crate) use encoding::Encoding;
-pub(crate) use formula::{Form, Formula, Modality, Quantifier, Tense};
+pub(crate) use formula::{Ability, Form, Formula, Modality, Priority, Quantifier, Tense};
 pub(crate) use moves::{JointMove, ViewStep, parse_play, parse_role, parse_view};
 pub(crate) use question::parse_formula;
+pub(crate) use strategy::{Operand, WrittenCue, WrittenRow, WrittenRule, parse_strategies, parse_strategy_rule};
 pub(crate) use term::{Name, write_call};
 
 use crate::diagnostic::Diagnostic;

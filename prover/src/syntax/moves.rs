@@ -29,13 +29,15 @@ pub(crate) fn parse_play(source: &Source) -> Parsed<Vec<JointMove>> {
 }
 
 pub(crate) fn parse_view(source: &Source) -> Parsed<Vec<ViewStep>> {
-    steps(source, "a step is `move -> percept, percept`, and steps are separated by `;`", |cursor| {
-        let start = cursor.position();
-        let own_move = term(cursor)?;
-        let perceives = cursor.eat("->") && cursor.peek().is_some_and(|next| next != ';');
-        let percepts = if perceives { cursor.separated(&[","], term)? } else { Vec::new() };
-        Ok(ViewStep { own_move, percepts, span: cursor.since(start) })
-    })
+    steps(source, "a step is `move -> percept, percept`, and steps are separated by `;`", view_step)
+}
+
+pub(super) fn view_step(cursor: &mut Cursor) -> Parsed<ViewStep> {
+    let start = cursor.position();
+    let own_move = term(cursor)?;
+    let perceives = cursor.eat("->") && cursor.peek().is_some_and(|next| !";]".contains(next));
+    let percepts = if perceives { cursor.separated(&[","], term)? } else { Vec::new() };
+    Ok(ViewStep { own_move, percepts, span: cursor.since(start) })
 }
 
 pub(crate) fn parse_role(source: &Source) -> Parsed<Term> {

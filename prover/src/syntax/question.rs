@@ -3,7 +3,7 @@
 use super::cursor::{Comments, Cursor, Parsed, is_word};
 use super::infix::term;
 use super::kif::{self, Sexp};
-use super::{Form, Formula, Modality, Quantifier, Source, Span, Tense, Term};
+use super::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term};
 use crate::diagnostic::nearest;
 
 const JOINING: &str = "formulas are joined by `and`, `or`, `->` and `<->`";
@@ -50,8 +50,34 @@ fn chain(
     })
 }
 
-fn equivalence(cursor: &mut Cursor) -> Parsed<Formula> {
-    binary(cursor, &["<->", "<=>"], |cursor| binary(cursor, &["->", "=>"], disjunction, Form::Implies), Form::Iff)
+pub(super) fn equivalence(cursor: &mut Cursor) -> Parsed<Formula> {
+    binary(cursor, &["<->", "<=>"], |cursor| binary(cursor, &["->", "=>"], prioritised, Form::Implies), Form::Iff)
+}
+
+fn prioritised(cursor: &mut Cursor) -> Parsed<Formula> {
+    let refined = |cursor: &mut Cursor| {
+        chain(cursor, &["andalso", "△"], disjunction, |operands| Form::Prioritised(Priority::Conjunction, operands))
+    };
+    chain(cursor, &["orelse", "▽"], refined, |operands| Form::Prioritised(Priority::Disjunction, operands))
+}
+
+/// Terms in square brackets, or none.
+pub(super) fn list(cursor: &mut Cursor, usage: &str) -> Parsed<Vec<Term>> {
+    cursor.expect("[", usage)?;
+    let terms = if cursor.peek() == Some(']') { Vec::new() } else { cursor.separated(&[","], term)? };
+    cursor.expect("]", usage).map(|()| terms)
+}
+
+/// GDR's `[a, b] formula` and `[[a, b]] formula`.
+fn coalition(cursor: &mut Cursor) -> Parsed<Form> {
+    const USAGE: &str = "write `[a, b] formula` for the next state, or `[[a, b]] formula` for all";
+    let mut ahead = *cursor;
+    let is_lasting = ahead.eat("[") && ahead.peek() == Some('[') && cursor.eat("[");
+    let roles = list(cursor, USAGE)?;
+    if is_lasting {
+        cursor.expect("]", USAGE)?;
+    }
+    Ok(Form::Can(if is_lasting { Ability::Always } else { Ability::Next }, roles, operand(cursor)?.into()))
 }
 
 fn disjunction(cursor: &mut Cursor) -> Parsed<Formula> {
@@ -66,6 +92,8 @@ fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
         }
         let form = if cursor.eat_any(&["not", "~"]) {
             Form::Not(operand(cursor)?.into())
+        } else if cursor.peek() == Some('[') {
+            coalition(cursor)?
         } else if let Some(quantifier) = quantifier(cursor)? {
             let variables = cursor.separated(&[","], |cursor| variable(term(cursor)?, cursor.source))?;
             cursor.expect(":", "write `forall X, Y: formula`")?;
@@ -112,7 +140,7 @@ fn operator(cursor: &mut Cursor) -> Parsed<Option<Form>> {
             _ => return Ok(None),
         }
     } else {
-        let Some(form) = arguments(&mut inside, word, cursor)? else { return Ok(None) };
+        let Some(form) = arguments(&mut inside, word)? else { return Ok(None) };
         inside.expect(")", JOINING)?;
         form
     };
@@ -120,7 +148,7 @@ fn operator(cursor: &mut Cursor) -> Parsed<Option<Form>> {
     Ok(Some(form))
 }
 
-fn arguments(cursor: &mut Cursor, operator: &str, at_operator: &Cursor) -> Parsed<Option<Form>> {
+fn arguments(cursor: &mut Cursor, operator: &str) -> Parsed<Option<Form>> {
     Ok(Some(if let Some(&(_, modality)) = Modality::NAMES.iter().find(|(name, _)| *name == operator) {
         let usage = format!("write {operator}({}, formula)", if modality.of_group() { "[a, b]" } else { "role" });
         let roles = if modality.of_group() {
@@ -142,9 +170,10 @@ fn arguments(cursor: &mut Cursor, operator: &str, at_operator: &Cursor) -> Parse
     } else if operator == "wins" {
         Form::Wins(term(cursor)?)
     } else if operator == "can" && cursor.peek() == Some('[') {
-        let span = Span::new(at_operator.position(), at_operator.position() + operator.len());
-        let error = cursor.source.error("unsupported", span, "ken does not answer questions about strategies");
-        return Err(error.hint("`can` is reserved"));
+        const USAGE: &str = "write can([a, b], eventually(formula))";
+        let roles = list(cursor, USAGE)?;
+        cursor.expect(",", USAGE)?;
+        Form::Can(Ability::Objective, roles, equivalence(cursor)?.into())
     } else {
         return Ok(None);
     }))
@@ -217,7 +246,9 @@ fn parenthesised(cursor: &mut Cursor) -> Parsed<Formula> {
 
 fn has_infix_operator(sexp: &Sexp) -> bool {
     let Sexp::List(items, _) = sexp else { return false };
-    let infix = |item: &Sexp| matches!(item, Sexp::Word("and" | "or" | "->" | "<->" | "knows" | "know", _));
+    let infix = |item: &Sexp| {
+        matches!(item, Sexp::Word("and" | "or" | "orelse" | "andalso" | "->" | "<->" | "knows" | "know", _))
+    };
     items.iter().skip(1).any(infix) || items.iter().any(has_infix_operator)
 }
 
@@ -254,6 +285,16 @@ fn from_kif(sexp: &Sexp, source: &Source) -> Parsed<Formula> {
         ("=>" | "->", [a, b], ..) => Form::Implies(pair(a, b)?),
         ("<=>" | "<->", [a, b], ..) => Form::Iff(pair(a, b)?),
         ("until", [a, b], ..) => Form::Until(pair(a, b)?),
+        ("can", [Sexp::List(roles, _), body], ..) => {
+            let roles = roles.iter().map(|role| role.term(source)).collect::<Parsed<_>>()?;
+            Form::Can(Ability::Objective, roles, formula(body)?.into())
+        }
+        ("orelse", [_, _, ..], ..) => {
+            Form::Prioritised(Priority::Disjunction, args.iter().map(formula).collect::<Parsed<_>>()?)
+        }
+        ("andalso", [_, _, ..], ..) => {
+            Form::Prioritised(Priority::Conjunction, args.iter().map(formula).collect::<Parsed<_>>()?)
+        }
         ("=", [a, b], ..) => Form::Equal(a.term(source)?, b.term(source)?),
         ("!=", [a, b], ..) => Form::Not(Formula { form: Form::Equal(a.term(source)?, b.term(source)?), span }.into()),
         ("forall", [bound, body], ..) => quantified(Quantifier::Forall, bound, body)?,

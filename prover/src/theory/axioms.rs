@@ -24,6 +24,8 @@ pub enum AxiomKind {
     SuccessorState,
     /// Axioms (7) to (9).
     Knowledge,
+    /// The strategy rules that roles follow (Zhang and Thielscher, sections 7.2 and 7.3).
+    Strategy,
 }
 
 /// One sentence of a game's theory. Its free variables are universally quantified.
@@ -48,19 +50,19 @@ impl Axiom {
     }
 }
 
-fn variable(name: &str) -> Expression {
+pub(crate) fn variable(name: &str) -> Expression {
     Expression::Variable(name.to_owned())
 }
 
-fn call<const N: usize>(name: &'static str, args: [&Expression; N]) -> Expression {
+pub(crate) fn call<const N: usize>(name: &'static str, args: [&Expression; N]) -> Expression {
     Expression::Calculus(name, args.into_iter().cloned().collect())
 }
 
-fn holds<const N: usize>(name: &'static str, args: [&Expression; N]) -> Sentence {
+pub(crate) fn holds<const N: usize>(name: &'static str, args: [&Expression; N]) -> Sentence {
     Sentence::Atom(call(name, args))
 }
 
-fn fixed(kind: AxiomKind, subject: &str, equation: u32, sentence: Sentence) -> Axiom {
+pub(crate) fn fixed(kind: AxiomKind, subject: &str, equation: u32, sentence: Sentence) -> Axiom {
     Axiom { kind, subject: subject.to_owned(), equation, recursive: false, sentence }
 }
 
@@ -86,9 +88,18 @@ impl Theory {
         })
     }
 
-    /// The mapping of section 4.3: an atom with its situation and action.
-    fn translate(&self, relation: Relation, mut args: Vec<Expression>) -> Sentence {
-        let (action, situation) = (variable("A"), variable("S"));
+    fn translate(&self, relation: Relation, args: Vec<Expression>) -> Sentence {
+        self.situate(relation, args, variable("A"), variable("S"))
+    }
+
+    /// The mapping of section 4.3: an atom with its action and situation.
+    pub fn situate(
+        &self,
+        relation: Relation,
+        mut args: Vec<Expression>,
+        action: Expression,
+        situation: Expression,
+    ) -> Sentence {
         match (relation, args.as_slice()) {
             (Relation::INIT, [fluent]) => holds("Holds", [fluent, &call("s0", [])]),
             (Relation::TRUE, [fluent]) => holds("Holds", [fluent, &situation]),

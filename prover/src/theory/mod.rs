@@ -10,6 +10,7 @@ mod sentence;
 use std::sync::Arc;
 
 pub use axioms::{Axiom, AxiomKind};
+pub(crate) use axioms::{call, fixed, holds, variable};
 pub(crate) use sentence::{Expression, Sentence};
 
 use crate::interner::Map;

@@ -1,6 +1,6 @@
 //! Exported rules are safe, and are the same game.
 
-use ken_prover::{Game, Syntax};
+use ken_prover::{Game, GameFormat, Syntax};
 
 use crate::{Case, for_games};
 
@@ -9,7 +9,7 @@ fn exported_rules_are_safe_and_play_alike() {
     let mut repaired = 0;
     for_games(14_000_000, 60, false, |Case { game, tree, budget, .. }| {
         for syntax in [Syntax::Kif, Syntax::Prolog] {
-            let text = game.export_rules(syntax, budget).unwrap();
+            let text = game.export(GameFormat::Rules(syntax), budget).unwrap().text;
             let exported = Game::compile(text.as_bytes(), budget).unwrap_or_else(|error| panic!("{error}\n{text}"));
             let is_unsafe = |game: &Game| {
                 game.warnings().iter().any(|w| ["unbound-role", "local-variable", "caller-bound"].contains(&w.code))

@@ -22,6 +22,8 @@ pub enum Formula {
     /// `knows(R, f)` for the fluent `f/1`.
     KnowsValue(Ground),
     Temporal(&'static str, Box<Formula>),
+    /// A formula whose truth in each situation has been worked out elsewhere.
+    Given(String, Vec<bool>),
 }
 
 use Formula::*;
@@ -30,6 +32,7 @@ impl Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Atom(atom) => atom.fmt(f),
+            Given(text, _) => f.write_str(text),
             Initial => f.write_str("initial"),
             Equal(left, right) => write!(f, "{left} = {right}"),
             Not(operand) => write!(f, "not {operand}"),
@@ -115,7 +118,7 @@ impl<'a> Generator<'a> {
             let depth = if generator.random.usize(..4) == 0 { 0 } else { depth - 1 };
             generator.formula(depth)
         };
-        match self.random.usize(..if self.with_time { 20 } else { 15 }) {
+        match self.random.usize(..if self.with_time { 22 } else { 15 }) {
             0 | 1 => Not(inner(self).into()),
             2..=4 => Binary(self.random.choice(["and", "or", "->", "<->"]).unwrap(), [inner(self), inner(self)].into()),
             5..=9 => Modal(
@@ -132,7 +135,7 @@ impl<'a> Generator<'a> {
             15..=18 => {
                 Temporal(self.random.choice(["next", "next", "always", "eventually"]).unwrap(), inner(self).into())
             }
-            _ => Binary("until", [inner(self), inner(self)].into()),
+            choice => Binary(["until", "orelse", "andalso"][choice - 19], [inner(self), inner(self)].into()),
         }
     }
 
@@ -193,6 +196,15 @@ impl<'a> Meaning<'a> {
         self.everywhere(&self.on_points(formula, values))
     }
 
+    /// For each situation, whether the formula holds in the one before on every play through both.
+    pub fn on_the_way_to(&self, formula: &Formula) -> Vec<bool> {
+        let mut holds = vec![true; self.tree.nodes.len()];
+        for (point, truth) in self.points.iter().zip(self.on_points(formula, &Values::new())) {
+            point.1.into_iter().for_each(|next| holds[next] &= truth);
+        }
+        holds
+    }
+
     fn everywhere(&self, truth: &[bool]) -> Vec<bool> {
         let mut holds = vec![true; self.tree.nodes.len()];
         self.points.iter().zip(truth).for_each(|(point, truth)| holds[point.0] &= truth);
@@ -238,12 +250,17 @@ impl<'a> Meaning<'a> {
                     (node, _) => nodes[node].facts.contains(&atom),
                 })
             }
+            Given(_, truth) => each(&|point| truth[self.points[point].0]),
             Initial => each(&|point| self.points[point].0 == 0),
             Equal(left, right) => each(&|_| resolve(left, values) == resolve(right, values)),
             Not(operand) => self.on_points(operand, values).iter().map(|truth| !truth).collect(),
             Binary(sign, sides) => {
                 let [a, b] = sides.each_ref().map(|side| self.on_points(side, values));
+                let never = |truth: &dyn Fn(usize) -> bool| self.everywhere(&each(&|point| !truth(point)));
+                let (never_a, never_both) = (never(&|point| a[point]), never(&|point| a[point] && b[point]));
                 each(&|point| match *sign {
+                    "orelse" => a[point] || never_a[self.points[point].0] && b[point],
+                    "andalso" => a[point] && (b[point] || never_both[self.points[point].0]),
                     "and" => a[point] && b[point],
                     "or" => a[point] || b[point],
                     "->" => !a[point] || b[point],

@@ -4,6 +4,8 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod abilities;
+mod atl;
 mod exports;
 mod following;
 mod formulas;
@@ -11,6 +13,7 @@ mod games;
 mod proofs;
 mod reference;
 mod regression;
+mod strategies;
 
 use std::collections::BTreeSet;
 
@@ -20,8 +23,13 @@ use ken_prover::{Answer, At, Budget, Engine, Game, Verdict, Witness};
 use reference::{Facts, Tree, values_of};
 
 /// The engines, and the operators that each does not answer. A new engine joins here.
-const ENGINES: [(Engine, &[&str]); 4] =
-    [(Engine::Worlds, TIME), (Engine::Sat, &[]), (Engine::Auto, &[]), (Engine::Regression, TIME_AND_COMMON)];
+const ENGINES: [(Engine, &[&str]); 5] = [
+    (Engine::Strategy, &[]),
+    (Engine::Worlds, TIME),
+    (Engine::Sat, &[]),
+    (Engine::Auto, &[]),
+    (Engine::Regression, TIME_AND_COMMON),
+];
 const TIME_AND_COMMON: &[&str] = &["common(", "next(", "always(", "eventually(", "until(", "does(", "sees(", "effect("];
 const TIME: &[&str] = TIME_AND_COMMON.split_at(1).1;
 
@@ -268,16 +276,9 @@ fn odds_match() {
                 (random.usize(..tree.nodes.len()), random.usize(..tree.roles.len()), random.usize(..=2));
             let formula = Generator::new(random, tree).formula(depth);
             let (truth, nodes) = (Meaning::new(tree).of(&formula, &Values::new()), tree.look_alikes(node, role));
-            let scale = nodes.iter().fold(1, |scale, &node| num_integer::lcm(scale, tree.nodes[node].rarity));
-            let weight = |wanted: &dyn Fn(usize) -> bool| {
-                nodes.iter().filter(|&&n| wanted(n)).map(|&n| scale / tree.nodes[n].rarity).sum::<u128>()
-            };
-            let (part, all) = (weight(&|node| truth[node]), weight(&|_| true));
-            let divisor = num_integer::gcd(part, all);
-            let expected = format!("{}/{}", part / divisor, all / divisor);
             let odds = game.odds(&formula.to_string(), tree.roles[role].0, &tree.view(node, role), budget).unwrap();
-            assert_eq!(odds.probability.as_deref(), Ok(expected.strip_suffix("/1").unwrap_or(&expected)), "{formula}");
-            fractions += usize::from(part % all != 0);
+            assert_eq!(odds.probability, Ok(tree.chance(&truth, &nodes)), "{formula}");
+            fractions += usize::from(odds.probability.unwrap().contains('/'));
         }
     });
     assert!(fractions > 10);

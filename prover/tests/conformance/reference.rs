@@ -135,6 +135,7 @@ impl Rules {
 }
 
 /// A situation.
+#[derive(Clone)]
 pub struct Node {
     pub parent: Option<usize>,
     pub children: Vec<usize>,
@@ -150,7 +151,9 @@ pub struct Node {
 }
 
 /// All plays of a game up to some length.
+#[derive(Clone)]
 pub struct Tree {
+    pub rules: String,
     pub roles: Vec<Ground>,
     pub constants: Vec<Ground>,
     pub nodes: Vec<Node>,
@@ -198,7 +201,12 @@ impl Tree {
         }];
         for index in 0..most {
             let Some(node) = nodes.get(index) else {
-                return Some(Self { roles, constants: rules.constants.into_iter().collect(), nodes });
+                return Some(Self {
+                    rules: text.into(),
+                    roles,
+                    constants: rules.constants.into_iter().collect(),
+                    nodes,
+                });
             };
             if node.play.len() == depth || node.facts.contains(&Ground("terminal", Vec::new())) {
                 continue;
@@ -243,6 +251,16 @@ impl Tree {
     /// The situations that a role cannot tell from this one.
     pub fn look_alikes(&self, node: usize, role: usize) -> Vec<usize> {
         (0..self.nodes.len()).filter(|&other| self.nodes[other].views[role] == self.nodes[node].views[role]).collect()
+    }
+
+    /// The chance of something among these situations, as ken prints it.
+    pub fn chance(&self, truth: &[bool], nodes: &[usize]) -> String {
+        let scale = nodes.iter().fold(1, |scale, &node| num_integer::lcm(scale, self.nodes[node].rarity));
+        let weight = |all: bool| {
+            nodes.iter().filter(|&&node| all || truth[node]).map(|&node| scale / self.nodes[node].rarity).sum::<u128>()
+        };
+        let divisor = num_integer::gcd(weight(false), weight(true));
+        format!("{}/{}", weight(false) / divisor, weight(true) / divisor).trim_end_matches("/1").into()
     }
 
     pub fn after(&self, node: usize) -> String {

@@ -11,7 +11,7 @@ fn all_are_strictly_valid() {
         .map(|entry| entry.unwrap().path())
         .collect();
     assert!(files.len() >= 7);
-    for path in files.iter().filter(|path| path.is_file()) {
+    for path in files.iter().filter(|path| path.extension().is_some_and(|ending| ending != "strategies")) {
         assert_eq!(builtin(path.file_name().unwrap().to_str().unwrap()).warnings(), [], "{path:?}");
     }
 }

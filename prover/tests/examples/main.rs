@@ -8,6 +8,7 @@ mod proofs;
 mod questions;
 mod regression;
 mod rules;
+mod strategies;
 mod suites;
 
 use ken_prover::{Answer, At, Budget, Diagnostic, Engine, Error, Game, Verdict};

@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 mod serve;
+mod strategy;
 mod values;
 
 use std::path::PathBuf;
@@ -8,9 +9,10 @@ use std::time::Duration;
 
 use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
-use ken_client::api;
+use ken_client::{At, api};
 
 pub use serve::Serve;
+pub use strategy::{Conduct, Strategy};
 use values::{size, time};
 
 /// Proves what the players of a game know.
@@ -81,7 +83,10 @@ pub enum Command {
     Regress(Regress),
     /// Run suites of questions with expected answers
     Test(Test),
-    /// Print a game's rules in another syntax, with those that are unsafe made safe
+    /// Work with strategy rules: their moves, their properties, their outcomes, and replies to them
+    #[command(subcommand)]
+    Strategy(Strategy),
+    /// Print a game in another form
     Export(Export),
     /// List the built-in games, or print the rules of one
     Games(Games),
@@ -103,18 +108,36 @@ pub struct Ask {
     pub game: Game,
     /// Such as "knows(xplayer, cell(2,2,x))" or "does xplayer know cell(2,2)?"
     pub formula: String,
-    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)"
-    #[arg(long, value_name = "MOVES", conflicts_with_all = ["role", "view"], allow_hyphen_values = true)]
-    pub after: Option<String>,
-    /// The role whose view is given
-    #[arg(long = "as")]
-    pub role: Option<String>,
-    /// That role's own moves and percepts: "noop -> yourmove; mark(1,2)"
-    #[arg(long, requires = "role", allow_hyphen_values = true)]
-    pub view: Option<String>,
+    #[command(flatten)]
+    pub place: Place,
     /// The method. It never changes the verdict
     #[arg(long, default_value = "auto")]
     pub engine: Engine,
+    /// Write the strategy behind a true `can` to this strategy file, as the rule `plan`
+    #[arg(long, value_name = "FILE")]
+    pub save_strategy: Option<PathBuf>,
+    #[command(flatten)]
+    pub conduct: Conduct,
+}
+
+#[derive(Args)]
+pub struct Place {
+    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)"
+    #[arg(long, value_name = "MOVES", conflicts_with_all = ["as_role", "view"], allow_hyphen_values = true)]
+    pub after: Option<String>,
+    /// The role whose view is given
+    #[arg(long = "as", value_name = "ROLE")]
+    pub as_role: Option<String>,
+    /// That role's own moves and percepts: "noop -> yourmove; mark(1,2)"
+    #[arg(long, requires = "as_role", allow_hyphen_values = true)]
+    pub view: Option<String>,
+}
+
+impl Place {
+    pub fn at(&self) -> At {
+        let text = |given: &Option<String>| given.clone().unwrap_or_default();
+        self.as_role.as_ref().map_or(At::after(text(&self.after)), |role| At::view(role, text(&self.view)))
+    }
 }
 
 #[derive(Args)]
@@ -132,6 +155,8 @@ pub struct Prove {
     /// Write the formulas behind a `holds` to this folder, in DIMACS. This takes the sat engine
     #[arg(long, value_name = "DIR")]
     pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 #[derive(Args)]
@@ -146,6 +171,8 @@ pub struct Odds {
     /// That role's own moves and percepts: "choose(1); noop -> 3"
     #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
     pub view: String,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 #[derive(Args)]
@@ -164,12 +191,17 @@ pub struct Count {
     /// Count the plays of exactly this many steps
     #[arg(long, value_name = "STEPS")]
     pub depth: u32,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 #[derive(Args)]
 pub struct Games {
     /// The game whose rules to print
     pub name: Option<String>,
+    /// Print its strategy file instead
+    #[arg(long, requires = "name")]
+    pub strategy_file: bool,
 }
 
 #[derive(Args)]
@@ -185,6 +217,8 @@ pub struct Axioms {
     /// For tptp and smt2: a formula to be proved for all those situations
     #[arg(long, value_name = "FORMULA")]
     pub conjecture: Option<String>,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
@@ -199,15 +233,33 @@ pub enum TheoryFormat {
 pub struct Export {
     #[command(flatten)]
     pub game: Game,
-    /// The syntax
+    /// The form
     #[arg(long)]
     pub format: GameFormat,
+    /// For asp: the most steps of a play
+    #[arg(long, value_name = "STEPS", required_if_eq("format", "asp"))]
+    pub depth: Option<u32>,
+    /// For atl-star: the formula
+    #[arg(long, required_if_eq("format", "atl-star"))]
+    pub formula: Option<String>,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum GameFormat {
+    /// The rules in KIF, with those that are unsafe made safe
     Kif,
+    /// The same in Prolog style
     Prolog,
+    /// An answer set program for clingo, whose answer sets are the plays that comply
+    Asp,
+    /// The concurrent game structure, for MCMAS
+    Ispl,
+    /// A theory of ATL that holds in that structure
+    Atl,
+    /// A formula in ATL* over that structure
+    AtlStar,
 }
 
 #[derive(Args)]
@@ -252,6 +304,7 @@ pub enum Engine {
     Worlds,
     Sat,
     Regression,
+    Strategy,
 }
 
 impl From<Engine> for api::Engine {
@@ -261,6 +314,7 @@ impl From<Engine> for api::Engine {
             Engine::Worlds => Self::Worlds,
             Engine::Sat => Self::Sat,
             Engine::Regression => Self::Regression,
+            Engine::Strategy => Self::Strategy,
         }
     }
 }

@@ -1,10 +1,10 @@
 //! `ken ask` and `ken odds`.
 
-use ken_client::At;
 use ken_client::api::{AskResponse, Assignment, Binding, Engine, Verdict};
 use serde_json::{Value, json};
 
-use crate::arguments::{Ask, Odds, Options};
+use super::strategy;
+use crate::arguments::{Ask, Odds, Options, Place};
 use crate::evidence;
 use crate::report::{Problem, Report, Status, enum_name};
 use crate::session::Session;
@@ -26,22 +26,14 @@ pub fn values_json(assignments: &[Assignment]) -> Value {
 }
 
 pub async fn ask(arguments: Ask, options: &Options) -> Result<Report, Problem> {
-    let mut session = Session::open(&arguments.game.game, options).await?;
+    let mut session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
     session.game = session.game.engine(arguments.engine.into());
-    let view = arguments.role.map(|role| (role, arguments.view.unwrap_or_default()));
-    answered(&session, &arguments.formula, arguments.after.unwrap_or_default(), view).await
+    let report = answered(&session, &arguments.formula, &arguments.place).await?;
+    strategy::save(report, arguments.save_strategy)
 }
 
-pub async fn answered(
-    session: &Session,
-    formula: &str,
-    after: String,
-    view: Option<(String, String)>,
-) -> Result<Report, Problem> {
-    let on_view = view.is_some();
-    let answer = session
-        .finish(session.game.ask(formula, view.map_or(At::after(after), |(role, view)| At::view(role, view))))
-        .await?;
+pub async fn answered(session: &Session, formula: &str, place: &Place) -> Result<Report, Problem> {
+    let (answer, on_view) = (session.finish(session.game.ask(formula, place.at())).await?, place.as_role.is_some());
     let status = match answer.verdict() {
         Verdict::True => Status::Yes,
         Verdict::False | Verdict::Depends => Status::No,
@@ -63,6 +55,7 @@ pub fn answer_json(answer: &AskResponse) -> Value {
         "evidence": { "witnesses": witnesses },
         "bindings": answer.bindings.iter().map(binding).collect::<Value>(),
         "engine": engine_name(answer.engine()),
+        "strategy": answer.strategy.as_ref().map(strategy::table_json),
     })
 }
 
@@ -92,12 +85,17 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
             beside = witness.play.as_ref();
         }
     }
-    text
+    text + &answer.strategy.as_ref().map(strategy::table_text).unwrap_or_default()
 }
 
 pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem> {
-    chance(&Session::open(&arguments.game.game, options).await?, &arguments.formula, &arguments.role, &arguments.view)
-        .await
+    chance(
+        &Session::conducted(&arguments.game.game, arguments.conduct, options).await?,
+        &arguments.formula,
+        &arguments.role,
+        &arguments.view,
+    )
+    .await
 }
 
 pub async fn chance(session: &Session, formula: &str, role: &str, view: &str) -> Result<Report, Problem> {

@@ -3,10 +3,10 @@
 use ken_client::api::{Check, ProofVerdict, Property};
 use serde_json::{Value, json};
 
-use super::prove::{status, word};
+use super::prove::{status, word, worst};
 use crate::arguments::{Game, Options};
 use crate::evidence::{self, columns};
-use crate::report::{Problem, Report, Status, enum_name};
+use crate::report::{Problem, Report, enum_name};
 use crate::session::Session;
 
 fn statement(check: &Check) -> String {
@@ -53,16 +53,13 @@ pub async fn lint(arguments: Game, options: &Options) -> Result<Report, Problem>
     text += &format!("{}{}", if lint.remarks.is_empty() { "" } else { "\n" }, remarks.text());
     let cut_short = lint.remarks_cut_short.map(|unknown| unknown.message);
     text.extend(cut_short.iter().map(|why| format!("\nThe search for what can never matter did not finish: {why}.\n")));
-    // A fault that was found outweighs a check that was not finished.
-    let worst = [ProofVerdict::Refuted, ProofVerdict::Unknown]
-        .into_iter()
-        .find(|&v| lint.checks.iter().any(|c| c.verdict() == v));
+    let worst = worst(lint.checks.iter().map(Check::verdict));
     let json = json!({
-        "verdict": word(worst.unwrap_or(ProofVerdict::Holds)),
+        "verdict": word(worst),
         "checks": lint.checks.iter().map(check_json).collect::<Value>(),
         "remarks": remarks.json(),
         "remarks_cut_short": cut_short,
     });
-    let report = Report::new(worst.map_or(Status::Yes, status), text, json);
+    let report = Report::new(status(worst), text, json);
     Ok(report.or_unknown(lint.unknown.as_ref()).with_diagnostics(&session.locate(&lint.diagnostics)))
 }

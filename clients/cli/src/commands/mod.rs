@@ -8,6 +8,7 @@ mod regress;
 mod rules;
 mod serve;
 mod state;
+mod strategy;
 mod test;
 
 use crate::arguments::{Command, Options};
@@ -28,6 +29,7 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Regress(arguments) => regress::regress(arguments, options).await,
         Command::Test(arguments) => test::test(arguments, options).await,
         Command::Export(arguments) => rules::export(arguments, options).await,
+        Command::Strategy(arguments) => strategy::strategy(arguments, options).await,
         Command::Mcp => mcp::mcp(options).await,
     }
 }

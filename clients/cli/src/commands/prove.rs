@@ -30,8 +30,15 @@ pub fn status(verdict: ProofVerdict) -> Status {
     }
 }
 
+/// A fault that was found outweighs a check that was not finished.
+pub fn worst(verdicts: impl Iterator<Item = ProofVerdict>) -> ProofVerdict {
+    verdicts
+        .min_by_key(|&verdict| (verdict != ProofVerdict::Refuted, verdict == ProofVerdict::Holds))
+        .unwrap_or(ProofVerdict::Holds)
+}
+
 pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
+    let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
     let game = session.game.clone().engine(arguments.engine.into());
     let scope = arguments.depth.map_or(Scope::whole_game(), Scope::up_to).certified(arguments.certificate.is_some());
     let proof = if std::io::stderr().is_terminal() {

@@ -32,18 +32,24 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
 }
 
 pub async fn export(arguments: Export, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
-    let format = match arguments.format {
+    let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
+    let mut request =
+        api::ExportGameRequest { depth: arguments.depth, formula: arguments.formula, ..Default::default() };
+    request.set_format(match arguments.format {
         GameFormat::Kif => api::GameFormat::Kif,
         GameFormat::Prolog => api::GameFormat::Prolog,
-    };
-    let response = session.finish(session.game.export(format)).await?;
+        GameFormat::Asp => api::GameFormat::Asp,
+        GameFormat::Ispl => api::GameFormat::Ispl,
+        GameFormat::Atl => api::GameFormat::Atl,
+        GameFormat::AtlStar => api::GameFormat::AtlStar,
+    });
+    let response = session.finish(session.game.export(request)).await?;
     let report = Report::new(Status::Yes, response.document.clone(), json!({ "document": response.document }));
     Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
 }
 
 pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
+    let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
     let format = match arguments.format {
         TheoryFormat::Text => api::TheoryFormat::Unspecified,
         TheoryFormat::Latex => api::TheoryFormat::Latex,
@@ -66,17 +72,21 @@ pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Prob
 }
 
 pub async fn games(arguments: Games, options: &Options) -> Result<Report, Problem> {
-    listed(&client(options).await?, arguments.name).await
+    listed(&client(options).await?, arguments.name, arguments.strategy_file).await
 }
 
-pub async fn listed(client: &ken_client::Client, name: Option<String>) -> Result<Report, Problem> {
-    let games = client.games().await?;
+pub async fn listed(client: &ken_client::Client, name: Option<String>, strategy_file: bool) -> Result<Report, Problem> {
     let Some(name) = name else {
+        let games = client.games().await?;
         let rows: Vec<_> = games.iter().map(|game| vec![game.name.clone(), game.summary.clone()]).collect();
         let listed: Value = games.iter().map(|game| json!({ "name": game.name, "summary": game.summary })).collect();
         return Ok(Report::new(Status::Yes, columns(&rows, ""), json!({ "games": listed })));
     };
-    let missing = || Problem::BadInput(format!("there is no built-in game `{name}`; `ken games` lists them"));
-    let BuiltinGame { name, summary, rules } = games.into_iter().find(|game| game.name == name).ok_or_else(missing)?;
-    Ok(Report::new(Status::Yes, rules.clone(), json!({ "name": name, "summary": summary, "rules": rules })))
+    let BuiltinGame { name, summary, rules, strategies } = client.describe(&name).await?;
+    let text = if strategy_file { &strategies } else { &rules };
+    Ok(Report::new(
+        Status::Yes,
+        text.clone(),
+        json!({ "name": name, "summary": summary, "rules": rules, "strategies": strategies }),
+    ))
 }

@@ -37,7 +37,7 @@ pub async fn state_after(session: &Session, after: &str) -> Result<Report, Probl
 }
 
 pub async fn count(arguments: Count, options: &Options) -> Result<Report, Problem> {
-    let session = Session::open(&arguments.game.game, options).await?;
+    let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
     let response = session.finish(session.game.count(arguments.depth)).await?;
     let counts = response.counts.unwrap_or_default();
     let number = |decimal: &str| Value::from(decimal.parse::<Number>().ok());

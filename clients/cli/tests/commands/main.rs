@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod strategies;
 mod suites;
 
 use std::io::{BufRead, BufReader, Write};

@@ -80,7 +80,7 @@ async fn long_proofs_fill_their_queue_but_do_not_hold_up_small_questions() {
 #[tokio::test]
 async fn a_deadline_stops_the_work_even_in_grounding() {
     let service = Service::new(config(|_| {}));
-    let game = Some(api::Game { source: Some(api::game::Source::Rules(vast().into())), strict: false });
+    let game = Some(api::Game { source: Some(api::game::Source::Rules(vast().into())), ..Default::default() });
     let mut request = tonic::Request::new(api::GetStateRequest { game, ..Default::default() });
     request.set_timeout(Duration::from_millis(100));
     let status = KenServiceClient::new(service.clone().into_grpc()).get_state(request).await.unwrap_err();

@@ -63,7 +63,7 @@ async fn a_game_is_named_by_its_id_once_the_server_has_it() {
     assert_eq!((first.verdict(), second.verdict()), (Verdict::True, Verdict::False));
     // The warning about `?r` comes only with the rules.
     assert_eq!((first.diagnostics.len(), second.diagnostics.len()), (1, 0));
-    let unknown = api::Game { source: Some(api::game::Source::Id("0".repeat(64))), strict: false };
+    let unknown = api::Game { source: Some(api::game::Source::Id("0".repeat(64))), ..Default::default() };
     let status = KenServiceClient::new(channel)
         .get_state(api::GetStateRequest { game: Some(unknown), ..Default::default() })
         .await;

@@ -38,7 +38,7 @@ impl Rewriter<'_, '_> {
     /// that was left open is filled in if it can only be one.
     pub fn regress(&mut self, question: &Question, sketch: &mut Sketch) -> Result<Claim> {
         let steps = (0..sketch.steps.len()).map(|step| self.candidates(sketch, step)).collect::<Result<Vec<_>>>()?;
-        let (present, mut cases) = (self.present(question.claim)?, Vec::new());
+        let (present, mut cases) = (self.inquiry.ever_present(question.claim)?, Vec::new());
         for instance in self.inquiry.instances(question.free, question.claim, &present)? {
             let mut parts: Vec<_> =
                 question.free.iter().zip(instance.values).map(|(v, value)| self.equation(v, value)).collect();

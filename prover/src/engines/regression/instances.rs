@@ -10,7 +10,7 @@ use crate::interner::Map;
 use crate::query::{Claim, Inquiry};
 use crate::rules::{Relation, Stage, TermId};
 
-pub(super) struct Instances {
+pub(crate) struct Instances {
     /// It has terms of its own.
     grounder: Grounder,
     /// By node.

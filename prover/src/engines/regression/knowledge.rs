@@ -24,7 +24,7 @@ pub(super) struct Observations {
 
 impl Rewriter<'_, '_> {
     /// The conjuncts of axiom (5).
-    fn precondition(&mut self, action: Action) -> Vec<Claim> {
+    pub(super) fn precondition(&mut self, action: Action) -> Vec<Claim> {
         let moves: Vec<_> =
             self.inquiry.theory.roles.iter().copied().zip(self.joint_move(action).iter().copied()).collect();
         let claims = &mut self.inquiry.claims;

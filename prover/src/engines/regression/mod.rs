@@ -8,9 +8,11 @@ mod cases;
 mod instances;
 mod knowledge;
 mod laws;
+mod lookahead;
 mod rewrite;
 mod simplify;
 
+pub(crate) use instances::Instances;
 pub(crate) use rewrite::{Derivation, Rewriter};
 
 use super::{Deepening, Oracle, Path, Root};
@@ -218,7 +220,7 @@ impl<'g> Oracle<'g> for Regression<'_, 'g> {
     }
 
     fn present(&mut self, _: Option<&Situation>, claim: Claim) -> Result<Present> {
-        self.rewriter.present(claim)
+        self.rewriter.inquiry.ever_present(claim)
     }
 
     fn play(&self, situation: &Situation) -> (Play, usize) {

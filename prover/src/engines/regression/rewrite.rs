@@ -9,7 +9,7 @@ use crate::engines::sat::AnyState;
 use crate::error::{Error, Limit, Result};
 use crate::graph::post_order;
 use crate::interner::{Interner, Map, Set};
-use crate::query::{Claim, Inquiry, Link, Present, Scope, Statement};
+use crate::query::{Claim, Inquiry, Link, Statement};
 use crate::rules::{Relation, Stage, TermId};
 
 /// A derivation keeps this many steps, and counts the rest.
@@ -75,6 +75,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
                 Statement::Possible(Link::Continuation, _) => {
                     Err(Limit::Unsupported("regression does not look ahead in time"))?
                 }
+                Statement::Can(..) => Err(Limit::Unsupported("what a coalition can do has no regression"))?,
                 _ => {}
             }
         }
@@ -117,13 +118,6 @@ impl<'a, 'g> Rewriter<'a, 'g> {
             none => none.insert(AnyState::new(self.inquiry)?),
         };
         Ok((states, self.inquiry))
-    }
-
-    /// All atoms that can ever restrict the variables of a claim.
-    pub fn present(&mut self, claim: Claim) -> Result<Present> {
-        let atoms =
-            self.inquiry.guards(claim).into_iter().map(|relation| Ok((relation, self.inquiry.all_atoms(relation)?)));
-        Ok(Present { scope: Scope::Everywhere, atoms: atoms.collect::<Result<_>>()? })
     }
 
     /// What a claim about the start comes to.
@@ -188,7 +182,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
         Ok(parts.into_iter().map(Claim::positive).collect())
     }
 
-    fn definition(&mut self, atom: Claim) -> Result<Claim> {
+    pub(super) fn definition(&mut self, atom: Claim) -> Result<Claim> {
         if !self.definitions.contains_key(&atom) {
             let (relation, args) = self.inquiry.claims.as_atom(atom).ok_or(Error::Internal("a claim is not closed"))?;
             self.definitions.insert(atom, self.instances.definition(relation, &args, self.inquiry)?);
@@ -223,7 +217,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
                 self.inquiry.claims.and(operands)
             }
             (Statement::Exists(..) | Statement::Exactly(..), _) => {
-                let present = self.present(claim)?;
+                let present = self.inquiry.ever_present(claim)?;
                 let expanded = self.inquiry.expand(claim, &present)?;
                 self.rewrite(expanded, pass)?
             }

@@ -126,7 +126,7 @@ impl Sat<'_, '_> {
             Statement::True => Wire::constant(!negated),
             Statement::Initial => if at.time == 0 { u.starts_initially } else { Wire::FALSE }.negate_if(negated),
             Statement::Atom(relation, args) => self.atom(u, at, *relation, args)?.negate_if(negated),
-            Statement::Equal(..) => return Err(Error::Internal("a claim is not closed")),
+            Statement::Equal(..) | Statement::Can(..) => return Err(Error::Internal("a claim is not closed")),
             Statement::And(operands) => return self.junction(u, at, operands, negated, seat),
             Statement::Exists(..) | Statement::Exactly(..) => {
                 let present = self.present_at(u, at, claim)?;

@@ -33,7 +33,7 @@ use crate::rules::Pattern;
 use common::Component;
 use encode::Moment;
 use invariants::Invariants;
-use solver::Effort;
+pub(crate) use solver::{Effort, Model, Solver};
 use unrolling::{Bond, Unrolling, Views};
 
 /// How many unrollings are kept for further questions about their belief.
@@ -289,7 +289,7 @@ impl<'a, 'g> Sat<'a, 'g> {
                 self.holds(point, *body)? || self.follow(point, link, *body)?.is_some()
             }
             Statement::Possible(link, body) => self.follow(point, link, *body)?.is_some(),
-            Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) => {
+            Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) | Statement::Can(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
         })

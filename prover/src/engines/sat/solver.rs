@@ -13,7 +13,7 @@ use crate::circuit::{Circuit, Node, Wire};
 use crate::error::Limit;
 
 /// The meter of one engine, which all its solvers report to.
-pub(super) type Effort = Rc<RefCell<Meter>>;
+pub(crate) type Effort = Rc<RefCell<Meter>>;
 
 struct Interrupt {
     effort: Effort,
@@ -31,9 +31,9 @@ impl cadical::Callbacks for Interrupt {
 }
 
 /// The values of a solver's variables in one model.
-pub(super) struct Model(Vec<bool>);
+pub(crate) struct Model(Vec<bool>);
 
-pub(super) struct Solver {
+pub(crate) struct Solver {
     cadical: cadical::Solver<Interrupt>,
     effort: Effort,
     /// For each node, its variable, or 0 if it is not encoded.

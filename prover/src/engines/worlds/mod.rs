@@ -12,7 +12,7 @@ mod truth;
 
 use num_bigint::BigUint;
 
-pub(crate) use count::count;
+pub(crate) use count::{Counts, count};
 
 use super::{Deepening, Oracle, Path, Root};
 use crate::budget::Meter;
@@ -21,7 +21,8 @@ use crate::query::{Claim, Inquiry, Link, Play, Present, Scope};
 use crate::rules::TermId;
 use layers::Layers;
 use level::{Filter, Level};
-use states::States;
+pub(crate) use states::{Asked, Extension, States};
+pub(crate) use transitions::{Demand, Transitions};
 use truth::Truths;
 
 pub(crate) struct Worlds<'a, 'g> {
@@ -94,7 +95,7 @@ impl<'a, 'g> Worlds<'a, 'g> {
     /// The steps that a role's view could go on with: those with this move if there are any.
     fn possible_steps(&mut self, role: usize, own_move: TermId) -> Result<Vec<String>> {
         self.meter.allow(1_000_000);
-        let demand = transitions::Demand::new(self.inquiry.theory.roles.len(), vec![role]);
+        let demand = Demand::new(self.inquiry.theory.roles.len(), vec![role]);
         let from = self.last().sheets[0].states();
         let transitions = self.states.expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
         let mut seen: Vec<_> =

@@ -10,13 +10,13 @@ use crate::budget::{Meter, bytes_of};
 use crate::circuit::{Circuit, Columns, Grounder, Sliced, Wire, ones};
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Interner, Map};
-use crate::rules::TermId;
+use crate::rules::{Relation, TermId};
 
 /// The worlds that go through the circuit together. A multiple of 64.
 pub(super) const BLOCK: usize = 4096;
 
 #[derive(Default)]
-pub(super) struct States {
+pub(crate) struct States {
     /// The fluent of each bit, in the order in which they turned up.
     fluents: Vec<TermId>,
     bits: Map<TermId, usize>,
@@ -30,7 +30,7 @@ pub(super) struct States {
 
 /// For each of some atoms, the states in which it holds, as bits.
 #[derive(Default)]
-pub(super) struct Extension {
+pub(crate) struct Extension {
     keys: Interner<TermId>,
     words: usize,
     bits: Vec<u64>,
@@ -61,8 +61,11 @@ impl Extension {
     }
 }
 
+/// A relation, and for a helper on demand the atom that is asked for.
+pub(crate) type Asked = (Relation, Option<Vec<TermId>>);
+
 /// Reads some atoms off a grounder, each as a key and a wire.
-pub(super) type Reading<'a> = &'a dyn Fn(&mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>>;
+pub(crate) type Reading<'a> = &'a dyn Fn(&mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>>;
 
 /// Grounds a circuit for this many worlds, unless that is more work than taking them one by one is likely to be.
 pub(super) fn try_grounding<T>(
@@ -132,6 +135,11 @@ impl States {
         ones(self.row(state)).map(|bit| self.fluents[bit]).collect()
     }
 
+    pub fn has(&self, state: u32, fluent: TermId) -> bool {
+        let is_set = |&bit: &usize| self.row(state).get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1);
+        self.bits.get(&fluent).is_some_and(is_set)
+    }
+
     pub fn observation(&mut self, own_move: TermId, percepts: &[TermId]) -> u32 {
         self.observations.intern(&[&[own_move], percepts].concat())
     }
@@ -162,6 +170,21 @@ impl States {
         }
         grounder.set_state(self.fluents.iter().copied().zip(wires.iter().copied()));
         wires
+    }
+
+    /// Evaluates a relation in each of these states: all its atoms, or one if that is given.
+    pub fn extension(
+        &self,
+        states: &[u32],
+        (relation, args): &Asked,
+        grounder: &mut Grounder,
+        meter: &mut Meter,
+    ) -> Result<Extension> {
+        let read = |grounder: &mut Grounder| match args {
+            Some(args) => Ok(vec![(args.clone(), grounder.wire(*relation, args)?)]),
+            None => Ok(grounder.derive(*relation)?.iter().map(|(args, wire)| (args.to_vec(), wire)).collect()),
+        };
+        self.evaluate(states, &read, grounder, meter)
     }
 
     /// Evaluates some atoms of the state in each of these states.

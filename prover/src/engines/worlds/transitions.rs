@@ -13,7 +13,7 @@ use crate::rules::{Relation, TermId};
 const BATCH: usize = 1 << 16;
 
 /// Which transitions are wanted, and what about them.
-pub(super) struct Demand {
+pub(crate) struct Demand {
     /// For each role, the only moves of interest, if not all are.
     pub moves: Vec<Option<Set<TermId>>>,
     /// The roles whose observations are needed, sorted.
@@ -29,7 +29,7 @@ impl Demand {
 }
 
 #[derive(Default)]
-pub(super) struct Transitions {
+pub(crate) struct Transitions {
     roles: usize,
     /// For each role, its place among the observers.
     columns: Vec<usize>,

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::Worlds;
 use super::layers::Layers;
-use super::states::Extension;
-use crate::circuit::{Grounder, ones};
+use super::states::{Asked, Extension};
+use crate::circuit::ones;
 use crate::engines::Oracle;
 use crate::error::{Error, Result};
 use crate::interner::Map;
@@ -46,7 +46,7 @@ pub(super) struct Truths {
     states: Vec<u32>,
     indexes: Vec<Vec<u32>>,
     /// A helper on demand has an entry for each atom asked for; other relations have one for all.
-    extensions: Map<(Relation, Option<Vec<TermId>>), Rc<Extension>>,
+    extensions: Map<Asked, Rc<Extension>>,
     known: Map<(usize, Claim), Rc<Bits>>,
     pub bytes: usize,
 }
@@ -73,12 +73,8 @@ impl Worlds<'_, '_> {
             self.truths.indexes = sheets.iter().map(|sheet| sheet.worlds.iter().map(index).collect()).collect();
             self.truths.states = states;
         }
-        let read = |grounder: &mut Grounder| match &key.1 {
-            Some(args) => Ok(vec![(args.clone(), grounder.wire(relation, args)?)]),
-            None => Ok(grounder.derive(relation)?.iter().map(|(args, wire)| (args.to_vec(), wire)).collect()),
-        };
         let extension =
-            Rc::new(self.states.evaluate(&self.truths.states, &read, &mut self.inquiry.grounder, &mut self.meter)?);
+            Rc::new(self.states.extension(&self.truths.states, &key, &mut self.inquiry.grounder, &mut self.meter)?);
         self.keep(extension.bytes())?;
         self.truths.extensions.insert(key, extension.clone());
         Ok(extension)
@@ -137,7 +133,7 @@ impl Worlds<'_, '_> {
                 let reaching = Bits::new(below.beliefs(), reaches);
                 Bits::new(worlds, |world| reaching.contains(sheet.belief_of(world as u32, number) as usize))
             }
-            Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) => {
+            Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) | Statement::Can(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
         })

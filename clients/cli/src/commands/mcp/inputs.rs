@@ -9,7 +9,8 @@ const FORMULA: &str = "A formula. Atoms are the game's fluents and relations, su
     `terminal`, `goal(xplayer,100)`. Names are lower case; capitals start variables. Combine with `not`, `and`, `or`, `->`, `<->`, \
     `=`, `!=`, `forall X: p`, `exists X: p`. Knowledge nests freely: `knows(role, p)`, `possible(role, p)`, \
     `knows_whether(role, p)`, `everyone([a,b], p)`, `common([a,b], p)`, `distributed([a,b], p)`. Time: `does(role, move)`, \
-    `next(p)`, `always(p)`, `eventually(p)`, `until(p, q)`. Example: `knows(xplayer, not knows(oplayer, cell(2,2,x)))`.";
+    `next(p)`, `always(p)`, `eventually(p)`, `until(p, q)`. Ability: `can([a,b], eventually(p))`, also with `next`, `always` \
+and `until`. Example: `knows(xplayer, not knows(oplayer, cell(2,2,x)))`.";
 const AFTER: &str = "All moves so far, if you know them. Steps are separated by `;`. A step names each role that has a choice: \
     `xplayer: mark(2,2); oplayer: mark(1,1)` or `candidate: choose(1), random: hide_car(2)`. Leave it out for the start of the \
     game. Do not give it with `role`.";

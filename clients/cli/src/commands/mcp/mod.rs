@@ -10,7 +10,7 @@ use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_route
 use serde_json::{Value, json};
 
 use super::{ask, prove, rules, state};
-use crate::arguments::Options;
+use crate::arguments::{Options, Place};
 use crate::report::{Problem, Report, Status};
 use crate::session::{Session, client};
 
@@ -75,7 +75,7 @@ impl Tools {
     /// fluents, moves and percepts before you ask about it.
     #[tool(annotations(read_only_hint = true, open_world_hint = false))]
     async fn list_games(&self, Parameters(input): Parameters<inputs::Games>, context: Context) -> CallToolResult {
-        result(context, rules::listed(&self.client, input.name.filter(|name| !name.is_empty()))).await
+        result(context, rules::listed(&self.client, input.name.filter(|name| !name.is_empty()), false)).await
     }
 
     /// Checks game rules, and returns `valid`, the `roles`, and `diagnostics` with a line, a column and a hint for each
@@ -99,7 +99,8 @@ impl Tools {
     async fn ask(&self, Parameters(input): Parameters<inputs::Ask>, context: Context) -> CallToolResult {
         result(context, async {
             let view = view(input.after.as_ref(), input.role, input.view)?;
-            ask::answered(&self.session(input.game), &input.formula, input.after.unwrap_or_default(), view).await
+            let (as_role, view) = view.unzip();
+            ask::answered(&self.session(input.game), &input.formula, &Place { after: input.after, as_role, view }).await
         })
         .await
     }

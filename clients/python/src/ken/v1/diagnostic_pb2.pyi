@@ -21,6 +21,8 @@ class Input(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     INPUT_VIEW: _ClassVar[Input]
     INPUT_ROLE: _ClassVar[Input]
     INPUT_SUITE: _ClassVar[Input]
+    INPUT_STRATEGIES: _ClassVar[Input]
+    INPUT_RULE: _ClassVar[Input]
 
 class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -38,6 +40,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_UNAUTHENTICATED: _ClassVar[ErrorReason]
     ERROR_REASON_GONE: _ClassVar[ErrorReason]
     ERROR_REASON_DEADLINE_EXCEEDED: _ClassVar[ErrorReason]
+    ERROR_REASON_INVALID_STRATEGY: _ClassVar[ErrorReason]
 
 class Limit(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -60,6 +63,8 @@ INPUT_MOVES: Input
 INPUT_VIEW: Input
 INPUT_ROLE: Input
 INPUT_SUITE: Input
+INPUT_STRATEGIES: Input
+INPUT_RULE: Input
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_REQUEST: ErrorReason
 ERROR_REASON_INVALID_RULES: ErrorReason
@@ -74,6 +79,7 @@ ERROR_REASON_OVERLOADED: ErrorReason
 ERROR_REASON_UNAUTHENTICATED: ErrorReason
 ERROR_REASON_GONE: ErrorReason
 ERROR_REASON_DEADLINE_EXCEEDED: ErrorReason
+ERROR_REASON_INVALID_STRATEGY: ErrorReason
 LIMIT_UNSPECIFIED: Limit
 LIMIT_TIME: Limit
 LIMIT_MEMORY: Limit

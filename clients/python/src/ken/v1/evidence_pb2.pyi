@@ -56,3 +56,23 @@ class Assignment(_message.Message):
     variable: str
     value: str
     def __init__(self, variable: _Optional[str] = ..., value: _Optional[str] = ...) -> None: ...
+
+class StrategyRow(_message.Message):
+    __slots__ = ("role", "cue", "move")
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    CUE_FIELD_NUMBER: _ClassVar[int]
+    MOVE_FIELD_NUMBER: _ClassVar[int]
+    role: str
+    cue: str
+    move: str
+    def __init__(self, role: _Optional[str] = ..., cue: _Optional[str] = ..., move: _Optional[str] = ...) -> None: ...
+
+class StrategyTable(_message.Message):
+    __slots__ = ("rows", "omitted_rows", "file")
+    ROWS_FIELD_NUMBER: _ClassVar[int]
+    OMITTED_ROWS_FIELD_NUMBER: _ClassVar[int]
+    FILE_FIELD_NUMBER: _ClassVar[int]
+    rows: _containers.RepeatedCompositeFieldContainer[StrategyRow]
+    omitted_rows: int
+    file: str
+    def __init__(self, rows: _Optional[_Iterable[_Union[StrategyRow, _Mapping]]] = ..., omitted_rows: _Optional[int] = ..., file: _Optional[str] = ...) -> None: ...

@@ -7,28 +7,61 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Strategies(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    STRATEGIES_UNSPECIFIED: _ClassVar[Strategies]
+    STRATEGIES_RECALL: _ClassVar[Strategies]
+    STRATEGIES_MEMORYLESS: _ClassVar[Strategies]
+    STRATEGIES_PERFECT: _ClassVar[Strategies]
+
 class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     ENGINE_UNSPECIFIED: _ClassVar[Engine]
     ENGINE_WORLDS: _ClassVar[Engine]
     ENGINE_SAT: _ClassVar[Engine]
     ENGINE_REGRESSION: _ClassVar[Engine]
+    ENGINE_STRATEGY: _ClassVar[Engine]
+STRATEGIES_UNSPECIFIED: Strategies
+STRATEGIES_RECALL: Strategies
+STRATEGIES_MEMORYLESS: Strategies
+STRATEGIES_PERFECT: Strategies
 ENGINE_UNSPECIFIED: Engine
 ENGINE_WORLDS: Engine
 ENGINE_SAT: Engine
 ENGINE_REGRESSION: Engine
+ENGINE_STRATEGY: Engine
 
 class Game(_message.Message):
-    __slots__ = ("rules", "id", "builtin", "strict")
+    __slots__ = ("rules", "id", "builtin", "strict", "conduct")
     RULES_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     BUILTIN_FIELD_NUMBER: _ClassVar[int]
     STRICT_FIELD_NUMBER: _ClassVar[int]
+    CONDUCT_FIELD_NUMBER: _ClassVar[int]
     rules: bytes
     id: str
     builtin: str
     strict: bool
-    def __init__(self, rules: _Optional[bytes] = ..., id: _Optional[str] = ..., builtin: _Optional[str] = ..., strict: bool = ...) -> None: ...
+    conduct: Conduct
+    def __init__(self, rules: _Optional[bytes] = ..., id: _Optional[str] = ..., builtin: _Optional[str] = ..., strict: bool = ..., conduct: _Optional[_Union[Conduct, _Mapping]] = ...) -> None: ...
+
+class Follower(_message.Message):
+    __slots__ = ("role", "rule")
+    ROLE_FIELD_NUMBER: _ClassVar[int]
+    RULE_FIELD_NUMBER: _ClassVar[int]
+    role: str
+    rule: str
+    def __init__(self, role: _Optional[str] = ..., rule: _Optional[str] = ...) -> None: ...
+
+class Conduct(_message.Message):
+    __slots__ = ("strategy_file", "followers", "strategies")
+    STRATEGY_FILE_FIELD_NUMBER: _ClassVar[int]
+    FOLLOWERS_FIELD_NUMBER: _ClassVar[int]
+    STRATEGIES_FIELD_NUMBER: _ClassVar[int]
+    strategy_file: bytes
+    followers: _containers.RepeatedCompositeFieldContainer[Follower]
+    strategies: Strategies
+    def __init__(self, strategy_file: _Optional[bytes] = ..., followers: _Optional[_Iterable[_Union[Follower, _Mapping]]] = ..., strategies: _Optional[_Union[Strategies, str]] = ...) -> None: ...
 
 class GameInfo(_message.Message):
     __slots__ = ("id", "roles", "moves_are_public")

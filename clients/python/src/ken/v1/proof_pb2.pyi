@@ -23,6 +23,7 @@ class Argument(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ARGUMENT_BOUNDED: _ClassVar[Argument]
     ARGUMENT_EXHAUSTION: _ClassVar[Argument]
     ARGUMENT_INDUCTION: _ClassVar[Argument]
+    ARGUMENT_CLOSURE: _ClassVar[Argument]
 
 class Property(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -42,6 +43,7 @@ ARGUMENT_UNSPECIFIED: Argument
 ARGUMENT_BOUNDED: Argument
 ARGUMENT_EXHAUSTION: Argument
 ARGUMENT_INDUCTION: Argument
+ARGUMENT_CLOSURE: Argument
 PROPERTY_UNSPECIFIED: Property
 PROPERTY_PLAYABLE: Property
 PROPERTY_ENDS: Property

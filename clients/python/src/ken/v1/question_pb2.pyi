@@ -129,7 +129,7 @@ class Binding(_message.Message):
     def __init__(self, assignments: _Optional[_Iterable[_Union[_evidence_pb2.Assignment, _Mapping]]] = ..., verdict: _Optional[_Union[Verdict, str]] = ...) -> None: ...
 
 class AskResponse(_message.Message):
-    __slots__ = ("game", "diagnostics", "unknown", "verdict", "reading", "reason", "evidence", "bindings", "engine")
+    __slots__ = ("game", "diagnostics", "unknown", "verdict", "reading", "reason", "evidence", "bindings", "engine", "strategy")
     GAME_FIELD_NUMBER: _ClassVar[int]
     DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
     UNKNOWN_FIELD_NUMBER: _ClassVar[int]
@@ -139,6 +139,7 @@ class AskResponse(_message.Message):
     EVIDENCE_FIELD_NUMBER: _ClassVar[int]
     BINDINGS_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
+    STRATEGY_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.GameInfo
     diagnostics: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
     unknown: _diagnostic_pb2.Unknown
@@ -148,7 +149,8 @@ class AskResponse(_message.Message):
     evidence: _evidence_pb2.Evidence
     bindings: _containers.RepeatedCompositeFieldContainer[Binding]
     engine: _game_pb2.Engine
-    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., reading: _Optional[str] = ..., reason: _Optional[str] = ..., evidence: _Optional[_Union[_evidence_pb2.Evidence, _Mapping]] = ..., bindings: _Optional[_Iterable[_Union[Binding, _Mapping]]] = ..., engine: _Optional[_Union[_game_pb2.Engine, str]] = ...) -> None: ...
+    strategy: _evidence_pb2.StrategyTable
+    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., reading: _Optional[str] = ..., reason: _Optional[str] = ..., evidence: _Optional[_Union[_evidence_pb2.Evidence, _Mapping]] = ..., bindings: _Optional[_Iterable[_Union[Binding, _Mapping]]] = ..., engine: _Optional[_Union[_game_pb2.Engine, str]] = ..., strategy: _Optional[_Union[_evidence_pb2.StrategyTable, _Mapping]] = ...) -> None: ...
 
 class GetOddsRequest(_message.Message):
     __slots__ = ("game", "limits", "formula", "view")

@@ -27,10 +27,11 @@ from ken.v1 import match_pb2 as ken_dot_v1_dot_match__pb2
 from ken.v1 import proof_pb2 as ken_dot_v1_dot_proof__pb2
 from ken.v1 import question_pb2 as ken_dot_v1_dot_question__pb2
 from ken.v1 import regression_pb2 as ken_dot_v1_dot_regression__pb2
+from ken.v1 import strategy_pb2 as ken_dot_v1_dot_strategy__pb2
 from ken.v1 import theory_pb2 as ken_dot_v1_dot_theory__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14ken/v1/service.proto\x12\x06ken.v1\x1a\x12ken/v1/batch.proto\x1a\x12ken/v1/match.proto\x1a\x12ken/v1/proof.proto\x1a\x15ken/v1/question.proto\x1a\x17ken/v1/regression.proto\x1a\x13ken/v1/theory.proto2\x94\x08\n\nKenService\x12\x45\n\tListGames\x12\x18.ken.v1.ListGamesRequest\x1a\x19.ken.v1.ListGamesResponse\"\x03\x90\x02\x01\x12\x45\n\tCheckGame\x12\x18.ken.v1.CheckGameRequest\x1a\x19.ken.v1.CheckGameResponse\"\x03\x90\x02\x01\x12\x45\n\tGetAxioms\x12\x18.ken.v1.GetAxiomsRequest\x1a\x19.ken.v1.GetAxiomsResponse\"\x03\x90\x02\x01\x12\x42\n\x08GetState\x12\x17.ken.v1.GetStateRequest\x1a\x18.ken.v1.GetStateResponse\"\x03\x90\x02\x01\x12H\n\nCountPlays\x12\x19.ken.v1.CountPlaysRequest\x1a\x1a.ken.v1.CountPlaysResponse\"\x03\x90\x02\x01\x12\x33\n\x03\x41sk\x12\x12.ken.v1.AskRequest\x1a\x13.ken.v1.AskResponse\"\x03\x90\x02\x01\x12?\n\x07GetOdds\x12\x16.ken.v1.GetOddsRequest\x1a\x17.ken.v1.GetOddsResponse\"\x03\x90\x02\x01\x12\x39\n\x05Prove\x12\x14.ken.v1.ProveRequest\x1a\x15.ken.v1.ProveResponse\"\x03\x90\x02\x01\x12J\n\nWatchProof\x12\x19.ken.v1.WatchProofRequest\x1a\x1a.ken.v1.WatchProofResponse\"\x03\x90\x02\x01\x30\x01\x12\x42\n\x08LintGame\x12\x17.ken.v1.LintGameRequest\x1a\x18.ken.v1.LintGameResponse\"\x03\x90\x02\x01\x12?\n\x07Regress\x12\x16.ken.v1.RegressRequest\x1a\x17.ken.v1.RegressResponse\"\x03\x90\x02\x01\x12H\n\nExportGame\x12\x19.ken.v1.ExportGameRequest\x1a\x1a.ken.v1.ExportGameResponse\"\x03\x90\x02\x01\x12\x42\n\x08RunBatch\x12\x17.ken.v1.RunBatchRequest\x1a\x18.ken.v1.RunBatchResponse\"\x03\x90\x02\x01\x12\x42\n\x08RunSuite\x12\x17.ken.v1.RunSuiteRequest\x1a\x18.ken.v1.RunSuiteResponse\"\x03\x90\x02\x01\x12O\n\x0b\x46ollowMatch\x12\x1a.ken.v1.FollowMatchRequest\x1a\x1b.ken.v1.FollowMatchResponse\"\x03\x90\x02\x01(\x01\x30\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x14ken/v1/service.proto\x12\x06ken.v1\x1a\x12ken/v1/batch.proto\x1a\x12ken/v1/match.proto\x1a\x12ken/v1/proof.proto\x1a\x15ken/v1/question.proto\x1a\x17ken/v1/regression.proto\x1a\x15ken/v1/strategy.proto\x1a\x13ken/v1/theory.proto2\xe0\n\n\nKenService\x12\x45\n\tListGames\x12\x18.ken.v1.ListGamesRequest\x1a\x19.ken.v1.ListGamesResponse\"\x03\x90\x02\x01\x12\x45\n\tCheckGame\x12\x18.ken.v1.CheckGameRequest\x1a\x19.ken.v1.CheckGameResponse\"\x03\x90\x02\x01\x12\x45\n\tGetAxioms\x12\x18.ken.v1.GetAxiomsRequest\x1a\x19.ken.v1.GetAxiomsResponse\"\x03\x90\x02\x01\x12\x42\n\x08GetState\x12\x17.ken.v1.GetStateRequest\x1a\x18.ken.v1.GetStateResponse\"\x03\x90\x02\x01\x12H\n\nCountPlays\x12\x19.ken.v1.CountPlaysRequest\x1a\x1a.ken.v1.CountPlaysResponse\"\x03\x90\x02\x01\x12\x33\n\x03\x41sk\x12\x12.ken.v1.AskRequest\x1a\x13.ken.v1.AskResponse\"\x03\x90\x02\x01\x12?\n\x07GetOdds\x12\x16.ken.v1.GetOddsRequest\x1a\x17.ken.v1.GetOddsResponse\"\x03\x90\x02\x01\x12\x39\n\x05Prove\x12\x14.ken.v1.ProveRequest\x1a\x15.ken.v1.ProveResponse\"\x03\x90\x02\x01\x12J\n\nWatchProof\x12\x19.ken.v1.WatchProofRequest\x1a\x1a.ken.v1.WatchProofResponse\"\x03\x90\x02\x01\x30\x01\x12\x42\n\x08LintGame\x12\x17.ken.v1.LintGameRequest\x1a\x18.ken.v1.LintGameResponse\"\x03\x90\x02\x01\x12?\n\x07Regress\x12\x16.ken.v1.RegressRequest\x1a\x17.ken.v1.RegressResponse\"\x03\x90\x02\x01\x12H\n\nExportGame\x12\x19.ken.v1.ExportGameRequest\x1a\x1a.ken.v1.ExportGameResponse\"\x03\x90\x02\x01\x12T\n\x0eRecommendMoves\x12\x1d.ken.v1.RecommendMovesRequest\x1a\x1e.ken.v1.RecommendMovesResponse\"\x03\x90\x02\x01\x12Q\n\rCheckStrategy\x12\x1c.ken.v1.CheckStrategyRequest\x1a\x1d.ken.v1.CheckStrategyResponse\"\x03\x90\x02\x01\x12N\n\x0cListOutcomes\x12\x1b.ken.v1.ListOutcomesRequest\x1a\x1c.ken.v1.ListOutcomesResponse\"\x03\x90\x02\x01\x12Q\n\rFindBestReply\x12\x1c.ken.v1.FindBestReplyRequest\x1a\x1d.ken.v1.FindBestReplyResponse\"\x03\x90\x02\x01\x12\x42\n\x08RunBatch\x12\x17.ken.v1.RunBatchRequest\x1a\x18.ken.v1.RunBatchResponse\"\x03\x90\x02\x01\x12\x42\n\x08RunSuite\x12\x17.ken.v1.RunSuiteRequest\x1a\x18.ken.v1.RunSuiteResponse\"\x03\x90\x02\x01\x12O\n\x0b\x46ollowMatch\x12\x1a.ken.v1.FollowMatchRequest\x1a\x1b.ken.v1.FollowMatchResponse\"\x03\x90\x02\x01(\x01\x30\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -61,12 +62,20 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_KENSERVICE'].methods_by_name['Regress']._serialized_options = b'\220\002\001'
   _globals['_KENSERVICE'].methods_by_name['ExportGame']._loaded_options = None
   _globals['_KENSERVICE'].methods_by_name['ExportGame']._serialized_options = b'\220\002\001'
+  _globals['_KENSERVICE'].methods_by_name['RecommendMoves']._loaded_options = None
+  _globals['_KENSERVICE'].methods_by_name['RecommendMoves']._serialized_options = b'\220\002\001'
+  _globals['_KENSERVICE'].methods_by_name['CheckStrategy']._loaded_options = None
+  _globals['_KENSERVICE'].methods_by_name['CheckStrategy']._serialized_options = b'\220\002\001'
+  _globals['_KENSERVICE'].methods_by_name['ListOutcomes']._loaded_options = None
+  _globals['_KENSERVICE'].methods_by_name['ListOutcomes']._serialized_options = b'\220\002\001'
+  _globals['_KENSERVICE'].methods_by_name['FindBestReply']._loaded_options = None
+  _globals['_KENSERVICE'].methods_by_name['FindBestReply']._serialized_options = b'\220\002\001'
   _globals['_KENSERVICE'].methods_by_name['RunBatch']._loaded_options = None
   _globals['_KENSERVICE'].methods_by_name['RunBatch']._serialized_options = b'\220\002\001'
   _globals['_KENSERVICE'].methods_by_name['RunSuite']._loaded_options = None
   _globals['_KENSERVICE'].methods_by_name['RunSuite']._serialized_options = b'\220\002\001'
   _globals['_KENSERVICE'].methods_by_name['FollowMatch']._loaded_options = None
   _globals['_KENSERVICE'].methods_by_name['FollowMatch']._serialized_options = b'\220\002\001'
-  _globals['_KENSERVICE']._serialized_start=162
-  _globals['_KENSERVICE']._serialized_end=1206
+  _globals['_KENSERVICE']._serialized_start=185
+  _globals['_KENSERVICE']._serialized_end=1561
 # @@protoc_insertion_point(module_scope)

@@ -26,12 +26,17 @@ class AxiomKind(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     AXIOM_KIND_PRECONDITION: _ClassVar[AxiomKind]
     AXIOM_KIND_SUCCESSOR_STATE: _ClassVar[AxiomKind]
     AXIOM_KIND_KNOWLEDGE: _ClassVar[AxiomKind]
+    AXIOM_KIND_STRATEGY: _ClassVar[AxiomKind]
 
 class GameFormat(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     GAME_FORMAT_UNSPECIFIED: _ClassVar[GameFormat]
     GAME_FORMAT_KIF: _ClassVar[GameFormat]
     GAME_FORMAT_PROLOG: _ClassVar[GameFormat]
+    GAME_FORMAT_ASP: _ClassVar[GameFormat]
+    GAME_FORMAT_ISPL: _ClassVar[GameFormat]
+    GAME_FORMAT_ATL: _ClassVar[GameFormat]
+    GAME_FORMAT_ATL_STAR: _ClassVar[GameFormat]
 THEORY_FORMAT_UNSPECIFIED: TheoryFormat
 THEORY_FORMAT_LATEX: TheoryFormat
 THEORY_FORMAT_TPTP: TheoryFormat
@@ -45,23 +50,32 @@ AXIOM_KIND_INITIAL_SITUATION: AxiomKind
 AXIOM_KIND_PRECONDITION: AxiomKind
 AXIOM_KIND_SUCCESSOR_STATE: AxiomKind
 AXIOM_KIND_KNOWLEDGE: AxiomKind
+AXIOM_KIND_STRATEGY: AxiomKind
 GAME_FORMAT_UNSPECIFIED: GameFormat
 GAME_FORMAT_KIF: GameFormat
 GAME_FORMAT_PROLOG: GameFormat
+GAME_FORMAT_ASP: GameFormat
+GAME_FORMAT_ISPL: GameFormat
+GAME_FORMAT_ATL: GameFormat
+GAME_FORMAT_ATL_STAR: GameFormat
 
 class ListGamesRequest(_message.Message):
-    __slots__ = ()
-    def __init__(self) -> None: ...
+    __slots__ = ("name",)
+    NAME_FIELD_NUMBER: _ClassVar[int]
+    name: str
+    def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class BuiltinGame(_message.Message):
-    __slots__ = ("name", "summary", "rules")
+    __slots__ = ("name", "summary", "rules", "strategies")
     NAME_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     RULES_FIELD_NUMBER: _ClassVar[int]
+    STRATEGIES_FIELD_NUMBER: _ClassVar[int]
     name: str
     summary: str
     rules: str
-    def __init__(self, name: _Optional[str] = ..., summary: _Optional[str] = ..., rules: _Optional[str] = ...) -> None: ...
+    strategies: str
+    def __init__(self, name: _Optional[str] = ..., summary: _Optional[str] = ..., rules: _Optional[str] = ..., strategies: _Optional[str] = ...) -> None: ...
 
 class ListGamesResponse(_message.Message):
     __slots__ = ("games",)
@@ -132,14 +146,18 @@ class GetAxiomsResponse(_message.Message):
     def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., axioms: _Optional[_Iterable[_Union[Axiom, _Mapping]]] = ..., document: _Optional[str] = ...) -> None: ...
 
 class ExportGameRequest(_message.Message):
-    __slots__ = ("game", "limits", "format")
+    __slots__ = ("game", "limits", "format", "depth", "formula")
     GAME_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
+    DEPTH_FIELD_NUMBER: _ClassVar[int]
+    FORMULA_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.Game
     limits: _game_pb2.Limits
     format: GameFormat
-    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., format: _Optional[_Union[GameFormat, str]] = ...) -> None: ...
+    depth: int
+    formula: str
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., format: _Optional[_Union[GameFormat, str]] = ..., depth: _Optional[int] = ..., formula: _Optional[str] = ...) -> None: ...
 
 class ExportGameResponse(_message.Message):
     __slots__ = ("game", "diagnostics", "unknown", "document")

@@ -1,0 +1,145 @@
+//! Claims about how a play goes on, by progression: what a claim asks of the rest of a play once one step is made.
+
+use super::Strategy;
+use super::arena::{Edge, Node, Situation};
+use super::truth::{SMALL, with_arguments};
+use crate::error::{Error, Limit, Result};
+use crate::interner::{Map, Set};
+use crate::query::{Claim, Link, Statement};
+
+/// What is left of a claim can grow from step to step.
+const MAX_HEIGHT: usize = 1024;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Step {
+    Along(Edge),
+    /// The play is over, so the result is a constant.
+    End,
+    /// The result is a constant only if the next step makes no difference, and else means nothing.
+    Open,
+}
+
+impl Strategy<'_, '_> {
+    pub(super) fn progress(&mut self, node: Node, step: Step, claim: Claim) -> Result<Claim> {
+        let rest = self.progress_shared(node, step, claim, &mut Map::default())?;
+        if self.inquiry.claims.height(rest) > MAX_HEIGHT {
+            Err(Limit::Unsupported("what the formula asks of a play grows with each step").into())
+        } else {
+            Ok(rest)
+        }
+    }
+
+    fn progress_shared(&mut self, node: Node, step: Step, claim: Claim, done: &mut Map<Claim, Claim>) -> Result<Claim> {
+        if !self.inquiry.claims.looks_ahead(claim) {
+            return Ok(Claim::FALSE.negate_if(self.truth(node, claim)?));
+        }
+        let (positive, is_large) = (claim.positive(), self.inquiry.claims.size(claim) > SMALL);
+        if let Some(rest) = done.get(&positive).filter(|_| is_large) {
+            return Ok(rest.negate_if(claim.is_negated()));
+        }
+        self.arena.spend(1, 0)?;
+        let later = |this: &mut Self, body| match step {
+            Step::Along(_) => body,
+            Step::End => Claim::FALSE,
+            Step::Open => this.inquiry.claims.state(Statement::Next(body)),
+        };
+        let rest = match (&*self.inquiry.claims.statement(claim), step) {
+            (Statement::Atom(..), Step::Open) => positive,
+            (Statement::Atom(..), Step::End) => Claim::FALSE,
+            (Statement::Atom(relation, args), Step::Along(edge)) => Claim::FALSE
+                .negate_if(with_arguments(args, |args| {
+                    self.arena.happens(node, edge, *relation, args, &mut self.inquiry.grounder)
+                })?),
+            (Statement::And(operands), _) => {
+                let mut rests = Vec::new();
+                for &operand in operands {
+                    match self.progress_shared(node, step, operand, done)? {
+                        Claim::TRUE => {}
+                        Claim::FALSE => return Ok(Claim::FALSE.negate_if(claim.is_negated())),
+                        rest => rests.push(rest),
+                    }
+                }
+                self.flat_and(rests)?
+            }
+            (Statement::Next(body), _) => later(self, *body),
+            (Statement::Until(meanwhile, goal), _) => match self.progress_shared(node, step, *goal, done)? {
+                Claim::TRUE => Claim::TRUE,
+                reached => {
+                    let parts = vec![self.progress_shared(node, step, *meanwhile, done)?, later(self, positive)];
+                    let waiting = self.flat_and(parts)?;
+                    !self.flat_and(vec![!reached, !waiting])?
+                }
+            },
+            _ => return Err(Error::Internal("a claim is not ground")),
+        };
+        if is_large {
+            done.insert(positive, rest);
+        }
+        Ok(rest.negate_if(claim.is_negated()))
+    }
+
+    /// Nested conjunctions are made one, so that a claim comes back to itself when a play does.
+    fn flat_and(&mut self, mut operands: Vec<Claim>) -> Result<Claim> {
+        let claims = &mut self.inquiry.claims;
+        operands.retain(|&operand| operand != Claim::TRUE);
+        if operands.len() < 2 {
+            return Ok(operands.pop().unwrap_or(Claim::TRUE));
+        }
+        let (before, flat) =
+            (claims.bytes(), operands.into_iter().flat_map(|operand| claims.conjuncts(operand)).collect::<Vec<_>>());
+        let claim = claims.and(flat);
+        self.arena.spend(4, claims.bytes() - before).map(|()| claim)
+    }
+
+    /// Whether the claim holds on some continuation.
+    pub(super) fn may_come(&mut self, node: Node, claim: Claim) -> Result<bool> {
+        if self.inquiry.claims.horizon(claim).is_none() {
+            return self.wins(&Vec::from_iter(0..self.inquiry.theory.roles.len()), claim, node, claim);
+        }
+        let edges = self.edges(node)?;
+        if edges.is_empty() {
+            return Ok(self.progress(node, Step::End, claim)? == Claim::TRUE);
+        }
+        for edge in edges {
+            if self.may_come_along(node, edge, claim)? {
+                return Ok(true);
+            }
+        }
+        Ok(false)
+    }
+
+    /// The same for the continuations that start with this step.
+    pub(super) fn may_come_along(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<bool> {
+        let rest = self.progress(node, Step::Along(edge), claim)?;
+        let (next, claim) =
+            (self.after(node, edge, rest), self.inquiry.claims.state(Statement::Possible(Link::Continuation, rest)));
+        self.truth(next, claim)
+    }
+
+    /// A play from here on which the claim holds, as far as it takes to settle that. If no play ever does, it stops
+    /// where it would go round.
+    pub(super) fn continuation(&mut self, from: Situation, claim: Claim) -> Result<Option<Situation>> {
+        let (mut pending, mut seen, mut round) = (vec![(from, claim)], Set::default(), None);
+        while let Some((situation, claim)) = pending.pop() {
+            let node = Node::Situation(situation);
+            if !seen.insert((self.place(node, claim), claim)) {
+                round = round.or(Some(situation));
+                continue;
+            }
+            let edges = self.edges(node)?;
+            if self.progress(node, if edges.is_empty() { Step::End } else { Step::Open }, claim)? == Claim::TRUE {
+                return Ok(Some(situation));
+            }
+            // Where the past matters no play goes round, so the first step that will do is as good as any.
+            let (mut steps, is_enough) =
+                (Vec::new(), !self.goes_by_state(claim) || self.inquiry.claims.horizon(claim).is_some());
+            for edge in edges {
+                if !(is_enough && !steps.is_empty()) && self.may_come_along(node, edge, claim)? {
+                    steps.push((self.arena.child(situation, edge), self.progress(node, Step::Along(edge), claim)?));
+                }
+            }
+            pending.extend(steps.into_iter().rev());
+        }
+        Ok(round)
+    }
+}
