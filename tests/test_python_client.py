@@ -71,3 +71,14 @@ def test_the_langchain_tool(serve):
     call = {"type": "tool_call", "id": "1", "name": tool.name, "args": {"formula": "car(2)", "view": SEEN.steps}}
     assert tool.invoke(call).content.startswith("depends: ")
     assert "did you mean `car`?" in tool.invoke({"formula": "cra(2)"})
+
+
+def test_integers_and_strategy_rules(serve, tmp_path):
+    path = tmp_path / "count.gdlz"
+    path.write_text("role(p). variable(n). init(<1>). legal(p, by(N)) :- between(1, N, 2). terminal :- n > 1.")
+    path.write_text(path.read_text() + " next(<add(n, N)>) :- does(p, by(N)).")
+    with ken.Client(serve().address) as client:
+        game = client.game(path)
+        assert not game.ask("next(n = 3)")
+        assert game.under({"p": "does(p, by(2))"}).ask("next(n = 3)")
+        assert not game.ask("next(n = 3)")

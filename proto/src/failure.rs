@@ -34,6 +34,7 @@ impl Failure {
             | ErrorReason::InvalidPlay
             | ErrorReason::InvalidSuite
             | ErrorReason::InvalidStrategy
+            | ErrorReason::InvalidTree
             | ErrorReason::InvalidView => Code::InvalidArgument,
             ErrorReason::GameNotCached | ErrorReason::UnknownBuiltin => Code::NotFound,
             ErrorReason::Overloaded => Code::ResourceExhausted,

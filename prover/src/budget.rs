@@ -157,6 +157,11 @@ impl Meter {
         Self { budget: budget.clone(), steps: 0, next_poll: 0, allowance: u64::MAX, held: 0 }
     }
 
+    /// Another meter on the same budget.
+    pub fn sibling(&self) -> Self {
+        Self::new(&self.budget)
+    }
+
     /// Stops with [`Limit::Effort`] after this many more steps. Unlike time, steps are the same in every run, so
     /// choices between methods that rest on them are reproducible.
     pub fn allow(&mut self, steps: u64) {

@@ -31,6 +31,8 @@ pub enum Input {
     Strategies,
     /// The rule that a role is to follow.
     Rule,
+    /// A game tree.
+    Tree,
 }
 
 /// An error or a warning.

@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
 use crate::export::{self, Export, GameFormat, TheoryFormat};
 use crate::query::{Conduct, Follower, Inquiry};
-use crate::rules::Rules;
+use crate::rules::{Dialect, Rules};
 use crate::theory::{Axiom, Theory};
 
 /// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
@@ -25,9 +25,14 @@ pub struct Game {
 
 impl Game {
     /// Reads a rule file, in any of the three syntaxes and the usual encodings.
-    #[tracing::instrument(level = "debug", skip_all, fields(bytes = rules.len()))]
     pub fn compile(rules: &[u8], budget: &Budget) -> Result<Self> {
-        let (rules, warnings) = Rules::read(rules, budget)?;
+        Self::compile_as(rules, Dialect::Gdl, budget)
+    }
+
+    /// The same in a dialect of one's choice.
+    #[tracing::instrument(level = "debug", skip_all, fields(bytes = rules.len()))]
+    pub fn compile_as(rules: &[u8], dialect: Dialect, budget: &Budget) -> Result<Self> {
+        let (rules, warnings) = Rules::read(rules, dialect, budget)?;
         Ok(Self {
             grounding: Grounding::new(Theory::new(rules), budget)?.into(),
             warnings: warnings.into(),
@@ -62,6 +67,16 @@ impl Game {
     /// Whether this is plain GDL, in which every role sees every move.
     pub fn moves_are_public(&self) -> bool {
         self.grounding.theory.moves_are_public
+    }
+
+    /// The language of the rules.
+    pub fn dialect(&self) -> Dialect {
+        if self.grounding.theory.integers.is_some() { Dialect::Gdlz } else { Dialect::Gdl }
+    }
+
+    /// Whether the rules use `knows`, as in GDL-III.
+    pub fn uses_knowledge(&self) -> bool {
+        !self.grounding.theory.knowledge.is_empty()
     }
 
     /// About how much memory the game takes.
@@ -141,7 +156,12 @@ impl Game {
     /// The game in another form.
     pub fn export(&self, format: GameFormat, budget: &Budget) -> Result<Export> {
         let mut inquiry =
-            if matches!(format, GameFormat::Asp(_)) { self.inquiry(budget) } else { self.of_all_plays(budget) }?;
+            if matches!(format, GameFormat::Asp(_) | GameFormat::Efg | GameFormat::Tree(_) | GameFormat::LookAlikes(_))
+            {
+                self.inquiry(budget)
+            } else {
+                self.of_all_plays(budget)
+            }?;
         export::game(&mut inquiry, format)
     }
 

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use ken_proto::{BuiltinGame, ErrorReason, Failure};
+use ken_proto::{BuiltinGame, Dialect, ErrorReason, Failure};
 
 /// What follows this line in a family's file is for its default member.
 const PARAMETERS: &str = "% Parameters\n";
@@ -11,15 +11,23 @@ pub(crate) struct Builtin {
     name: &'static str,
     rules: &'static str,
     pub strategies: &'static str,
+    pub dialect: Dialect,
     /// The facts for a member's numbers, or what the numbers must be.
-    family: Option<fn(&[u64]) -> Result<String, &'static str>>,
+    family: Option<fn(&[u64]) -> Facts>,
 }
 
+type Facts = Result<String, &'static str>;
+
 const fn game(name: &'static str, rules: &'static str) -> Builtin {
-    Builtin { name, rules, strategies: "", family: None }
+    Builtin { name, rules, strategies: "", dialect: Dialect::Unspecified, family: None }
+}
+
+const fn with_integers(name: &'static str, rules: &'static str) -> Builtin {
+    Builtin { dialect: Dialect::Gdlz, ..game(name, rules) }
 }
 
 const GAMES: &[Builtin] = &[
+    game("cheryls-birthday", include_str!("../../games/cheryls-birthday.gdl")),
     game("coordinated-attack", include_str!("../../games/coordinated-attack.hrf")),
     Builtin {
         strategies: include_str!("../../games/crossdot.strategies"),
@@ -36,10 +44,22 @@ const GAMES: &[Builtin] = &[
         ..game("mk-game", include_str!("../../games/mk-game.gdl"))
     },
     game("monty-hall", include_str!("../../games/monty-hall.kif")),
+    game("muddy-children", include_str!("../../games/muddy-children.gdl")),
+    Builtin { family: Some(heaps), ..with_integers("nim", include_str!("../../games/nim.gdlz")) },
+    with_integers("russian-cards", include_str!("../../games/russian-cards.gdlz")),
     game("spy-and-spy", include_str!("../../games/spy-and-spy.kif")),
+    with_integers("sum-and-product", include_str!("../../games/sum-and-product.gdlz")),
 ];
 
-fn in_a_row(numbers: &[u64]) -> Result<String, &'static str> {
+fn heaps(sizes: &[u64]) -> Facts {
+    if sizes.is_empty() || sizes.iter().any(|&size| i64::try_from(size).is_err()) {
+        return Err("the size of each heap, below 2^63");
+    }
+    let variables: String = (1..=sizes.len()).map(|heap| format!("variable(heap({heap})). ")).collect();
+    Ok(format!("{variables}init(<{}>).", sizes.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")))
+}
+
+fn in_a_row(numbers: &[u64]) -> Facts {
     match *numbers {
         [size @ ..=100, needed] if (2..=size).contains(&needed) => {
             Ok((1..size).map(|number| format!("succ({number}, {}). ", number + 1)).collect::<String>()
@@ -53,7 +73,13 @@ impl Builtin {
     /// The summary is the comment on the first line.
     pub fn describe(&self, name: &str, rules: &str) -> BuiltinGame {
         let summary = rules.lines().next().unwrap_or_default().trim_start_matches([';', '%', ' ']).to_owned();
-        BuiltinGame { name: name.into(), summary, rules: rules.into(), strategies: self.strategies.into() }
+        BuiltinGame {
+            name: name.into(),
+            summary,
+            rules: rules.into(),
+            strategies: self.strategies.into(),
+            dialect: self.dialect.into(),
+        }
     }
 }
 

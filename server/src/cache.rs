@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
 
-use ken_prover::{Diagnostic, Game};
+use ken_prover::{Diagnostic, Dialect, Game};
 use lru::LruCache;
 use sha2::{Digest, Sha256};
 use tokio::sync::OnceCell;
@@ -23,11 +23,12 @@ struct Contents {
     compiling: HashMap<String, Weak<Compilation>>,
 }
 
-pub(crate) fn id_of(rules: &[u8]) -> String {
+pub(crate) fn id_of(rules: &[u8], dialect: Dialect) -> String {
     Sha256::digest(rules)
         .iter()
         .flat_map(|byte| [byte >> 4, byte & 15])
         .filter_map(|digit| char::from_digit(digit.into(), 16))
+        .chain((dialect == Dialect::Gdlz).then_some('z'))
         .collect()
 }
 

@@ -22,10 +22,11 @@ fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
         prover::Input::Suite => api::Input::Suite,
         prover::Input::Strategies => api::Input::Strategies,
         prover::Input::Rule => api::Input::Rule,
+        prover::Input::Tree => api::Input::Tree,
         _ => api::Input::Unspecified,
     };
     let flag = match (diagnostic.code, input) {
-        ("too-large", api::Input::Rules) => " (ken serve --max-rules)",
+        ("too-large", api::Input::Rules | api::Input::Tree) => " (ken serve --max-rules)",
         ("too-deep", _) => " (ken serve --max-nesting)",
         ("too-long", _) => " (ken serve --max-steps)",
         _ => "",
@@ -55,6 +56,7 @@ pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
         Some(api::Input::Suite) => (api::ErrorReason::InvalidSuite, "suite"),
         Some(api::Input::Strategies) => (api::ErrorReason::InvalidStrategy, "strategies"),
         Some(api::Input::Rule) => (api::ErrorReason::InvalidStrategy, "rule"),
+        Some(api::Input::Tree) => (api::ErrorReason::InvalidTree, "tree"),
         _ => (api::ErrorReason::InvalidRequest, "request"),
     };
     let first =
@@ -209,4 +211,14 @@ pub(crate) fn conduct(requested: api::Conduct) -> Result<prover::Conduct, api::F
     conduct.followers = requested.followers.into_iter().map(|follower| (follower.role, follower.rule)).collect();
     conduct.file = requested.strategy_file;
     Ok(conduct)
+}
+
+pub(crate) fn dialect(number: i32) -> Result<prover::Dialect, api::Failure> {
+    match api::Dialect::try_from(number) {
+        Ok(api::Dialect::Unspecified) => Ok(prover::Dialect::Gdl),
+        Ok(api::Dialect::Gdlz) => Ok(prover::Dialect::Gdlz),
+        Err(_) => {
+            Err(api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no dialect {number}")))
+        }
+    }
 }

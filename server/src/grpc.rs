@@ -147,6 +147,12 @@ impl KenService for Service {
         self.unary("ExportGame", request).await
     }
 
+    async fn import_game(&self, request: Request<api::ImportGameRequest>) -> Reply<api::ImportGameResponse> {
+        self.recorded("ImportGame", deadline(request.metadata()), self.import(request.into_inner()))
+            .await
+            .map(Response::new)
+    }
+
     async fn get_state(&self, request: Request<api::GetStateRequest>) -> Reply<api::GetStateResponse> {
         self.unary("GetState", request).await
     }

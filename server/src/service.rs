@@ -6,7 +6,7 @@ use std::time::Duration;
 use ken_proto::game::Source;
 use ken_proto::ken_service_server::KenServiceServer;
 use ken_proto::{self as api, ErrorReason, Failure};
-use ken_prover::{Budget, Game, Limit};
+use ken_prover::{Budget, Dialect, Game, Limit};
 use tokio::sync::{Semaphore, watch};
 
 use crate::cache::{Cache, id_of};
@@ -78,6 +78,9 @@ impl Loaded {
             id: self.id.clone(),
             roles: self.game.roles(),
             moves_are_public: self.game.moves_are_public(),
+            dialect: if self.game.dialect() == Dialect::Gdlz { api::Dialect::Gdlz } else { api::Dialect::Unspecified }
+                .into(),
+            uses_knowledge: self.game.uses_knowledge(),
         });
     }
 }
@@ -170,7 +173,7 @@ impl Service {
     }
 
     pub(crate) async fn load(&self, named: Option<api::Game>, allowance: &Allowance) -> Result<Loaded, Stop> {
-        let api::Game { source, strict, mut conduct } = named.unwrap_or_default();
+        let api::Game { source, strict, mut conduct, dialect } = named.unwrap_or_default();
         let mut loaded = match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
             Source::Id(id) => {
                 let missing =
@@ -183,13 +186,9 @@ impl Service {
                 if !game.strategies.is_empty() && conduct.get_or_insert_default().strategy_file.is_empty() {
                     conduct.get_or_insert_default().strategy_file = game.strategies.into();
                 }
-                self.compile(id_of(rules.as_bytes()), rules.as_bytes().to_vec(), allowance).await?
+                self.compile(rules.as_bytes().to_vec(), convert::dialect(game.dialect.into())?, allowance).await?
             }
-            Source::Rules(rules) if rules.len() <= SHORT_RULES => self.compile(id_of(&rules), rules, allowance).await?,
-            Source::Rules(rules) => {
-                let (id, rules) = allowance.run(|_| Ok((id_of(&rules), rules))).await?;
-                self.compile(id, rules, allowance).await?
-            }
+            Source::Rules(rules) => self.compile(rules, convert::dialect(dialect)?, allowance).await?,
         };
         if strict {
             loaded.game.check_strictly()?;
@@ -199,7 +198,12 @@ impl Service {
     }
 
     /// Requests for the same new game wait for one of them to compile it. If that one gives up, the next takes over.
-    async fn compile(&self, id: String, rules: Vec<u8>, allowance: &Allowance) -> Result<Loaded, Stop> {
+    async fn compile(&self, rules: Vec<u8>, dialect: Dialect, allowance: &Allowance) -> Result<Loaded, Stop> {
+        let (id, rules) = if rules.len() <= SHORT_RULES {
+            (id_of(&rules, dialect), rules)
+        } else {
+            allowance.run(move |_| Ok((id_of(&rules, dialect), rules))).await?
+        };
         let (compilation, is_begun) = match self.0.cache.get_or_join(&id) {
             Ok(game) => return Ok(Loaded::new(id, game, true)),
             Err(joined) => joined,
@@ -207,7 +211,7 @@ impl Service {
         let _place = is_begun.then(|| self.0.lanes.long.place()).transpose()?;
         let compile = async || {
             self.0.metrics.compilations.inc();
-            match allowance.run(move |budget| Ok(Arc::new(Game::compile(&rules, budget)?))).await {
+            match allowance.run(move |budget| Ok(Arc::new(Game::compile_as(&rules, dialect, budget)?))).await {
                 Ok(game) => Ok(Ok(game).inspect(|game| self.0.cache.keep(&id, game))),
                 Err(Stop::Refused(faults)) => Ok(Err(faults)),
                 Err(other) => Err(other),

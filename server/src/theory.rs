@@ -1,11 +1,12 @@
-//! The calls about the rules themselves: CheckGame, GetAxioms and ExportGame.
+//! The calls about the rules themselves: CheckGame, GetAxioms, ExportGame and ImportGame.
 
+use ken_proto::export_game_request::Translation;
 use ken_proto::{self as api, Failure};
 use ken_prover::{Budget, Game, GameFormat, Syntax, TheoryFormat, Unrolled};
 
 use crate::calls::{Call, Stop, check_depth};
-use crate::service::invalid;
-use crate::{Config, convert};
+use crate::service::{DEFAULT_TIME, invalid};
+use crate::{Config, Service, convert};
 
 impl Call for api::CheckGameRequest {
     type Response = api::CheckGameResponse;
@@ -59,10 +60,23 @@ impl Call for api::ExportGameRequest {
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let (mut depth, mut formula) = (self.depth.map(|depth| depth as usize), self.formula.as_deref());
         let needs = |what: &str| invalid(format!("this format needs a {what}"));
+        let mut translation = self.translation.as_ref();
+        let mut rules = |syntax| match translation.take() {
+            None => Ok(GameFormat::Rules(syntax)),
+            Some(Translation::After(after)) => Ok(GameFormat::Play(syntax, after)),
+            Some(&Translation::Bounds(api::Bounds { low, high })) if low <= high => {
+                Ok(GameFormat::Bounded(syntax, [low, high]))
+            }
+            Some(_) => Err(invalid("the lower bound is above the upper")),
+        };
+        let mut steps = || depth.take().ok_or_else(|| needs("depth"));
         let format = match self.format() {
-            api::GameFormat::Kif => GameFormat::Rules(Syntax::Kif),
-            api::GameFormat::Prolog => GameFormat::Rules(Syntax::Prolog),
-            api::GameFormat::Asp => GameFormat::Asp(depth.take().ok_or_else(|| needs("depth"))?),
+            api::GameFormat::Kif => rules(Syntax::Kif)?,
+            api::GameFormat::Prolog => rules(Syntax::Prolog)?,
+            api::GameFormat::Asp => GameFormat::Asp(steps()?),
+            api::GameFormat::Efg => GameFormat::Efg,
+            api::GameFormat::Dot => GameFormat::Tree(steps()?),
+            api::GameFormat::DotLookAlike => GameFormat::LookAlikes(steps()?),
             api::GameFormat::Ispl => GameFormat::Ispl,
             api::GameFormat::Atl => GameFormat::Atl,
             api::GameFormat::AtlStar => GameFormat::AtlStar(formula.take().ok_or_else(|| needs("formula"))?),
@@ -70,14 +84,31 @@ impl Call for api::ExportGameRequest {
                 Err(invalid("`format` is missing, or is one that this server does not have"))?
             }
         };
-        if let Some(unused) = depth.map(|_| "depth").or(formula.map(|_| "formula")) {
+        if let Some(unused) =
+            depth.map(|_| "depth").or(formula.map(|_| "formula")).or(translation.map(|_| "bounds or play"))
+        {
             return Err(invalid(format!("this format takes no {unused}")).into());
         }
         let export = game.export(format, budget)?;
+        let size = |(rules, bytes)| api::RulesSize { rules: rules as u64, bytes: bytes as u64 };
         Ok(Self::Response {
+            original_size: export.sizes.map(|[before, _]| size(before)),
+            translated_size: export.sizes.map(|[_, after]| size(after)),
             document: export.text,
             diagnostics: convert::diagnostics(&export.warnings),
             ..Default::default()
+        })
+    }
+}
+
+impl Service {
+    pub(crate) async fn import(&self, request: api::ImportGameRequest) -> Result<api::ImportGameResponse, Failure> {
+        let allowance = self.allowance(request.limits, DEFAULT_TIME)?;
+        Ok(match allowance.run(move |budget| Ok(ken_prover::import_efg(&request.efg, budget)?)).await {
+            Ok(rules) => api::ImportGameResponse { rules, unknown: None },
+            Err(stop) => {
+                api::ImportGameResponse { rules: String::new(), unknown: Some(convert::unknown(stop.into_limit()?)) }
+            }
         })
     }
 }

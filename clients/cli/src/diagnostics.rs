@@ -21,7 +21,7 @@ fn severity(diagnostic: &Diagnostic) -> String {
 impl Located {
     fn origin(&self, diagnostic: &Diagnostic) -> &str {
         match diagnostic.input() {
-            Input::Rules => &self.file,
+            Input::Rules | Input::Tree => &self.file,
             Input::Suite => &self.suite,
             Input::Strategies => &self.strategies,
             Input::Rule => "rule",
@@ -62,7 +62,7 @@ impl Located {
                 "message": diagnostic.message,
                 "hint": diagnostic.hint,
                 "input": enum_name(diagnostic.input().as_str_name(), "INPUT_"),
-                "file": matches!(diagnostic.input(), Input::Rules | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
+                "file": matches!(diagnostic.input(), Input::Rules | Input::Tree | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
                 "line": diagnostic.line,
                 "column": diagnostic.column,
                 "text": marked.take(diagnostic.underline_length as usize).collect::<String>(),

@@ -32,6 +32,13 @@ pub enum Problem {
     Unavailable(String),
 }
 
+impl std::fmt::Display for Problem {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        let (Self::BadInput(message) | Self::Refused(_, message, _) | Self::Unavailable(message)) = self;
+        f.write_str(message)
+    }
+}
+
 /// The name of a value of one of the API's enums in JSON: `LIMIT_TERM_DEPTH` is `term_depth`.
 pub fn enum_name(name: &str, prefix: &str) -> String {
     name.strip_prefix(prefix).unwrap_or(name).to_lowercase()

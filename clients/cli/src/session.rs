@@ -76,7 +76,9 @@ impl Session {
     }
 
     pub fn new(game: Game, name: String, options: &Options) -> Self {
+        let has_integers = options.gdlz || name.to_lowercase().ends_with(".gdlz");
         let game = game.strict(options.strict).memory(options.memory.unwrap_or(0) as u64);
+        let game = if has_integers { game.dialect(api::Dialect::Gdlz) } else { game };
         Self { game: options.timeout.into_iter().fold(game, Game::timeout), name, strategy_file: "strategies".into() }
     }
 

@@ -4,7 +4,9 @@ use std::time::Duration;
 
 use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
-use ken_proto::{BuiltinGame, ListGamesRequest, RunSuiteRequest, RunSuiteResponse};
+use ken_proto::{
+    BuiltinGame, ImportGameRequest, ImportGameResponse, ListGamesRequest, RunSuiteRequest, RunSuiteResponse,
+};
 use tonic::body::Body;
 use tonic::codegen::http::{HeaderValue, Request, Response, header};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
@@ -142,6 +144,11 @@ impl Client {
             .run_suite(RunSuiteRequest { suite: suite.to_vec(), ..Default::default() })
             .await?
             .into_inner())
+    }
+
+    /// Turns a game tree into rules.
+    pub async fn import(&self, request: ImportGameRequest) -> Result<ImportGameResponse, Error> {
+        Ok(self.stub.clone().import_game(request).await?.into_inner())
     }
 
     /// The game with these rules: the content of a file, in any syntax and encoding.

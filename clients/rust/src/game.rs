@@ -71,6 +71,7 @@ pub struct Game {
     source: Arc<Source>,
     id: Arc<OnceLock<String>>,
     strict: bool,
+    dialect: api::Dialect,
     conduct: Option<Arc<api::Conduct>>,
     pub(crate) limits: api::Limits,
     engine: api::Engine,
@@ -89,13 +90,18 @@ macro_rules! call {
 
 impl Game {
     pub(crate) fn new(client: Client, source: Source) -> Self {
-        let (id, limits, engine) = Default::default();
-        Self { client, source: Arc::new(source), id, strict: false, conduct: None, limits, engine }
+        let (id, dialect, limits, engine) = Default::default();
+        Self { client, source: Arc::new(source), id, strict: false, dialect, conduct: None, limits, engine }
     }
 
     /// Refuses rules that need a lenient reading.
     pub fn strict(self, strict: bool) -> Self {
         Self { strict, ..self }
+    }
+
+    /// Says what language the rules are in. A built-in game has its own.
+    pub fn dialect(self, dialect: api::Dialect) -> Self {
+        Self { dialect, id: Arc::default(), ..self }
     }
 
     /// Has roles follow strategy rules, and says what `can` is about.
@@ -284,6 +290,7 @@ impl Game {
                 Some(api::Game {
                     source: Some(source),
                     strict: self.strict,
+                    dialect: self.dialect.into(),
                     conduct: self.conduct.as_deref().cloned(),
                 }),
             )

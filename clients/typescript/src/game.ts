@@ -8,7 +8,7 @@ import type { Diagnostic } from "./gen/ken/v1/diagnostic_pb.js";
 import type { AskRequestSchema, Counts, State } from "./gen/ken/v1/question_pb.js";
 import { KenService } from "./gen/ken/v1/service_pb.js";
 import { Match } from "./match.js";
-import { type Limits, Source } from "./source.js";
+import { type GameOptions, Source } from "./source.js";
 import { type Credentials, type Method, persist, Transport } from "./transport.js";
 
 const { method } = KenService;
@@ -50,13 +50,13 @@ export class Client {
   }
 
   /** The game with these rules: their text, or the content of a file. */
-  game(rules: string | Uint8Array, limits: Limits = {}): Game {
-    return new Game(this.#transport, new Source({ case: "rules", value: Buffer.from(rules) }, limits));
+  game(rules: string | Uint8Array, options: GameOptions = {}): Game {
+    return new Game(this.#transport, new Source({ case: "rules", value: Buffer.from(rules) }, options));
   }
 
   /** A game that is built into the server. */
-  builtin(name: string, limits: Limits = {}): Game {
-    return new Game(this.#transport, new Source({ case: "builtin", value: name }, limits));
+  builtin(name: string, options: GameOptions = {}): Game {
+    return new Game(this.#transport, new Source({ case: "builtin", value: name }, options));
   }
 
   close(): void {

@@ -70,3 +70,13 @@ test("the token goes with every call", async (context) => {
   assert.equal(await new Client(address, { token: "sesame" }).game(MONTY).holds("step(1)"), true);
   await assert.rejects(new Client(address).game(MONTY).follow().moves(), { reason: "UNAUTHENTICATED" });
 });
+
+test("a game may have integers, and roles that follow rules", async (context) => {
+  const client = new Client((await serve(context)).address);
+  const rules = `role(p). variable(n). init(<1>). legal(p, by(N)) :- between(1, N, 2). terminal :- n > 1.
+    next(<add(n, N)>) :- does(p, by(N)).`;
+  const game = client.game(rules, { gdlz: true, follow: { p: "does(p, by(2))" } });
+  assert.deepEqual([await game.holds("next(n = 3)"), await game.holds("next(n > 2)")], [true, true]);
+  assert.equal(await client.game(rules, { gdlz: true }).holds("next(n = 3)"), false);
+  client.close();
+});

@@ -136,7 +136,7 @@ pub(super) fn find(
             Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
             Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
             Method::Strategy => {
-                let mut engine = Strategy::new(inquiry, question.claim).at(root)?;
+                let mut engine = Strategy::new(inquiry, question.claim)?.at(root)?;
                 let finding = decide(&mut engine, question, root)?;
                 let holds = if question.free.is_empty() { engine.find(question.claim)? } else { None };
                 let plan = holds.map(|point| engine.plan(&point, question.claim)).transpose()?.flatten();

@@ -70,10 +70,10 @@ impl Engine {
     /// The engine for a claim, which is this one unless only the strategy engine will do.
     pub(super) fn suited(self, inquiry: &Inquiry, claim: Claim) -> Result<Self> {
         match self {
-            _ if inquiry.followers.is_empty() && !inquiry.claims.is_strategic(claim) => Ok(self),
+            _ if !inquiry.restricts_plays() && !inquiry.claims.is_strategic(claim) => Ok(self),
             Self::Auto | Self::Strategy => Ok(Self::Strategy),
             _ => Err(Limit::Unsupported(
-                "only the strategy engine answers questions about strategies, and it has no certificates",
+                "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
             )
             .into()),
         }

@@ -122,7 +122,7 @@ fn describe(inquiry: &Inquiry, question: &Question, (replay, play): &(Replay, qu
     let terms = inquiry.terms();
     Play {
         steps: Play::new(play, terms).steps,
-        fluents: terms.show_sorted(replay.state.iter().copied().filter(|&fluent| question.mentions(fluent, terms))),
+        fluents: terms.show_sorted(replay.fluents(terms).filter(|&fluent| question.mentions(fluent, terms))),
     }
 }
 

@@ -53,6 +53,7 @@ pub struct Moves {
 
 impl<'a, 'g> Match<'a, 'g> {
     pub(crate) fn new(inquiry: &'a mut Inquiry<'g>, role: Option<&str>) -> Result<Self> {
+        inquiry.needs_plain_states()?;
         let history = role.map_or(Ok(History::Play(Vec::new())), |role| inquiry.view(role, "").map(History::View))?;
         Ok(Self {
             sat: Sat::new(inquiry, u64::MAX, false).at(history.root())?,

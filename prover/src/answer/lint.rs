@@ -7,6 +7,7 @@ use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::engines::Deepening;
 use crate::engines::sat::Sat;
+use crate::engines::strategy::Strategy;
 use crate::engines::worlds::Worlds;
 use crate::error::{Limit, Result};
 use crate::query::{Claim, Inquiry};
@@ -160,11 +161,14 @@ fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
             depth += 1;
         }
     }
-    let (found, _) =
-        Engine::Auto.run(&Turns { opening: 3_000_000, needs_refinement: true }, |method, effort| match method {
+    let (found, _) = Engine::Auto.suited(inquiry, Claim::TRUE)?.run(
+        &Turns { opening: 3_000_000, needs_refinement: true },
+        |method, effort| match method {
             Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
+            Method::Strategy => longest(&mut Strategy::new(inquiry, Claim::TRUE)?, |_| Ok(None)),
             _ => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
-        })?;
+        },
+    )?;
     Ok(match found {
         Ok(depth) => (Outcome::Holds, format!("No play is longer than {}.", counted(depth, "step")), None),
         Err((play, earlier)) => {

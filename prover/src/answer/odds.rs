@@ -39,7 +39,7 @@ pub(crate) fn odds(inquiry: &mut Inquiry, formula: &str, role: &str, view: &str)
             Engine::Auto => {
                 Worlds::new(inquiry, question.claim, u64::MAX)?.weighted().at(Root::View(&view))?.odds(question.claim)
             }
-            _ => Strategy::new(inquiry, question.claim).at(Root::View(&view))?.odds(question.claim),
+            _ => Strategy::new(inquiry, question.claim)?.at(Root::View(&view))?.odds(question.claim),
         }
     });
     let probability = or_limit(chance)?.map(|(favourable, all)| {

@@ -126,7 +126,7 @@ pub(crate) fn prove(
     let attempt = |method, effort| match method {
         Method::Worlds => search.run(&mut Worlds::new(inquiry, fails, effort)?, |_, _| Ok(None)),
         Method::Regression => search.run(&mut Regression::new(inquiry, fails)?, |_, _| Ok(None)),
-        Method::Strategy => search.run(&mut Strategy::new(inquiry, fails), |engine, _| {
+        Method::Strategy => search.run(&mut Strategy::new(inquiry, fails)?, |engine, _| {
             Ok(engine.closure().map(|states| Argument::Closure { states }))
         }),
         Method::Sat => {

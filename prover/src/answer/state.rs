@@ -60,14 +60,18 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &str) -> Result<State> {
         percepts: replay.percepts.last().map(|percepts| show(&percepts[role])).unwrap_or_default(),
         goals: show(&goals[role]),
     };
-    Ok(State { terminal, fluents: show(&replay.state), roles: (0..legal.len()).map(of_role).collect() })
+    Ok(State {
+        terminal,
+        fluents: show(&replay.fluents(inquiry.terms()).collect()),
+        roles: (0..legal.len()).map(of_role).collect(),
+    })
 }
 
 pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
-    let counts = if inquiry.followers.is_empty() {
+    let counts = if !inquiry.restricts_plays() {
         worlds::count(inquiry, depth)
     } else {
-        Strategy::new(inquiry, Claim::TRUE).count(depth)
+        Strategy::new(inquiry, Claim::TRUE)?.count(depth)
     }?;
     let named = counts.information_sets.iter().map(|(role, sets)| (inquiry.theory.role_name(*role), sets.to_string()));
     Ok(Counts {

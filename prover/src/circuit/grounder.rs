@@ -2,17 +2,18 @@
 
 use std::sync::Arc;
 
+use super::chronicle::Chronicle;
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
 use super::lifted::BeatenTrack;
 use super::memos::Memos;
 use super::plan::{Plan, Planner};
-use super::program::Program;
+use super::program::{Guarded, Program};
 use super::table::{Shape, Table};
 use super::{Circuit, Model, Wire, loops};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Limit, Result};
-use crate::interner::Map;
-use crate::rules::{Relation, Rule, Stage, TermId};
+use crate::interner::{Map, Set};
+use crate::rules::{Operation, Relation, Rule, Stage, TermId};
 use crate::syntax::{MAX_DEPTH, Term};
 use crate::theory::Theory;
 
@@ -25,9 +26,12 @@ pub(crate) struct Grounder {
     shapes: Vec<Vec<Shape>>,
     /// By relation, rule, and the literal whose new rows the join starts from.
     plans: Map<(Relation, usize, Option<usize>), Plan>,
-    space: Workspace,
+    pub(super) space: Workspace,
     memos: Memos,
     pub(super) beaten_track: BeatenTrack,
+    pub(super) chronicle: Chronicle,
+    /// If they are to be kept: the atoms of operations that have been found to hold.
+    pub computed: Option<Set<(Operation, Vec<TermId>)>>,
     /// The memory held apart from the circuit and the terms, and the step at which to count it again.
     census: (usize, u64),
     /// How often the state has been set, by which a caller can tell that it is still the one that it set.
@@ -37,7 +41,7 @@ pub(crate) struct Grounder {
 impl Grounder {
     pub fn new(model: Model, budget: &Budget) -> Self {
         let shapes = model.tables.iter().map(|_| Vec::new()).collect();
-        let (circuit, plans, space, memos, beaten_track, census) = Default::default();
+        let (circuit, plans, space, memos, beaten_track, chronicle, computed, census) = Default::default();
         Self {
             model,
             circuit,
@@ -47,6 +51,8 @@ impl Grounder {
             space,
             memos,
             beaten_track,
+            chronicle,
+            computed,
             census,
             generation: 0,
         }
@@ -108,13 +114,20 @@ impl Grounder {
 
     /// The wire of one atom. Unlike [`Self::derive`], this also works for a helper on demand.
     pub fn wire(&mut self, relation: Relation, args: &[TermId]) -> Result<Wire> {
+        let Some(&entry) = self.model.program.entries.get(&relation) else {
+            return Ok(self.derive(relation)?.wire(args));
+        };
+        Ok(self.ask(entry, args)?.wire(args))
+    }
+
+    /// The atoms of a guarded copy that have these values for its bound arguments.
+    pub(super) fn ask(&mut self, entry: Guarded, args: &[TermId]) -> Result<&Table> {
         let program = self.model.program.clone();
-        let Some(entry) = program.entries.get(&relation) else { return Ok(self.derive(relation)?.wire(args)) };
         for (index, _) in program.dependencies.above([entry.guard]).iter().enumerate().filter(|(_, on)| on.is_some()) {
             self.forget(index);
         }
         Arc::make_mut(&mut self.model.tables[entry.guard.0]).insert(args, Wire::TRUE);
-        Ok(self.derive(entry.copy)?.wire(args))
+        self.derive(entry.copy)
     }
 
     /// The atoms of a relation that may hold in the current state, under the current moves.
@@ -289,6 +302,10 @@ impl Grounder {
         let mut join = Join { tables, shapes, terms, circuit, meter, space, pass, first_new, bytes: census.0 };
         join.run(plan)?;
         let bytes = join.bytes;
+        if let Some(operation) = rule.operation() {
+            let outputs = plan.outputs.clone();
+            return self.compute(operation, rule, &outputs, supports);
+        }
         let table = Arc::make_mut(&mut tables[rule.head.relation.0]);
         let mut args = Vec::new();
         for solution in 0..space.result.len() {

@@ -36,6 +36,11 @@ impl Grounding {
         Grounder::new(self.statics.clone(), budget)
     }
 
+    /// One that has derived nothing yet, not even the static relations.
+    pub fn fresh_grounder(&self, budget: &Budget) -> Grounder {
+        Grounder::new(Model::empty(self.statics.program.clone()), budget)
+    }
+
     /// The reach, unless finding it takes more than `effort` steps. What is cached never changes the result.
     pub fn reach(&self, effort: u64, budget: &Budget) -> Result<Option<Arc<Reach>>> {
         let cache = || self.reach.lock().unwrap_or_else(PoisonError::into_inner);

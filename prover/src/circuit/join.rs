@@ -184,6 +184,7 @@ impl<'a> Join<'a> {
     fn test(&mut self, literal: &Literal) -> Wire {
         self.space.stack.clear();
         match literal {
+            Literal::Operation(_) => Wire::TRUE,
             Literal::Compare { sides, equal } => {
                 let Workspace { bindings, stack, .. } = &mut *self.space;
                 let [left, right] = sides.each_ref().map(|side| instantiate(side, bindings, self.terms, stack));

@@ -2,8 +2,8 @@
 
 use super::{Grounder, Wire};
 use crate::error::Result;
-use crate::interner::Map;
-use crate::rules::{Relation, TermId};
+use crate::interner::{Interner, Map};
+use crate::rules::{Relation, TermId, Terms, is_knowledge_fluent};
 
 /// What the rules make of a legal play.
 #[derive(Clone, Debug)]
@@ -12,6 +12,13 @@ pub(crate) struct Replay {
     pub percepts: Vec<Vec<Vec<TermId>>>,
     /// The last state.
     pub state: Vec<TermId>,
+}
+
+impl Replay {
+    /// The last state, without the fluents that say what is known.
+    pub fn fluents(&self, terms: &Terms) -> impl Iterator<Item = TermId> {
+        self.state.iter().copied().filter(|&fluent| !is_knowledge_fluent(fluent, terms))
+    }
 }
 
 impl Grounder {
@@ -30,6 +37,60 @@ impl Grounder {
             .into_iter()
             .map(|list| list.into_iter().map(|entry| entry.0).collect())
             .collect())
+    }
+
+    pub fn is_legal(&mut self, role: usize, choice: TermId) -> Result<bool> {
+        Ok(self.wire(Relation::LEGAL, &[self.theory().roles[role], choice])? == Wire::TRUE)
+    }
+
+    /// One role's legal moves, without listing the others' if they may be very many.
+    pub fn legal_moves(&mut self, role: usize) -> Result<Vec<TermId>> {
+        let name = self.theory().roles[role];
+        let table = match self.model.program.moves_of_role {
+            Some(entry) => self.ask(entry, &[name])?,
+            None => self.derive(Relation::LEGAL)?,
+        };
+        Ok(table.iter().filter(|(args, _)| args[0] == name).map(|(args, _)| args[1]).collect())
+    }
+
+    /// Those that are possible in the state entered.
+    pub fn joint_moves(&mut self) -> Result<Vec<Vec<TermId>>> {
+        let mut all = if self.is_terminal()? { return Ok(Vec::new()) } else { vec![Vec::new()] };
+        for moves in self.by_role(Relation::LEGAL)? {
+            self.meter.spend(all.len().saturating_mul(moves.len()))?;
+            self.meter.sibling().hold(all.len().saturating_mul(moves.len()).saturating_mul(64))?;
+            all = all
+                .iter()
+                .flat_map(|start| moves.iter().map(move |&choice| [&start[..], &[choice]].concat()))
+                .collect();
+        }
+        Ok(all)
+    }
+
+    /// Enters each state that can be reached, breadth first, and makes each joint move in it. `visit` hears of the state
+    /// before that.
+    pub fn each_state(&mut self, mut visit: impl FnMut(&mut Self, &[TermId]) -> Result<()>) -> Result<()> {
+        if !self.theory().knowledge.is_empty() {
+            return self.each_state_with_knowledge(visit);
+        }
+        let (mut states, mut memory, mut done) = (Interner::default(), self.meter.sibling(), 0);
+        let mut add = |states: &mut Interner<TermId>, mut state: Vec<TermId>| {
+            state.sort_unstable();
+            states.intern(&state);
+            memory.hold(states.bytes())
+        };
+        add(&mut states, self.initial_state())?;
+        while done < states.len() {
+            let state = states.get(done as u32).to_vec();
+            self.enter(&state);
+            visit(self, &state)?;
+            for joint_move in self.joint_moves()? {
+                add(&mut states, self.successor(&joint_move)?)?;
+                self.derive(Relation::SEES)?;
+            }
+            done += 1;
+        }
+        Ok(())
     }
 
     /// Makes a joint move in the state entered, and returns the next state. The percepts can be read after it.
@@ -55,6 +116,9 @@ impl Grounder {
 
     /// Plays the joint moves from the start. `None` if one is not possible.
     pub fn replay(&mut self, play: &[Vec<TermId>]) -> Result<Option<Replay>> {
+        if !self.theory().knowledge.is_empty() {
+            return self.replay_with_knowledge(play);
+        }
         if self.beaten_track.terms > BeatenTrack::MAX_TERMS {
             self.beaten_track = BeatenTrack::default();
         }
@@ -68,9 +132,10 @@ impl Grounder {
         let (mut replay, mut place) = (Replay { percepts, state }, Some(place));
         for joint_move in &play[replay.percepts.len()..] {
             self.enter(&replay.state);
-            let legal = self.by_role(Relation::LEGAL)?;
-            if self.is_terminal()? || !legal.iter().zip(joint_move).all(|(legal, choice)| legal.contains(choice)) {
-                return Ok(None);
+            for (role, &choice) in joint_move.iter().enumerate() {
+                if self.is_terminal()? || !self.is_legal(role, choice)? {
+                    return Ok(None);
+                }
             }
             place = self.step(place, joint_move, &mut replay)?;
         }

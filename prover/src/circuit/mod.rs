@@ -4,6 +4,8 @@
 //! and move that is in doubt, it builds the circuit of one step. Given a single state and joint move, all wires are
 //! constants, no gate is built, and it is the lifted evaluator.
 
+mod arithmetic;
+mod chronicle;
 mod gates;
 mod grounder;
 mod grounding;

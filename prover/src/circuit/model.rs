@@ -39,9 +39,7 @@ impl Model {
     /// Derives the static relations that the keywords depend on, once for all requests.
     pub fn new(theory: &Arc<Theory>, budget: &Budget) -> Result<Self> {
         let program = Arc::new(Program::new(theory, &theory.on_demand, &mut Meter::new(budget))?);
-        let (tables, derived) =
-            (program.rules.iter().map(|_| Arc::default()).collect(), vec![false; program.dependencies.strata.len()]);
-        let mut trial = Trial::new(Self { program, terms: theory.terms.clone(), tables, derived }, budget);
+        let mut trial = Trial::new(Self::empty(program), budget);
         trial.run(|stage| stage == Stage::Static, COSTLY_ONCE)?;
         let (eager, statics_are_cheap) = (trial.grounder.model.clone(), !trial.costly.contains(&true));
         if theory
@@ -59,6 +57,12 @@ impl Model {
             return Ok(lazy);
         }
         eager.with_statics(u64::MAX, budget)
+    }
+
+    pub(super) fn empty(program: Arc<Program>) -> Self {
+        let (tables, derived) =
+            (program.rules.iter().map(|_| Arc::default()).collect(), vec![false; program.dependencies.strata.len()]);
+        Self { terms: program.theory.terms.clone(), program, tables, derived }
     }
 
     fn with_statics(self, allowance: u64, budget: &Budget) -> Result<Self> {

@@ -8,7 +8,9 @@ use std::sync::Arc;
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::interner::Map;
-use crate::rules::{Atom, Dependencies, Literal, Modes, Pattern, Relation, Rule, Stage, Variable, Variables};
+use crate::rules::{
+    Atom, Dependencies, Literal, Modes, Operation, Pattern, Relation, Rule, Stage, Variable, Variables,
+};
 use crate::syntax::Span;
 use crate::theory::Theory;
 
@@ -22,6 +24,8 @@ pub(super) struct Program {
     pub origin: Vec<Option<Relation>>,
     /// For each helper on demand, the copy that answers questions.
     pub entries: Map<Relation, Guarded>,
+    /// In GDLZ, where a role may have too many moves to list those of all: the copy of `legal` for one role.
+    pub moves_of_role: Option<Guarded>,
     /// Whether this is the relaxation, which has no use for errors that blame a rule.
     pub relaxed: bool,
 }
@@ -43,12 +47,27 @@ struct Builder<'a> {
     origin: Vec<Option<Relation>>,
     copies: Map<Demand, Guarded>,
     pending: Vec<(Demand, Guarded)>,
+    /// For each copy, where it is called.
+    calls: Map<Relation, Span>,
 }
 
 impl Program {
     /// `guarded` marks the helpers to copy for each call, which must include those that work on demand only.
     pub fn new(theory: &Arc<Theory>, guarded: &[bool], meter: &mut Meter) -> Result<Self> {
         let count = theory.definitions.len();
+        // What may range over numbers is asked about one atom at a time wherever that will do.
+        let ranges = theory.definitions.iter().flatten().filter(|rule| rule.operation() == Some(Operation::Between));
+        let above = theory.dependencies.above(ranges.map(|rule| rule.head.relation));
+        let is_vast = |relation: Relation| {
+            above[theory.dependencies.index(relation)].is_some() && theory.stage(relation) != Stage::Static
+        };
+        let is_guarded = |number: usize| {
+            guarded[number]
+                || is_vast(Relation(number))
+                    && !Relation(number).is_keyword()
+                    && !theory.dependencies.stratum(Relation(number)).recursive
+        };
+        let guarded = &(0..count).map(is_guarded).collect::<Vec<_>>()[..];
         let mut builder = Builder {
             theory,
             modes: Modes::new(&theory.definitions, guarded),
@@ -57,6 +76,7 @@ impl Program {
             origin: (0..count).map(|number| Some(Relation(number))).collect(),
             copies: Map::default(),
             pending: Vec::new(),
+            calls: Map::default(),
         };
         let mut entries = Map::default();
         for (relation, signature) in theory.signatures.iter() {
@@ -66,6 +86,10 @@ impl Program {
                 entries.insert(relation, builder.copy((relation, vec![true; signature.arity], builder.rules.len())));
             }
         }
+        let moves_of_role = is_vast(Relation::LEGAL).then(|| {
+            entries.insert(Relation::LEGAL, builder.copy((Relation::LEGAL, vec![true; 2], builder.rules.len())));
+            builder.copy((Relation::LEGAL, vec![true, false], builder.rules.len()))
+        });
         let mut copied = 0;
         while let Some((demand, guarded)) = builder.pending.pop() {
             let rules = &theory.definitions[demand.0.0];
@@ -81,6 +105,7 @@ impl Program {
             rules,
             origin,
             entries,
+            moves_of_role,
             relaxed: false,
         })
     }
@@ -88,6 +113,11 @@ impl Program {
     /// The program in which whatever is true or legal once stays so, and negated conditions on the state are dropped.
     /// Its one model has every atom that can ever hold.
     pub fn relaxed(&self) -> Self {
+        self.relax(true)
+    }
+
+    /// The same, unless the fluents and moves that can ever occur are to be given.
+    pub fn relax(&self, feeds_back: bool) -> Self {
         let mut rules = self.rules.clone();
         for rule in rules.iter_mut().flatten() {
             rule.body.retain(|literal| match literal {
@@ -98,16 +128,36 @@ impl Program {
         let span = Span::default();
         let atom = |relation, arity| Atom { relation, args: (0..arity).map(Pattern::Variable).collect(), span };
         let variables: Arc<[Variable]> = ["X", "Y"].map(|name| Variable { name: name.to_owned(), span }).into();
+        let known = self.theory.knowledge.iter().map(|known| {
+            let fluent = Pattern::Function(
+                known.fluent,
+                (0..2 - usize::from(known.is_common)).rev().map(Pattern::Variable).collect(),
+            );
+            let role = Atom { args: vec![Pattern::Variable(1)], ..atom(Relation::ROLE, 1) };
+            (Atom { args: vec![fluent], ..atom(Relation::TRUE, 1) }, vec![atom(known.subject, 1), role])
+        });
         for (head, body) in [
             (atom(Relation::TRUE, 1), vec![atom(Relation::INIT, 1)]),
             (atom(Relation::TRUE, 1), vec![atom(Relation::NEXT, 1)]),
             (atom(Relation::DOES, 2), vec![atom(Relation::LEGAL, 2), atom(Relation::ROLE, 1)]),
-        ] {
+        ]
+        .into_iter()
+        .chain(known)
+        .filter(|_| feeds_back)
+        {
             let body = body.into_iter().map(Literal::Positive).collect();
             rules[head.relation.0].push(Rule { head, body, variables: variables.clone() });
         }
         let (theory, origin, entries) = (self.theory.clone(), self.origin.clone(), self.entries.clone());
-        Self { theory, dependencies: Dependencies::new(&rules), rules, origin, entries, relaxed: true }
+        Self {
+            theory,
+            dependencies: Dependencies::new(&rules),
+            rules,
+            origin,
+            entries,
+            moves_of_role: self.moves_of_role,
+            relaxed: true,
+        }
     }
 }
 
@@ -135,6 +185,9 @@ impl Builder<'_> {
         let mut rule = original.clone();
         if let Some((demand, guarded)) = within {
             rule.head.relation = guarded.copy;
+            if rule.operation().is_some() {
+                rule.head.span = self.calls.get(&guarded.copy).copied().unwrap_or_default();
+            }
             rule.body.push(Literal::Positive(bound_arguments(&original.head, &demand.1, guarded.guard)));
         }
         let on_demand = self.guarded;
@@ -147,6 +200,7 @@ impl Builder<'_> {
             let site = within.filter(|_| recursive).map_or(self.rules.len(), |(demand, _)| demand.2);
             let guarded = self.copy((atom.relation, call.bound.clone(), site));
             let head = bound_arguments(atom, &call.bound, guarded.guard);
+            self.calls.insert(guarded.copy, atom.span);
             self.rules[guarded.guard.0].push(Rule { head, body: context, variables: rule.variables.clone() });
             atom.relation = guarded.copy;
         }

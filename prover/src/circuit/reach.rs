@@ -1,5 +1,7 @@
 //! Relaxed reachability: the atoms that can ever hold, found by ignoring what could stop them.
 
+use std::collections::BTreeSet;
+
 use super::{Grounder, Model, Wire};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
@@ -28,11 +30,38 @@ impl Reach {
 
     /// `None` if that takes more than `effort` steps.
     pub fn new(statics: &Model, effort: u64, budget: &Budget) -> Result<Option<Self>> {
+        // With arithmetic, ignoring what stops a count often lets it run for ever.
+        let theory = &statics.program.theory;
+        let may_run_away = theory.integers.is_some();
+        // The other way takes all plays if the rules have knowledge in them, so this one gets longer.
+        let patience = if theory.knowledge.is_empty() { Self::QUICK } else { 10 * Self::QUICK };
         let mut grounder = Grounder::new(statics.under(statics.program.relaxed()), budget);
-        grounder.meter.allow(effort);
+        grounder.meter.allow(if may_run_away { effort.min(patience) } else { effort });
         let derived =
             [Relation::TRUE, Relation::DOES].into_iter().try_for_each(|input| grounder.derive(input).map(drop));
-        Ok(unless_too_large(derived)?.map(|()| Self { effort: grounder.meter.steps(), model: grounder.model }))
+        match unless_too_large(derived)? {
+            None if may_run_away && effort > patience => {
+                let found = unless_too_large(Self::by_states(statics, effort, budget))?;
+                Ok(found.map(|reach| Self { effort: reach.effort.max(patience + 1), ..reach }))
+            }
+            found => Ok(found.map(|()| Self { effort: grounder.meter.steps(), model: grounder.model })),
+        }
+    }
+
+    /// From the fluents and moves of the states that can really be reached.
+    fn by_states(statics: &Model, effort: u64, budget: &Budget) -> Result<Self> {
+        let (mut walker, mut fluents, mut moves) =
+            (Grounder::new(statics.clone(), budget), BTreeSet::new(), BTreeSet::new());
+        walker.meter.allow(effort);
+        walker.each_state(|walker, state| {
+            fluents.extend(state.iter().copied());
+            walker.atoms(Relation::LEGAL).map(|legal| moves.extend(legal))
+        })?;
+        let mut grounder =
+            Grounder::new(Model { terms: walker.model.terms, ..statics.under(statics.program.relax(false)) }, budget);
+        grounder.enter(&Vec::from_iter(fluents));
+        grounder.set_moves(moves.iter().map(|args| (args[0], args[1], Wire::TRUE)));
+        Ok(Self { effort: walker.meter.steps(), model: grounder.model })
     }
 
     /// The arguments of a relation's atoms, in the caller's terms.

@@ -23,12 +23,15 @@ impl Grounding {
             .signatures
             .iter()
             .map(|(relation, _)| relation)
-            .filter(|&r| ["base", "input"].contains(&theory.name(r)));
+            .filter(|&r| ["base", "input", "variable"].contains(&theory.name(r)));
         let needed = theory.dependencies.below(Relation::keywords().chain(hints));
         let unused = theory
             .signatures
             .iter()
-            .filter(|(r, signature)| !needed[theory.dependencies.index(*r)] && !signature.auxiliary);
+            .filter(|(r, signature)| !needed[theory.dependencies.index(*r)] && !signature.auxiliary)
+            .filter(|(r, _)| {
+                theory.definitions[r.0].iter().all(|rule| rule.operation().is_none()) && theory.name(*r) != "knowledge#"
+            });
         let remark = |(relation, signature): (Relation, &crate::rules::Signature)| {
             let message =
                 format!("no keyword depends on the rules for `{}/{}`", theory.name(relation), signature.arity);

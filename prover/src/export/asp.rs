@@ -70,6 +70,7 @@ fn game(theory: &Theory, text: &mut String) -> std::fmt::Result {
         let atom =
             |written: &crate::rules::Atom| atom(theory, written.relation, written.args.iter().map(pattern).collect());
         let literal = |literal: &Literal| match literal {
+            Literal::Operation(_) => "#true".into(),
             Literal::Positive(positive) => atom(positive),
             Literal::Negative(negated) => format!("not {}", atom(negated)),
             Literal::Compare { sides: [a, b], equal } => {
@@ -202,7 +203,7 @@ pub(super) fn program(inquiry: &mut Inquiry, depth: usize) -> Result<String> {
     // The exported rules are safe, and name all that a strategy rule can as it does.
     let safe = super::rules(inquiry.grounding, Syntax::Prolog, &inquiry.budget)?;
     let mut text = format!("#const horizon = {depth}.\n{FRAME}\n");
-    game(&Theory::new(Rules::read(safe.as_bytes(), &inquiry.budget)?.0), &mut text)
+    game(&Theory::new(Rules::read(safe.as_bytes(), Default::default(), &inquiry.budget)?.0), &mut text)
         .map_err(|_| Error::Internal("a string cannot be written to"))?;
     Ok(if inquiry.followers.is_empty() { text } else { text + &strategies(inquiry)? })
 }

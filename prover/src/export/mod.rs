@@ -3,21 +3,25 @@
 mod asp;
 mod atl;
 mod conjecture;
+mod import;
 mod ispl;
 mod latex;
 mod level;
+mod plain;
 mod rules;
 mod smt;
 mod strategies;
 mod tptp;
+mod trees;
 mod unrolled;
 
+pub use import::import_efg;
 use rules::rules;
 
 use crate::diagnostic::Diagnostic;
 use crate::error::Result;
 use crate::query::Inquiry;
-use crate::syntax::Syntax;
+use crate::syntax::{Source, Syntax, parse_rules};
 use crate::theory::{Axiom, AxiomKind};
 
 /// A notation for a theory.
@@ -57,6 +61,16 @@ pub enum GameFormat<'a> {
     Atl,
     /// This formula, in ATL* over that structure.
     AtlStar(&'a str),
+    /// Rules without integers for the same game, if no variable or parameter of a move leaves these bounds.
+    Bounded(Syntax, [i64; 2]),
+    /// Rules without integers for the game that has this play and no other.
+    Play(Syntax, &'a str),
+    /// Its tree, in Gambit's extensive form.
+    Efg,
+    /// Its tree to a depth, for Graphviz.
+    Tree(usize),
+    /// Its plays of some length and which look alike, for Graphviz.
+    LookAlikes(usize),
 }
 
 /// A theory or a game as text.
@@ -65,6 +79,8 @@ pub enum GameFormat<'a> {
 pub struct Export {
     /// The content of a file.
     pub text: String,
+    /// For a translation to plain GDL: the rules and the bytes, before and after.
+    pub sizes: Option<[(usize, usize); 2]>,
     /// For a theory in the paper's notation: its axioms.
     pub axioms: Vec<Axiom>,
     /// Warnings about the formula and the strategy rules.
@@ -106,20 +122,36 @@ fn text(axioms: &[Axiom]) -> String {
 }
 
 pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> {
+    if matches!(format, GameFormat::Asp(_) | GameFormat::Ispl | GameFormat::Atl) {
+        inquiry.needs_plain_states()?;
+    }
     let text = match format {
+        GameFormat::Bounded(syntax, bounds) => plain::within_bounds(inquiry, bounds, syntax),
+        GameFormat::Play(syntax, after) => plain::along_play(inquiry, after, syntax),
+        GameFormat::Efg => trees::extensive_form(inquiry),
+        GameFormat::Tree(depth) => trees::drawing(inquiry, depth, true),
+        GameFormat::LookAlikes(depth) => trees::drawing(inquiry, depth, false),
         GameFormat::Rules(syntax) => rules(inquiry.grounding, syntax, &inquiry.budget),
         GameFormat::Asp(depth) => asp::program(inquiry, depth),
         GameFormat::Ispl => ispl::model(inquiry),
         GameFormat::Atl => atl::theory(inquiry),
         GameFormat::AtlStar(formula) => atl::translation(inquiry, formula),
     }?;
-    Ok(Export { text, axioms: Vec::new(), warnings: inquiry.warnings.clone() })
+    let size = |source: &Source| (parse_rules(source).0.len(), source.text().len());
+    let is_translated = matches!(format, GameFormat::Bounded(..) | GameFormat::Play(..));
+    let sizes = is_translated.then(|| {
+        [size(&inquiry.theory.source), (text.lines().filter(|line| !line.starts_with(' ')).count(), text.len())]
+    });
+    Ok(Export { text, sizes, axioms: Vec::new(), warnings: inquiry.warnings.clone() })
 }
 
 pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Export> {
     let is_for_people = matches!(format, TheoryFormat::Text | TheoryFormat::Latex);
-    let axioms =
-        if is_for_people { [inquiry.theory.axioms(), strategies::axioms(inquiry)?].concat() } else { Vec::new() };
+    let axioms = if is_for_people {
+        [inquiry.theory.axioms(), strategies::axioms(inquiry)?].concat()
+    } else {
+        inquiry.needs_plain_states().map(|()| Vec::new())?
+    };
     let (text, warnings) = match format {
         TheoryFormat::Text => (text(&axioms), inquiry.warnings.clone()),
         TheoryFormat::Latex => (latex::document(&axioms), inquiry.warnings.clone()),
@@ -130,7 +162,7 @@ pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Expo
             unrolled::unroll(inquiry, extent).map(|theory| (smt::script(&theory), theory.warnings))?
         }
     };
-    Ok(Export { text, axioms, warnings })
+    Ok(Export { text, sizes: None, axioms, warnings })
 }
 
 /// Keeps printable ASCII but for `special`, and writes other bytes as `%XX`. Different names stay different.

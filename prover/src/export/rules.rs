@@ -3,9 +3,8 @@
 use crate::budget::{Budget, Meter};
 use crate::circuit::{Grounding, SafeRules};
 use crate::error::Result;
-use crate::interner::Set;
-use crate::rules::{Literal, Pattern, Relation, Rule, Variables};
-use crate::syntax::{Span, Syntax, Term};
+use crate::rules::{Literal, Pattern, Relation, Rule, Rules, Variables};
+use crate::syntax::{Clause, Source, Span, Syntax, Term};
 use crate::theory::Theory;
 
 struct Writer<'a> {
@@ -18,27 +17,6 @@ struct Writer<'a> {
 
 fn call(name: &str, args: Vec<Term>) -> Term {
     Term::function(name, args, Span::default())
-}
-
-/// Names that differ in more than case, and that all syntaxes can spell.
-fn variable_names(rule: &Rule) -> Vec<String> {
-    let is_plain = |name: &str| {
-        name.starts_with(|c: char| c.is_ascii_uppercase())
-            && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
-    };
-    let all: Set<_> = rule.variables.iter().map(|variable| variable.name.to_lowercase()).collect();
-    let (mut kept, mut fresh) =
-        (Set::default(), (1..).map(|number| format!("V{number}")).filter(|name| !all.contains(&name.to_lowercase())));
-    let names = rule.variables.iter().map(|variable| &variable.name);
-    names
-        .map(|name| {
-            if is_plain(name) && kept.insert(name.to_lowercase()) {
-                name.clone()
-            } else {
-                fresh.next().unwrap_or_default()
-            }
-        })
-        .collect()
 }
 
 impl Writer<'_> {
@@ -66,8 +44,8 @@ impl Writer<'_> {
 
     /// The rule, and a helper for each negated atom that has variables of its own (reading 2).
     fn clauses(&mut self, rule: &Rule) -> Vec<(Term, Vec<Term>)> {
-        let (variables, locals, terms) = (variable_names(rule), rule.locals(), &self.safe.terms);
-        let term = |pattern: &Pattern| pattern.syntax(terms, &|variable| variables[variable].clone());
+        let (variables, locals, terms) = (&rule.variables, rule.locals(), &self.safe.terms);
+        let term = |pattern: &Pattern| pattern.syntax(terms, &|variable| variables[variable].name.clone());
         let args = |patterns: &[Pattern]| patterns.iter().map(term).collect::<Vec<_>>();
         let mut clauses = vec![(call(&self.name(rule.head.relation), args(&rule.head.args)), Vec::new())];
         // Reasoners that work from left to right need the values before they can test them.
@@ -88,6 +66,7 @@ impl Writer<'_> {
                     }
                     call("not", vec![denied])
                 }
+                Literal::Operation(_) => continue,
                 Literal::Compare { sides, equal: false } => call("distinct", args(sides)),
                 Literal::Compare { sides, equal: true } => call("not", vec![call("distinct", args(sides))]),
             };
@@ -98,6 +77,14 @@ impl Writer<'_> {
 }
 
 pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> Result<String> {
+    if grounding.theory.integers.is_some() {
+        return Err(crate::Limit::Unsupported(
+            "rules with integers are written as plain GDL only for bounds or for one play",
+        )
+        .into());
+    } else if !grounding.theory.knowledge.is_empty() {
+        return write_clauses(Rules::clauses(&grounding.theory.source, None), syntax, &grounding.theory.source);
+    }
     let (theory, safe, mut meter) = (&*grounding.theory, grounding.safe_rules(budget)?, Meter::new(budget));
     let mut writer = Writer { theory, safe: &safe, names: vec![String::new(); safe.rules.len()], made_up: 0 };
     // In plain GDL the theory has a rule for percepts that no one wrote.
@@ -116,17 +103,52 @@ pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> R
         if index > 0 && rules[index - 1].head.relation != rule.head.relation {
             text.push('\n');
         }
-        for (head, body) in writer.clauses(rule) {
-            let unspellable = || {
-                let error = theory.source.error(
-                    "unspellable",
-                    rule.head.span,
-                    "this rule has a name that cannot be written in that syntax",
-                );
-                error.hint("rename it: KIF has no quotes for spaces, parentheses, `;` or a leading `?`")
-            };
-            text += &(syntax.write(&head, &body).ok_or_else(unspellable)? + "\n");
-        }
+        let clauses = writer.clauses(rule).into_iter().map(|(head, body)| Clause {
+            head: Term { span: rule.head.span, ..head },
+            body,
+            fault: None,
+        });
+        text += &write_clauses(clauses, syntax, &theory.source)?;
     }
     Ok(text)
+}
+
+/// Those that could not be read are left out.
+pub(super) fn write_clauses(
+    clauses: impl IntoIterator<Item = Clause>,
+    syntax: Syntax,
+    source: &Source,
+) -> Result<String> {
+    let write = |mut clause: Clause| {
+        let mut names = Vec::new();
+        clause.body.iter_mut().chain([&mut clause.head]).for_each(|term| respell(term, &mut names));
+        let unspellable = || {
+            let error = source.error(
+                "unspellable",
+                clause.head.span,
+                "this rule has a name that cannot be written in that syntax",
+            );
+            error.hint("rename it: KIF has no quotes for spaces, parentheses, `;` or a leading `?`")
+        };
+        Ok(syntax.write(&clause.head, &clause.body).ok_or_else(unspellable)? + "\n")
+    };
+    clauses.into_iter().filter(|clause| clause.fault.is_none()).map(write).collect()
+}
+
+/// Gives the variables names that differ in more than case, and that all syntaxes can spell.
+fn respell(term: &mut Term, names: &mut Vec<(String, String)>) {
+    term.args.iter_mut().for_each(|arg| respell(arg, names));
+    if term.is_variable && names.iter().all(|known| known.0 != term.name) {
+        let is_plain = |name: &String| {
+            name.starts_with(|c: char| c.is_ascii_uppercase())
+                && name.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
+        };
+        let mut candidates = [term.name.clone()].into_iter().chain((1..).map(|number| format!("V{number}")));
+        let name =
+            candidates.find(|name| is_plain(name) && names.iter().all(|known| !known.1.eq_ignore_ascii_case(name)));
+        names.push((term.name.clone(), name.unwrap_or_default()));
+    }
+    if let Some(known) = names.iter().find(|known| term.is_variable && known.0 == term.name) {
+        term.name.clone_from(&known.1);
+    }
 }

@@ -116,6 +116,7 @@ impl Unrolling {
     fn knowledge(&mut self, inquiry: &Inquiry, time: usize, percepts: &[Vec<String>]) -> Result<()> {
         self.comment(format!("Knowledge after {time} steps: axiom ({})", if time == 0 { 8 } else { 9 }))?;
         let [own, other] = ["M", "N"].map(|play| self.variables(play, time));
+        #[expect(clippy::needless_range_loop, reason = "there are no percepts at time 0")]
         for role in 0..self.roles {
             let mut parts = Vec::new();
             if let Some(before) = time.checked_sub(1) {

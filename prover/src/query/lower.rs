@@ -64,7 +64,7 @@ impl Inquiry<'_> {
 
     /// The claim of a reading about a play, its free variables but those that are `given`, and the atoms that it mentions.
     pub(super) fn lower<'a>(
-        &'a mut self,
+        &mut self,
         reading: &'a Formula,
         source: &'a Source,
         given: &'a [(String, TermId)],
@@ -82,7 +82,15 @@ impl Inquiry<'_> {
             let error = source.error("no-range", range.span, format!("nothing says what `{}` ranges over", range.name));
             return Err(error.hint("use it in a fluent or in a relation that lists its values").into());
         }
-        Ok((claim, free.into_iter().map(|variable| variable.1).collect(), mentions))
+        let free = free.into_iter().map(|variable| variable.1).collect();
+        if terms.has_integers {
+            self.overflow = Some(
+                source
+                    .error("overflow", reading.span, "the arithmetic in this overflows")
+                    .hint("integers have 64 bits"),
+            );
+        }
+        self.check_arithmetic().map(|()| (claim, free, mentions))
     }
 
     /// Warns of the fluents and moves in a question that can never hold, if that is quick to tell. Those in `known`,
@@ -93,7 +101,10 @@ impl Inquiry<'_> {
             let terms = &mut self.grounder.model.terms;
             let fits = |args: &[TermId], terms: &Terms| Pattern::all_match(patterns, args, terms, &mut |_, _| true);
             let is_general = matches!(patterns.last(), Some(Pattern::Variable(_)));
-            if is_general || (*relation == Relation::TRUE && known.iter().any(|&fluent| fits(&[fluent], terms))) {
+            if is_general
+                || patterns.iter().any(|pattern| pattern.computes(terms))
+                || (*relation == Relation::TRUE && known.iter().any(|&fluent| fits(&[fluent], terms)))
+            {
                 continue;
             }
             if !reachable.contains_key(relation) {
@@ -138,29 +149,29 @@ impl Claims {
     }
 }
 
-struct Lowering<'a> {
-    theory: &'a Theory,
-    source: &'a Source,
-    claims: &'a mut Claims,
-    terms: &'a mut Terms,
+pub(super) struct Lowering<'a> {
+    pub theory: &'a Theory,
+    pub source: &'a Source,
+    pub claims: &'a mut Claims,
+    pub terms: &'a mut Terms,
     strategies: Strategies,
     /// The strategy rules that are formulas.
     named: &'a Map<String, Claim>,
     /// The values of some free variables.
     given: &'a [(String, TermId)],
     /// The bound variables, innermost last.
-    scope: Vec<(&'a str, usize)>,
-    free: Vec<(&'a str, usize)>,
+    pub scope: Vec<(String, usize)>,
+    free: Vec<(String, usize)>,
     equations: Vec<(Pattern, Pattern)>,
     mentions: Mentions,
 }
 
 impl<'a> Lowering<'a> {
-    fn declare(&mut self, variable: &'a Term) -> Result<(&'a str, usize)> {
-        Ok((&variable.name, self.claims.declare(variable, self.source)?))
+    pub(super) fn declare(&mut self, variable: &Term) -> Result<(String, usize)> {
+        Ok((variable.name.clone(), self.claims.declare(variable, self.source)?))
     }
 
-    fn pattern(&mut self, term: &'a Term) -> Result<Pattern> {
+    pub(super) fn pattern(&mut self, term: &Term) -> Result<Pattern> {
         if !term.is_variable {
             let args = term.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
             return Ok(Pattern::function(self.terms.symbol(&term.name), args, self.terms));
@@ -171,9 +182,9 @@ impl<'a> Lowering<'a> {
         if let Some(&(_, value)) = self.given.iter().find(|given| given.0 == term.name) {
             return Ok(Pattern::Ground(value));
         }
-        let declared = self.declare(term)?;
-        self.free.push(declared);
-        Ok(Pattern::Variable(declared.1))
+        let (name, number) = self.declare(term)?;
+        self.free.push((name, number));
+        Ok(Pattern::Variable(number))
     }
 
     fn atom(&mut self, relation: Relation, args: Vec<Pattern>, span: Span) -> Claim {
@@ -185,7 +196,12 @@ impl<'a> Lowering<'a> {
             Relation::LEGAL | Relation::DOES => self.mentions.push((Relation::DOES, args.clone(), span)),
             _ => {}
         }
-        self.claims.state(Statement::Atom(relation, args))
+        // A variable for a whole fluent must not range over those that say what is known.
+        let ours = read::relation(self.theory, "knowledge#", 1)
+            .filter(|_| relation == Relation::TRUE && matches!(args[0], Pattern::Variable(_)));
+        let is_ours = ours.map_or(Claim::FALSE, |ours| self.claims.state(Statement::Atom(ours, args.clone())));
+        let atom = self.claims.state(Statement::Atom(relation, args));
+        self.claims.and([atom, !is_ours])
     }
 
     fn all(&mut self, formulas: &'a [Formula]) -> Result<Vec<Claim>> {
@@ -216,16 +232,8 @@ impl<'a> Lowering<'a> {
                 let args = vec![self.pattern(role)?, Pattern::Ground(best)];
                 self.atom(Relation::GOAL, args, formula.span)
             }
-            Form::Atom(atom) => {
-                let relation = read::relation(self.theory, &atom.name, atom.args.len());
-                let args = atom.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
-                self.atom(relation.ok_or(Error::Internal("an atom was not resolved"))?, args, atom.span)
-            }
-            Form::Equal(left, right) => {
-                let (left, right) = (self.pattern(left)?, self.pattern(right)?);
-                self.equations.push((left.clone(), right.clone()));
-                self.claims.state(Statement::Equal(left, right))
-            }
+            Form::Atom(_) | Form::Equal(..) if self.theory.integers.is_some() => self.with_integers(formula)?,
+            Form::Atom(_) | Form::Equal(..) => self.statement(&formula.form)?,
             Form::Quantified(quantifier, variables, body) => self.quantified(*quantifier, variables, body)?,
             Form::Modal(modality, roles, body) => self.modal(*modality, roles, body)?,
             Form::Can(ability, roles, _) => self.can(*ability, roles, operands[0])?,
@@ -251,6 +259,23 @@ impl<'a> Lowering<'a> {
                 .into());
         }
         Ok(claim)
+    }
+
+    /// An atom or an equation.
+    pub(super) fn statement(&mut self, form: &Form) -> Result<Claim> {
+        match form {
+            Form::Atom(atom) => {
+                let relation = read::relation(self.theory, &atom.name, atom.args.len());
+                let args = atom.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
+                Ok(self.atom(relation.ok_or(Error::Internal("an atom was not resolved"))?, args, atom.span))
+            }
+            Form::Equal(left, right) => {
+                let (left, right) = (self.pattern(left)?, self.pattern(right)?);
+                self.equations.push((left.clone(), right.clone()));
+                Ok(self.claims.state(Statement::Equal(left, right)))
+            }
+            _ => Err(Error::Internal("a formula is not an atom or an equation")),
+        }
     }
 
     fn roles(&mut self, roles: &'a [Term]) -> Result<Vec<Pattern>> {

@@ -3,6 +3,7 @@
 mod claims;
 mod conduct;
 mod ground;
+mod integers;
 mod lower;
 mod play;
 mod print;
@@ -43,12 +44,15 @@ pub(crate) struct Inquiry<'g> {
     pub strategy_rules: Vec<StrategyRule>,
     /// Those about the strategy rules.
     pub warnings: Vec<Diagnostic>,
+    /// The error for the last formula, should its arithmetic overflow.
+    overflow: Option<Diagnostic>,
 }
 
 impl<'g> Inquiry<'g> {
     pub fn new(grounding: &'g Grounding, budget: &Budget) -> Self {
         let (theory, grounder) = (grounding.theory.clone(), grounding.grounder(budget));
-        let (claims, (strategies, followers, strategy_rules, warnings)) = (Claims::new(&theory), Default::default());
+        let (claims, (strategies, followers, strategy_rules, warnings, overflow)) =
+            (Claims::new(&theory), Default::default());
         Self {
             grounding,
             claims,
@@ -59,11 +63,28 @@ impl<'g> Inquiry<'g> {
             followers,
             strategy_rules,
             warnings,
+            overflow,
         }
     }
 
     fn source(&self, input: Input, text: &str) -> Result<Source, Diagnostic> {
         Ok(Source::new(input, text)?.within(self.budget.bounds()))
+    }
+
+    fn check_arithmetic(&mut self) -> crate::Result<()> {
+        let has_overflowed = std::mem::take(&mut self.grounder.model.terms.has_overflowed);
+        self.overflow.as_ref().filter(|_| has_overflowed).map_or(Ok(()), |error| Err(error.clone().into()))
+    }
+
+    /// Fails if the rules have knowledge in them.
+    pub fn needs_plain_states(&self) -> crate::Result<()> {
+        let limit = crate::Limit::Unsupported("this does not work on a game with knowledge in its rules");
+        if self.theory.knowledge.is_empty() { Ok(()) } else { Err(limit.into()) }
+    }
+
+    /// Whether only the strategy engine knows which plays there are.
+    pub fn restricts_plays(&self) -> bool {
+        !self.followers.is_empty() || !self.theory.knowledge.is_empty()
     }
 
     pub fn terms(&self) -> &Terms {

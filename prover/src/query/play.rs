@@ -1,10 +1,11 @@
 //! Plays and views, read against the rules.
 
 use super::{Inquiry, read};
+use crate::budget::Meter;
 use crate::circuit::Replay;
 use crate::diagnostic::{Diagnostic, Input, counted, listing, nearest};
-use crate::error::{Error, Result};
-use crate::rules::{Relation, TermId};
+use crate::error::{Error, Limit, Result};
+use crate::rules::TermId;
 use crate::syntax::{JointMove, Source, Span, Term, ViewStep, parse_play, parse_role, parse_view};
 use crate::theory::Theory;
 
@@ -83,60 +84,74 @@ impl Inquiry<'_> {
                 return Err(source.too_long(written.span).into());
             }
             self.grounder.enter(&replay.state);
-            let legal = self.grounder.by_role(Relation::LEGAL)?;
-            let stuck = legal
-                .iter()
-                .position(Vec::is_empty)
-                .map(|role| format!("{} has no legal move", self.theory.role_name(role)));
-            if let Some(reason) = self.grounder.is_terminal()?.then(|| "the game is over".to_owned()).or(stuck) {
-                let message = format!("{reason} after {}", counted(play.len(), "step"));
-                return Err(source
-                    .error("after-the-end", written.span, message)
-                    .hint("leave out this step and the rest")
-                    .into());
+            let joint_move = self.joint_move(&written, play.len() + 1, &source)?;
+            if self.theory.knowledge.is_empty() {
+                place = self.grounder.step(place, &joint_move, &mut replay)?;
+                play.push(joint_move);
+            } else {
+                play.push(joint_move);
+                replay = self.grounder.replay(&play)?.ok_or(Error::Internal("a legal play was not listed"))?;
             }
-            let joint_move = self.joint_move(&written, &legal, play.len() + 1, &source)?;
-            place = self.grounder.step(place, &joint_move, &mut replay)?;
-            play.push(joint_move);
         }
         Ok((play, replay))
     }
 
-    fn joint_move(
-        &mut self,
-        written: &JointMove,
-        legal: &[Vec<TermId>],
-        step: usize,
-        source: &Source,
-    ) -> Result<Vec<TermId>, Diagnostic> {
-        let (theory, terms) = (&self.theory, &mut self.grounder.model.terms);
-        let roles: Vec<_> = (0..legal.len()).map(|role| theory.role_name(role)).collect();
-        let mut chosen = vec![None; roles.len()];
-        for (role, choice) in by_role(theory, written, step, source)? {
-            let (name, term) = (&roles[role], terms.ground(choice));
-            chosen[role] = Some(term);
-            if !legal[role].contains(&term) {
-                let (shown, moves) = (terms.show(term), terms.show_sorted(legal[role].iter().copied()));
-                let guess =
-                    nearest(&shown, &moves).filter(|_| moves.len() > 1).map(|near| format!("did you mean `{near}`? "));
-                let error = source.error(
-                    "illegal-move",
-                    choice.span,
-                    format!("`{shown}` is not legal for {name} in step {step}"),
-                );
-                return Err(error.hint(format!("{}{name} may play {}", guess.unwrap_or_default(), listing(&moves))));
+    fn joint_move(&mut self, written: &JointMove, step: usize, source: &Source) -> Result<Vec<TermId>> {
+        let theory = self.theory.clone();
+        let after_the_end = |reason: &str| {
+            let error =
+                source.error("after-the-end", written.span, format!("{reason} after {}", counted(step - 1, "step")));
+            Err(error.hint("leave out this step and the rest").into())
+        };
+        if self.grounder.is_terminal()? {
+            return after_the_end("the game is over");
+        }
+        let (given, mut joint_move) = (by_role(&theory, written, step, source)?, Vec::new());
+        for role in 0..theory.roles.len() {
+            let given = given
+                .iter()
+                .find(|given| given.0 == role)
+                .map(|given| (given.1.span, self.grounder.model.terms.ground(given.1)));
+            if let Some((_, choice)) = given
+                && self.grounder.is_legal(role, choice)?
+            {
+                joint_move.push(choice);
+                continue;
+            }
+            // For a message, the moves are listed only if they are not very many.
+            let effort = if given.is_some() && theory.integers.is_some() { 1_000_000 } else { u64::MAX };
+            let legal = match self
+                .grounder
+                .metered(effort, &mut Meter::new(&self.budget), |grounder| grounder.legal_moves(role))
+            {
+                Err(Error::Unknown(Limit::Effort)) => None,
+                other => Some(other?),
+            };
+            let (name, moves) = (theory.role_name(role), || self.terms().show_sorted(legal.iter().flatten().copied()));
+            match (given, legal.as_deref()) {
+                (_, Some([])) => return after_the_end(&format!("{name} has no legal move")),
+                (None, Some(&[only])) => joint_move.push(only),
+                (None, _) => {
+                    let error = source.error(
+                        "missing-move",
+                        written.span,
+                        format!("step {step} leaves out {name}, who has a choice"),
+                    );
+                    return Err(error.hint(format!("add `{name}:` and one of {}", listing(&moves()))).into());
+                }
+                (Some((span, choice)), _) => {
+                    let (shown, moves) = (self.terms().show(choice), moves());
+                    let guess = nearest(&shown, &moves)
+                        .filter(|_| moves.len() > 1)
+                        .map(|near| format!("did you mean `{near}`? "));
+                    let may = if moves.is_empty() { "too many moves to list".into() } else { listing(&moves) };
+                    let error =
+                        source.error("illegal-move", span, format!("`{shown}` is not legal for {name} in step {step}"));
+                    return Err(error.hint(format!("{}{name} may play {may}", guess.unwrap_or_default())).into());
+                }
             }
         }
-        let fill = |(role, choice): (usize, Option<TermId>)| match (choice, &legal[role][..]) {
-            (Some(choice), _) | (None, &[choice]) => Ok(choice),
-            (None, moves) => {
-                let message = format!("step {step} leaves out {}, who has a choice", roles[role]);
-                let hint =
-                    format!("add `{}:` and one of {}", roles[role], listing(&terms.show_sorted(moves.iter().copied())));
-                Err(source.error("missing-move", written.span, message).hint(hint))
-            }
-        };
-        chosen.into_iter().enumerate().map(fill).collect()
+        Ok(joint_move)
     }
 
     /// One step of a view as text.

@@ -27,7 +27,7 @@ pub(super) struct Range {
     pub is_role: bool,
     places: Vec<Place>,
     /// The ground terms that it is compared with.
-    constants: Vec<TermId>,
+    pub constants: Vec<TermId>,
     /// Its values, once they have been listed.
     listed: Option<Vec<TermId>>,
 }
@@ -143,18 +143,20 @@ pub(crate) struct Instance {
 }
 
 impl Inquiry<'_> {
-    fn can_guard(&self, relation: Relation) -> bool {
-        !self.theory.on_demand[relation.0] && self.theory.stage(relation) != Stage::Action
+    fn can_guard(&self, relation: Relation, args: &[Pattern]) -> bool {
+        !self.theory.on_demand[relation.0]
+            && self.theory.stage(relation) != Stage::Action
+            && !args.iter().any(|arg| arg.computes(self.terms()))
     }
 
     /// The relations whose atoms may restrict the variables in a claim.
     pub fn guards(&self, claim: Claim) -> Vec<Relation> {
         let mut guards = Vec::new();
         for part in self.claims.parts(claim).into_iter().filter(|&part| !self.claims.free(part).is_empty()) {
-            if let Statement::Atom(relation, _) = *self.claims.statement(part)
-                && self.can_guard(relation)
+            if let Statement::Atom(relation, args) = &*self.claims.statement(part)
+                && self.can_guard(*relation, args)
             {
-                add(&mut guards, relation);
+                add(&mut guards, *relation);
             }
         }
         guards
@@ -233,6 +235,7 @@ impl Inquiry<'_> {
                         meter.hold(self.claims.bytes() + 128 * instances.len())?;
                     }
                     let claim = self.claims.substitute(claim, variable, value, &mut self.grounder.model.terms);
+                    self.check_arithmetic()?;
                     instances.extend(
                         (claim != Claim::FALSE).then(|| Instance { values: [&values[..], &[value]].concat(), claim }),
                     );
@@ -318,7 +321,7 @@ impl Inquiry<'_> {
         }
         let mut of = |operand: Claim| self.for_stranger(operand, variable, scope, known);
         let truth = match &*self.claims.statement(claim) {
-            Statement::Atom(relation, _) => self.can_guard(*relation).then_some(false),
+            Statement::Atom(relation, args) => self.can_guard(*relation, args).then_some(false),
             Statement::Equal(Pattern::Variable(_), Pattern::Ground(term))
             | Statement::Equal(Pattern::Ground(term), Pattern::Variable(_)) => {
                 self.claims.variables[variable].constants.contains(term).then_some(false)

@@ -2,8 +2,8 @@
 
 use crate::diagnostic::{Diagnostic, listing, nearest};
 use crate::interner::Set;
-use crate::rules::{Pattern, Relation, Terms};
-use crate::syntax::{Form, Formula, Modality, Name, Quantifier, Source, Span, Term};
+use crate::rules::{Pattern, Relation, Terms, as_operation, is_arithmetic, is_hidden};
+use crate::syntax::{Form, Formula, Modality, Name, Quantifier, Source, Span, TUPLE, Term};
 use crate::theory::Theory;
 
 /// How many faults of one formula are reported.
@@ -65,6 +65,7 @@ fn fluent_names(theory: &Theory) -> Vec<(&str, usize)> {
             atom.args.iter().for_each(|arg| note(arg, open, &theory.terms, &mut names));
         }
     }
+    names.retain(|name| !is_hidden(name.0));
     names.sort_unstable();
     names.dedup();
     names
@@ -85,6 +86,9 @@ impl<'a> Reader<'a> {
 
     pub fn read(&mut self, formula: &mut Formula) {
         let span = formula.span;
+        if self.is_about_integers(formula) {
+            return;
+        }
         match &mut formula.form {
             Form::Constant(_) | Form::Equal(..) | Form::Turn(_) | Form::Named(_) => {}
             Form::Initial => self.note_shadowed("initial", 0, span),
@@ -128,6 +132,29 @@ impl<'a> Reader<'a> {
                 }
             }
         }
+    }
+
+    /// Checks the numbers in an atom or an equation, and returns whether it is a comparison, a range or a tuple.
+    fn is_about_integers(&mut self, formula: &Formula) -> bool {
+        let Some(integers) = &self.theory.integers else { return false };
+        let (terms, is_built_in) = match &formula.form {
+            Form::Atom(atom) => (vec![atom], atom.name == TUPLE || as_operation(atom).is_some()),
+            Form::Equal(left, right) => (vec![left, right], false),
+            _ => return false,
+        };
+        let mut faults = Vec::new();
+        for &term in &terms {
+            faults.extend(integers.tuple_fault(term).filter(|_| term.name == TUPLE).map(|fault| (term.span, fault)));
+            term.walk(&mut |part| {
+                let numbers =
+                    part.args.iter().filter(|_| is_arithmetic(part) || is_built_in && std::ptr::eq(part, term));
+                faults.extend(numbers.filter_map(|number| Some((number.span, integers.fault(number)?))));
+            });
+        }
+        faults.into_iter().for_each(|(span, (message, hint))| {
+            self.report(|reader| reader.source.error("invalid-number", span, message).hint(hint))
+        });
+        is_built_in
     }
 
     /// That the roles know, in the way of `modality`, whether the body holds.

@@ -1,6 +1,8 @@
 //! From clauses to checked rules: the conditions of ST Def. 2 and 3, and the lenient readings of files that bend them.
 
 mod dependencies;
+mod integers;
+mod knowledge;
 mod modes;
 mod normalise;
 mod report;
@@ -12,6 +14,9 @@ mod validity;
 use std::sync::Arc;
 
 pub(crate) use dependencies::{Dependencies, Stage};
+pub use integers::Dialect;
+pub(crate) use integers::{Integers, Operation, as_operation, is_arithmetic, value};
+pub(crate) use knowledge::{Known, is_hidden, is_knowledge_fluent};
 pub(crate) use modes::{Call, Modes};
 pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
 pub(crate) use terms::{Symbol, TermId, Terms};
@@ -20,7 +25,7 @@ use crate::budget::{Budget, Meter};
 use crate::diagnostic::{Diagnostic, Input};
 use crate::error::Result;
 use crate::interner::Map;
-use crate::syntax::{Source, parse_rules};
+use crate::syntax::{Clause, Source, parse_rules};
 use report::Report;
 
 /// A game description that has passed the checks.
@@ -36,23 +41,43 @@ pub(crate) struct Rules {
     pub on_demand: Vec<bool>,
     /// The relations that rest on a fault which does not matter to the game (reading 7), with the fault's line.
     pub unusable: Map<Relation, usize>,
+    /// Set for GDLZ.
+    pub integers: Option<Integers>,
+    pub knowledge: Vec<Known>,
 }
 
 impl Rules {
     /// Reads and checks a rule file. Returns the warnings too.
-    pub fn read(bytes: &[u8], budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
+    pub fn read(bytes: &[u8], dialect: Dialect, budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
         let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
-        let (clauses, syntax_errors) = parse_rules(&source);
+        let (mut clauses, syntax_errors) = parse_rules(&source);
         let complete = syntax_errors.is_empty();
         let mut meter = Meter::new(budget);
         let mut report = Report::new(&source, syntax_errors);
-        let mut rules = normalise::normalise(&source, &clauses, &mut report, &mut meter)?;
+        let integers = (dialect == Dialect::Gdlz).then(|| Integers::declared_in(&clauses));
+        if let Some(integers) = &integers {
+            clauses = integers.flatten(clauses, &mut report);
+        }
+        let uses = knowledge::rewrite(&mut clauses, &mut report);
+        let mut rules = Self { integers, ..normalise::normalise(&source, &clauses, &mut report, &mut meter)? };
+        if rules.integers.is_some() {
+            integers::define_operations(&mut rules);
+        }
         rules.roles = validity::roles(&rules, complete, &mut report);
         safety::check(&mut rules, &mut report, &mut meter)?;
         let dependencies = Dependencies::new(&rules.by_head);
         validity::check(&rules, &dependencies, &mut report);
+        rules.knowledge = knowledge::check(&mut rules, &uses, &dependencies, &mut report);
         let warnings = report.conclude(&mut rules, &dependencies)?;
         Ok((rules, warnings))
+    }
+
+    /// The clauses of a source that has been read before, with arithmetic as conditions if it has integers.
+    pub fn clauses(source: &Source, integers: Option<&Integers>) -> Vec<Clause> {
+        let (clauses, errors) = parse_rules(source);
+        integers
+            .into_iter()
+            .fold(clauses, |clauses, integers| integers.flatten(clauses, &mut Report::new(source, errors.clone())))
     }
 
     /// A relation for a message: `cell/3`.

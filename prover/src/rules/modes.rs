@@ -47,6 +47,13 @@ impl<'a> Modes<'a> {
 
     /// The calls of a rule in an order that gives each the values it needs, when `given` have values to begin with.
     pub fn order(&mut self, rule: &Rule, given: Variables) -> Result<Vec<Call>, Stuck> {
+        if let Some(operation) = rule.operation() {
+            return if Rule::inputs(operation).within(given) {
+                Ok(Vec::new())
+            } else {
+                Err(Stuck { unbound: Variables::NONE, call: None })
+            };
+        }
         let mut bound = given;
         let mut waiting = Vec::new();
         for (index, literal) in rule.body.iter().enumerate() {

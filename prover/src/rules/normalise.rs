@@ -43,7 +43,17 @@ pub(super) fn normalise(
     let mut by_head = vec![Vec::new(); count];
     rules.into_iter().for_each(|rule| by_head[rule.head.relation.0].push(rule));
     let (roles, on_demand, unusable) = (Vec::new(), vec![false; count], Map::default());
-    Ok(Rules { source: source.clone(), terms, signatures, by_head, roles, on_demand, unusable })
+    Ok(Rules {
+        source: source.clone(),
+        terms,
+        signatures,
+        by_head,
+        roles,
+        on_demand,
+        unusable,
+        integers: None,
+        knowledge: Vec::new(),
+    })
 }
 
 /// The variables of a clause, and how often each occurs. Past the limit, only one more is noted.

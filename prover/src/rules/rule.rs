@@ -3,7 +3,7 @@
 use std::ops::{BitAnd, BitOr, BitOrAssign, Index, Sub};
 use std::sync::Arc;
 
-use super::{Symbol, TermId, Terms};
+use super::{Operation, Symbol, TermId, Terms};
 use crate::interner::Map;
 use crate::syntax::{Span, Term};
 
@@ -180,7 +180,7 @@ pub(crate) enum Pattern {
 impl Pattern {
     pub fn function(symbol: Symbol, args: Vec<Pattern>, terms: &mut Terms) -> Self {
         match args.iter().map(Self::ground).collect::<Option<Vec<_>>>() {
-            Some(ground) => Self::Ground(terms.apply(symbol, &ground)),
+            Some(ground) => Self::Ground(terms.evaluate(symbol, &ground)),
             None => Self::Function(symbol, args),
         }
     }
@@ -196,6 +196,11 @@ impl Pattern {
 
     pub fn ground(&self) -> Option<TermId> {
         if let Self::Ground(term) = self { Some(*term) } else { None }
+    }
+
+    /// Whether it has arithmetic that waits for a variable's value.
+    pub fn computes(&self, terms: &Terms) -> bool {
+        matches!(self, Self::Function(symbol, args) if terms.operation(*symbol, args.len()).is_some() || args.iter().any(|arg| arg.computes(terms)))
     }
 
     pub fn variables(&self) -> Variables {
@@ -272,13 +277,15 @@ pub(crate) enum Literal {
         sides: [Pattern; 2],
         equal: bool,
     },
+    /// The whole body of the rule for a relation that is computed.
+    Operation(Operation),
 }
 
 impl Literal {
     pub fn atom(&self) -> Option<&Atom> {
         match self {
             Self::Positive(atom) | Self::Negative(atom) => Some(atom),
-            Self::Compare { .. } => None,
+            Self::Compare { .. } | Self::Operation(_) => None,
         }
     }
 
@@ -290,6 +297,7 @@ impl Literal {
         match self {
             Self::Positive(atom) | Self::Negative(atom) => atom.variables(),
             Self::Compare { sides, .. } => Variables::of(sides),
+            Self::Operation(_) => Variables::NONE,
         }
     }
 }

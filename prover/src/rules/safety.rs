@@ -128,7 +128,7 @@ fn erase_arguments(rule: &mut Rule) {
     rule.body.retain(|literal| literal.atom().is_some());
     let body = rule.body.iter_mut().filter_map(|literal| match literal {
         Literal::Positive(atom) | Literal::Negative(atom) => Some(atom),
-        Literal::Compare { .. } => None,
+        Literal::Compare { .. } | Literal::Operation(_) => None,
     });
     for atom in body.chain([&mut rule.head]) {
         atom.args.fill(Pattern::Ground(super::TermId::default()));

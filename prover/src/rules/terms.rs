@@ -2,6 +2,7 @@
 
 use std::fmt::{self, Display};
 
+use super::Operation;
 use crate::interner::Interner;
 use crate::syntax::{Name, Span, Term, write_call};
 
@@ -20,6 +21,9 @@ pub(crate) struct Terms {
     /// For each term, how deep it nests and how many symbols it has when written out.
     extents: Vec<(u32, u32)>,
     key: Vec<TermId>,
+    /// Whether `add` and the like are arithmetic, and whether that has overflowed.
+    pub has_integers: bool,
+    pub has_overflowed: bool,
 }
 
 impl Terms {
@@ -53,6 +57,31 @@ impl Terms {
             self.extents.push(extent);
         }
         TermId(number)
+    }
+
+    pub fn integer(&self, term: TermId) -> Option<i64> {
+        let (symbol, args) = self.split(term);
+        self.name(symbol).parse().ok().filter(|_| args.is_empty())
+    }
+
+    pub fn numeral(&mut self, number: i64) -> TermId {
+        let symbol = self.symbol(&number.to_string());
+        self.apply(symbol, &[])
+    }
+
+    pub fn operation(&self, symbol: Symbol, arity: usize) -> Option<Operation> {
+        (self.has_integers && arity == 2).then(|| Operation::function(self.name(symbol))).flatten()
+    }
+
+    /// Like [`Self::apply`], but does the arithmetic of GDLZ.
+    pub fn evaluate(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
+        let Some(operation) = self.operation(symbol, args.len()) else { return self.apply(symbol, args) };
+        let results = self.integer(args[0]).zip(self.integer(args[1])).map(|(a, b)| operation.results(a, b));
+        self.has_overflowed |= results == Some(None);
+        match results.flatten() {
+            Some(result) => self.numeral(*result.start()),
+            None => self.apply(symbol, args),
+        }
     }
 
     /// The term, if it has been built before.

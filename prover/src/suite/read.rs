@@ -69,8 +69,10 @@ const KINDS: [Kind; 5] = [
     },
 ];
 
+type Placed<'a> = (&'a dyn TableLike, Option<Range<usize>>);
+
 /// The tables of `[[kind]]` or of `kind = [{..}]`, each with its place.
-fn tables(item: &Item) -> Option<Vec<(&dyn TableLike, Option<Range<usize>>)>> {
+fn tables(item: &Item) -> Option<Vec<Placed<'_>>> {
     match item {
         Item::ArrayOfTables(tables) => {
             Some(tables.iter().map(|table| (table as &dyn TableLike, table.span())).collect())

@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::{Span, Term, write_call};
+use super::{COMPARISONS, Span, TUPLE, Term, write_call};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Formula {
@@ -130,6 +130,7 @@ impl Formula {
             Form::Or(_) => 5,
             Form::And(_) => 6,
             Form::Equal(..) => 7,
+            Form::Atom(atom) if is_comparison(atom) => 7,
             Form::Not(operand) if matches!(operand.form, Form::Equal(..)) => 7,
             _ => 8,
         }
@@ -142,6 +143,10 @@ impl Formula {
         }
         Ok(())
     }
+}
+
+fn is_comparison(atom: &Term) -> bool {
+    COMPARISONS.iter().any(|sign| atom.is(sign, 2))
 }
 
 /// A term where a formula may stand: quoted if it would read as an operator.
@@ -165,6 +170,10 @@ impl Display for Formula {
             Form::Constant(value) => write!(f, "{value}"),
             Form::Initial => f.write_str("initial"),
             Form::Wins(role) => write!(f, "wins({role})"),
+            Form::Atom(atom) if is_comparison(atom) => {
+                write!(f, "{} {} {}", Leading(&atom.args[0]), atom.name, atom.args[1])
+            }
+            Form::Atom(atom) if atom.name == TUPLE && !atom.args.is_empty() => write!(f, "<{}>", list(&atom.args)),
             Form::Atom(atom) => Leading(atom).fmt(f),
             Form::Equal(left, right) => write!(f, "{} = {right}", Leading(left)),
             Form::Not(operand) => match &operand.form {

@@ -1,7 +1,7 @@
 //! The two infix syntaxes, read by one grammar: the papers' `p(X) :- q(X), not r.` and Stanford's `p(X) :- q(X) & ~r`.
 
 use super::cursor::{Comments, Cursor, MAX_ERRORS, Parsed, is_word};
-use super::{Clause, Source, Term, kif};
+use super::{COMPARISONS, Clause, Source, TUPLE, Term, kif};
 use crate::diagnostic::Diagnostic;
 
 pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
@@ -113,6 +113,10 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
             }
         }
         let left = term(cursor)?;
+        let comparisons = comparisons(cursor, &left)?;
+        if !comparisons.is_empty() {
+            return Ok(connective("and", comparisons));
+        }
         let differs = cursor.eat_any(&["\\==", "\\=", "!=", "≠"]);
         if !differs && !cursor.eat_any(&["==", "="]) {
             return Ok(left);
@@ -122,12 +126,30 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
     })
 }
 
+/// The links of a chain such as `1 <= S < heap`, as terms named by their signs.
+pub(super) fn comparisons(cursor: &mut Cursor, first: &Term) -> Parsed<Vec<Term>> {
+    let mut links: Vec<Term> = Vec::new();
+    while !["<->", "<=>"].iter().any(|arrow| cursor.rest().starts_with(arrow))
+        && let Some(sign) = COMPARISONS.iter().find(|sign| cursor.eat(sign))
+    {
+        let (left, right) = (links.last().map_or(first, |link| &link.args[1]).clone(), term(cursor)?);
+        let span = left.span.to(right.span);
+        links.push(Term::function(sign, vec![left, right], span));
+    }
+    Ok(links)
+}
+
 /// A term in infix spelling, or in KIF's.
 pub(super) fn term(cursor: &mut Cursor) -> Parsed<Term> {
     let start = cursor.position();
     let name = match cursor.peek() {
         Some('(' | '?') => return kif::sexp(cursor)?.term(cursor.source),
         Some('\'') => quoted(cursor)?,
+        Some('<') if cursor.eat("<") => {
+            let values = cursor.nested(|cursor| cursor.separated(&[","], term))?;
+            cursor.expect(">", "the values of all integer variables are written <5, 3>")?;
+            return Ok(Term::function(TUPLE, values, cursor.since(start)));
+        }
         Some('-') if cursor.rest()[1..].starts_with(|c: char| c.is_ascii_digit()) => {
             format!("{}{}", cursor.advance(1), cursor.advance(cursor.ahead(is_word).len()))
         }

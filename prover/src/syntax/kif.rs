@@ -66,6 +66,12 @@ fn sexp_within<'a>(cursor: &mut Cursor<'a>, outermost: usize) -> Parsed<Sexp<'a>
         let word = cursor.ahead(|c| !(c.is_whitespace() || "();".contains(c) || (c == ',' && !in_file)));
         if word.is_empty() {
             return Err(cursor.expected("a term").hint("KIF separates arguments with spaces: (cell 1 2 x)"));
+        } else if word.contains(char::is_control) {
+            cursor.advance(word.len());
+            return Err(cursor
+                .source
+                .error("syntax", cursor.since(start), "this name has a control character")
+                .hint("remove it"));
         }
         return Ok(Sexp::Word(cursor.advance(word.len()), cursor.since(start)));
     }

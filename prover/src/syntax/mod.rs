@@ -2,6 +2,7 @@
 //! Nothing here knows a game.
 
 mod cursor;
+mod efg;
 mod encoding;
 mod formula;
 mod infix;
@@ -17,6 +18,7 @@ pub use source::Source;
 pub use term::{Clause, Span, Term};
 pub use write::Syntax;
 
+pub(crate) use efg::{ExtensiveForm, Mover, parse_efg};
 pub(crate) use encoding::Encoding;
 pub(crate) use formula::{Ability, Form, Formula, Modality, Priority, Quantifier, Tense};
 pub(crate) use moves::{JointMove, ViewStep, parse_play, parse_role, parse_view};
@@ -28,6 +30,16 @@ use crate::diagnostic::Diagnostic;
 
 /// How deep terms and formulas may nest.
 pub(crate) const MAX_DEPTH: usize = crate::Bounds::MAX_NESTING;
+
+/// The signs that may stand between two terms. Each comes before those that it starts with.
+pub(crate) const COMPARISONS: [&str; 5] = ["<=", "=<", ">=", "<", ">"];
+/// The name of the term `<a, b>`.
+pub(crate) const TUPLE: &str = "<>";
+
+/// A term in either spelling, if the text is just that.
+pub fn parse_term(text: &str) -> Option<Term> {
+    parse_role(&Source::new(crate::Input::Moves, text).ok()?).ok()
+}
 
 /// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be read.
 pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {

@@ -1,7 +1,7 @@
 //! The grammar of questions: infix formulas, their English form, and their KIF spelling.
 
 use super::cursor::{Comments, Cursor, Parsed, is_word};
-use super::infix::term;
+use super::infix::{comparisons, term};
 use super::kif::{self, Sexp};
 use super::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term};
 use crate::diagnostic::nearest;
@@ -215,6 +215,17 @@ fn misspelled_operator(cursor: Cursor, error: crate::Diagnostic) -> crate::Diagn
 }
 
 fn equation(cursor: &mut Cursor, left: &Term) -> Parsed<Option<Formula>> {
+    let mut links: Vec<_> = comparisons(cursor, left)?
+        .into_iter()
+        .map(|link| Formula { span: link.span, form: Form::Atom(link) })
+        .collect();
+    if let Some(last) = links.last() {
+        return Ok(if links.len() == 1 {
+            links.pop()
+        } else {
+            Some(Formula { span: left.span.to(last.span), form: Form::And(links) })
+        });
+    }
     let differs = cursor.eat("!=");
     if !differs && (cursor.rest().starts_with("=>") || !cursor.eat_any(&["==", "="])) {
         return Ok(None);

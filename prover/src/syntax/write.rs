@@ -23,6 +23,13 @@ fn prefix(term: &Term) -> String {
     }
 }
 
+impl Term {
+    /// The term as KIF spells it.
+    pub fn to_kif(&self) -> String {
+        prefix(self)
+    }
+}
+
 fn is_same(a: &Term, b: &Term) -> bool {
     (a.is_variable, a.name.to_lowercase(), a.args.len()) == (b.is_variable, b.name.to_lowercase(), b.args.len())
         && a.args.iter().zip(&b.args).all(|(a, b)| is_same(a, b))

@@ -2,7 +2,7 @@
 
 use super::Theory;
 use super::sentence::{Expression, Sentence};
-use crate::rules::{Literal, Pattern, Relation, Rule, Stage, Variables};
+use crate::rules::{Known, Literal, Pattern, Relation, Rule, Stage, Variables};
 
 /// The parts of a theory, in the order that they are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -71,7 +71,12 @@ impl Theory {
         let defined = self.signatures.iter().map(|(relation, _)| relation);
         let defined =
             defined.filter(|r| ![Relation::TRUE, Relation::DOES].contains(r) && !self.unusable.contains_key(r));
-        let mut axioms: Vec<_> = defined.map(|relation| self.completion(relation)).collect();
+        let is_given = |relation: &Relation| {
+            self.name(*relation) == "knowledge#"
+                || self.definitions[relation.0].iter().any(|rule| rule.operation().is_some())
+        };
+        let mut axioms: Vec<_> =
+            defined.filter(|relation| !is_given(relation)).map(|relation| self.completion(relation)).collect();
         axioms.extend(self.compound_actions());
         axioms.push(precondition());
         axioms.extend(knowledge());
@@ -129,7 +134,10 @@ impl Theory {
             _ => (1..=arity).map(|place| format!("X{place}")).collect(),
         };
         let head = self.translate(relation, formals.iter().map(|name| variable(name)).collect());
-        let cases = self.definitions[relation.0].iter().map(|rule| self.disjunct(rule, &formals)).collect();
+        let cases = match self.knowledge.iter().find(|known| known.relation == relation) {
+            Some(known) => vec![self.what_is_known(known, &formals)],
+            None => self.definitions[relation.0].iter().map(|rule| self.disjunct(rule, &formals)).collect(),
+        };
         let (kind, equation) = match (relation, self.stage(relation)) {
             (Relation::INIT, _) => (AxiomKind::InitialSituation, 4),
             (Relation::NEXT, _) => (AxiomKind::SuccessorState, 6),
@@ -140,6 +148,14 @@ impl Theory {
         let subject = format!("{}/{arity}", crate::syntax::Name(self.name(relation)));
         let recursive = self.dependencies.stratum(relation).recursive;
         Axiom { kind, subject, equation, recursive, sentence: Sentence::iff(head, Sentence::any(cases)) }
+    }
+
+    /// `KC` is the transitive closure of the players' K-fluents.
+    fn what_is_known(&self, known: &Known, formals: &[String]) -> Sentence {
+        let [role, subject, there, here] = [&formals[0], &formals[formals.len() - 1], "S'", "S"].map(variable);
+        let link = if known.is_common { holds("KC", [&there, &here]) } else { holds("K", [&role, &there, &here]) };
+        let body = self.situate(known.subject, vec![subject], variable("A"), there);
+        Sentence::Forall(vec!["S'".into()], Sentence::Implies([link, body].into()).into())
     }
 
     /// `∃Y. X = t ∧ body`. A head argument that is a plain variable takes the formal's name, and needs no equation.
@@ -163,6 +179,7 @@ impl Theory {
             Literal::Negative(negated) => {
                 Sentence::Not(Sentence::exists(names(negated.variables() & locals), atom(negated)).into())
             }
+            Literal::Operation(_) => Sentence::And(Vec::new()),
             Literal::Compare { sides: [a, b], equal: true } => Sentence::Equal(term(a), term(b)),
             Literal::Compare { sides: [a, b], equal: false } => Sentence::Not(Sentence::Equal(term(a), term(b)).into()),
         });

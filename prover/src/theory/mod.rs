@@ -15,7 +15,8 @@ pub(crate) use sentence::{Expression, Sentence};
 
 use crate::interner::Map;
 use crate::rules::{
-    Atom, Dependencies, Literal, Pattern, Relation, Rule, Rules, Signatures, Stage, TermId, Terms, Variable,
+    Atom, Dependencies, Integers, Known, Literal, Pattern, Relation, Rule, Rules, Signatures, Stage, TermId, Terms,
+    Variable,
 };
 use crate::syntax::{Source, Span};
 
@@ -37,11 +38,26 @@ pub(crate) struct Theory {
     pub moves_are_public: bool,
     /// The index in `roles` of `random`.
     pub random: Option<usize>,
+    /// Set for GDLZ.
+    pub integers: Option<Integers>,
+    /// The uses of knowledge in the rules, each after those that it depends on.
+    pub knowledge: Vec<Known>,
 }
 
 impl Theory {
     pub fn new(rules: Rules) -> Self {
-        let Rules { source, mut terms, signatures, by_head: mut definitions, roles, on_demand, unusable } = rules;
+        let Rules {
+            source,
+            mut terms,
+            signatures,
+            by_head: mut definitions,
+            roles,
+            on_demand,
+            unusable,
+            integers,
+            knowledge,
+        } = rules;
+        terms.has_integers = integers.is_some();
         let random = roles.iter().position(|&role| terms.show(role) == "random");
         let moves_are_public = random.is_none() && definitions[Relation::SEES.0].is_empty();
         if moves_are_public {
@@ -59,6 +75,8 @@ impl Theory {
             unusable,
             moves_are_public,
             random,
+            integers,
+            knowledge,
         }
     }
 

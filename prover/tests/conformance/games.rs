@@ -157,3 +157,23 @@ pub fn game(random: &mut Rng, steps: Option<usize>) -> String {
     }
     game.text
 }
+
+/// A game of three steps in which moves, effects and percepts depend on what is known.
+pub fn game_with_knowledge(random: &mut Rng) -> String {
+    let mut text = game(random, Some(3));
+    let roles: Vec<_> =
+        ["x", "y", "z", "random"].into_iter().filter(|role| text.contains(&format!("role({role})."))).collect();
+    for rule in [
+        "marked(X) :- true(f(X)). marked(X) :- derived(X).",
+        "legal(@, m(a)). next(f(X)) :- does(R, m(X)), not true(f(X)). sees(x, t) :- true(step(9)).",
+        "wise(X) :- knows(@, marked(X)).",
+        "wise(X) :- value(X), not knows(@, reached(X)), true(f(X)).",
+        "legal(@, m(X)) :- wise(X).",
+        "next(f(X)) :- knows(marked(X)), not knows(reached(X)).",
+        "next(q) :- knows(@, wise(X)), not knows(wise(X)).",
+        "sees(@, s(X)) :- role(R), knows(R, wise(X)), distinct(R, x).",
+    ] {
+        text += &format!("{}\n", rule.replace('@', random.choice(&roles).unwrap()));
+    }
+    text
+}

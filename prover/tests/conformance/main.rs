@@ -10,6 +10,8 @@ mod exports;
 mod following;
 mod formulas;
 mod games;
+mod integers;
+mod knowledge;
 mod proofs;
 mod reference;
 mod regression;
@@ -61,15 +63,26 @@ impl Drop for Context {
 }
 
 /// Runs a check on `count` games of at most three steps, or on endless ones listed to that depth.
-fn for_games(first_seed: u64, count: u64, endless: bool, mut check: impl FnMut(&mut Case)) {
+fn for_games(first_seed: u64, count: u64, endless: bool, check: impl FnMut(&mut Case)) {
+    let make = |random: &mut Rng| {
+        let steps = random.usize(2..=3);
+        games::game(random, Some(steps).filter(|_| !endless))
+    };
+    for_games_of(make, first_seed, count, check);
+}
+
+fn seeds(count: u64) -> std::ops::Range<u64> {
     let range = std::env::var("KEN_SEEDS")
         .ok()
         .map(|seeds| seeds.split("..").map(|n| n.parse().unwrap()).collect::<Vec<u64>>());
+    range.map_or(0..count, |range| range[0]..range[1])
+}
+
+fn for_games_of(make: impl Fn(&mut Rng) -> String, first_seed: u64, count: u64, mut check: impl FnMut(&mut Case)) {
     let mut checked = 0;
-    for seed in range.map_or(0..count, |range| range[0]..range[1]).map(|seed| first_seed + seed) {
+    for seed in seeds(count).map(|seed| first_seed + seed) {
         let mut random = Rng::with_seed(seed);
-        let steps = random.usize(2..=3);
-        let context = Context(seed - first_seed, games::game(&mut random, Some(steps).filter(|_| !endless)));
+        let context = Context(seed - first_seed, make(&mut random));
         let Some(tree) = Tree::new(&context.1, 3, 500) else { continue };
         let budget = Budget::default();
         check(&mut Case { random, game: Game::compile(context.1.as_bytes(), &budget).unwrap(), tree, budget });
@@ -101,7 +114,7 @@ impl Case {
         } else {
             (At::View { role: self.tree.roles[role].0, view: &view }, self.tree.look_alikes(node, role))
         };
-        for engine in engines_for(formula) {
+        for engine in engines_for(formula).filter(|&engine| engine == Engine::Auto || !self.game.uses_knowledge()) {
             let about = format!("{formula} at {at:?} by {engine:?}");
             let answer = self
                 .game
@@ -155,38 +168,36 @@ impl Case {
     }
 }
 
+fn check_states_and_counts(Case { game, tree, budget, .. }: &mut Case) {
+    for (index, node) in tree.nodes.iter().enumerate().step_by(7) {
+        let state = game.state(&tree.after(index), budget).unwrap();
+        assert_eq!(sorted(state.fluents), sorted(values_of(&node.facts, "true", &[])));
+        assert_eq!(state.terminal, node.facts.iter().any(|fact| fact.0 == "terminal"));
+        for (role, part) in state.roles.into_iter().enumerate() {
+            let of = |facts, relation| sorted(values_of(facts, relation, &tree.roles[role..=role]));
+            assert_eq!(sorted(part.legal), of(&node.facts, "legal"));
+            assert_eq!(sorted(part.goals), of(&node.facts, "goal"));
+            assert_eq!(sorted(part.percepts), of(&node.step_facts, "sees"));
+        }
+    }
+    for depth in 0..=4 {
+        let counts = game.count(depth, budget).unwrap();
+        let states: BTreeSet<Facts> =
+            tree.at_depth(depth).map(|node| values_of(&tree.nodes[node].facts, "true", &[])).collect();
+        assert_eq!((counts.plays, counts.states), (tree.at_depth(depth).count().to_string(), states.len().to_string()));
+        let views =
+            |role: usize| tree.at_depth(depth).map(|node| &tree.nodes[node].views[role]).collect::<BTreeSet<_>>().len();
+        let players = tree.roles.iter().enumerate().filter(|(_, name)| name.0 != "random");
+        assert_eq!(
+            counts.information_sets,
+            players.map(|(role, name)| (name.to_string(), views(role).to_string())).collect::<Vec<_>>()
+        );
+    }
+}
+
 #[test]
 fn states_and_counts_match() {
-    for_games(1_000_000, 60, false, |Case { game, tree, budget, .. }| {
-        for (index, node) in tree.nodes.iter().enumerate().step_by(7) {
-            let state = game.state(&tree.after(index), budget).unwrap();
-            assert_eq!(sorted(state.fluents), sorted(values_of(&node.facts, "true", &[])));
-            assert_eq!(state.terminal, node.facts.iter().any(|fact| fact.0 == "terminal"));
-            for (role, part) in state.roles.into_iter().enumerate() {
-                let of = |facts, relation| sorted(values_of(facts, relation, &tree.roles[role..=role]));
-                assert_eq!(sorted(part.legal), of(&node.facts, "legal"));
-                assert_eq!(sorted(part.goals), of(&node.facts, "goal"));
-                assert_eq!(sorted(part.percepts), of(&node.step_facts, "sees"));
-            }
-        }
-        for depth in 0..=4 {
-            let counts = game.count(depth, budget).unwrap();
-            let states: BTreeSet<Facts> =
-                tree.at_depth(depth).map(|node| values_of(&tree.nodes[node].facts, "true", &[])).collect();
-            assert_eq!(
-                (counts.plays, counts.states),
-                (tree.at_depth(depth).count().to_string(), states.len().to_string())
-            );
-            let views = |role: usize| {
-                tree.at_depth(depth).map(|node| &tree.nodes[node].views[role]).collect::<BTreeSet<_>>().len()
-            };
-            let players = tree.roles.iter().enumerate().filter(|(_, name)| name.0 != "random");
-            assert_eq!(
-                counts.information_sets,
-                players.map(|(role, name)| (name.to_string(), views(role).to_string())).collect::<Vec<_>>()
-            );
-        }
-    });
+    for_games(1_000_000, 60, false, check_states_and_counts);
 }
 
 #[test]

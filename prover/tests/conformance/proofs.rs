@@ -80,7 +80,11 @@ fn induction_on_endless_games_agrees_with_search() {
             let [by_sat, by_worlds] = [(Engine::Sat, None), (Engine::Worlds, Some(6))].map(|(engine, depth)| {
                 let (mut options, budget) = (ProofOptions::default(), ken_prover::Budget::new(None, 16 << 20));
                 (options.depth, options.engine) = (depth, engine);
-                let give_up = |cleared| (depth.is_none() && cleared == 4).then(|| budget.cancel()).unwrap_or_default();
+                let give_up = |cleared| {
+                    if depth.is_none() && cleared == 4 {
+                        budget.cancel()
+                    }
+                };
                 case.game.prove(&formula.to_string(), &options, &budget, give_up).unwrap()
             });
             match (&by_sat.verdict, &by_worlds.verdict) {

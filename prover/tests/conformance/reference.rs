@@ -166,6 +166,48 @@ pub fn values_of(facts: &Facts, relation: &str, leading: &[Ground]) -> Facts {
         .collect()
 }
 
+/// What the rules start from in a state.
+fn given(facts: &Facts) -> Facts {
+    with_name(facts, "true").chain(with_name(facts, "knows")).cloned().collect()
+}
+
+/// GDL-III: gives all situations of one length the facts of `knows`, again and again until nothing changes.
+fn learn(level: &mut [Node], roles: &[Ground], model: &mut impl FnMut(Facts) -> Facts) {
+    let players: Vec<_> = (0..roles.len()).filter(|&role| roles[role].0 != "random").collect();
+    let class = |node: usize, group: &[usize]| {
+        let (mut class, mut done) = (vec![node], 0);
+        while let Some(&member) = class.get(done) {
+            let is_alike =
+                |other: &usize| group.iter().any(|&role| level[*other].views[role] == level[member].views[role]);
+            class.extend((0..level.len()).filter(|other| !class.contains(other)).filter(is_alike).collect::<Vec<_>>());
+            done += 1;
+        }
+        class
+    };
+    let knowers = (0..roles.len()).map(|role| (vec![roles[role].clone()], vec![role])).chain([(Vec::new(), players)]);
+    let knowers: Vec<_> = knowers
+        .map(|(name, group)| (name, (0..level.len()).map(|node| class(node, &group)).collect::<Vec<_>>()))
+        .collect();
+    loop {
+        let mut changed = false;
+        for node in 0..level.len() {
+            let mut facts: Facts = with_name(&level[node].facts, "true").cloned().collect();
+            for (knower, classes) in &knowers {
+                let subjects =
+                    ["marked", "reached", "wise"].iter().flat_map(|name| with_name(&level[node].facts, name));
+                let known =
+                    subjects.filter(|fact| classes[node].iter().all(|&other| level[other].facts.contains(fact)));
+                facts.extend(known.map(|fact| Ground("knows", [knower, std::slice::from_ref(fact)].concat())));
+            }
+            changed |= facts != given(&level[node].facts);
+            level[node].facts = model(facts);
+        }
+        if !changed {
+            return;
+        }
+    }
+}
+
 impl Tree {
     /// `None` if there are more than `most` situations.
     pub fn new(text: &str, depth: usize, most: usize) -> Option<Self> {
@@ -199,7 +241,17 @@ impl Tree {
             step_facts: Facts::new(),
             rarity: 1,
         }];
+        let uses_knowledge = text.contains("knows(");
         for index in 0..most {
+            if uses_knowledge
+                && index < nodes.len()
+                && (index == 0 || nodes[index - 1].play.len() < nodes[index].play.len())
+            {
+                if nodes.len() > most / 2 {
+                    return None;
+                }
+                learn(&mut nodes[index..], &roles, &mut model);
+            }
             let Some(node) = nodes.get(index) else {
                 return Some(Self {
                     rules: text.into(),
@@ -224,7 +276,7 @@ impl Tree {
                     .zip(moves)
                     .map(|(role, choice)| Ground("does", vec![role.clone(), choice.clone()]))
                     .collect();
-                let mut step_facts = model(&as_true(values_of(&node.facts, "true", &[])) | &does);
+                let mut step_facts = model(&given(&node.facts) | &does);
                 let public = roles
                     .iter()
                     .flat_map(|role| does.iter().map(|made| Ground("sees", vec![role.clone(), made.clone()])));

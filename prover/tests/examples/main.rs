@@ -3,6 +3,8 @@
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
 mod games;
+mod integers;
+mod knowledge;
 mod limits;
 mod proofs;
 mod questions;
@@ -10,15 +12,41 @@ mod regression;
 mod rules;
 mod strategies;
 mod suites;
+mod trees;
 
-use ken_prover::{Answer, At, Budget, Diagnostic, Engine, Error, Game, Verdict};
+use ken_prover::{Answer, At, Budget, Diagnostic, Dialect, Engine, Error, Game, ProofVerdict, Verdict};
 
 fn game(rules: &str) -> Game {
     Game::compile(rules.as_bytes(), &Budget::default()).unwrap_or_else(|error| panic!("{error}"))
 }
 
+fn with_integers(rules: &str) -> Result<Game, Error> {
+    Game::compile_as(rules.as_bytes(), Dialect::Gdlz, &Budget::default())
+}
+
+fn rules_of(file: &str) -> String {
+    std::fs::read_to_string(format!("{}/../games/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap()
+}
+
 fn builtin(file: &str) -> Game {
-    game(&std::fs::read_to_string(format!("{}/../games/{file}", env!("CARGO_MANIFEST_DIR"))).unwrap())
+    if file.ends_with(".gdlz") { with_integers(&rules_of(file)).unwrap() } else { game(&rules_of(file)) }
+}
+
+fn is_valid(game: &Game, formula: &str) -> bool {
+    let proof = game
+        .prove(formula, &Default::default(), &Budget::default(), |_| {})
+        .unwrap_or_else(|error| panic!("{formula}: {error}"));
+    match proof.verdict {
+        ProofVerdict::Holds(_) => true,
+        ProofVerdict::Refuted(_) => false,
+        other => panic!("{formula}: {other:?}"),
+    }
+}
+
+/// The values of the free variables that make a formula true.
+fn values(game: &Game, formula: &str, at: At) -> Vec<String> {
+    let sure = answer(game, formula, at).bindings.into_iter().filter(|binding| binding.verdict == Verdict::True);
+    sure.map(|binding| binding.values.into_iter().map(|pair| pair.1).collect::<Vec<_>>().join(",")).collect()
 }
 
 fn answer(game: &Game, formula: &str, at: At) -> Answer {

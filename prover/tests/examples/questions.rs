@@ -143,3 +143,12 @@ fn bad_plays_and_views_name_their_step() {
         assert!(errors[0].to_string().contains(words), "{}", errors[0]);
     }
 }
+
+#[test]
+fn no_name_has_a_control_character() {
+    let game = crate::builtin("monty-hall.kif");
+    for control in ['\u{1a}', '\u{7f}', '\u{9b}'] {
+        let asked = game.ask(&format!("(car {control}x)"), At::After(""), Engine::Auto, &Budget::default());
+        assert_eq!(errors(asked)[0].code, "syntax");
+    }
+}

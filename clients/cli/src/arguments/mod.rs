@@ -1,5 +1,7 @@
 //! The commands and their flags.
 
+mod export;
+mod matches;
 mod serve;
 mod strategy;
 mod values;
@@ -11,9 +13,11 @@ use clap::builder::FalseyValueParser;
 use clap::{Args, Parser, Subcommand, ValueEnum};
 use ken_client::{At, api};
 
+pub use export::{Axioms, Export, GameFormat, Import, TheoryFormat};
+pub use matches::{Match, Player, Protocol};
 pub use serve::Serve;
 pub use strategy::{Conduct, Strategy};
-use values::{size, time};
+use values::{size, steps, time};
 
 /// Proves what the players of a game know.
 #[derive(Parser)]
@@ -44,6 +48,9 @@ pub struct Options {
     /// Refuse rules that need a lenient reading
     #[arg(long, global = true, env = "KEN_STRICT", value_parser = FalseyValueParser::new())]
     pub strict: bool,
+    /// Read the rules as GDLZ, with integers. A file whose name ends in .gdlz needs no flag
+    #[arg(long, global = true, env = "KEN_GDLZ", value_parser = FalseyValueParser::new())]
+    pub gdlz: bool,
     /// Ask this server, and not a service in this process
     #[arg(long, global = true, env = "KEN_SERVER", value_name = "URL")]
     pub server: Option<String>,
@@ -88,6 +95,12 @@ pub enum Command {
     Strategy(Strategy),
     /// Print a game in another form
     Export(Export),
+    /// Turn a game tree in Gambit's extensive form into rules
+    Import(Import),
+    /// Run a match between players on HTTP, as the Game Master
+    Match(Match),
+    /// Play the matches that a Game Master sends over HTTP
+    Player(Player),
     /// List the built-in games, or print the rules of one
     Games(Games),
     /// Serve the gRPC API
@@ -122,14 +135,14 @@ pub struct Ask {
 
 #[derive(Args)]
 pub struct Place {
-    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)"
-    #[arg(long, value_name = "MOVES", conflicts_with_all = ["as_role", "view"], allow_hyphen_values = true)]
+    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)", or @FILE
+    #[arg(long, value_name = "MOVES", conflicts_with_all = ["as_role", "view"], allow_hyphen_values = true, value_parser = steps)]
     pub after: Option<String>,
     /// The role whose view is given
     #[arg(long = "as", value_name = "ROLE")]
     pub as_role: Option<String>,
     /// That role's own moves and percepts: "noop -> yourmove; mark(1,2)"
-    #[arg(long, requires = "as_role", allow_hyphen_values = true)]
+    #[arg(long, requires = "as_role", allow_hyphen_values = true, value_parser = steps)]
     pub view: Option<String>,
 }
 
@@ -169,7 +182,7 @@ pub struct Odds {
     #[arg(long = "as")]
     pub role: String,
     /// That role's own moves and percepts: "choose(1); noop -> 3"
-    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
     pub view: String,
     #[command(flatten)]
     pub conduct: Conduct,
@@ -179,8 +192,8 @@ pub struct Odds {
 pub struct State {
     #[command(flatten)]
     pub game: Game,
-    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)"
-    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)", or @FILE
+    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
     pub after: String,
 }
 
@@ -205,71 +218,13 @@ pub struct Games {
 }
 
 #[derive(Args)]
-pub struct Axioms {
-    #[command(flatten)]
-    pub game: Game,
-    /// The notation. The last two are for other provers
-    #[arg(long, default_value = "text")]
-    pub format: TheoryFormat,
-    /// For tptp and smt2: cover the situations of up to this many steps
-    #[arg(long, value_name = "STEPS", required_if_eq_any = [("format", "tptp"), ("format", "smt2")])]
-    pub depth: Option<u32>,
-    /// For tptp and smt2: a formula to be proved for all those situations
-    #[arg(long, value_name = "FORMULA")]
-    pub conjecture: Option<String>,
-    #[command(flatten)]
-    pub conduct: Conduct,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum TheoryFormat {
-    Text,
-    Latex,
-    Tptp,
-    Smt2,
-}
-
-#[derive(Args)]
-pub struct Export {
-    #[command(flatten)]
-    pub game: Game,
-    /// The form
-    #[arg(long)]
-    pub format: GameFormat,
-    /// For asp: the most steps of a play
-    #[arg(long, value_name = "STEPS", required_if_eq("format", "asp"))]
-    pub depth: Option<u32>,
-    /// For atl-star: the formula
-    #[arg(long, required_if_eq("format", "atl-star"))]
-    pub formula: Option<String>,
-    #[command(flatten)]
-    pub conduct: Conduct,
-}
-
-#[derive(Clone, Copy, ValueEnum)]
-pub enum GameFormat {
-    /// The rules in KIF, with those that are unsafe made safe
-    Kif,
-    /// The same in Prolog style
-    Prolog,
-    /// An answer set program for clingo, whose answer sets are the plays that comply
-    Asp,
-    /// The concurrent game structure, for MCMAS
-    Ispl,
-    /// A theory of ATL that holds in that structure
-    Atl,
-    /// A formula in ATL* over that structure
-    AtlStar,
-}
-
-#[derive(Args)]
 pub struct Regress {
     #[command(flatten)]
     pub game: Game,
     /// About the situation after the moves, such as "knows(oplayer, cell(2,2,x))"
     pub formula: String,
     /// Joint moves from any situation, with variables or `_` where they are not known: "xplayer: mark(M,N)"
-    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
     pub after: String,
     /// The moves are the first of the game: go on through axiom (8) and the initial state
     #[arg(long)]

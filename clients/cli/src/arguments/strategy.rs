@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueEnum};
 use ken_client::api;
 
+use super::values::steps;
 use super::{Game, Place};
 
 #[derive(Args, Default)]
@@ -89,7 +90,7 @@ pub enum Strategy {
         /// The role that replies
         role: String,
         /// The joint moves so far
-        #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true)]
+        #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
         after: String,
         /// Write the reply to this strategy file, as the rule `plan`
         #[arg(long, value_name = "FILE")]

@@ -1,7 +1,12 @@
-//! Times, sizes and addresses as people write them.
+//! Times, sizes, addresses and plays as people write them.
 
 use std::net::SocketAddr;
 use std::time::Duration;
+
+use ken_client::api::Bounds;
+use ken_prover::Source;
+
+use crate::session::read_file;
 
 pub fn time(text: &str) -> Result<Duration, String> {
     let parsed = match text.parse() {
@@ -31,4 +36,17 @@ pub fn address(text: &str) -> Result<SocketAddr, String> {
     text.replace("localhost:", "127.0.0.1:")
         .parse()
         .map_err(|_| "give an address and a port, like 127.0.0.1:50051".into())
+}
+
+pub fn bounds(text: &str) -> Result<Bounds, String> {
+    let read =
+        |(low, high): (&str, &str)| Some(Bounds { low: low.trim().parse().ok()?, high: high.trim().parse().ok()? });
+    text.split_once("..").and_then(read).ok_or_else(|| "give two integers, like 0..100".into())
+}
+
+/// A play or a view, or after `@` the file that has it.
+pub fn steps(text: &str) -> Result<String, String> {
+    let Some(path) = text.strip_prefix('@') else { return Ok(text.into()) };
+    let bytes = read_file(path.as_ref()).map_err(|problem| problem.to_string())?;
+    Source::decode(&bytes).map(|source| source.text().into()).map_err(|fault| fault.message)
 }

@@ -2,6 +2,7 @@
 
 mod ask;
 mod lint;
+mod matches;
 mod mcp;
 mod prove;
 mod regress;
@@ -30,6 +31,9 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Test(arguments) => test::test(arguments, options).await,
         Command::Export(arguments) => rules::export(arguments, options).await,
         Command::Strategy(arguments) => strategy::strategy(arguments, options).await,
+        Command::Import(arguments) => rules::import(arguments, options).await,
+        Command::Match(arguments) => matches::referee(arguments, options).await,
+        Command::Player(arguments) => matches::serve(arguments, options).await,
         Command::Mcp => mcp::mcp(options).await,
     }
 }

@@ -1,12 +1,13 @@
-//! `ken check`, `ken axioms`, `ken export` and `ken games`.
+//! `ken check`, `ken axioms`, `ken export`, `ken import` and `ken games`.
 
+use ken_client::api::export_game_request::Translation;
 use ken_client::api::{self, Axiom, BuiltinGame, Severity};
 use serde_json::{Value, json};
 
-use crate::arguments::{Axioms, Export, Game, GameFormat, Games, Options, TheoryFormat};
+use crate::arguments::{Axioms, Export, Game, GameFormat, Games, Import, Options, TheoryFormat};
 use crate::evidence::columns;
 use crate::report::{Problem, Report, Status, counted, enum_name};
-use crate::session::{Session, client};
+use crate::session::{Session, client, read_file};
 
 pub async fn check(arguments: Game, options: &Options) -> Result<Report, Problem> {
     checked(&Session::open(&arguments.game, options).await?).await
@@ -20,7 +21,14 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
     let (errors, warnings) = (tally(Severity::Error, "error"), tally(Severity::Warning, "warning"));
     let game = response.game.clone().unwrap_or_default();
     let (status, text) = if response.valid {
-        let language = if game.moves_are_public { "GDL" } else { "GDL-II" };
+        let language = if game.uses_knowledge {
+            "GDL-III"
+        } else if game.moves_are_public {
+            "GDL"
+        } else {
+            "GDL-II"
+        };
+        let language = language.to_owned() + if game.dialect() == api::Dialect::Gdlz { " with integers" } else { "" };
         (Status::Yes, format!("valid {language}, {warnings}\nroles: {}\n", game.roles.join(", ")))
     } else {
         (Status::BadInput, format!("invalid: {errors}, {warnings}\n"))
@@ -33,9 +41,18 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
 
 pub async fn export(arguments: Export, options: &Options) -> Result<Report, Problem> {
     let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
-    let mut request =
-        api::ExportGameRequest { depth: arguments.depth, formula: arguments.formula, ..Default::default() };
+    let translation = arguments.bounds.map(Translation::Bounds).or(arguments.after.map(Translation::After));
+    let mut request = api::ExportGameRequest {
+        depth: arguments.depth,
+        formula: arguments.formula,
+        translation,
+        ..Default::default()
+    };
     request.set_format(match arguments.format {
+        GameFormat::Dot if arguments.look_alike => api::GameFormat::DotLookAlike,
+        _ if arguments.look_alike => return Err(Problem::BadInput("--look-alike is for --format dot".into())),
+        GameFormat::Dot => api::GameFormat::Dot,
+        GameFormat::Efg => api::GameFormat::Efg,
         GameFormat::Kif => api::GameFormat::Kif,
         GameFormat::Prolog => api::GameFormat::Prolog,
         GameFormat::Asp => api::GameFormat::Asp,
@@ -44,8 +61,31 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
         GameFormat::AtlStar => api::GameFormat::AtlStar,
     });
     let response = session.finish(session.game.export(request)).await?;
-    let report = Report::new(Status::Yes, response.document.clone(), json!({ "document": response.document }));
+    let mut report = Report::new(Status::Yes, response.document.clone(), json!({ "document": response.document }));
+    if let Some((before, after)) = response.original_size.zip(response.translated_size) {
+        let size = |size: api::RulesSize| json!({ "rules": size.rules, "bytes": size.bytes });
+        report.json.insert("sizes".into(), json!({ "before": size(before), "after": size(after) }));
+        report.remarks = format!(
+            "from {} rules in {} bytes to {} rules in {} bytes\n",
+            before.rules, before.bytes, after.rules, after.bytes
+        );
+    }
     Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
+}
+
+pub async fn import(arguments: Import, options: &Options) -> Result<Report, Problem> {
+    let time = options.timeout.and_then(|time| time.try_into().ok());
+    let limits = Some(api::Limits { time, memory_bytes: options.memory.unwrap_or(0) as u64 });
+    let request = api::ImportGameRequest { efg: read_file(&arguments.file)?, limits };
+    let response = client(options).await?.import(request).await.map_err(|error| {
+        let mut problem = Problem::from(error);
+        if let Problem::Refused(_, _, located) = &mut problem {
+            located.file = arguments.file.display().to_string();
+        }
+        problem
+    })?;
+    Ok(Report::new(Status::Yes, response.rules.clone(), json!({ "rules": response.rules }))
+        .or_unknown(response.unknown.as_ref()))
 }
 
 pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Problem> {
@@ -82,11 +122,11 @@ pub async fn listed(client: &ken_client::Client, name: Option<String>, strategy_
         let listed: Value = games.iter().map(|game| json!({ "name": game.name, "summary": game.summary })).collect();
         return Ok(Report::new(Status::Yes, columns(&rows, ""), json!({ "games": listed })));
     };
-    let BuiltinGame { name, summary, rules, strategies } = client.describe(&name).await?;
+    let BuiltinGame { name, summary, rules, strategies, dialect } = client.describe(&name).await?;
     let text = if strategy_file { &strategies } else { &rules };
     Ok(Report::new(
         Status::Yes,
         text.clone(),
-        json!({ "name": name, "summary": summary, "rules": rules, "strategies": strategies }),
+        json!({ "name": name, "summary": summary, "rules": rules, "strategies": strategies, "gdlz": dialect == i32::from(api::Dialect::Gdlz) }),
     ))
 }

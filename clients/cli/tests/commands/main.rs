@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod matches;
 mod strategies;
 mod suites;
 
@@ -249,4 +250,31 @@ fn a_regression_can_be_asked_and_an_export_can_be_read() {
         ken.write("exported", ken.run(&["export", "monty-hall", "--format", format]).stdout);
         assert_eq!(ken.json(&["count", "exported", "--strict", "--depth", "3"], 0)["plays"], 24);
     }
+}
+
+#[test]
+fn integers_are_switched_on_by_the_file_name_or_a_flag() {
+    let ken = Ken::start();
+    let rules = ken.run(&["games", "nim-2-7"]).stdout;
+    ken.write("nim.GDLZ", &rules);
+    ken.write("nim.txt", &rules);
+    let question = "add(heap(1), heap(2)) = 9";
+    for (game, status) in [(&["nim.GDLZ"][..], 0), (&["nim.txt", "--gdlz"], 0), (&["nim-2-7"], 0), (&["nim.txt"], 2)] {
+        assert_eq!(ken.run(&[&["ask"], game, &[question]].concat()).status, status, "{game:?}");
+    }
+    let export = ken.json(&["export", "nim.GDLZ", "--format", "kif", "--bounds", "-1..7"], 0);
+    assert_eq!(export["sizes"]["before"]["bytes"], rules.len());
+    assert!(
+        ken.run(&["export", "nim.GDLZ", "--format", "kif", "--bounds", "0..6"])
+            .stderr
+            .contains("7 in `value(heap(2),7)`")
+    );
+}
+
+#[test]
+fn a_fault_in_a_tree_is_shown_in_its_file() {
+    let ken = Ken::start();
+    ken.write("tree.efg", "EFG 2 R \"\" { \"a\" }\nx");
+    let fault = &ken.json(&["import", "tree.efg"], 2)["diagnostics"][0];
+    assert_eq!((&fault["file"], &fault["line"]), (&json!("tree.efg"), &json!(2)));
 }

@@ -2,7 +2,7 @@
 
 import threading
 import time
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from fractions import Fraction
 from queue import SimpleQueue
 from typing import Any, Self
@@ -11,7 +11,7 @@ import grpc
 
 from ken import _calls
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
-from ken._calls import Call, Question, Record, Rules, Source, T, View
+from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
 from ken._transport import ADDRESS, Tls, Transport, Tries
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
@@ -24,9 +24,14 @@ class Client:
     def __init__(self, address: str = ADDRESS, *, token: str | None = None, tls: Tls | None = None) -> None:
         self._transport = Transport(grpc, address, token, tls)
 
-    def game(self, rules: Rules, *, timeout: float | None = None, memory: int | None = None) -> "Game":
-        """The game with these rules: text, bytes or a `Path`. Each call gets `timeout` seconds and `memory` bytes."""
-        return Game(self._transport, Source(_calls.source_of(rules), timeout, memory))
+    def game(
+        self, rules: Rules, *, timeout: float | None = None, memory: int | None = None, gdlz: bool = False
+    ) -> "Game":
+        """The game with these rules: text, bytes or a `Path`. Each call gets `timeout` seconds and `memory` bytes.
+
+        With `gdlz`, or a path that ends in `.gdlz`, the rules have integers.
+        """
+        return Game(self._transport, Source(_calls.source_of(rules, gdlz), timeout, memory))
 
     def builtin(self, name: str, *, timeout: float | None = None, memory: int | None = None) -> "Game":
         """A game that is built into the server."""
@@ -47,6 +52,12 @@ class Game:
 
     def __init__(self, transport: Transport, source: Source) -> None:
         self._transport, self._source = transport, source
+
+    def under(
+        self, follow: Mapping[str, str] | None = None, *, file: Rules = "", strategies: Strategies = "recall"
+    ) -> "Game":
+        """The same game, in which each role of `follow` follows its rule from `file`, and `can` means `strategies`."""
+        return Game(self._transport, self._source.under(follow or {}, file, strategies))
 
     def ask(self, formula: str, *, after: str = "", view: View | None = None) -> Answer:
         """Whether a formula holds after some joint moves, or on a view."""

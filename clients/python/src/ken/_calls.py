@@ -1,12 +1,13 @@
 """Each call's request and what is made of its response. The blocking and the asyncio client only carry them."""
 
+import copy
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from datetime import timedelta
 from fractions import Fraction
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, Literal, TypeVar
 
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
 from ken._errors import KenError, Undecided
@@ -16,6 +17,7 @@ from ken.v1.evidence_pb2 import Play
 
 T = TypeVar("T")
 Rules = str | bytes | os.PathLike[str]
+Strategies = Literal["recall", "memoryless", "perfect"]
 
 
 @dataclass(frozen=True)
@@ -106,10 +108,15 @@ def raw(request: Any) -> Call[Any]:
     return Call(request.DESCRIPTOR.name.removesuffix("Request"), own, lambda response: response)
 
 
-def source_of(rules: Rules) -> game_pb2.Game:
-    if isinstance(rules, os.PathLike):
-        rules = Path(rules).read_bytes()
-    return game_pb2.Game(rules=rules.encode() if isinstance(rules, str) else rules)
+def _content(text: Rules) -> bytes:
+    if isinstance(text, os.PathLike):
+        return Path(text).read_bytes()
+    return text.encode() if isinstance(text, str) else text
+
+
+def source_of(rules: Rules, gdlz: bool) -> game_pb2.Game:
+    gdlz = gdlz or (isinstance(rules, os.PathLike) and Path(rules).suffix.lower() == ".gdlz")
+    return game_pb2.Game(rules=_content(rules), dialect=game_pb2.DIALECT_GDLZ if gdlz else None)
 
 
 class Source:
@@ -121,8 +128,19 @@ class Source:
         if timeout is not None:
             self._limits.time.FromTimedelta(timedelta(seconds=timeout))
 
+    def under(self, follow: Mapping[str, str], file: Rules, strategies: Strategies) -> "Source":
+        conduct = game_pb2.Conduct(
+            strategy_file=_content(file),
+            followers=[game_pb2.Follower(role=role, rule=rule) for role, rule in follow.items()],
+            strategies=f"STRATEGIES_{strategies.upper()}",
+        )
+        other = copy.deepcopy(self)
+        other._game.conduct.CopyFrom(conduct)
+        return other
+
     def addressed(self, request: Any, with_rules: bool) -> Any:
-        request.game.CopyFrom(game_pb2.Game(id=self._id) if self._id and not with_rules else self._game)
+        by_id = self._id and not with_rules
+        request.game.CopyFrom(game_pb2.Game(id=self._id, conduct=self._game.conduct) if by_id else self._game)
         if not request.HasField("limits"):
             request.limits.CopyFrom(self._limits)
         return request

@@ -1,7 +1,7 @@
 """The client for asyncio. Its calls are those of `ken.Client`, `ken.Game` and `ken.Match`, which document them."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Mapping
 from fractions import Fraction
 from typing import Any, Self
 
@@ -9,7 +9,7 @@ import grpc.aio
 
 from ken import _calls
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
-from ken._calls import Call, Question, Record, Rules, Source, T, View
+from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
 from ken._transport import ADDRESS, Tls, Transport, Tries
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
@@ -24,8 +24,10 @@ class Client:
     def __init__(self, address: str = ADDRESS, *, token: str | None = None, tls: Tls | None = None) -> None:
         self._transport = Transport(grpc.aio, address, token, tls)
 
-    def game(self, rules: Rules, *, timeout: float | None = None, memory: int | None = None) -> "Game":
-        return Game(self._transport, Source(_calls.source_of(rules), timeout, memory))
+    def game(
+        self, rules: Rules, *, timeout: float | None = None, memory: int | None = None, gdlz: bool = False
+    ) -> "Game":
+        return Game(self._transport, Source(_calls.source_of(rules, gdlz), timeout, memory))
 
     def builtin(self, name: str, *, timeout: float | None = None, memory: int | None = None) -> "Game":
         return Game(self._transport, Source(game_pb2.Game(builtin=name), timeout, memory))
@@ -45,6 +47,11 @@ class Game:
 
     def __init__(self, transport: Transport, source: Source) -> None:
         self._transport, self._source = transport, source
+
+    def under(
+        self, follow: Mapping[str, str] | None = None, *, file: Rules = "", strategies: Strategies = "recall"
+    ) -> "Game":
+        return Game(self._transport, self._source.under(follow or {}, file, strategies))
 
     async def ask(self, formula: str, *, after: str = "", view: View | None = None) -> Answer:
         return await self._run(_calls.ask(Question(formula, after, view)))

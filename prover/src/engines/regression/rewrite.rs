@@ -67,6 +67,7 @@ pub(crate) struct Rewriter<'a, 'g> {
 impl<'a, 'g> Rewriter<'a, 'g> {
     /// Fails at once if `claim` is of a kind that cannot be regressed.
     pub fn new(inquiry: &'a mut Inquiry<'g>, claim: Claim) -> Result<Self> {
+        inquiry.needs_plain_states()?;
         for part in inquiry.claims.parts(claim) {
             match &*inquiry.claims.statement(part) {
                 Statement::Possible(Link::Chain(_), _) => Err(Limit::Unsupported(

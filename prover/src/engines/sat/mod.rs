@@ -401,7 +401,8 @@ mod tests {
     #[test]
     fn the_completion_alone_admits_a_ring_that_keeps_itself_live() {
         let budget = Budget::default();
-        let (rules, _) = Rules::read(include_bytes!("../../../../games/hidden-network.kif"), &budget).unwrap();
+        let (rules, _) =
+            Rules::read(include_bytes!("../../../../games/hidden-network.kif"), Default::default(), &budget).unwrap();
         let grounding = Grounding::new(Theory::new(rules), &budget).unwrap();
         let mut inquiry = Inquiry::new(&grounding, &budget);
         let claim = inquiry.question("lit(a) -> fed").unwrap().claim;

@@ -53,11 +53,15 @@ pub(super) struct Arena {
     children: Map<(Situation, Edge), Situation>,
 }
 
+fn last_state(play: &[Vec<TermId>], grounder: &mut Grounder) -> Result<Vec<TermId>> {
+    Ok(grounder.replay(play)?.ok_or(crate::Error::Internal("the circuit allows a play that the rules do not"))?.state)
+}
+
 impl Arena {
-    pub fn new(grounder: &Grounder, meter: Meter) -> Self {
+    pub fn new(grounder: &mut Grounder, meter: Meter) -> Result<Self> {
         let (mut states, batches, batch_of, children): (States, _, _, _) = Default::default();
-        let situations = vec![(states.intern(&grounder.initial_state()), None)];
-        Self { states, effort: Rc::new(RefCell::new(meter)), batches, batch_of, situations, children }
+        let situations = vec![(states.intern(&last_state(&[], grounder)?), None)];
+        Ok(Self { states, effort: Rc::new(RefCell::new(meter)), batches, batch_of, situations, children })
     }
 
     /// Counts steps, and bytes that are kept from now on.
@@ -112,6 +116,15 @@ impl Arena {
         }
         let edges: Vec<_> =
             batch.transitions.from(place).map(|transition| Edge { batch: number as u32, transition }).collect();
+        // With knowledge in the rules, a state is more than the circuit can tell.
+        if let (Node::Situation(situation), false) = (node, grounder.theory().knowledge.is_empty())
+            && edges.last().is_some_and(|&edge| !self.children.contains_key(&(situation, edge)))
+        {
+            for &edge in &edges {
+                let child = self.child(situation, edge);
+                self.situations[child.0 as usize].0 = self.states.intern(&last_state(&self.play(child), grounder)?);
+            }
+        }
         self.spend(1 + edges.len() / 4, 0).map(|()| edges)
     }
 

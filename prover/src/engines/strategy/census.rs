@@ -52,7 +52,8 @@ impl Strategy<'_, '_> {
             false => level.iter().map(|entry| entry.2[place]).collect::<Set<_>>().len().into(),
         };
         let information_sets = theory.players().enumerate().map(|(place, role)| (role, sets(place))).collect();
-        let states = level.iter().map(|entry| self.arena.state(Node::Situation(entry.0))).collect::<Set<_>>().len();
+        let states: Set<_> = level.iter().map(|entry| self.arena.state(Node::Situation(entry.0))).collect();
+        let states = states.into_iter().map(|state| self.fluents(Node::State(state))).collect::<Set<_>>().len();
         Ok(Counts { plays, states, information_sets })
     }
 

@@ -47,7 +47,7 @@ impl Strategy<'_, '_> {
                 }
                 for choice in moves {
                     if pairs.insert((self.arena.state(node), choice)) {
-                        let fluents = self.arena.fluents(node);
+                        let fluents = self.fluents(node);
                         self.arena.spend(4, 64 + 4 * fluents.len())?;
                         findings.pairs.push((fluents, choice));
                     }

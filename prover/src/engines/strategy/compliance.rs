@@ -36,7 +36,7 @@ impl Strategy<'_, '_> {
             let Some(recommended) = self.on_turn(node, rule)? else { continue };
             edges.retain(|&edge| recommended.contains(&self.arena.joint_move(edge)[role]));
             if recommended.is_empty() && self.inquiry.warnings.iter().all(|warning| warning.code != "incomplete-rule") {
-                let state = listing(&self.inquiry.terms().show_sorted(self.arena.fluents(node)));
+                let state = listing(&self.inquiry.terms().show_sorted(self.fluents(node)));
                 let message =
                     format!("this rule recommends nothing in a state with {state}, so no play goes on from there");
                 let warning = self.inquiry.followers[index].blame("incomplete-rule", message).warning();
@@ -123,7 +123,7 @@ impl Strategy<'_, '_> {
     /// What a role goes by at a node.
     pub(super) fn cue(&mut self, kind: CueKind, node: Node, role: usize) -> Result<Cue> {
         Ok(match kind {
-            CueKind::State => Cue::State(self.arena.fluents(node)),
+            CueKind::State => Cue::State(self.fluents(node)),
             CueKind::After => Cue::After(self.arena.play(situation_of(node)?)),
             CueKind::View => Cue::View(
                 self.arena.history(situation_of(node)?).iter().map(|step| self.arena.observed(step.1, role)).collect(),

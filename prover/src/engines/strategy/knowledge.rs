@@ -14,6 +14,9 @@ use crate::query::{Claim, Link};
 #[derive(Default)]
 pub(super) struct Partition(Map<Situation, Rc<[Situation]>>);
 
+/// For each situation that a search has come to, the one before it and the role that cannot tell them apart.
+type Trail = Map<Situation, (Situation, usize)>;
+
 impl Strategy<'_, '_> {
     fn partition(&mut self, group: &[usize]) -> &mut Map<Situation, Rc<[Situation]>> {
         let partitions = &mut self.known().partitions;
@@ -88,12 +91,7 @@ impl Strategy<'_, '_> {
     }
 
     /// Breadth first, until the claim holds. Returns all that were met too, each with where from and by which group.
-    fn explore(
-        &mut self,
-        here: Situation,
-        link: &Link,
-        claim: Claim,
-    ) -> Result<(Option<Situation>, Map<Situation, (Situation, usize)>)> {
+    fn explore(&mut self, here: Situation, link: &Link, claim: Claim) -> Result<(Option<Situation>, Trail)> {
         let (groups, mut queue, mut met, mut entered) =
             (self.groups(link), VecDeque::from([here]), Map::default(), Set::default());
         while let Some(from) = queue.pop_front() {

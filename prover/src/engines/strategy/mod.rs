@@ -11,12 +11,14 @@ mod knowledge;
 mod perfect;
 mod progress;
 mod structure;
+mod tree;
 mod truth;
 mod uniform;
 
 pub(crate) use arena::Situation;
 pub(crate) use checks::Findings;
 pub(crate) use structure::Structure;
+pub(crate) use tree::Branch;
 pub(crate) use uniform::Plan;
 
 use super::{Deepening, Oracle, Path, Root};
@@ -24,7 +26,7 @@ use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Inquiry, Link, Play, Present, View};
-use crate::rules::TermId;
+use crate::rules::{TermId, is_knowledge_fluent};
 use arena::{Arena, Edge, Node, START};
 
 /// What has been found out about one game: the whole one, or that of the complying plays.
@@ -58,12 +60,13 @@ pub(crate) type Point = (Situation, Option<usize>);
 
 impl<'a, 'g> Strategy<'a, 'g> {
     /// An engine for `sought` and its parts, whose root is all plays of length 0.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, sought: Claim) -> Self {
-        let arena = Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget));
-        let rules_need_past = inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past);
+    pub fn new(inquiry: &'a mut Inquiry<'g>, sought: Claim) -> Result<Self> {
+        let arena = Arena::new(&mut inquiry.grounder, Meter::new(&inquiry.budget))?;
+        let rules_need_past = !inquiry.theory.knowledge.is_empty()
+            || inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past);
         let (is_complying, (known, complying, grounded, seen)) = (!inquiry.followers.is_empty(), Default::default());
         let (roots, has_new_states) = (vec![START], true);
-        Self {
+        Ok(Self {
             inquiry,
             arena,
             is_complying,
@@ -75,7 +78,7 @@ impl<'a, 'g> Strategy<'a, 'g> {
             sought,
             seen,
             has_new_states,
-        }
+        })
     }
 
     pub fn at(mut self, root: Root) -> Result<Self> {
@@ -113,12 +116,22 @@ impl<'a, 'g> Strategy<'a, 'g> {
         Ok(situations)
     }
 
+    /// A state as users see it, without the fluents that say what is known.
+    fn fluents(&self, node: Node) -> Vec<TermId> {
+        self.arena
+            .fluents(node)
+            .into_iter()
+            .filter(|&fluent| !is_knowledge_fluent(fluent, self.inquiry.terms()))
+            .collect()
+    }
+
     fn known(&mut self) -> &mut Knowledge {
         &mut self.known[usize::from(self.is_complying)]
     }
 
     fn goes_by_state(&self, claim: Claim) -> bool {
-        !(self.inquiry.claims.needs_past(claim) || self.is_complying && self.rules_need_past)
+        self.inquiry.theory.knowledge.is_empty()
+            && !(self.inquiry.claims.needs_past(claim) || self.is_complying && self.rules_need_past)
     }
 
     /// The node with as little of the past as a claim needs.

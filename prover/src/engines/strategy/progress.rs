@@ -134,7 +134,7 @@ impl Strategy<'_, '_> {
             let (mut steps, is_enough) =
                 (Vec::new(), !self.goes_by_state(claim) || self.inquiry.claims.horizon(claim).is_some());
             for edge in edges {
-                if !(is_enough && !steps.is_empty()) && self.may_come_along(node, edge, claim)? {
+                if (steps.is_empty() || !is_enough) && self.may_come_along(node, edge, claim)? {
                     steps.push((self.arena.child(situation, edge), self.progress(node, Step::Along(edge), claim)?));
                 }
             }

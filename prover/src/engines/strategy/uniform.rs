@@ -20,6 +20,8 @@ use crate::rules::TermId;
 /// A candidate is given up after this many failures.
 const ENOUGH: usize = 256;
 
+type Options = Vec<(TermId, Wire)>;
+
 /// Each row's role, cue and move, in the order in which a replay meets them.
 pub(crate) type Plan = Vec<(usize, Rc<Cue>, TermId)>;
 
@@ -39,7 +41,7 @@ struct Search {
     solver: Solver,
     reached: Map<Spot, Wire>,
     /// For a role and a cue, the moves that have been met, each with the wire on which it is the one.
-    options: Map<(usize, Rc<Cue>), Vec<(TermId, Wire)>>,
+    options: Map<(usize, Rc<Cue>), Options>,
     clauses: Set<Vec<Wire>>,
     model: Option<Model>,
     /// The candidate, as far as this replay has needed it.
@@ -208,7 +210,7 @@ impl Strategy<'_, '_> {
                 Cue::View(steps) => Cue::View([&steps[..], &[self.arena.observed(edge, role)]].concat()),
                 Cue::After(play) => Cue::After([&play[..], &[self.arena.joint_move(edge).to_vec()]].concat()),
                 Cue::Last(..) => self.last_cue(Some(edge), node, role)?,
-                Cue::State(_) => Cue::State(self.arena.fluents(node)),
+                Cue::State(_) => Cue::State(self.fluents(node)),
             }));
         }
         let spot = Spot { node, cues, claim };

@@ -23,6 +23,7 @@ class Input(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     INPUT_SUITE: _ClassVar[Input]
     INPUT_STRATEGIES: _ClassVar[Input]
     INPUT_RULE: _ClassVar[Input]
+    INPUT_TREE: _ClassVar[Input]
 
 class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -41,6 +42,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_GONE: _ClassVar[ErrorReason]
     ERROR_REASON_DEADLINE_EXCEEDED: _ClassVar[ErrorReason]
     ERROR_REASON_INVALID_STRATEGY: _ClassVar[ErrorReason]
+    ERROR_REASON_INVALID_TREE: _ClassVar[ErrorReason]
 
 class Limit(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -65,6 +67,7 @@ INPUT_ROLE: Input
 INPUT_SUITE: Input
 INPUT_STRATEGIES: Input
 INPUT_RULE: Input
+INPUT_TREE: Input
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_REQUEST: ErrorReason
 ERROR_REASON_INVALID_RULES: ErrorReason
@@ -80,6 +83,7 @@ ERROR_REASON_UNAUTHENTICATED: ErrorReason
 ERROR_REASON_GONE: ErrorReason
 ERROR_REASON_DEADLINE_EXCEEDED: ErrorReason
 ERROR_REASON_INVALID_STRATEGY: ErrorReason
+ERROR_REASON_INVALID_TREE: ErrorReason
 LIMIT_UNSPECIFIED: Limit
 LIMIT_TIME: Limit
 LIMIT_MEMORY: Limit

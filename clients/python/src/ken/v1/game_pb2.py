@@ -25,29 +25,31 @@ _sym_db = _symbol_database.Default()
 from google.protobuf import duration_pb2 as google_dot_protobuf_dot_duration__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x11ken/v1/game.proto\x12\x06ken.v1\x1a\x1egoogle/protobuf/duration.proto\"t\n\x04Game\x12\x0f\n\x05rules\x18\x01 \x01(\x0cH\x00\x12\x0c\n\x02id\x18\x02 \x01(\tH\x00\x12\x11\n\x07\x62uiltin\x18\x03 \x01(\tH\x00\x12\x0e\n\x06strict\x18\x04 \x01(\x08\x12 \n\x07\x63onduct\x18\x05 \x01(\x0b\x32\x0f.ken.v1.ConductB\x08\n\x06source\"&\n\x08\x46ollower\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\"m\n\x07\x43onduct\x12\x15\n\rstrategy_file\x18\x01 \x01(\x0c\x12#\n\tfollowers\x18\x02 \x03(\x0b\x32\x10.ken.v1.Follower\x12&\n\nstrategies\x18\x03 \x01(\x0e\x32\x12.ken.v1.Strategies\"?\n\x08GameInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05roles\x18\x02 \x03(\t\x12\x18\n\x10moves_are_public\x18\x03 \x01(\x08\"G\n\x06Limits\x12\'\n\x04time\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x14\n\x0cmemory_bytes\x18\x02 \x01(\x04\"B\n\tSituation\x12\x0f\n\x05\x61\x66ter\x18\x01 \x01(\tH\x00\x12\x1c\n\x04view\x18\x02 \x01(\x0b\x32\x0c.ken.v1.ViewH\x00\x42\x06\n\x04kind\"#\n\x04View\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\r\n\x05steps\x18\x02 \x01(\t*r\n\nStrategies\x12\x1a\n\x16STRATEGIES_UNSPECIFIED\x10\x00\x12\x15\n\x11STRATEGIES_RECALL\x10\x01\x12\x19\n\x15STRATEGIES_MEMORYLESS\x10\x02\x12\x16\n\x12STRATEGIES_PERFECT\x10\x03*o\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x11\n\rENGINE_WORLDS\x10\x01\x12\x0e\n\nENGINE_SAT\x10\x02\x12\x15\n\x11\x45NGINE_REGRESSION\x10\x03\x12\x13\n\x0f\x45NGINE_STRATEGY\x10\x04\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x11ken/v1/game.proto\x12\x06ken.v1\x1a\x1egoogle/protobuf/duration.proto\"\x96\x01\n\x04Game\x12\x0f\n\x05rules\x18\x01 \x01(\x0cH\x00\x12\x0c\n\x02id\x18\x02 \x01(\tH\x00\x12\x11\n\x07\x62uiltin\x18\x03 \x01(\tH\x00\x12\x0e\n\x06strict\x18\x04 \x01(\x08\x12 \n\x07\x63onduct\x18\x05 \x01(\x0b\x32\x0f.ken.v1.Conduct\x12 \n\x07\x64ialect\x18\x06 \x01(\x0e\x32\x0f.ken.v1.DialectB\x08\n\x06source\"&\n\x08\x46ollower\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x0c\n\x04rule\x18\x02 \x01(\t\"m\n\x07\x43onduct\x12\x15\n\rstrategy_file\x18\x01 \x01(\x0c\x12#\n\tfollowers\x18\x02 \x03(\x0b\x32\x10.ken.v1.Follower\x12&\n\nstrategies\x18\x03 \x01(\x0e\x32\x12.ken.v1.Strategies\"y\n\x08GameInfo\x12\n\n\x02id\x18\x01 \x01(\t\x12\r\n\x05roles\x18\x02 \x03(\t\x12\x18\n\x10moves_are_public\x18\x03 \x01(\x08\x12 \n\x07\x64ialect\x18\x04 \x01(\x0e\x32\x0f.ken.v1.Dialect\x12\x16\n\x0euses_knowledge\x18\x05 \x01(\x08\"G\n\x06Limits\x12\'\n\x04time\x18\x01 \x01(\x0b\x32\x19.google.protobuf.Duration\x12\x14\n\x0cmemory_bytes\x18\x02 \x01(\x04\"B\n\tSituation\x12\x0f\n\x05\x61\x66ter\x18\x01 \x01(\tH\x00\x12\x1c\n\x04view\x18\x02 \x01(\x0b\x32\x0c.ken.v1.ViewH\x00\x42\x06\n\x04kind\"#\n\x04View\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\r\n\x05steps\x18\x02 \x01(\t*4\n\x07\x44ialect\x12\x17\n\x13\x44IALECT_UNSPECIFIED\x10\x00\x12\x10\n\x0c\x44IALECT_GDLZ\x10\x01*r\n\nStrategies\x12\x1a\n\x16STRATEGIES_UNSPECIFIED\x10\x00\x12\x15\n\x11STRATEGIES_RECALL\x10\x01\x12\x19\n\x15STRATEGIES_MEMORYLESS\x10\x02\x12\x16\n\x12STRATEGIES_PERFECT\x10\x03*o\n\x06\x45ngine\x12\x16\n\x12\x45NGINE_UNSPECIFIED\x10\x00\x12\x11\n\rENGINE_WORLDS\x10\x01\x12\x0e\n\nENGINE_SAT\x10\x02\x12\x15\n\x11\x45NGINE_REGRESSION\x10\x03\x12\x13\n\x0f\x45NGINE_STRATEGY\x10\x04\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ken.v1.game_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STRATEGIES']._serialized_start=573
-  _globals['_STRATEGIES']._serialized_end=687
-  _globals['_ENGINE']._serialized_start=689
-  _globals['_ENGINE']._serialized_end=800
-  _globals['_GAME']._serialized_start=61
-  _globals['_GAME']._serialized_end=177
-  _globals['_FOLLOWER']._serialized_start=179
-  _globals['_FOLLOWER']._serialized_end=217
-  _globals['_CONDUCT']._serialized_start=219
-  _globals['_CONDUCT']._serialized_end=328
-  _globals['_GAMEINFO']._serialized_start=330
-  _globals['_GAMEINFO']._serialized_end=393
-  _globals['_LIMITS']._serialized_start=395
-  _globals['_LIMITS']._serialized_end=466
-  _globals['_SITUATION']._serialized_start=468
-  _globals['_SITUATION']._serialized_end=534
-  _globals['_VIEW']._serialized_start=536
-  _globals['_VIEW']._serialized_end=571
+  _globals['_DIALECT']._serialized_start=666
+  _globals['_DIALECT']._serialized_end=718
+  _globals['_STRATEGIES']._serialized_start=720
+  _globals['_STRATEGIES']._serialized_end=834
+  _globals['_ENGINE']._serialized_start=836
+  _globals['_ENGINE']._serialized_end=947
+  _globals['_GAME']._serialized_start=62
+  _globals['_GAME']._serialized_end=212
+  _globals['_FOLLOWER']._serialized_start=214
+  _globals['_FOLLOWER']._serialized_end=252
+  _globals['_CONDUCT']._serialized_start=254
+  _globals['_CONDUCT']._serialized_end=363
+  _globals['_GAMEINFO']._serialized_start=365
+  _globals['_GAMEINFO']._serialized_end=486
+  _globals['_LIMITS']._serialized_start=488
+  _globals['_LIMITS']._serialized_end=559
+  _globals['_SITUATION']._serialized_start=561
+  _globals['_SITUATION']._serialized_end=627
+  _globals['_VIEW']._serialized_start=629
+  _globals['_VIEW']._serialized_end=664
 # @@protoc_insertion_point(module_scope)

@@ -7,6 +7,11 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 
 DESCRIPTOR: _descriptor.FileDescriptor
 
+class Dialect(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
+    __slots__ = ()
+    DIALECT_UNSPECIFIED: _ClassVar[Dialect]
+    DIALECT_GDLZ: _ClassVar[Dialect]
+
 class Strategies(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
     STRATEGIES_UNSPECIFIED: _ClassVar[Strategies]
@@ -21,6 +26,8 @@ class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ENGINE_SAT: _ClassVar[Engine]
     ENGINE_REGRESSION: _ClassVar[Engine]
     ENGINE_STRATEGY: _ClassVar[Engine]
+DIALECT_UNSPECIFIED: Dialect
+DIALECT_GDLZ: Dialect
 STRATEGIES_UNSPECIFIED: Strategies
 STRATEGIES_RECALL: Strategies
 STRATEGIES_MEMORYLESS: Strategies
@@ -32,18 +39,20 @@ ENGINE_REGRESSION: Engine
 ENGINE_STRATEGY: Engine
 
 class Game(_message.Message):
-    __slots__ = ("rules", "id", "builtin", "strict", "conduct")
+    __slots__ = ("rules", "id", "builtin", "strict", "conduct", "dialect")
     RULES_FIELD_NUMBER: _ClassVar[int]
     ID_FIELD_NUMBER: _ClassVar[int]
     BUILTIN_FIELD_NUMBER: _ClassVar[int]
     STRICT_FIELD_NUMBER: _ClassVar[int]
     CONDUCT_FIELD_NUMBER: _ClassVar[int]
+    DIALECT_FIELD_NUMBER: _ClassVar[int]
     rules: bytes
     id: str
     builtin: str
     strict: bool
     conduct: Conduct
-    def __init__(self, rules: _Optional[bytes] = ..., id: _Optional[str] = ..., builtin: _Optional[str] = ..., strict: bool = ..., conduct: _Optional[_Union[Conduct, _Mapping]] = ...) -> None: ...
+    dialect: Dialect
+    def __init__(self, rules: _Optional[bytes] = ..., id: _Optional[str] = ..., builtin: _Optional[str] = ..., strict: bool = ..., conduct: _Optional[_Union[Conduct, _Mapping]] = ..., dialect: _Optional[_Union[Dialect, str]] = ...) -> None: ...
 
 class Follower(_message.Message):
     __slots__ = ("role", "rule")
@@ -64,14 +73,18 @@ class Conduct(_message.Message):
     def __init__(self, strategy_file: _Optional[bytes] = ..., followers: _Optional[_Iterable[_Union[Follower, _Mapping]]] = ..., strategies: _Optional[_Union[Strategies, str]] = ...) -> None: ...
 
 class GameInfo(_message.Message):
-    __slots__ = ("id", "roles", "moves_are_public")
+    __slots__ = ("id", "roles", "moves_are_public", "dialect", "uses_knowledge")
     ID_FIELD_NUMBER: _ClassVar[int]
     ROLES_FIELD_NUMBER: _ClassVar[int]
     MOVES_ARE_PUBLIC_FIELD_NUMBER: _ClassVar[int]
+    DIALECT_FIELD_NUMBER: _ClassVar[int]
+    USES_KNOWLEDGE_FIELD_NUMBER: _ClassVar[int]
     id: str
     roles: _containers.RepeatedScalarFieldContainer[str]
     moves_are_public: bool
-    def __init__(self, id: _Optional[str] = ..., roles: _Optional[_Iterable[str]] = ..., moves_are_public: bool = ...) -> None: ...
+    dialect: Dialect
+    uses_knowledge: bool
+    def __init__(self, id: _Optional[str] = ..., roles: _Optional[_Iterable[str]] = ..., moves_are_public: bool = ..., dialect: _Optional[_Union[Dialect, str]] = ..., uses_knowledge: bool = ...) -> None: ...
 
 class Limits(_message.Message):
     __slots__ = ("time", "memory_bytes")

@@ -26,37 +26,45 @@ from ken.v1 import diagnostic_pb2 as ken_dot_v1_dot_diagnostic__pb2
 from ken.v1 import game_pb2 as ken_dot_v1_dot_game__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13ken/v1/theory.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x11ken/v1/game.proto\" \n\x10ListGamesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"O\n\x0b\x42uiltinGame\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\r\n\x05rules\x18\x03 \x01(\t\x12\x12\n\nstrategies\x18\x04 \x01(\t\"7\n\x11ListGamesResponse\x12\"\n\x05games\x18\x01 \x03(\x0b\x32\x13.ken.v1.BuiltinGame\"N\n\x10\x43heckGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\"\x8d\x01\n\x11\x43heckGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\r\n\x05valid\x18\x04 \x01(\x08\"\xba\x01\n\x10GetAxiomsRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12$\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x14.ken.v1.TheoryFormat\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x17\n\nconjecture\x18\x05 \x01(\tH\x01\x88\x01\x01\x42\x08\n\x06_depthB\r\n\x0b_conjecture\"l\n\x05\x41xiom\x12\x1f\n\x04kind\x18\x01 \x01(\x0e\x32\x11.ken.v1.AxiomKind\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x10\n\x08\x65quation\x18\x03 \x01(\r\x12\x11\n\trecursive\x18\x04 \x01(\x08\x12\x0c\n\x04text\x18\x05 \x01(\t\"\xaf\x01\n\x11GetAxiomsResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x1d\n\x06\x61xioms\x18\x04 \x03(\x0b\x32\r.ken.v1.Axiom\x12\x10\n\x08\x64ocument\x18\x05 \x01(\t\"\xb3\x01\n\x11\x45xportGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\"\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x12.ken.v1.GameFormat\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x14\n\x07\x66ormula\x18\x05 \x01(\tH\x01\x88\x01\x01\x42\x08\n\x06_depthB\n\n\x08_formula\"\x91\x01\n\x12\x45xportGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x10\n\x08\x64ocument\x18\x04 \x01(\t*v\n\x0cTheoryFormat\x12\x1d\n\x19THEORY_FORMAT_UNSPECIFIED\x10\x00\x12\x17\n\x13THEORY_FORMAT_LATEX\x10\x01\x12\x16\n\x12THEORY_FORMAT_TPTP\x10\x02\x12\x16\n\x12THEORY_FORMAT_SMT2\x10\x03*\xc1\x02\n\tAxiomKind\x12\x1a\n\x16\x41XIOM_KIND_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x41XIOM_KIND_COMPOUND_ACTION\x10\x01\x12\x1e\n\x1a\x41XIOM_KIND_STATIC_RELATION\x10\x02\x12\x1d\n\x19\x41XIOM_KIND_DERIVED_FLUENT\x10\x03\x12\'\n#AXIOM_KIND_DERIVED_ACTION_PREDICATE\x10\x04\x12 \n\x1c\x41XIOM_KIND_INITIAL_SITUATION\x10\x05\x12\x1b\n\x17\x41XIOM_KIND_PRECONDITION\x10\x06\x12\x1e\n\x1a\x41XIOM_KIND_SUCCESSOR_STATE\x10\x07\x12\x18\n\x14\x41XIOM_KIND_KNOWLEDGE\x10\x08\x12\x17\n\x13\x41XIOM_KIND_STRATEGY\x10\t*\xb0\x01\n\nGameFormat\x12\x1b\n\x17GAME_FORMAT_UNSPECIFIED\x10\x00\x12\x13\n\x0fGAME_FORMAT_KIF\x10\x01\x12\x16\n\x12GAME_FORMAT_PROLOG\x10\x02\x12\x13\n\x0fGAME_FORMAT_ASP\x10\x03\x12\x14\n\x10GAME_FORMAT_ISPL\x10\x04\x12\x13\n\x0fGAME_FORMAT_ATL\x10\x05\x12\x18\n\x14GAME_FORMAT_ATL_STAR\x10\x06\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x13ken/v1/theory.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x11ken/v1/game.proto\" \n\x10ListGamesRequest\x12\x0c\n\x04name\x18\x01 \x01(\t\"q\n\x0b\x42uiltinGame\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0f\n\x07summary\x18\x02 \x01(\t\x12\r\n\x05rules\x18\x03 \x01(\t\x12\x12\n\nstrategies\x18\x04 \x01(\t\x12 \n\x07\x64ialect\x18\x05 \x01(\x0e\x32\x0f.ken.v1.Dialect\"7\n\x11ListGamesResponse\x12\"\n\x05games\x18\x01 \x03(\x0b\x32\x13.ken.v1.BuiltinGame\"N\n\x10\x43heckGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\"\x8d\x01\n\x11\x43heckGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\r\n\x05valid\x18\x04 \x01(\x08\"\xba\x01\n\x10GetAxiomsRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12$\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x14.ken.v1.TheoryFormat\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x17\n\nconjecture\x18\x05 \x01(\tH\x01\x88\x01\x01\x42\x08\n\x06_depthB\r\n\x0b_conjecture\"l\n\x05\x41xiom\x12\x1f\n\x04kind\x18\x01 \x01(\x0e\x32\x11.ken.v1.AxiomKind\x12\x0f\n\x07subject\x18\x02 \x01(\t\x12\x10\n\x08\x65quation\x18\x03 \x01(\r\x12\x11\n\trecursive\x18\x04 \x01(\x08\x12\x0c\n\x04text\x18\x05 \x01(\t\"\xaf\x01\n\x11GetAxiomsResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x1d\n\x06\x61xioms\x18\x04 \x03(\x0b\x32\r.ken.v1.Axiom\x12\x10\n\x08\x64ocument\x18\x05 \x01(\t\"#\n\x06\x42ounds\x12\x0b\n\x03low\x18\x01 \x01(\x12\x12\x0c\n\x04high\x18\x02 \x01(\x12\")\n\tRulesSize\x12\r\n\x05rules\x18\x01 \x01(\x04\x12\r\n\x05\x62ytes\x18\x02 \x01(\x04\"\xf5\x01\n\x11\x45xportGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\"\n\x06\x66ormat\x18\x03 \x01(\x0e\x32\x12.ken.v1.GameFormat\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x14\n\x07\x66ormula\x18\x05 \x01(\tH\x02\x88\x01\x01\x12 \n\x06\x62ounds\x18\x06 \x01(\x0b\x32\x0e.ken.v1.BoundsH\x00\x12\x0f\n\x05\x61\x66ter\x18\x07 \x01(\tH\x00\x42\r\n\x0btranslationB\x08\n\x06_depthB\n\n\x08_formula\"\xe7\x01\n\x12\x45xportGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x10\n\x08\x64ocument\x18\x04 \x01(\t\x12(\n\roriginal_size\x18\x05 \x01(\x0b\x32\x11.ken.v1.RulesSize\x12*\n\x0ftranslated_size\x18\x06 \x01(\x0b\x32\x11.ken.v1.RulesSize\"@\n\x11ImportGameRequest\x12\x0b\n\x03\x65\x66g\x18\x01 \x01(\x0c\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\"E\n\x12ImportGameResponse\x12\r\n\x05rules\x18\x01 \x01(\t\x12 \n\x07unknown\x18\x02 \x01(\x0b\x32\x0f.ken.v1.Unknown*v\n\x0cTheoryFormat\x12\x1d\n\x19THEORY_FORMAT_UNSPECIFIED\x10\x00\x12\x17\n\x13THEORY_FORMAT_LATEX\x10\x01\x12\x16\n\x12THEORY_FORMAT_TPTP\x10\x02\x12\x16\n\x12THEORY_FORMAT_SMT2\x10\x03*\xc1\x02\n\tAxiomKind\x12\x1a\n\x16\x41XIOM_KIND_UNSPECIFIED\x10\x00\x12\x1e\n\x1a\x41XIOM_KIND_COMPOUND_ACTION\x10\x01\x12\x1e\n\x1a\x41XIOM_KIND_STATIC_RELATION\x10\x02\x12\x1d\n\x19\x41XIOM_KIND_DERIVED_FLUENT\x10\x03\x12\'\n#AXIOM_KIND_DERIVED_ACTION_PREDICATE\x10\x04\x12 \n\x1c\x41XIOM_KIND_INITIAL_SITUATION\x10\x05\x12\x1b\n\x17\x41XIOM_KIND_PRECONDITION\x10\x06\x12\x1e\n\x1a\x41XIOM_KIND_SUCCESSOR_STATE\x10\x07\x12\x18\n\x14\x41XIOM_KIND_KNOWLEDGE\x10\x08\x12\x17\n\x13\x41XIOM_KIND_STRATEGY\x10\t*\xfa\x01\n\nGameFormat\x12\x1b\n\x17GAME_FORMAT_UNSPECIFIED\x10\x00\x12\x13\n\x0fGAME_FORMAT_KIF\x10\x01\x12\x16\n\x12GAME_FORMAT_PROLOG\x10\x02\x12\x13\n\x0fGAME_FORMAT_ASP\x10\x03\x12\x14\n\x10GAME_FORMAT_ISPL\x10\x04\x12\x13\n\x0fGAME_FORMAT_ATL\x10\x05\x12\x18\n\x14GAME_FORMAT_ATL_STAR\x10\x06\x12\x13\n\x0fGAME_FORMAT_EFG\x10\x07\x12\x13\n\x0fGAME_FORMAT_DOT\x10\x08\x12\x1e\n\x1aGAME_FORMAT_DOT_LOOK_ALIKE\x10\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ken.v1.theory_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_THEORYFORMAT']._serialized_start=1278
-  _globals['_THEORYFORMAT']._serialized_end=1396
-  _globals['_AXIOMKIND']._serialized_start=1399
-  _globals['_AXIOMKIND']._serialized_end=1720
-  _globals['_GAMEFORMAT']._serialized_start=1723
-  _globals['_GAMEFORMAT']._serialized_end=1899
+  _globals['_THEORYFORMAT']._serialized_start=1681
+  _globals['_THEORYFORMAT']._serialized_end=1799
+  _globals['_AXIOMKIND']._serialized_start=1802
+  _globals['_AXIOMKIND']._serialized_end=2123
+  _globals['_GAMEFORMAT']._serialized_start=2126
+  _globals['_GAMEFORMAT']._serialized_end=2376
   _globals['_LISTGAMESREQUEST']._serialized_start=75
   _globals['_LISTGAMESREQUEST']._serialized_end=107
   _globals['_BUILTINGAME']._serialized_start=109
-  _globals['_BUILTINGAME']._serialized_end=188
-  _globals['_LISTGAMESRESPONSE']._serialized_start=190
-  _globals['_LISTGAMESRESPONSE']._serialized_end=245
-  _globals['_CHECKGAMEREQUEST']._serialized_start=247
-  _globals['_CHECKGAMEREQUEST']._serialized_end=325
-  _globals['_CHECKGAMERESPONSE']._serialized_start=328
-  _globals['_CHECKGAMERESPONSE']._serialized_end=469
-  _globals['_GETAXIOMSREQUEST']._serialized_start=472
-  _globals['_GETAXIOMSREQUEST']._serialized_end=658
-  _globals['_AXIOM']._serialized_start=660
-  _globals['_AXIOM']._serialized_end=768
-  _globals['_GETAXIOMSRESPONSE']._serialized_start=771
-  _globals['_GETAXIOMSRESPONSE']._serialized_end=946
-  _globals['_EXPORTGAMEREQUEST']._serialized_start=949
-  _globals['_EXPORTGAMEREQUEST']._serialized_end=1128
-  _globals['_EXPORTGAMERESPONSE']._serialized_start=1131
-  _globals['_EXPORTGAMERESPONSE']._serialized_end=1276
+  _globals['_BUILTINGAME']._serialized_end=222
+  _globals['_LISTGAMESRESPONSE']._serialized_start=224
+  _globals['_LISTGAMESRESPONSE']._serialized_end=279
+  _globals['_CHECKGAMEREQUEST']._serialized_start=281
+  _globals['_CHECKGAMEREQUEST']._serialized_end=359
+  _globals['_CHECKGAMERESPONSE']._serialized_start=362
+  _globals['_CHECKGAMERESPONSE']._serialized_end=503
+  _globals['_GETAXIOMSREQUEST']._serialized_start=506
+  _globals['_GETAXIOMSREQUEST']._serialized_end=692
+  _globals['_AXIOM']._serialized_start=694
+  _globals['_AXIOM']._serialized_end=802
+  _globals['_GETAXIOMSRESPONSE']._serialized_start=805
+  _globals['_GETAXIOMSRESPONSE']._serialized_end=980
+  _globals['_BOUNDS']._serialized_start=982
+  _globals['_BOUNDS']._serialized_end=1017
+  _globals['_RULESSIZE']._serialized_start=1019
+  _globals['_RULESSIZE']._serialized_end=1060
+  _globals['_EXPORTGAMEREQUEST']._serialized_start=1063
+  _globals['_EXPORTGAMEREQUEST']._serialized_end=1308
+  _globals['_EXPORTGAMERESPONSE']._serialized_start=1311
+  _globals['_EXPORTGAMERESPONSE']._serialized_end=1542
+  _globals['_IMPORTGAMEREQUEST']._serialized_start=1544
+  _globals['_IMPORTGAMEREQUEST']._serialized_end=1608
+  _globals['_IMPORTGAMERESPONSE']._serialized_start=1610
+  _globals['_IMPORTGAMERESPONSE']._serialized_end=1679
 # @@protoc_insertion_point(module_scope)

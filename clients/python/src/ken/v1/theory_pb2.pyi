@@ -37,6 +37,9 @@ class GameFormat(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     GAME_FORMAT_ISPL: _ClassVar[GameFormat]
     GAME_FORMAT_ATL: _ClassVar[GameFormat]
     GAME_FORMAT_ATL_STAR: _ClassVar[GameFormat]
+    GAME_FORMAT_EFG: _ClassVar[GameFormat]
+    GAME_FORMAT_DOT: _ClassVar[GameFormat]
+    GAME_FORMAT_DOT_LOOK_ALIKE: _ClassVar[GameFormat]
 THEORY_FORMAT_UNSPECIFIED: TheoryFormat
 THEORY_FORMAT_LATEX: TheoryFormat
 THEORY_FORMAT_TPTP: TheoryFormat
@@ -58,6 +61,9 @@ GAME_FORMAT_ASP: GameFormat
 GAME_FORMAT_ISPL: GameFormat
 GAME_FORMAT_ATL: GameFormat
 GAME_FORMAT_ATL_STAR: GameFormat
+GAME_FORMAT_EFG: GameFormat
+GAME_FORMAT_DOT: GameFormat
+GAME_FORMAT_DOT_LOOK_ALIKE: GameFormat
 
 class ListGamesRequest(_message.Message):
     __slots__ = ("name",)
@@ -66,16 +72,18 @@ class ListGamesRequest(_message.Message):
     def __init__(self, name: _Optional[str] = ...) -> None: ...
 
 class BuiltinGame(_message.Message):
-    __slots__ = ("name", "summary", "rules", "strategies")
+    __slots__ = ("name", "summary", "rules", "strategies", "dialect")
     NAME_FIELD_NUMBER: _ClassVar[int]
     SUMMARY_FIELD_NUMBER: _ClassVar[int]
     RULES_FIELD_NUMBER: _ClassVar[int]
     STRATEGIES_FIELD_NUMBER: _ClassVar[int]
+    DIALECT_FIELD_NUMBER: _ClassVar[int]
     name: str
     summary: str
     rules: str
     strategies: str
-    def __init__(self, name: _Optional[str] = ..., summary: _Optional[str] = ..., rules: _Optional[str] = ..., strategies: _Optional[str] = ...) -> None: ...
+    dialect: _game_pb2.Dialect
+    def __init__(self, name: _Optional[str] = ..., summary: _Optional[str] = ..., rules: _Optional[str] = ..., strategies: _Optional[str] = ..., dialect: _Optional[_Union[_game_pb2.Dialect, str]] = ...) -> None: ...
 
 class ListGamesResponse(_message.Message):
     __slots__ = ("games",)
@@ -145,28 +153,68 @@ class GetAxiomsResponse(_message.Message):
     document: str
     def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., axioms: _Optional[_Iterable[_Union[Axiom, _Mapping]]] = ..., document: _Optional[str] = ...) -> None: ...
 
+class Bounds(_message.Message):
+    __slots__ = ("low", "high")
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    low: int
+    high: int
+    def __init__(self, low: _Optional[int] = ..., high: _Optional[int] = ...) -> None: ...
+
+class RulesSize(_message.Message):
+    __slots__ = ("rules", "bytes")
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    BYTES_FIELD_NUMBER: _ClassVar[int]
+    rules: int
+    bytes: int
+    def __init__(self, rules: _Optional[int] = ..., bytes: _Optional[int] = ...) -> None: ...
+
 class ExportGameRequest(_message.Message):
-    __slots__ = ("game", "limits", "format", "depth", "formula")
+    __slots__ = ("game", "limits", "format", "depth", "formula", "bounds", "after")
     GAME_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     FORMAT_FIELD_NUMBER: _ClassVar[int]
     DEPTH_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
+    BOUNDS_FIELD_NUMBER: _ClassVar[int]
+    AFTER_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.Game
     limits: _game_pb2.Limits
     format: GameFormat
     depth: int
     formula: str
-    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., format: _Optional[_Union[GameFormat, str]] = ..., depth: _Optional[int] = ..., formula: _Optional[str] = ...) -> None: ...
+    bounds: Bounds
+    after: str
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., format: _Optional[_Union[GameFormat, str]] = ..., depth: _Optional[int] = ..., formula: _Optional[str] = ..., bounds: _Optional[_Union[Bounds, _Mapping]] = ..., after: _Optional[str] = ...) -> None: ...
 
 class ExportGameResponse(_message.Message):
-    __slots__ = ("game", "diagnostics", "unknown", "document")
+    __slots__ = ("game", "diagnostics", "unknown", "document", "original_size", "translated_size")
     GAME_FIELD_NUMBER: _ClassVar[int]
     DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
     UNKNOWN_FIELD_NUMBER: _ClassVar[int]
     DOCUMENT_FIELD_NUMBER: _ClassVar[int]
+    ORIGINAL_SIZE_FIELD_NUMBER: _ClassVar[int]
+    TRANSLATED_SIZE_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.GameInfo
     diagnostics: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
     unknown: _diagnostic_pb2.Unknown
     document: str
-    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., document: _Optional[str] = ...) -> None: ...
+    original_size: RulesSize
+    translated_size: RulesSize
+    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., document: _Optional[str] = ..., original_size: _Optional[_Union[RulesSize, _Mapping]] = ..., translated_size: _Optional[_Union[RulesSize, _Mapping]] = ...) -> None: ...
+
+class ImportGameRequest(_message.Message):
+    __slots__ = ("efg", "limits")
+    EFG_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    efg: bytes
+    limits: _game_pb2.Limits
+    def __init__(self, efg: _Optional[bytes] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ...) -> None: ...
+
+class ImportGameResponse(_message.Message):
+    __slots__ = ("rules", "unknown")
+    RULES_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    rules: str
+    unknown: _diagnostic_pb2.Unknown
+    def __init__(self, rules: _Optional[str] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ...) -> None: ...
