@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::answer::{
-    self, Answer, At, BestReply, Counts, Engine, Lint, Match, Odds, Outcomes, Proof, ProofOptions, Recommendation,
-    Regressed, RegressionOptions, RuleReport, State,
+    self, Answer, At, BestReply, Check, Counts, Engine, Lint, Match, Odds, Outcomes, Proof, ProofOptions,
+    Recommendation, Regressed, RegressionOptions, RuleReport, State,
 };
 use crate::budget::Budget;
 use crate::circuit::Grounding;
@@ -122,7 +122,12 @@ impl Game {
 
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
     pub fn lint(&self, budget: &Budget) -> Result<Lint> {
-        answer::lint(self.of_all_plays(budget)?.grounding, budget)
+        self.watch_lint(budget, |_| {})
+    }
+
+    /// The same. `progress` sees all checks at the start, and each time one is decided.
+    pub fn watch_lint(&self, budget: &Budget, mut progress: impl FnMut(&[Check])) -> Result<Lint> {
+        answer::lint(self.of_all_plays(budget)?.grounding, budget, &mut progress)
     }
 
     /// Rewrites a formula about the situation after some moves into one about the situation before them. The moves may

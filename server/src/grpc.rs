@@ -3,8 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ken_proto::ken_service_server::KenService;
-use ken_proto::watch_proof_response::Event;
-use ken_proto::{self as api, ErrorReason, Failure};
+use ken_proto::{self as api, ErrorReason, Failure, watch_lint_response, watch_proof_response};
 use tokio::sync::mpsc::{self, Sender};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::metadata::MetadataMap;
@@ -19,7 +18,8 @@ type Reply<T> = Result<Response<T>, Status>;
 type Messages<T> = ReceiverStream<Result<T, Status>>;
 
 /// How many reports of progress may wait for a slow client. Later ones are dropped, so that it cannot stall the proof.
-const PROGRESS_BACKLOG: usize = 1024;
+const PROOF_BACKLOG: usize = 1024;
+const LINT_BACKLOG: usize = 8;
 /// tonic reports a passed deadline as CANCELLED, so the service gets there this much earlier.
 const DEADLINE_MARGIN: Duration = Duration::from_millis(3);
 
@@ -79,6 +79,27 @@ impl Service {
         self.recorded(method, deadline(request.metadata()), self.call(request.into_inner(), None))
             .await
             .map(Response::new)
+    }
+
+    /// Answers a call on a stream, with reports of progress before the `last` message.
+    fn watch<C, T: Send + 'static>(
+        &self,
+        method: &'static str,
+        request: Request<C>,
+        backlog: usize,
+        last: fn(<Watched<C, T> as Call>::Response) -> T,
+    ) -> Response<Messages<T>>
+    where
+        Watched<C, T>: Call,
+    {
+        let ((events, receiver), service, deadline) =
+            (mpsc::channel(backlog), self.clone(), deadline(request.metadata()));
+        let watched = Watched { request: request.into_inner(), events: events.clone() };
+        self.stream(method, deadline, events.clone(), async move {
+            let result = last(service.call(watched, None).await?);
+            events.send(Ok(result)).await.map_err(|_| Status::cancelled("the client has gone"))
+        });
+        Response::new(ReceiverStream::new(receiver))
     }
 
     /// Runs `work`, which sends the messages, until it is done or the client has gone.
@@ -196,16 +217,15 @@ impl KenService for Service {
     type WatchProofStream = Messages<api::WatchProofResponse>;
 
     async fn watch_proof(&self, request: Request<api::WatchProofRequest>) -> Reply<Self::WatchProofStream> {
-        let ((events, receiver), service) = (mpsc::channel(PROGRESS_BACKLOG), self.clone());
-        self.stream("WatchProof", deadline(request.metadata()), events.clone(), async move {
-            let watched = Watched { request: request.into_inner().request.unwrap_or_default(), events: events.clone() };
-            let event = Some(Event::Result(service.call(watched, None).await?));
-            events
-                .send(Ok(api::WatchProofResponse { event }))
-                .await
-                .map_err(|_| Status::cancelled("the client has gone"))
-        });
-        Ok(Response::new(ReceiverStream::new(receiver)))
+        let last = |result| api::WatchProofResponse { event: Some(watch_proof_response::Event::Result(result)) };
+        Ok(self.watch("WatchProof", request.map(|watch| watch.request.unwrap_or_default()), PROOF_BACKLOG, last))
+    }
+
+    type WatchLintStream = Messages<api::WatchLintResponse>;
+
+    async fn watch_lint(&self, request: Request<api::WatchLintRequest>) -> Reply<Self::WatchLintStream> {
+        let last = |result| api::WatchLintResponse { event: Some(watch_lint_response::Event::Result(result)) };
+        Ok(self.watch("WatchLint", request.map(|watch| watch.request.unwrap_or_default()), LINT_BACKLOG, last))
     }
 
     type FollowMatchStream = Messages<api::FollowMatchResponse>;

@@ -20,6 +20,7 @@ mod service;
 mod strategies;
 mod suites;
 mod theory;
+mod web;
 
 pub use config::Config;
 pub use listen::{ServeError, Server};

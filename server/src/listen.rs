@@ -14,7 +14,7 @@ use tonic::transport::server::TcpIncoming;
 use tonic_health::ServingStatus;
 
 use crate::gate::{self, Gate};
-use crate::{Security, Service};
+use crate::{Security, Service, web};
 
 /// A peer that does not answer a ping this often is gone, and its calls are cancelled.
 const KEEPALIVE: Duration = Duration::from_secs(60);
@@ -49,6 +49,8 @@ pub struct Server {
     address: SocketAddr,
     metrics: Option<TcpListener>,
     drain: Duration,
+    /// Set if the explorer is served: the names that it may be reached by.
+    web_hosts: Option<Vec<String>>,
 }
 
 async fn metrics(State(gate): State<Gate>, headers: HeaderMap) -> Response {
@@ -86,7 +88,7 @@ impl Server {
         let failed = |error| ServeError::Bind(address, error);
         let incoming = TcpIncoming::bind(address).map_err(failed)?.with_nodelay(Some(true));
         let (gate, address) = (Gate { service, security: Arc::new(security) }, incoming.local_addr().map_err(failed)?);
-        Ok(Self { gate, transport, incoming, address, metrics: None, drain: Duration::from_secs(30) })
+        Ok(Self { gate, transport, incoming, address, metrics: None, drain: Duration::from_secs(30), web_hosts: None })
     }
 
     /// The address that the socket has.
@@ -101,6 +103,12 @@ impl Server {
         }
         let failed = |error| ServeError::Bind(address, error);
         self.metrics.insert(TcpListener::bind(address).await.map_err(failed)?).local_addr().map_err(failed)
+    }
+
+    /// Serves the explorer at `/`, and grpc-web for it. A browser must reach it by an IP address, as `localhost`, or by
+    /// one of these names.
+    pub fn with_web(self, hosts: Vec<String>) -> Self {
+        Self { transport: self.transport.accept_http1(true), web_hosts: Some(hosts), ..self }
     }
 
     /// Gives the calls under way this long to finish when the server stops. The default is 30 seconds.
@@ -122,7 +130,8 @@ impl Server {
         let routes =
             Routes::new(health).add_service(reflection().build_v1()?).add_service(reflection().build_v1alpha()?);
         let routes = routes.add_service(service.clone().into_grpc()).into_axum_router();
-        let routes = Routes::from(routes.layer(axum::middleware::from_fn_with_state(self.gate.clone(), gate::admit)));
+        let routes = routes.layer(axum::middleware::from_fn_with_state(self.gate.clone(), gate::admit));
+        let routes = Routes::from(self.web_hosts.into_iter().fold(routes, web::around));
         let stopping = async {
             stop.await;
             tracing::info!("draining");

@@ -1,9 +1,8 @@
-//! The calls about all plays of a game: Prove, WatchProof and LintGame.
+//! The calls about all plays of a game: Prove and LintGame, and the same with progress.
 
 use std::time::{Duration, Instant};
 
-use ken_proto::watch_proof_response::Event;
-use ken_proto::{self as api};
+use ken_proto::{self as api, watch_lint_response, watch_proof_response};
 use ken_prover::{Argument, Budget, Game, ProofOptions, ProofVerdict, Property};
 use tokio::sync::mpsc::Sender;
 
@@ -66,23 +65,30 @@ impl Call for api::ProveRequest {
     }
 }
 
-/// A proof, and where to report its progress.
-pub(crate) struct Watched {
-    pub request: api::ProveRequest,
-    pub events: Sender<Result<api::WatchProofResponse, tonic::Status>>,
+/// A request, and where to report its progress.
+pub(crate) struct Watched<C, Message> {
+    pub request: C,
+    pub events: Sender<Result<Message, tonic::Status>>,
 }
 
-impl Envelope<api::ProveResponse> for Watched {
+impl<C: Call, Message> Envelope<C::Response> for Watched<C, Message> {
     fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>) {
         self.request.envelope()
     }
 
-    fn header(response: &mut api::ProveResponse) -> Header<'_> {
-        api::ProveRequest::header(response)
+    fn header(response: &mut C::Response) -> Header<'_> {
+        C::header(response)
     }
 }
 
-impl Call for Watched {
+impl<C, Message> Watched<C, Message> {
+    /// Progress may be lost; the result may not.
+    fn report(&self, message: Message) {
+        let _ = self.events.try_send(Ok(message));
+    }
+}
+
+impl Call for Watched<api::ProveRequest, api::WatchProofResponse> {
     type Response = api::ProveResponse;
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
@@ -90,8 +96,7 @@ impl Call for Watched {
         prove(&self.request, game, budget, |depth| {
             let progress =
                 api::Progress { cleared_depth: convert::number(depth), elapsed: began.elapsed().try_into().ok() };
-            // Progress may be lost; the result may not.
-            let _ = self.events.try_send(Ok(api::WatchProofResponse { event: Some(Event::Progress(progress)) }));
+            self.report(api::WatchProofResponse { event: Some(watch_proof_response::Event::Progress(progress)) });
         })
     }
 
@@ -130,12 +135,28 @@ impl Call for api::LintGameRequest {
     const DEFAULT_TIME: Duration = Duration::from_secs(15);
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let lint = game.lint(budget)?;
-        Ok(Self::Response {
-            checks: lint.checks.into_iter().map(check).collect(),
-            remarks: convert::diagnostics(&lint.remarks),
-            remarks_cut_short: lint.remarks_cut_short.map(convert::unknown),
-            ..Default::default()
-        })
+        Ok(linted(game.lint(budget)?))
+    }
+}
+
+fn linted(lint: ken_prover::Lint) -> api::LintGameResponse {
+    api::LintGameResponse {
+        checks: lint.checks.into_iter().map(check).collect(),
+        remarks: convert::diagnostics(&lint.remarks),
+        remarks_cut_short: lint.remarks_cut_short.map(convert::unknown),
+        ..Default::default()
+    }
+}
+
+impl Call for Watched<api::LintGameRequest, api::WatchLintResponse> {
+    type Response = api::LintGameResponse;
+
+    const DEFAULT_TIME: Duration = api::LintGameRequest::DEFAULT_TIME;
+
+    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
+        Ok(linted(game.watch_lint(budget, |checks| {
+            let progress = api::LintProgress { checks: checks.iter().cloned().map(check).collect() };
+            self.report(api::WatchLintResponse { event: Some(watch_lint_response::Event::Progress(progress)) });
+        })?))
     }
 }

@@ -87,7 +87,7 @@ fn formula(property: Property, role: &str) -> Option<String> {
     })
 }
 
-pub(crate) fn lint(grounding: &Grounding, budget: &Budget) -> Result<Lint> {
+pub(crate) fn lint(grounding: &Grounding, budget: &Budget, progress: &mut dyn FnMut(&[Check])) -> Result<Lint> {
     use Property::*;
     let theory = &grounding.theory;
     let mut checks = Vec::new();
@@ -103,16 +103,20 @@ pub(crate) fn lint(grounding: &Grounding, budget: &Budget) -> Result<Lint> {
             Check { property, role, outcome, formula, reason: String::new(), witness: None }
         }));
     }
+    progress(&checks);
     let mut remarks = grounding.unused_rules();
     let idle = or_limit(grounding.idle_parts(&budget.part(4)))?;
     remarks.extend(idle.iter().flatten().cloned());
     remarks.sort_by_key(|remark| (remark.location.line, remark.location.column));
     // A short first round settles the easy checks, so that the hard ones can share all the time that is left.
     for thrift in [4, 1] {
-        let is_open = |check: &&mut Check| matches!(check.outcome, Outcome::Unknown(Limit::Effort | Limit::Time(_)));
-        let mut open: Vec<_> = checks.iter_mut().filter(is_open).rev().collect();
-        while let Some(check) = open.pop() {
-            run(check, &mut Inquiry::new(grounding, &budget.part(thrift * (open.len() as u32 + 1))))?;
+        let is_open = |check: &Check| matches!(check.outcome, Outcome::Unknown(Limit::Effort | Limit::Time(_)));
+        let mut open: Vec<_> = (0..checks.len()).filter(|&number| is_open(&checks[number])).rev().collect();
+        while let Some(number) = open.pop() {
+            run(&mut checks[number], &mut Inquiry::new(grounding, &budget.part(thrift * (open.len() as u32 + 1))))?;
+            if !is_open(&checks[number]) {
+                progress(&checks);
+            }
         }
     }
     Ok(Lint { checks, remarks, remarks_cut_short: idle.err() })

@@ -101,6 +101,13 @@ pub enum Command {
     Match(Match),
     /// Play the matches that a Game Master sends over HTTP
     Player(Player),
+    /// Step through a game and ask questions at a prompt
+    Repl(Game),
+    /// Print the script that completes ken's commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
     /// List the built-in games, or print the rules of one
     Games(Games),
     /// Serve the gRPC API

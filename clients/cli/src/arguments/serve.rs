@@ -15,6 +15,12 @@ pub struct Serve {
     /// One that others can reach needs a token, --client-ca or --insecure. Port 0 takes any free one
     #[arg(long, env = "KEN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051", value_parser = address)]
     pub listen: SocketAddr,
+    /// Serve the explorer, a page for the browser, at the same address
+    #[arg(long, env = "KEN_WEB", value_parser = FalseyValueParser::new())]
+    pub web: bool,
+    /// A name by which browsers may reach the explorer, besides localhost and IP addresses
+    #[arg(long, env = "KEN_WEB_HOST", value_name = "NAME", value_delimiter = ',', requires = "web")]
+    pub web_host: Vec<String>,
     /// Serve Prometheus metrics at http://ADDR/metrics
     #[arg(long, env = "KEN_METRICS", value_name = "ADDR", value_parser = address)]
     pub metrics: Option<SocketAddr>,

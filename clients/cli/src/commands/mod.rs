@@ -6,14 +6,24 @@ mod matches;
 mod mcp;
 mod prove;
 mod regress;
+mod repl;
 mod rules;
 mod serve;
 mod state;
 mod strategy;
 mod test;
 
-use crate::arguments::{Command, Options};
-use crate::report::{Problem, Report};
+use clap::CommandFactory;
+
+use crate::arguments::{Arguments, Command, Options};
+use crate::report::{Problem, Report, Status};
+
+fn completions(shell: clap_complete::Shell) -> Report {
+    let mut script = Vec::new();
+    clap_complete::generate(shell, &mut Arguments::command(), "ken", &mut script);
+    let script = String::from_utf8_lossy(&script);
+    Report::new(Status::Yes, script.to_string(), serde_json::json!({ "script": script }))
+}
 
 pub async fn run(command: Command, options: &Options) -> Result<Report, Problem> {
     match command {
@@ -34,6 +44,8 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Import(arguments) => rules::import(arguments, options).await,
         Command::Match(arguments) => matches::referee(arguments, options).await,
         Command::Player(arguments) => matches::serve(arguments, options).await,
+        Command::Repl(arguments) => repl::repl(arguments, options).await,
+        Command::Completions { shell } => Ok(completions(shell)),
         Command::Mcp => mcp::mcp(options).await,
     }
 }

@@ -78,6 +78,9 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
     let mut server = Server::bind_secured(service, arguments.listen, security(&arguments, options)?)
         .map_err(refused)?
         .drain_for(arguments.drain);
+    if arguments.web {
+        server = server.with_web(arguments.web_host);
+    }
     let metrics = match arguments.metrics {
         Some(address) => Some(server.serve_metrics(address).await.map_err(refused)?),
         None => None,
@@ -85,6 +88,9 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
     let stop = stop_signal().map_err(|error| Problem::Unavailable(format!("cannot listen for signals: {error}")))?;
     let url = format!("http{}://{}", if arguments.tls_cert.is_some() { "s" } else { "" }, server.address());
     tracing::info!("listening on {url}");
+    if arguments.web {
+        tracing::info!("the explorer is at {url}/");
+    }
     metrics.inspect(|address| tracing::info!("metrics are at http://{address}/metrics"));
     if !server.address().ip().is_loopback() && arguments.tls_cert.is_none() {
         tracing::warn!("without --tls-cert, calls and their tokens cross the network in the clear");

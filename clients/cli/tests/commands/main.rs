@@ -278,3 +278,16 @@ fn a_fault_in_a_tree_is_shown_in_its_file() {
     let fault = &ken.json(&["import", "tree.efg"], 2)["diagnostics"][0];
     assert_eq!((&fault["file"], &fault["line"]), (&json!("tree.efg"), &json!(2)));
 }
+
+#[test]
+fn the_repl_steps_asks_and_undoes() {
+    let script = "step choose(1), hide_car(2)\nstep nonsense\nstep\nodds candidate car(2)\nas candidate car(3)\nundo\nplay\ncar(2)\n";
+    let outcome = Ken::start().feed(&["repl", "monty-hall", "--json"], script);
+    let said: Vec<Value> = outcome.stdout.lines().map(|line| serde_json::from_str(line).unwrap()).collect();
+    assert_eq!(
+        (&said[2]["error"]["reason"], &said[3]["percepts"]["candidate"]),
+        (&json!("invalid_play"), &json!(["3"]))
+    );
+    assert_eq!((&said[4]["probability"], &said[5]["verdict"], &said[6]), (&json!("2/3"), &json!("false"), &said[1]));
+    assert_eq!((&said[8]["verdict"], &said[9]["after"]), (&json!("true"), &json!("choose(1), hide_car(2)")));
+}

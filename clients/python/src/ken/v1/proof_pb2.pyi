@@ -176,3 +176,23 @@ class LintGameResponse(_message.Message):
     remarks: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
     remarks_cut_short: _diagnostic_pb2.Unknown
     def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., checks: _Optional[_Iterable[_Union[Check, _Mapping]]] = ..., remarks: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., remarks_cut_short: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ...) -> None: ...
+
+class WatchLintRequest(_message.Message):
+    __slots__ = ("request",)
+    REQUEST_FIELD_NUMBER: _ClassVar[int]
+    request: LintGameRequest
+    def __init__(self, request: _Optional[_Union[LintGameRequest, _Mapping]] = ...) -> None: ...
+
+class LintProgress(_message.Message):
+    __slots__ = ("checks",)
+    CHECKS_FIELD_NUMBER: _ClassVar[int]
+    checks: _containers.RepeatedCompositeFieldContainer[Check]
+    def __init__(self, checks: _Optional[_Iterable[_Union[Check, _Mapping]]] = ...) -> None: ...
+
+class WatchLintResponse(_message.Message):
+    __slots__ = ("progress", "result")
+    PROGRESS_FIELD_NUMBER: _ClassVar[int]
+    RESULT_FIELD_NUMBER: _ClassVar[int]
+    progress: LintProgress
+    result: LintGameResponse
+    def __init__(self, progress: _Optional[_Union[LintProgress, _Mapping]] = ..., result: _Optional[_Union[LintGameResponse, _Mapping]] = ...) -> None: ...
