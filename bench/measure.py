@@ -20,12 +20,14 @@ class Run:
     megabytes: float
 
 
-def run(*command: str, stdin: str = "") -> Run:
+def run(*command: str, stdin: str = "", **variables: str) -> Run:
     with tempfile.TemporaryFile("w+") as given, tempfile.TemporaryFile("w+") as output:
         given.write(stdin)
         given.seek(0)
         start = time.perf_counter()
-        process = subprocess.Popen(command, stdin=given, stdout=output, stderr=subprocess.DEVNULL)
+        process = subprocess.Popen(
+            command, stdin=given, stdout=output, stderr=subprocess.DEVNULL, env=os.environ | variables
+        )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)

@@ -99,6 +99,12 @@ impl Game {
         answer::count(&mut self.inquiry(budget)?, depth)
     }
 
+    /// How many plays there are of each length up to `depth`, found by making every move of every play on one core.
+    /// [`Self::count`] is far quicker where plays meet; this is the figure by which reasoners are compared.
+    pub fn walk(&self, depth: usize, budget: &Budget) -> Result<Vec<u64>> {
+        crate::engines::worlds::walk(&mut self.of_all_plays(budget)?, depth)
+    }
+
     /// Whether a formula holds after a play, or on a view.
     pub fn ask(&self, formula: &str, at: At, engine: Engine, budget: &Budget) -> Result<Answer> {
         answer::ask(&mut self.inquiry(budget)?, formula, at, engine)

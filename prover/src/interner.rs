@@ -17,7 +17,8 @@ pub(crate) type Set<K> = std::collections::HashSet<K, FixedState>;
 pub(crate) struct Interner<T> {
     items: Vec<T>,
     ends: Vec<usize>,
-    numbers: HashTable<u32>,
+    /// Each number with its key's hash, so that growing reads no key.
+    numbers: HashTable<(u32, u32)>,
 }
 
 impl<T> Default for Interner<T> {
@@ -33,8 +34,15 @@ fn slice<'a, T>(items: &'a [T], ends: &[usize], number: u32) -> &'a [T] {
 }
 
 #[inline]
-fn hash<T: Hash>(key: &[T]) -> u64 {
-    FixedState::default().hash_one(key)
+fn hash<T: Hash>(key: &[T]) -> u32 {
+    let hash = FixedState::default().hash_one(key);
+    (hash ^ hash >> 32) as u32
+}
+
+/// The table takes a slot from the low bits, and a tag from the high ones.
+#[inline]
+fn widened(hash: u32) -> u64 {
+    u64::from(hash) << 32 | u64::from(hash)
 }
 
 /// Keys are a few words long, for which a loop beats a call to `memcmp`.
@@ -48,12 +56,14 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     #[inline]
     pub fn intern(&mut self, key: &[T]) -> u32 {
         let Self { items, ends, numbers } = self;
-        match numbers.entry(hash(key), |&n| same(slice(items, ends, n), key), |&n| hash(slice(items, ends, n))) {
-            Entry::Occupied(entry) => *entry.get(),
+        let hash = hash(key);
+        let is_key = |&(number, other): &(u32, u32)| other == hash && same(slice(items, ends, number), key);
+        match numbers.entry(widened(hash), is_key, |entry| widened(entry.1)) {
+            Entry::Occupied(entry) => entry.get().0,
             Entry::Vacant(entry) => {
                 let number = ends.len() as u32;
-                entry.insert(number);
-                items.extend_from_slice(key);
+                entry.insert((number, hash));
+                items.extend(key.iter().copied());
                 ends.push(items.len());
                 number
             }
@@ -62,7 +72,7 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[inline]
     pub fn find(&self, key: &[T]) -> Option<u32> {
-        self.numbers.find(hash(key), |&number| same(self.get(number), key)).copied()
+        self.numbers.find(widened(hash(key)), |entry| same(self.get(entry.0), key)).map(|entry| entry.0)
     }
 
     #[inline]

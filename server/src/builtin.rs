@@ -49,6 +49,7 @@ const GAMES: &[Builtin] = &[
     with_integers("russian-cards", include_str!("../../games/russian-cards.gdlz")),
     game("spy-and-spy", include_str!("../../games/spy-and-spy.kif")),
     with_integers("sum-and-product", include_str!("../../games/sum-and-product.gdlz")),
+    game("tictactoe", include_str!("../../games/tictactoe.gdl")),
 ];
 
 fn heaps(sizes: &[u64]) -> Facts {

@@ -120,6 +120,15 @@ impl Grounder {
         Ok(self.ask(entry, args)?.wire(args))
     }
 
+    /// A relation's table, which stays as it is when the state changes. `None` if it is evaluated on demand.
+    pub fn snapshot(&mut self, relation: Relation) -> Result<Option<Arc<Table>>> {
+        if self.model.program.entries.contains_key(&relation) {
+            return Ok(None);
+        }
+        self.derive(relation)?;
+        Ok(Some(self.model.tables[relation.0].clone()))
+    }
+
     /// The atoms of a guarded copy that have these values for its bound arguments.
     pub(super) fn ask(&mut self, entry: Guarded, args: &[TermId]) -> Result<&Table> {
         let program = self.model.program.clone();

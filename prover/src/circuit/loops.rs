@@ -20,6 +20,7 @@ struct Knot<'a> {
     definitions: &'a [Wire],
     /// For each vertex, the wire that replaces it.
     tied: Vec<Wire>,
+    operands: Vec<Wire>,
 }
 
 /// Returns each atom's wire, or else an atom that depends on its own negation.
@@ -32,8 +33,11 @@ pub(super) fn tie(
     meter: &mut Meter,
 ) -> Result<Result<Vec<Wire>, usize>, Limit> {
     let size = 2 * (circuit.len() - first);
-    let mut knot = Knot { first, definitions, tied: vec![Wire::FALSE; size] };
+    let mut knot = Knot { first, definitions, tied: vec![Wire::FALSE; size], operands: Vec::new() };
     let atoms = || (0..definitions.len()).map(|atom| Wire::of(first + 2 * atom));
+    if knot.tie_without_cycles(circuit, meter)? {
+        return Ok(Ok(atoms().map(|wire| knot.tied(wire)).collect()));
+    }
     let (mut reached, mut edges, mut pending) = (vec![false; size], Vec::new(), Vec::from_iter(atoms()));
     while let Some(wire) = pending.pop() {
         let Some(from) = knot.vertex(wire).filter(|&vertex| !std::mem::replace(&mut reached[vertex], true)) else {
@@ -49,7 +53,7 @@ pub(super) fn tie(
         meter.spend(members.len())?;
         let wires: Vec<_> = members.iter().map(|&v| Wire::of(first + v / 2).negate_if(v % 2 == 1)).collect();
         match wires[..] {
-            [only] if !knot.successors(circuit, only).contains(&only) => knot.rebuild(circuit, only),
+            [only] if !knot.successors(circuit, only).any(|successor| successor == only) => knot.rebuild(circuit, only),
             _ => match wires.iter().find(|wire| wire.is_negated() && knot.atom(**wire).is_some()) {
                 Some(negated) => return Ok(Err((negated.node() - first) / 2)),
                 None => knot.close(circuit, &wires, meter)?,
@@ -69,12 +73,32 @@ impl Knot<'_> {
         Some(wire.node().checked_sub(self.first)? / 2).filter(|&atom| atom < self.definitions.len())
     }
 
-    fn successors(&self, circuit: &Circuit, wire: Wire) -> Vec<Wire> {
-        match self.atom(wire) {
-            Some(atom) if wire.is_negated() => vec![Wire::of(self.first + 2 * atom)],
-            Some(atom) => vec![self.definitions[atom]],
-            None => circuit.operands(wire.node()).iter().map(|operand| operand.negate_if(wire.is_negated())).collect(),
+    fn successors<'c>(&self, circuit: &'c Circuit, wire: Wire) -> impl Iterator<Item = Wire> + use<'c> {
+        let defined = self
+            .atom(wire)
+            .map(|atom| if wire.is_negated() { Wire::of(self.first + 2 * atom) } else { self.definitions[atom] });
+        circuit.operands(wire.node()).iter().map(move |operand| operand.negate_if(wire.is_negated())).chain(defined)
+    }
+
+    /// Most recursions have no ground cycle, and one walk ties them. Returns `false` on meeting one.
+    fn tie_without_cycles(&mut self, circuit: &mut Circuit, meter: &mut Meter) -> Result<bool, Limit> {
+        let (mut is_begun, mut is_done) = (vec![false; self.tied.len()], vec![false; self.tied.len()]);
+        let mut pending: Vec<_> =
+            (0..self.definitions.len()).map(|atom| (Wire::of(self.first + 2 * atom), false)).collect();
+        while let Some((wire, is_ready)) = pending.pop() {
+            let Some(vertex) = self.vertex(wire).filter(|&vertex| !is_done[vertex]) else { continue };
+            meter.spend(1)?;
+            if is_ready {
+                self.rebuild(circuit, wire);
+                is_done[vertex] = true;
+            } else if std::mem::replace(&mut is_begun[vertex], true) {
+                return Ok(false);
+            } else {
+                pending.push((wire, true));
+                pending.extend(self.successors(circuit, wire).map(|successor| (successor, false)));
+            }
         }
+        Ok(true)
     }
 
     fn tied(&self, wire: Wire) -> Wire {
@@ -86,7 +110,11 @@ impl Knot<'_> {
     }
 
     fn rebuild(&mut self, circuit: &mut Circuit, wire: Wire) {
-        let successors = self.successors(circuit, wire).into_iter().map(|successor| self.tied(successor));
+        self.operands.clear();
+        for successor in self.successors(circuit, wire) {
+            self.operands.push(self.tied(successor));
+        }
+        let successors = self.operands.iter().copied();
         let rebuilt = match circuit.node(wire.node()) {
             Node::And(_) if wire.is_negated() => circuit.or(successors),
             _ => circuit.and(successors).negate_if(wire.is_negated()),
@@ -117,7 +145,7 @@ impl Knot<'_> {
         loop {
             let mut changed = false;
             for (index, &wire) in wires.iter().enumerate() {
-                let successors = self.successors(circuit, wire);
+                let successors: Vec<_> = self.successors(circuit, wire).collect();
                 meter.spend(successors.len())?;
                 let operands = successors.iter().map(|successor| match wires.binary_search(successor) {
                     Ok(inside) => truths[inside],

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod chronicle;
+mod columns;
 mod gates;
 mod grounder;
 mod grounding;
@@ -22,6 +23,7 @@ mod safe;
 mod sliced;
 mod table;
 
+pub(crate) use columns::{Columns, ones};
 pub(crate) use gates::{Circuit, Node, Wire};
 pub(crate) use grounder::Grounder;
 pub(crate) use grounding::Grounding;
@@ -29,4 +31,5 @@ pub(crate) use lifted::Replay;
 pub(crate) use model::Model;
 pub(crate) use reach::Reach;
 pub(crate) use safe::SafeRules;
-pub(crate) use sliced::{Columns, Sliced, ones};
+pub(crate) use sliced::Sliced;
+pub(crate) use table::Table;

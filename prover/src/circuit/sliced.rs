@@ -4,104 +4,13 @@ use std::sync::LazyLock;
 
 use pulp::{Arch, Simd, WithSimd};
 
-use super::{Circuit, Node, Wire};
+use super::{Circuit, Columns, Node, Wire};
 
 /// AVX-512, AVX2 or NEON if there is one. `KEN_PORTABLE=1` keeps to 64-bit words, to measure against.
-static ARCH: LazyLock<Arch> =
+pub(super) static ARCH: LazyLock<Arch> =
     LazyLock::new(
         || if std::env::var_os("KEN_PORTABLE").is_some_and(|v| v == "1") { Arch::Scalar } else { Arch::new() },
     );
-
-/// A matrix of bits with a column for each wire and a lane for each world.
-pub(crate) struct Columns {
-    /// The words in a column: a whole number of the widest vectors.
-    words: usize,
-    lanes: usize,
-    bits: Vec<u64>,
-}
-
-/// The positions of the set bits.
-pub(crate) fn ones(words: &[u64]) -> impl Iterator<Item = usize> {
-    words.iter().enumerate().flat_map(|(index, &word)| {
-        std::iter::successors(Some(word), |rest| Some(rest & rest.wrapping_sub(1)))
-            .take_while(|&rest| rest != 0)
-            .map(move |rest| 64 * index + rest.trailing_zeros() as usize)
-    })
-}
-
-/// Transposes 64 × 64 bits by swapping ever smaller blocks.
-fn transpose(square: &mut [u64; 64]) {
-    fn swap<const SIZE: usize>(square: &mut [u64; 64], mask: u64) {
-        for block in square.chunks_exact_mut(2 * SIZE) {
-            let (upper, lower) = block.split_at_mut(SIZE);
-            for (a, b) in upper.iter_mut().zip(lower) {
-                let differing = ((*a >> SIZE) ^ *b) & mask;
-                *a ^= differing << SIZE;
-                *b ^= differing;
-            }
-        }
-    }
-    swap::<32>(square, 0x0000_0000_ffff_ffff);
-    swap::<16>(square, 0x0000_ffff_0000_ffff);
-    swap::<8>(square, 0x00ff_00ff_00ff_00ff);
-    swap::<4>(square, 0x0f0f_0f0f_0f0f_0f0f);
-    swap::<2>(square, 0x3333_3333_3333_3333);
-    swap::<1>(square, 0x5555_5555_5555_5555);
-}
-
-impl Columns {
-    pub fn new(columns: usize, lanes: usize) -> Self {
-        let words = lanes.div_ceil(64).next_multiple_of(8);
-        Self { words, lanes, bits: vec![0; columns * words] }
-    }
-
-    /// The lanes in which a column is set.
-    pub fn ones(&self, column: usize) -> impl Iterator<Item = usize> {
-        ones(&self.bits[column * self.words..][..self.lanes.div_ceil(64)]).take_while(|&lane| lane < self.lanes)
-    }
-
-    /// Writes a column to the start of `words`.
-    pub fn copy(&self, column: usize, words: &mut [u64]) {
-        let length = self.lanes.div_ceil(64);
-        words[..length].copy_from_slice(&self.bits[column * self.words..][..length]);
-        if !self.lanes.is_multiple_of(64) {
-            words[length - 1] &= (1 << (self.lanes % 64)) - 1;
-        }
-    }
-
-    #[inline]
-    pub fn set(&mut self, column: usize, lane: usize) {
-        self.bits[column * self.words + lane / 64] |= 1 << (lane % 64);
-    }
-
-    /// Fills the first `64 * width` columns from a row of bits for each lane. A short row ends in zeros.
-    pub fn fill<'a>(&mut self, width: usize, row: impl Fn(usize) -> &'a [u64]) {
-        for group in 0..self.lanes.div_ceil(64) {
-            let rows: [&[u64]; 64] =
-                std::array::from_fn(|i| if 64 * group + i < self.lanes { row(64 * group + i) } else { &[] });
-            for word in 0..width {
-                let mut square = rows.map(|row| row.get(word).copied().unwrap_or(0));
-                transpose(&mut square);
-                for (bit, lanes) in square.into_iter().enumerate() {
-                    self.bits[(64 * word + bit) * self.words + group] = lanes;
-                }
-            }
-        }
-    }
-
-    /// The first `64 * width` columns as a row of `width` words for each lane.
-    pub fn rows(&self, width: usize) -> Vec<u64> {
-        let mut rows = vec![0; self.lanes * width];
-        for (group, rows) in rows.chunks_mut(64 * width.max(1)).enumerate() {
-            for word in 0..width {
-                let mut square = std::array::from_fn(|bit| self.bits[(64 * word + bit) * self.words + group]);
-                transpose(&mut square);
-                rows.chunks_mut(width).zip(square).for_each(|(row, bits)| row[word] = bits);
-            }
-        }
-        rows
-    }
-}
 
 /// Gates to run in order. With `feedback`, they run until the loop's atoms stop changing.
 #[derive(Default)]
@@ -177,7 +86,13 @@ impl Sliced {
         64 * (self.slots + (inputs + 2 * self.outputs.len()) * lanes.div_ceil(512))
     }
 
+    /// The memory of the outputs for this many lanes.
+    pub fn output_bytes(&self, lanes: usize) -> usize {
+        self.outputs.len() * lanes.div_ceil(8)
+    }
+
     pub fn run(&self, inputs: &Columns) -> Columns {
+        let _span = tracing::trace_span!("circuit").entered();
         ARCH.dispatch(Run { sliced: self, inputs })
     }
 }
@@ -246,16 +161,6 @@ impl WithSimd for Run<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn rows_survive_the_way_through_columns() {
-        let mut random = fastrand::Rng::with_seed(1);
-        let rows: Vec<u64> = (0..2 * 131).map(|_| random.u64(..)).collect();
-        let mut columns = Columns::new(128, 131);
-        columns.fill(2, |lane| &rows[2 * lane..][..2]);
-        assert_eq!(columns.rows(2), rows);
-        assert!(columns.ones(67).eq((0..131).filter(|lane| rows[2 * lane + 1] >> 3 & 1 == 1)));
-    }
 
     #[test]
     fn every_vector_width_finds_the_least_solution_of_a_loop() {

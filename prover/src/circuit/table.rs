@@ -43,7 +43,7 @@ impl Table {
         self.wires.clear();
     }
 
-    pub(super) fn bytes(&self) -> usize {
+    pub fn bytes(&self) -> usize {
         self.atoms.bytes() + bytes_of(&self.wires)
     }
 }

@@ -12,6 +12,13 @@ pub(crate) struct Symbol(u32);
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct TermId(u32);
 
+impl TermId {
+    /// Terms are numbered densely from 0.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// A game's terms. Each request works on its own copy, so that what it adds is freed with it.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Terms {

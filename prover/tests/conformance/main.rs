@@ -201,6 +201,15 @@ fn states_and_counts_match() {
 }
 
 #[test]
+fn a_walk_meets_every_play() {
+    for_games(1_500_000, 40, true, |Case { game, tree, budget, .. }| {
+        let plays: Vec<_> =
+            (0..=3).map(|depth| tree.at_depth(depth).count() as u64).filter(|&plays| plays > 0).collect();
+        assert_eq!(game.walk(3, budget).unwrap(), plays);
+    });
+}
+
+#[test]
 fn verdicts_and_evidence_match() {
     let mut verdicts = Vec::new();
     for_games(2_000_000, 80, false, |case| verdicts.extend(case.check_verdicts(25, false)));

@@ -19,6 +19,7 @@ fn all_are_strictly_valid() {
 #[test]
 fn krieg_tictactoe_has_as_many_plays_as_phantom_tictactoe() {
     assert_eq!(builtin("krieg-tictactoe.kif").count(7, &Budget::default()).unwrap().plays, "1357344");
+    assert_eq!(builtin("krieg-tictactoe.kif").walk(7, &Budget::default()).unwrap()[7], 1_357_344);
 }
 
 #[test]

@@ -3,7 +3,8 @@
 use std::collections::VecDeque;
 use std::rc::Rc;
 
-use super::unrolling::Unrolling;
+use super::encode::Moment;
+use super::unrolling::{Bond, Unrolling, pairs};
 use super::{Belief, Point, Sat};
 use crate::engines::{Oracle, Path};
 use crate::error::Result;
@@ -38,11 +39,45 @@ impl Sat<'_, '_> {
 
     /// Induction over the length of chains. Role by role, since that keeps each question to two copies.
     fn is_closed(&mut self, depth: usize, roles: &[usize], claim: Claim) -> Result<bool> {
+        if !self.inquiry.claims.is_modal(claim) {
+            return self.with_unrolling(&Belief::anything(depth), |sat, u| sat.is_closed_plainly(u, roles, claim));
+        }
         for &role in roles {
             let possible = self.inquiry.claims.possible_for(&[role], claim);
             let leaves = self.inquiry.claims.and([!claim, possible]);
             if self.find_in(&Belief::anything(depth), leaves)?.is_some() {
                 return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    /// The same with one pair of copies for all roles, so that what the solver learns for one serves the next.
+    fn is_closed_plainly(&mut self, u: &mut Unrolling, roles: &[usize], claim: Claim) -> Result<bool> {
+        let time = u.depth();
+        let fails = self.encode(u, Moment { copy: 0, time }, !claim)?;
+        let is_free =
+            |copy: &super::unrolling::Copy| matches!(&copy.bond, Bond::Alike { parent: 0, roles } if roles.is_empty());
+        let free = Bond::Alike { parent: 0, roles: Vec::new() };
+        let copy = u.copies.iter().position(is_free).map_or_else(|| u.add_copy(0, free, 0), Ok)?;
+        u.extend(copy, time, &mut self.inquiry.grounder)?;
+        let holds = self.encode(u, Moment { copy, time }, claim)?;
+        let mut conditions = Vec::new();
+        for &role in roles {
+            let steps = u.copies[0].steps.iter().zip(&u.copies[copy].steps);
+            let seen = steps.flat_map(|(a, b)| {
+                pairs(&a.moves[role], &b.moves[role]).chain(pairs(&a.percepts[role], &b.percepts[role]))
+            });
+            conditions.push(seen.map(|(a, b)| u.circuit.same(a, b)).collect::<Vec<_>>());
+        }
+        // What all of them observe is often enough.
+        let public =
+            conditions[0].iter().copied().filter(|wire| conditions.iter().all(|own| own.contains(wire))).collect();
+        for (number, alike) in std::iter::once(public).chain(conditions).enumerate() {
+            match u.solve(&[vec![fails, holds], alike].concat())? {
+                None if number == 0 => break,
+                Some(_) if number > 0 => return Ok(false),
+                _ => {}
             }
         }
         Ok(true)

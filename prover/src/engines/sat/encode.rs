@@ -3,9 +3,11 @@
 //! What is *possible* gets a copy of the play as its witness. What holds in *all* look-alike plays cannot be said
 //! with finitely many copies. It gets a wire of its own, a promise, which is checked when a model relies on it.
 
+use std::sync::Arc;
+
 use super::Sat;
 use super::unrolling::{Bond, Unrolling};
-use crate::circuit::Wire;
+use crate::circuit::{Table, Wire};
 use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Present, Scope, Statement};
@@ -50,6 +52,9 @@ pub(super) struct Encoding {
     pub horizon: usize,
     /// What `until` comes to past the horizon: true to find all that may be so, false to find only what is.
     pub beyond: Option<Wire>,
+    /// The derived fluents that have been grounded. A claim goes back and forth between copies, atom by atom.
+    tables: Map<(Moment, Relation), Arc<Table>>,
+    table_bytes: usize,
     /// The moment that the grounder was last set to, and its generation then.
     loaded: Option<(Moment, u64)>,
 }
@@ -58,12 +63,13 @@ impl Encoding {
     /// Starts on a new depth or horizon. Witnesses and promises stay.
     pub fn forget_wires(&mut self) {
         self.wires.clear();
+        (self.tables, self.table_bytes) = Default::default();
         self.possibilities.clear();
         self.beyond = None;
     }
 
     pub fn bytes(&self) -> usize {
-        96 * (self.wires.len() + self.possibilities.len() + 2 * self.promises.len())
+        96 * (self.wires.len() + self.possibilities.len() + 2 * self.promises.len()) + self.table_bytes
     }
 }
 
@@ -271,6 +277,16 @@ impl Sat<'_, '_> {
         let args: Vec<_> = args.iter().filter_map(Pattern::ground).collect();
         if relation == Relation::TRUE {
             return Ok(u.circuit.known(super::unrolling::wire_of(&u.copies[at.copy].states[at.time], args[0])));
+        }
+        if self.inquiry.theory.stage(relation) == Stage::State && !u.encoding.tables.contains_key(&(at, relation)) {
+            self.load(u, at);
+            if let Some(table) = u.ground(&mut self.inquiry.grounder, |grounder| grounder.snapshot(relation))? {
+                u.encoding.table_bytes += table.bytes();
+                u.encoding.tables.insert((at, relation), table);
+            }
+        }
+        if let Some(table) = u.encoding.tables.get(&(at, relation)) {
+            return Ok(u.circuit.known(table.wire(&args)));
         }
         let defined =
             if self.inquiry.theory.stage(relation) == Stage::Action { self.goes_on(u, at)? } else { Wire::TRUE };

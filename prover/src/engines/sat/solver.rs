@@ -112,7 +112,7 @@ impl Solver {
     /// Gives a wire, and all that it depends on, variables and their defining clauses.
     pub fn encode(&mut self, circuit: &Circuit, wire: Wire) -> Result<i32, Limit> {
         self.variables.resize(circuit.len(), 0);
-        let (mut pending, mut clause) = (Vec::new(), Vec::new());
+        let (mut pending, mut clause, before) = (Vec::new(), Vec::new(), self.literals);
         self.declare(circuit, wire, &mut pending);
         while let Some(node) = pending.pop() {
             let own = self.variables[node];
@@ -123,7 +123,6 @@ impl Solver {
                 self.add(&[own, -definition]);
                 continue;
             }
-            self.effort.borrow_mut().spend(circuit.operands(node).len())?;
             clause.clear();
             clause.push(own);
             for &operand in circuit.operands(node) {
@@ -133,6 +132,8 @@ impl Solver {
             }
             self.add(&clause);
         }
+        // Only now, so that no limit leaves a variable without its clauses.
+        self.effort.borrow_mut().spend((self.literals - before) / 5)?;
         Ok(self.literal(wire))
     }
 

@@ -6,9 +6,12 @@
 mod count;
 mod layers;
 mod level;
+mod options;
+mod rows;
 mod states;
 mod transitions;
 mod truth;
+mod walk;
 
 use num_bigint::BigUint;
 
@@ -24,6 +27,7 @@ use level::{Filter, Level};
 pub(crate) use states::{Asked, Extension, States};
 pub(crate) use transitions::{Demand, Transitions};
 use truth::Truths;
+pub(crate) use walk::walk;
 
 pub(crate) struct Worlds<'a, 'g> {
     inquiry: &'a mut Inquiry<'g>,

@@ -6,6 +6,7 @@
 
 use rayon::prelude::*;
 
+use super::rows::Rows;
 use crate::budget::{Meter, bytes_of};
 use crate::circuit::{Circuit, Columns, Grounder, Sliced, Wire, ones};
 use crate::error::{Error, Limit, Result};
@@ -14,14 +15,15 @@ use crate::rules::{Relation, TermId};
 
 /// The worlds that go through the circuit together. A multiple of 64.
 pub(super) const BLOCK: usize = 4096;
+/// The blocks between two looks at the limits.
+pub(super) const WAVE: usize = 32;
 
 #[derive(Default)]
 pub(crate) struct States {
     /// The fluent of each bit, in the order in which they turned up.
     fluents: Vec<TermId>,
     bits: Map<TermId, usize>,
-    /// Rows have no zero words at the end, so that a state has one row however many fluents turn up later.
-    rows: Interner<u64>,
+    pub(super) rows: Rows,
     /// What a role gets to know in a step: its own move, then its percepts, sorted.
     pub(super) observations: Interner<TermId>,
     /// The memory that the engine holds besides, which counts against the same meter.
@@ -92,7 +94,7 @@ pub(super) fn in_blocks<T: Send>(
         return take(0, block(0));
     }
     let starts: Vec<_> = (0..lanes).step_by(BLOCK).collect();
-    for wave in starts.chunks(2 * rayon::current_num_threads()) {
+    for wave in starts.chunks(WAVE) {
         let results: Vec<_> = wave.par_iter().map(|&start| block(start)).collect();
         wave.iter().zip(results).try_for_each(|(&start, result)| take(start, result))?;
     }
@@ -120,15 +122,11 @@ impl States {
         self.rows.get(state)
     }
 
-    pub fn intern_row(&mut self, row: &[u64]) -> u32 {
-        self.rows.intern(&row[..row.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)])
-    }
-
     pub fn intern(&mut self, fluents: &[TermId]) -> u32 {
         let bits: Vec<_> = fluents.iter().map(|&fluent| self.bit(fluent)).collect();
         let mut row = vec![0; self.width()];
         bits.into_iter().for_each(|bit| row[bit / 64] |= 1 << (bit % 64));
-        self.intern_row(&row)
+        self.rows.intern(&row)
     }
 
     pub fn fluents(&self, state: u32) -> Vec<TermId> {
@@ -156,13 +154,25 @@ impl States {
 
     /// Starts a circuit for these states, and returns the wire of each bit.
     pub fn load(&self, states: &[u32], grounder: &mut Grounder) -> Vec<Wire> {
-        let (mut some, mut all) = (vec![0; self.width()], vec![u64::MAX; self.width()]);
-        for row in states.iter().map(|&state| self.row(state)) {
-            for (index, (some, all)) in some.iter_mut().zip(&mut all).enumerate() {
-                let word = row.get(index).copied().unwrap_or(0);
-                (*some, *all) = (*some | word, *all & word);
+        // For each word: the bits that are set in some row, and in all.
+        let extremes = |states: &[u32]| {
+            let mut words = vec![(0, u64::MAX); self.width()];
+            for row in states.iter().map(|&state| self.row(state)) {
+                for (index, (some, all)) in words.iter_mut().enumerate() {
+                    let word = row.get(index).copied().unwrap_or(0);
+                    (*some, *all) = (*some | word, *all & word);
+                }
             }
-        }
+            words
+        };
+        let join =
+            |a: Vec<(u64, u64)>, b: Vec<(u64, u64)>| a.iter().zip(b).map(|(a, b)| (a.0 | b.0, a.1 & b.1)).collect();
+        let words = if states.len() <= BLOCK {
+            extremes(states)
+        } else {
+            states.par_chunks(BLOCK).map(extremes).reduce(|| extremes(&[]), join)
+        };
+        let (some, all): (Vec<_>, Vec<_>) = words.into_iter().unzip();
         grounder.circuit = Circuit::default();
         let mut wires = vec![Wire::FALSE; 64 * self.width()];
         for bit in ones(&some) {
@@ -227,6 +237,6 @@ impl States {
 
 /// The memory of the blocks that [`in_blocks`] has under way at one time.
 pub(super) fn in_flight(sliced: &Sliced, inputs: usize, lanes: usize) -> usize {
-    let blocks = if lanes <= BLOCK { 1 } else { 2 * rayon::current_num_threads() };
-    blocks * sliced.bytes(inputs, lanes.min(BLOCK))
+    let blocks = if lanes <= BLOCK { 1 } else { WAVE.min(rayon::current_num_threads()) };
+    blocks * sliced.bytes(inputs, lanes.min(BLOCK)) + sliced.output_bytes(lanes.min(WAVE * BLOCK))
 }

@@ -2,11 +2,15 @@
 
 use std::ops::Range;
 
-use super::states::{States, in_blocks, in_flight, try_grounding};
+use rayon::prelude::*;
+
+use super::options::{Legal, Lists, Options};
+use super::rows::Sorted;
+use super::states::{BLOCK, States, WAVE, in_blocks, in_flight, try_grounding};
 use crate::budget::{Meter, bytes_of};
-use crate::circuit::{Columns, Grounder, Sliced, Wire, ones};
+use crate::circuit::{Columns, Grounder, Sliced, Wire};
 use crate::error::{Limit, Result};
-use crate::interner::{Map, Set};
+use crate::interner::{Interner, Set};
 use crate::rules::{Relation, TermId};
 
 /// The states that share a circuit. More would save little grounding, and need room for all their legal moves.
@@ -80,31 +84,6 @@ impl Transitions {
     }
 }
 
-/// Lists, one for each of some owners, that are filled in any order.
-struct Lists<T> {
-    starts: Vec<u32>,
-    items: Vec<T>,
-}
-
-impl<T: Copy + Default> Lists<T> {
-    /// `each` gives all pairs of owner and item, twice.
-    fn new(owners: usize, each: impl Fn(&mut dyn FnMut(usize, T))) -> Self {
-        let mut starts = vec![0; owners + 2];
-        each(&mut |owner, _| starts[owner + 2] += 1);
-        (1..starts.len()).for_each(|owner| starts[owner] += starts[owner - 1]);
-        let mut items = vec![T::default(); starts[owners + 1] as usize];
-        each(&mut |owner, item| {
-            items[starts[owner + 1] as usize] = item;
-            starts[owner + 1] += 1;
-        });
-        Self { starts, items }
-    }
-
-    fn of(&self, owner: usize) -> &[T] {
-        &self.items[self.starts[owner] as usize..self.starts[owner + 1] as usize]
-    }
-}
-
 /// The circuit of one step. Its inputs are the bits of the state, then the moves. Its outputs are the bits of the
 /// next state, then the percepts.
 struct Step {
@@ -112,7 +91,8 @@ struct Step {
     inputs: usize,
     /// The words in a row of the state, and of the next state.
     widths: (usize, usize),
-    move_columns: Map<(usize, TermId), usize>,
+    /// By role, and by the number of the move's term.
+    move_columns: Vec<Vec<u32>>,
     /// Each percept with its observer's place, sorted.
     percepts: Vec<(usize, TermId)>,
 }
@@ -141,12 +121,13 @@ impl States {
         let columns = (0..roles).map(|role| demand.observers.binary_search(&role).unwrap_or(0)).collect();
         let mut all = Transitions { roles, columns, observers: demand.observers, ..Transitions::default() };
         for batch in states.chunks(BATCH) {
-            let origins = self.joint_moves(batch, &demand.moves, &mut all, grounder, meter)?;
+            let (origins, made) = self.joint_moves(batch, &demand.moves, &mut all, grounder, meter)?;
             if origins.is_empty() {
                 continue;
             }
-            match try_grounding(origins.len(), grounder, meter, |grounder| self.ground_step(&origins, &all, grounder))?
-            {
+            match try_grounding(origins.len(), grounder, meter, |grounder| {
+                self.ground_step(&origins, &made, &all, grounder)
+            })? {
                 Some(step) => self.run_step(&step, &origins, &mut all, meter)?,
                 None => self.step_one_by_one(&origins, &mut all, grounder, meter)?,
             }
@@ -154,7 +135,8 @@ impl States {
         Ok(all)
     }
 
-    /// Adds the joint moves that are possible and wanted in each state. Returns the state that each starts from.
+    /// Adds the joint moves that are possible and wanted in each state. Returns the state that each starts from, and for
+    /// each role the moves that may be among them.
     fn joint_moves(
         &self,
         states: &[u32],
@@ -162,71 +144,90 @@ impl States {
         all: &mut Transitions,
         grounder: &mut Grounder,
         meter: &mut Meter,
-    ) -> Result<Vec<u32>> {
+    ) -> Result<(Vec<u32>, Vec<Vec<TermId>>)> {
         let legal = self.evaluate(states, &possible_moves, grounder, meter)?;
-        let (theory, roles, first) = (grounder.theory(), all.roles, all.choices.len());
+        let (theory, roles) = (grounder.theory(), all.roles);
+        let option = |(args, states): (&[TermId], _)| {
+            let role = theory.role_index(args[0])?;
+            Some(Legal {
+                role,
+                choice: args[1],
+                states,
+                is_wanted: wanted[role].as_ref().is_none_or(|wanted| wanted.contains(&args[1])),
+            })
+        };
         let legal: Vec<_> =
-            legal.iter().filter_map(|(args, states)| Some((theory.role_index(args[0])?, args[1], states))).collect();
-        let count =
-            legal.iter().flat_map(|(_, _, states)| *states).map(|word| word.count_ones() as usize).sum::<usize>();
+            legal.iter().filter_map(option).filter(|legal| legal.states.iter().any(|&word| word != 0)).collect();
+        let count = legal.iter().flat_map(|legal| legal.states).map(|word| word.count_ones() as usize).sum::<usize>();
         meter.spend(count / 4)?;
-        self.hold(all.bytes() + 4 * count + 8 * roles * states.len(), meter)?;
-        all.choices.resize(first + states.len() * roles, 0);
-        for &(role, _, states) in &legal {
-            ones(states).for_each(|index| all.choices[first + index * roles + role] += 1);
-        }
-        let options = Lists::new(states.len() * roles, |add| {
-            for &(role, choice, states) in &legal {
-                if wanted[role].as_ref().is_none_or(|wanted| wanted.contains(&choice)) {
-                    ones(states).for_each(|index| add(index * roles + role, choice));
+        self.hold(all.bytes() + 12 * count + 16 * roles * states.len(), meter)?;
+
+        let (mut blocks, mut total) = (Vec::new(), 0usize);
+        in_blocks(
+            states.len(),
+            |lanes| Options::new(&legal, lanes, roles),
+            |_, mut options| {
+                all.choices.append(&mut options.choices);
+                for &count in &options.counts {
+                    total = total.saturating_add(count);
+                    all.ends.push(all.next.len().saturating_add(total) as u32);
                 }
-            }
-        });
-        let lists = |index: usize| (index * roles..(index + 1) * roles).map(|owner| options.of(owner));
-        let product = |index| lists(index).fold(1usize, |product, list| product.saturating_mul(list.len()));
-        let total = (0..states.len()).fold(0usize, |total, index| total.saturating_add(product(index)));
-        meter.spend(total)?;
+                blocks.push(options);
+                Ok(())
+            },
+        )?;
+        meter.spend(total.saturating_mul(1 + roles / 4))?;
         self.hold(all.bytes().saturating_add(total.saturating_mul(4 * (2 + roles + all.observers.len()))), meter)?;
         u32::try_from(all.len() + total)
             .map_err(|_| Limit::Unsupported("there are over four billion transitions in one step"))?;
-        all.moves.reserve(total * roles);
-        let mut origins = Vec::with_capacity(total);
-        for (index, &state) in states.iter().enumerate() {
-            let (count, start) = (product(index), all.moves.len());
-            all.moves.resize(start + count * roles, TermId::default());
-            let mut run = count;
-            for (role, list) in lists(index).enumerate().filter(|_| count > 0) {
-                run /= list.len();
-                for (moves, &choice) in all.moves[start..].chunks_mut(run * roles).zip(list.iter().cycle()) {
-                    moves.iter_mut().skip(role).step_by(roles).for_each(|slot| *slot = choice);
-                }
-            }
-            origins.resize(origins.len() + count, state);
-            all.ends.push((all.len() + origins.len()) as u32);
+
+        let (mut origins, first) = (vec![0; total], all.moves.len());
+        all.moves.resize(first + total * roles, TermId::default());
+        let (mut moves_left, mut origins_left) = (&mut all.moves[first..], &mut origins[..]);
+        let parts = blocks.iter().zip(states.chunks(BLOCK)).filter_map(|(options, states)| {
+            let count = options.counts.iter().sum::<usize>();
+            Some((options, states, moves_left.split_off_mut(..count * roles)?, origins_left.split_off_mut(..count)?))
+        });
+        let write =
+            |(options, states, moves, origins): (&Options, _, _, _)| options.write(states, roles, moves, origins);
+        if states.len() <= BLOCK {
+            parts.for_each(write)
+        } else {
+            parts.collect::<Vec<_>>().into_par_iter().for_each(write)
         }
-        Ok(origins)
+
+        let made = |role| {
+            legal.iter().filter(|legal| legal.role == role && legal.is_wanted).map(|legal| legal.choice).collect()
+        };
+        Ok((origins, (0..roles).map(made).collect()))
     }
 
-    fn ground_step(&mut self, origins: &[u32], all: &Transitions, grounder: &mut Grounder) -> Result<Step> {
+    fn ground_step(
+        &mut self,
+        origins: &[u32],
+        made: &[Vec<TermId>],
+        all: &Transitions,
+        grounder: &mut Grounder,
+    ) -> Result<Step> {
         let theory = grounder.theory().clone();
         let mut states = origins.to_vec();
         states.dedup();
         let (mut inputs, width) = (self.load(&states, grounder), self.width());
-        let (mut move_columns, mut moves) = (Map::default(), Vec::new());
-        for (role, &name) in theory.roles.iter().enumerate() {
-            let mut seen = Set::default();
-            let made = all.moves[all.len() * all.roles..].iter().skip(role).step_by(all.roles);
-            let made: Vec<_> = made.filter(|&&choice| seen.insert(choice)).collect();
-            for (&&choice, wire) in made.iter().zip(grounder.circuit.choice(made.len())) {
-                move_columns.insert((role, choice), inputs.len());
+        let (mut move_columns, mut moves) = (Vec::new(), Vec::new());
+        for (&name, made) in theory.roles.iter().zip(made) {
+            let mut columns = vec![0; made.iter().max().map_or(0, |last| last.index() + 1)];
+            for (&choice, wire) in made.iter().zip(grounder.circuit.choice(made.len())) {
+                columns[choice.index()] = inputs.len() as u32;
                 inputs.push(wire);
                 moves.push((name, choice, wire));
             }
+            move_columns.push(columns);
         }
         grounder.set_moves(moves);
         let next: Vec<_> =
             grounder.derive(Relation::NEXT)?.iter().map(|(args, wire)| (self.bit(args[0]), wire)).collect();
-        let mut outputs = vec![Wire::FALSE; 64 * self.width()];
+        let next_width = self.width().max(1);
+        let mut outputs = vec![Wire::FALSE; 64 * next_width];
         next.into_iter().for_each(|(bit, wire)| outputs[bit] = wire);
         let mut percepts = Vec::new();
         let by_role = if all.observers.is_empty() { Vec::new() } else { grounder.wires_by_role(Relation::SEES)? };
@@ -235,48 +236,62 @@ impl States {
             outputs.extend(seen.iter().map(|&(_, wire)| wire));
         }
         let sliced = Sliced::new(&grounder.circuit, &inputs, &outputs);
-        Ok(Step { sliced, inputs: inputs.len(), widths: (width, self.width()), move_columns, percepts })
+        Ok(Step { sliced, inputs: inputs.len(), widths: (width, next_width), move_columns, percepts })
+    }
+
+    /// Runs the transitions from number `first` on, which start in these states. Returns the next states, the different
+    /// observations, and for each transition and observer the number of its own among them.
+    fn run_block(
+        &self,
+        step: &Step,
+        origins: &[u32],
+        first: usize,
+        all: &Transitions,
+    ) -> (Sorted, Interner<TermId>, Vec<u32>) {
+        let (observers, (width, next_width)) = (all.observers.len(), step.widths);
+        let joint_moves = || all.moves[first * all.roles..].chunks_exact(all.roles).take(origins.len()).enumerate();
+        let mut columns = Columns::new(step.inputs, origins.len());
+        columns.fill(width, |lane| self.row(origins[lane]));
+        for (lane, joint_move) in joint_moves() {
+            joint_move
+                .iter()
+                .zip(&step.move_columns)
+                .for_each(|(choice, of_role)| columns.set(of_role[choice.index()] as usize, lane));
+        }
+        let (outputs, mut seen) = (step.sliced.run(&columns), Vec::new());
+        for (lane, joint_move) in joint_moves() {
+            seen.extend(
+                all.observers
+                    .iter()
+                    .enumerate()
+                    .map(|(place, &role)| ((lane * observers + place) as u32, joint_move[role])),
+            );
+        }
+        for (column, &(place, percept)) in (64 * next_width..).zip(&step.percepts) {
+            outputs.ones(column).for_each(|lane| seen.push(((lane * observers + place) as u32, percept)));
+        }
+        let (seen, mut observations) = (Lists::new(origins.len() * observers, &seen), Interner::default());
+        let numbers = (0..origins.len() * observers).map(|owner| observations.intern(seen.of(owner))).collect();
+        (Sorted::new(&outputs.rows(next_width), next_width), observations, numbers)
     }
 
     fn run_step(&mut self, step: &Step, origins: &[u32], all: &mut Transitions, meter: &mut Meter) -> Result<()> {
-        let (first, observers, (width, next_width)) = (all.len(), all.observers.len(), step.widths);
         let working = in_flight(&step.sliced, step.inputs, origins.len());
         // The rows are read by all cores, so new states wait for their numbers until a wave of blocks is done.
-        for (wave, origins) in origins.chunks(16 * super::states::BLOCK).enumerate() {
-            self.hold(all.bytes() + working + origins.len() * 8 * (next_width + observers), meter)?;
-            let first = first + wave * 16 * super::states::BLOCK;
-            let run = |lanes: Range<usize>| {
-                let joint_move = |lane: usize| all.joint_move((first + lanes.start + lane) as u32);
-                let mut columns = Columns::new(step.inputs, lanes.len());
-                columns.fill(width, |lane| self.row(origins[lanes.start + lane]));
-                for lane in 0..lanes.len() {
-                    (0..)
-                        .zip(joint_move(lane))
-                        .for_each(|(role, &choice)| columns.set(step.move_columns[&(role, choice)], lane));
-                }
-                let outputs = step.sliced.run(&columns);
-                let observations = Lists::new(lanes.len() * observers, |add| {
-                    for lane in 0..lanes.len() {
-                        (0..)
-                            .zip(&all.observers)
-                            .for_each(|(place, &role)| add(lane * observers + place, joint_move(lane)[role]));
-                    }
-                    for (column, &(place, percept)) in (64 * next_width..).zip(&step.percepts) {
-                        outputs.ones(column).for_each(|lane| add(lane * observers + place, percept));
-                    }
-                });
-                (lanes.len(), outputs.rows(next_width), observations)
-            };
-            let mut blocks = Vec::new();
-            in_blocks(origins.len(), run, |_, block| {
-                meter.spend(step.sliced.size() + block.0)?;
-                blocks.push(block);
+        for origins in origins.chunks(WAVE * BLOCK) {
+            self.hold(all.bytes() + working + origins.len() * 8 * (2 * step.widths.1 + all.observers.len()), meter)?;
+            let (mut states, mut observed) = (Vec::new(), Vec::new());
+            let run = |lanes: Range<usize>| self.run_block(step, &origins[lanes.clone()], all.len() + lanes.start, all);
+            in_blocks(origins.len(), run, |start, (next, observations, numbers)| {
+                meter.spend(step.sliced.size() + BLOCK.min(origins.len() - start) + numbers.len() / 4)?;
+                states.push(next);
+                observed.push((observations, numbers));
                 Ok(())
             })?;
-            for (lanes, rows, observations) in blocks {
-                all.next.extend((0..lanes).map(|lane| self.intern_row(&rows[lane * next_width..][..next_width])));
-                all.observations
-                    .extend((0..lanes * observers).map(|owner| self.observations.intern(observations.of(owner))));
+            self.rows.intern_all(&states, &mut all.next);
+            for (observations, numbers) in observed {
+                let known: Vec<_> = observations.iter().map(|key| self.observations.intern(key)).collect();
+                all.observations.extend(numbers.iter().map(|&number| known[number as usize]));
             }
         }
         Ok(())
