@@ -74,9 +74,25 @@ def vectors(folder: Path) -> Iterator[str]:
         yield beside(f"circuit of {game.stem}, vectors and words", wide, narrow)
 
 
+def long_play(folder: Path) -> list[str]:
+    cases = tomllib.loads((folder / "cases/speed/kriegTTT_5x5.toml").read_text())["ask"]
+    return max((str(case["after"]).split(";") for case in cases), key=len)
+
+
+def suite(folder: Path) -> str:
+    """A question about each square, after ten steps."""
+    after = ";".join(long_play(folder)[:10])
+    formulas = [f"knows(xplayer, not knows(oplayer, cell({m},{n},xplayer)))" for m in range(1, 6) for n in range(1, 6)]
+    cases = "".join(f'[[ask]]\nformula = "{formula}"\nafter = "{after}"\n' for formula in formulas)
+    return f"game = {json.dumps(str(folder.resolve() / 'games/gdl2/kriegTTT_5x5.gdl'))}\n{cases}"
+
+
 def cores(folder: Path) -> Iterator[str]:
     counts = [KEN, "count", str(folder / "games/gdl2/kriegTTT_4x4.gdl"), "--depth", "3"]
-    batch = [KEN, "test", str(folder / "cases/gdl2/kriegTTT_4x4.toml")]
+    path = ROOT / "target" / "batch.toml"
+    path.write_text(suite(folder))
+    batch = [KEN, "test", str(path)]
+    checked(*batch, "--update")
     for work, command in [("count", counts), ("batch", batch)]:
         one, other = (whole("taskset", "--cpu-list", core, *command) for core in "01")
         yield beside(f"{work}, two cores and one", whole("taskset", "--cpu-list", "0,1", *command), one)
@@ -90,8 +106,7 @@ def cores(folder: Path) -> Iterator[str]:
 
 def follow(folder: Path) -> Iterator[str]:
     game = str(folder / "games/gdl2/kriegTTT_5x5.gdl")
-    steps = tomllib.loads((folder / "cases/speed/kriegTTT_5x5.toml").read_text())["ask"][0]["after"].split(";")[:20]
-    view = []
+    steps, view = long_play(folder)[:20], []
     for length, step in enumerate(steps, 1):
         state = json.loads(checked(KEN, "state", game, "--after", ";".join(steps[:length]), "--json")[0])
         view.append(f"{step.split(', ')[0]} -> {', '.join(state['percepts']['xplayer'])}")

@@ -112,7 +112,12 @@ impl Game {
 
     /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
     pub fn odds(&self, formula: &str, role: &str, view: &str, budget: &Budget) -> Result<Odds> {
-        answer::odds(&mut self.inquiry(budget)?, formula, role, view)
+        self.odds_by(formula, role, view, Engine::Auto, budget)
+    }
+
+    /// The same by a method of one's choice.
+    pub fn odds_by(&self, formula: &str, role: &str, view: &str, engine: Engine, budget: &Budget) -> Result<Odds> {
+        answer::odds(&mut self.inquiry(budget)?, formula, role, view, engine)
     }
 
     /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.

@@ -130,7 +130,7 @@ pub(super) fn find(
     engine: Engine,
 ) -> Result<(Finding, Engine)> {
     engine.suited(inquiry, question.claim)?.run(
-        &Turns::for_question(&inquiry.claims, question.claim),
+        &Turns::for_question(&inquiry.claims, question.claim, root),
         |method, effort| match method {
             Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
             Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),

@@ -1,5 +1,6 @@
 //! The choice of an engine.
 
+use crate::engines::Root;
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Claims, Inquiry};
 
@@ -18,6 +19,8 @@ pub enum Engine {
     Regression,
     /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles that follow rules.
     Strategy,
+    /// Counts plays in decision diagrams. It gives only odds, of formulas without knowledge or time.
+    Diagrams,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +43,8 @@ pub(super) struct Turns {
     /// The steps of a first turn of the worlds engine: small sets are done before a solver would be set up.
     pub opening: u64,
     pub needs_refinement: bool,
+    /// The length of the play or view, if one is given.
+    pub steps: usize,
 }
 
 impl Turns {
@@ -48,16 +53,23 @@ impl Turns {
         Self {
             opening: if claims.is_modal(sought) { opening } else { 16 * opening },
             needs_refinement: claims.doubts(!sought),
+            steps: 0,
         }
     }
 
     /// Both verdicts are sought, and the one that says something is possible is the one that takes a solver.
-    pub fn for_question(claims: &Claims, claim: Claim) -> Self {
-        Self::for_claim(claims, claim.negate_if(!claims.doubts(claim)), 30_000)
+    pub fn for_question(claims: &Claims, claim: Claim, root: Root) -> Self {
+        let steps = match root {
+            Root::Play(play) => play.len(),
+            Root::View(view) => view.steps.len(),
+        };
+        Self { steps, ..Self::for_claim(claims, claim.negate_if(!claims.doubts(claim)), 30_000) }
     }
 
     fn iter(&self) -> impl Iterator<Item = (Method, u64)> {
         let first = if self.needs_refinement { SHORT_TURN } else { LONG_TURN };
+        // On a long play, a turn of the usual length would end before the solver had got through it.
+        let first = first.saturating_mul((1 + self.steps as u64 / 100).saturating_pow(2));
         let rounds = std::iter::successors(Some(first), |steps| Some(steps.saturating_mul(GROWTH)));
         Some((Method::Worlds, self.opening))
             .filter(|_| self.opening > 0)
@@ -87,6 +99,7 @@ impl Engine {
         let mut given_up = match self {
             Self::Regression => return attempt(Method::Regression, u64::MAX).map(|found| (found, self)),
             Self::Strategy => return attempt(Method::Strategy, u64::MAX).map(|found| (found, self)),
+            Self::Diagrams => return Err(Limit::Unsupported("the diagram engine gives only odds").into()),
             Self::Auto => None,
             Self::Worlds => Some((Method::Sat, None)),
             Self::Sat => Some((Method::Worlds, None)),

@@ -128,7 +128,7 @@ impl<'a, 'g> Match<'a, 'g> {
     pub fn ask(&mut self, formula: &str) -> Result<Answer> {
         let (question, Self { sat, history, .. }) = (self.question(formula)?, self);
         // Only the solver has the earlier steps at hand, so it goes first.
-        let turns = Turns { opening: 0, ..Turns::for_question(&sat.inquiry().claims, question.claim) };
+        let turns = Turns { opening: 0, ..Turns::for_question(&sat.inquiry().claims, question.claim, history.root()) };
         let found = or_limit(Engine::Auto.suited(sat.inquiry(), question.claim)?.run(&turns, |method, effort| {
             if method == Method::Strategy {
                 return find(sat.inquiry(), &question, history.root(), Engine::Strategy).map(|found| found.0);

@@ -166,7 +166,7 @@ fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
         }
     }
     let (found, _) = Engine::Auto.suited(inquiry, Claim::TRUE)?.run(
-        &Turns { opening: 3_000_000, needs_refinement: true },
+        &Turns { opening: 3_000_000, needs_refinement: true, steps: 0 },
         |method, effort| match method {
             Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
             Method::Strategy => longest(&mut Strategy::new(inquiry, Claim::TRUE)?, |_| Ok(None)),

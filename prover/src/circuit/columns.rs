@@ -29,14 +29,14 @@ type Squares = [[u64; 8]; 64];
 fn transpose(square: &mut Squares) {
     #[inline(always)]
     fn swap<const SIZE: usize>(square: &mut Squares, mask: u64) {
-        for block in square.chunks_exact_mut(2 * SIZE) {
-            let (upper, lower) = block.split_at_mut(SIZE);
+        // Seen as a constant, the size has the loops turned inside out into gathers and scatters.
+        let half = std::hint::black_box(8 * SIZE);
+        for block in square.as_flattened_mut().chunks_exact_mut(2 * half) {
+            let (upper, lower) = block.split_at_mut(half);
             for (a, b) in upper.iter_mut().zip(lower) {
-                let differing: [u64; 8] = std::array::from_fn(|i| ((a[i] >> SIZE) ^ b[i]) & mask);
-                (*a, *b) = (
-                    std::array::from_fn(|i| a[i] ^ differing[i] << SIZE),
-                    std::array::from_fn(|i| b[i] ^ differing[i]),
-                );
+                let differing = ((*a >> SIZE) ^ *b) & mask;
+                *a ^= differing << SIZE;
+                *b ^= differing;
             }
         }
     }
@@ -90,12 +90,16 @@ impl Columns {
     pub fn fill<'a>(&mut self, width: usize, row: impl Fn(usize) -> &'a [u64]) {
         let mut squares: Vec<Squares> = vec![[[0; 8]; 64]; width];
         for start in (0..self.lanes).step_by(512) {
-            for lane in 0..512.min(self.lanes - start) {
-                let row = row(start + lane);
-                squares
-                    .iter_mut()
-                    .enumerate()
-                    .for_each(|(word, square)| square[lane % 64][lane / 64] = row.get(word).copied().unwrap_or(0));
+            let lanes = 0..512.min(self.lanes - start);
+            if let [only] = &mut squares[..] {
+                lanes.for_each(|lane| only[lane % 64][lane / 64] = row(start + lane).first().copied().unwrap_or(0));
+            } else {
+                for (lane, row) in lanes.map(|lane| (lane, row(start + lane))) {
+                    squares
+                        .iter_mut()
+                        .enumerate()
+                        .for_each(|(word, square)| square[lane % 64][lane / 64] = row.get(word).copied().unwrap_or(0));
+                }
             }
             for (word, square) in squares.iter_mut().enumerate() {
                 ARCH.dispatch(Transpose(square));

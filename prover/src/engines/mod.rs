@@ -1,5 +1,6 @@
 //! The engines. Each can tell where a claim holds; the answer and its evidence are built on that, once for all.
 
+pub(crate) mod diagrams;
 pub(crate) mod regression;
 pub(crate) mod sat;
 pub(crate) mod strategy;

@@ -303,3 +303,31 @@ fn odds_match() {
     });
     assert!(fractions > 10);
 }
+
+#[test]
+fn odds_by_diagrams_match() {
+    let mut fractions = 0;
+    for_games(5_500_000, 80, false, |Case { random, game, tree, budget }| {
+        for _ in 0..20 {
+            let (node, role, depth) =
+                (random.usize(..tree.nodes.len()), random.usize(..tree.roles.len()), random.usize(..=2));
+            let formula = Generator::new(random, tree).formula(depth);
+            let odds = game.odds_by(
+                &formula.to_string(),
+                tree.roles[role].0,
+                &tree.view(node, role),
+                Engine::Diagrams,
+                budget,
+            );
+            match odds.unwrap().probability {
+                Ok(chance) => {
+                    let truth = Meaning::new(tree).of(&formula, &Values::new());
+                    assert_eq!(chance, tree.chance(&truth, &tree.look_alikes(node, role)), "{formula}");
+                    fractions += usize::from(chance.contains('/'));
+                }
+                Err(limit) => assert!(limit.to_string().contains("without knowledge or time"), "{formula}: {limit}"),
+            }
+        }
+    });
+    assert!(fractions > 20);
+}

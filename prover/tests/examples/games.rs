@@ -83,3 +83,17 @@ fn a_ring_does_not_keep_itself_live() {
         "cut(src,a), probe(a), probe(d); noop, probe(a), probe(d)"
     ));
 }
+
+#[test]
+fn odds_need_no_list_of_the_plays() {
+    // Two heads in a row would be seen, and in 60 tosses nothing is.
+    let succ: String = (0..60).map(|number| format!("succ({number}, {}). ", number + 1)).collect();
+    let game = crate::game(&format!(
+        "role(p). role(random). legal(p, wait). legal(random, heads). legal(random, tails). init(at(0)). {succ}
+        next(at(N)) :- true(at(M)), succ(M, N). next(heads(N)) :- true(heads(N)) ; true(at(M)), succ(M, N), does(random, heads).
+        sees(p, twice) :- true(at(N)), true(heads(N)), does(random, heads)."
+    ));
+    // Fibonacci numbers count the tosses without two heads in a row: F(60) of F(62) start with heads.
+    let odds = game.odds("heads(1)", "p", &"wait;".repeat(60), &Budget::default()).unwrap();
+    assert_eq!(odds.probability.unwrap(), "1548008755920/4052739537881");
+}

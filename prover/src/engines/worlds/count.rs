@@ -39,8 +39,13 @@ impl Tally {
         let carry;
         (self.low, carry) = self.low.overflowing_add(other.low);
         if carry || other.high.is_some() {
-            **self.high.get_or_insert_default() += other.high.as_deref().unwrap_or(&BigUint::ZERO) + u8::from(carry);
+            self.add_high(other, carry);
         }
+    }
+
+    #[cold]
+    fn add_high(&mut self, other: &Self, carry: bool) {
+        **self.high.get_or_insert_default() += other.high.as_deref().unwrap_or(&BigUint::ZERO) + u8::from(carry);
     }
 
     fn sum(tallies: &[Self]) -> BigUint {
@@ -62,14 +67,23 @@ impl InformationSets {
     /// After the last step only the number of sets matters, and not what is in them.
     fn advance(&mut self, transitions: &Transitions, next: &[u32], is_last: bool) -> Result<(), Limit> {
         let (sets, tallies) = (std::mem::take(&mut self.sets), std::mem::take(&mut self.tallies));
-        let (mut arrivals, mut members) = (Vec::new(), Vec::new());
-        for (set, tally) in sets.iter().zip(&tallies) {
+        let (mut arrivals, mut members, mut last_seen_in) = (Vec::new(), Vec::new(), Vec::new());
+        for (number, (set, tally)) in sets.iter().zip(&tallies).enumerate() {
             arrivals.clear();
             for transition in set.iter().flat_map(|&state| transitions.from(state as usize)) {
-                let state = if is_last { 0 } else { next[transition as usize] };
-                arrivals.push(u64::from(transitions.observation(transition, self.role)) << 32 | u64::from(state));
+                let (observation, state) = (
+                    transitions.observation(transition, self.role),
+                    if is_last { 0 } else { next[transition as usize] },
+                );
+                if is_last {
+                    last_seen_in.resize(last_seen_in.len().max(observation as usize + 1), usize::MAX);
+                    if std::mem::replace(&mut last_seen_in[observation as usize], number) == number {
+                        continue;
+                    }
+                }
+                arrivals.push(u64::from(observation) << 32 | u64::from(state));
             }
-            if self.meter.spend(arrivals.len())? {
+            if self.meter.spend(set.len() + arrivals.len())? {
                 self.meter.hold(
                     sets.bytes()
                         + self.sets.bytes()
@@ -92,6 +106,46 @@ impl InformationSets {
     }
 }
 
+/// The states after a step, each with its plays.
+#[derive(Default)]
+struct Successors {
+    level: Vec<u32>,
+    plays: Vec<Tally>,
+    /// For each transition, the index of its state in the level.
+    of_transition: Vec<u32>,
+}
+
+/// After the last step only the states and the sum of their plays matter.
+fn successors(
+    transitions: &Transitions,
+    plays: &[Tally],
+    states: usize,
+    is_last: bool,
+    meter: &mut Meter,
+) -> Result<Successors, Limit> {
+    let (mut index_of, mut found, mut all) = (vec![u32::MAX; states], Successors::default(), Tally::default());
+    found.of_transition.reserve(if is_last { 0 } else { transitions.len() });
+    for (origin, tally) in plays.iter().enumerate() {
+        meter.spend(transitions.from(origin).len())?;
+        for state in transitions.from(origin).map(|transition| transitions.next(transition)) {
+            let index = &mut index_of[state as usize];
+            if *index == u32::MAX {
+                *index = found.level.len() as u32;
+                found.level.push(state);
+                found.plays.extend((!is_last).then(Tally::default));
+            }
+            if is_last {
+                all.add(tally);
+            } else {
+                found.plays[*index as usize].add(tally);
+                found.of_transition.push(*index);
+            }
+        }
+    }
+    found.plays.extend(is_last.then_some(all));
+    Ok(found)
+}
+
 /// Counts the plays of exactly `depth` steps.
 pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let theory = inquiry.theory.clone();
@@ -108,28 +162,22 @@ pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
         let demand = Demand::new(theory.roles.len(), players.iter().map(|player| player.role).collect());
         let transitions = states.expand(&level, demand, &mut inquiry.grounder, &mut meter)?;
         states.hold(transitions.bytes() + 4 * transitions.len() + 32 * states.len(), &mut meter)?;
-        let mut index_of = vec![u32::MAX; states.len()];
-        let (mut next_level, mut next_plays, mut next) =
-            (Vec::new(), Vec::new(), Vec::with_capacity(transitions.len()));
-        for (origin, tally) in plays.iter().enumerate() {
-            meter.spend(transitions.from(origin).len())?;
-            for state in transitions.from(origin).map(|transition| transitions.next(transition)) {
-                let index = &mut index_of[state as usize];
-                if *index == u32::MAX {
-                    *index = next_level.len() as u32;
-                    next_level.push(state);
-                    next_plays.push(Tally::default());
-                }
-                next_plays[*index as usize].add(tally);
-                next.push(*index);
+        let (is_last, is_large) = (step == depth, transitions.len() >= PARALLEL_FROM);
+        let mut follow = || successors(&transitions, &plays, states.len(), is_last, &mut meter);
+        let mut advance = |next: &[u32]| {
+            let advance = |player: &mut InformationSets| player.advance(&transitions, next, is_last);
+            if is_large {
+                players.par_iter_mut().try_for_each(advance)
+            } else {
+                players.iter_mut().try_for_each(advance)
             }
-        }
-        let advance = |player: &mut InformationSets| player.advance(&transitions, &next, step == depth);
-        if transitions.len() < PARALLEL_FROM {
-            players.iter_mut().try_for_each(advance)
+        };
+        let Successors { level: next_level, plays: next_plays, .. } = if is_last && is_large {
+            let (advanced, found) = rayon::join(|| advance(&[]), follow);
+            advanced.and(found)?
         } else {
-            players.par_iter_mut().try_for_each(advance)
-        }?;
+            follow().and_then(|found| advance(&found.of_transition).map(|()| found))?
+        };
         (level, plays) = (next_level, next_plays);
         states.held = bytes_of(&level) + bytes_of(&plays);
         if level.is_empty() {

@@ -277,6 +277,8 @@ impl States {
 
     fn run_step(&mut self, step: &Step, origins: &[u32], all: &mut Transitions, meter: &mut Meter) -> Result<()> {
         let working = in_flight(&step.sliced, step.inputs, origins.len());
+        all.next.reserve(origins.len());
+        all.observations.reserve(origins.len() * all.observers.len());
         // The rows are read by all cores, so new states wait for their numbers until a wave of blocks is done.
         for origins in origins.chunks(WAVE * BLOCK) {
             self.hold(all.bytes() + working + origins.len() * 8 * (2 * step.widths.1 + all.observers.len()), meter)?;
@@ -288,10 +290,18 @@ impl States {
                 observed.push((observations, numbers));
                 Ok(())
             })?;
-            self.rows.intern_all(&states, &mut all.next);
-            for (observations, numbers) in observed {
-                let known: Vec<_> = observations.iter().map(|key| self.observations.intern(key)).collect();
-                all.observations.extend(numbers.iter().map(|&number| known[number as usize]));
+            let mut number_states = || self.rows.intern_all(&states, &mut all.next);
+            let mut number_observations = || {
+                for (observations, numbers) in &observed {
+                    let known: Vec<_> = observations.iter().map(|key| self.observations.intern(key)).collect();
+                    all.observations.extend(numbers.iter().map(|&number| known[number as usize]));
+                }
+            };
+            if origins.len() > BLOCK {
+                rayon::join(number_states, number_observations);
+            } else {
+                number_states();
+                number_observations();
             }
         }
         Ok(())
