@@ -29,7 +29,7 @@ Timer = Callable[[], float]
 def checked(*command: str, expect: str = "", **variables: str) -> tuple[str, float]:
     done = run(*command, **variables)
     if done.status > 1 or not done.stdout or expect not in done.stdout:
-        raise SystemExit(f"{command} gave {done}")
+        raise SystemExit(f"{command} gave {done.status}: {done.stdout[:200]}")
     return done.stdout, done.seconds
 
 
@@ -82,7 +82,11 @@ def long_play(folder: Path) -> list[str]:
 def suite(folder: Path) -> str:
     """A question about each square, after ten steps."""
     after = ";".join(long_play(folder)[:10])
-    formulas = [f"knows(xplayer, not knows(oplayer, cell({m},{n},xplayer)))" for m in range(1, 6) for n in range(1, 6)]
+    formulas = [
+        f"knows(xplayer, knows(oplayer, knows(xplayer, not cell({m},{n},xplayer))))"
+        for m in range(1, 6)
+        for n in range(1, 6)
+    ]
     cases = "".join(f'[[ask]]\nformula = "{formula}"\nafter = "{after}"\n' for formula in formulas)
     return f"game = {json.dumps(str(folder.resolve() / 'games/gdl2/kriegTTT_5x5.gdl'))}\n{cases}"
 

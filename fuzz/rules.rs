@@ -3,10 +3,10 @@
 #![no_main]
 
 use ken_fuzz::{accepted, budget};
-use ken_prover::{Game, GameFormat, Source, Syntax, parse_rules};
+use ken_prover::{Dialect, Game, GameFormat, Source, Syntax, parse_rules};
 
 libfuzzer_sys::fuzz_target!(|rules: &[u8]| {
-    let Some(game) = accepted(Game::compile(rules, &budget())) else { return };
+    let Some(game) = accepted(Game::compile_as(rules, if rules.len() % 2 == 0 { Dialect::Gdl } else { Dialect::Gdlz }, &budget())) else { return };
     accepted(game.state("", &budget()));
     accepted(game.count(1, &budget()));
     for text in [Syntax::Kif, Syntax::Prolog].into_iter().filter_map(|syntax| Some(accepted(game.export(GameFormat::Rules(syntax), &budget()))?.text)) {

@@ -23,7 +23,8 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files! {
-    "style.css" "icon.svg" "main.js" "board.js" "checks.js" "complete.js" "dom.js" "editor.js" "evidence.js"
+    "style.css" "explore.css" "pages.css" "narrow.css" "icon.svg"
+    "main.js" "board.js" "checks.js" "complete.js" "dom.js" "editor.js" "evidence.js"
     "knowledge.js" "link.js" "question.js" "service.js" "stepper.js" "terms.js" "wire.js"
 };
 

@@ -2,9 +2,10 @@
 
 use ken_prover::Verdict;
 
+use crate::for_games_of;
 use crate::games::game_with_knowledge;
+use crate::questions::check_states_and_counts;
 use crate::reference::{Ground, values_of};
-use crate::{check_states_and_counts, for_games_of};
 
 #[test]
 fn states_counts_and_verdicts_match() {

@@ -112,6 +112,17 @@ fn a_match_goes_on_if_a_player_is_slow_talks_nonsense_and_dies() {
 }
 
 #[test]
+#[ignore = "it needs the published games in ../shared"]
+fn a_match_of_transit_goes_on_too() {
+    let (ken, steady) = (Ken::start(), Player::start(&[]));
+    let game = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/games/gdl2/transit.gdl");
+    let result =
+        ken.play(game, &[("transit", &steady.1), ("patrol", &failing())], &["--play-clock", "2", "--seed", "7"]);
+    assert_eq!(slips(&result)[..3], ["0 patrol late", "1 patrol illegal", "2 patrol unreachable"]);
+    assert!(slips(&result).iter().all(|slip| slip.contains("patrol")));
+}
+
+#[test]
 fn a_player_follows_its_strategy_file() {
     let ken = Ken::start();
     ken.write("always.strategies", "stubborn := prefer(does(Me, switch), does(Me, choose(2)), true).");
