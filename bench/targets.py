@@ -103,7 +103,7 @@ def cores(folder: Path) -> Iterator[str]:
 
         def apart(timers: tuple[Timer, Timer] = (one, other)) -> float:
             with ThreadPoolExecutor() as pool:
-                return max(pool.map(lambda timer: timer(), timers)) / 2
+                return max(each.result() for each in [pool.submit(timer) for timer in timers]) / 2
 
         yield beside("  the machine's own limit, from two such processes at once", apart, one)
 

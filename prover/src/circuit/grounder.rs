@@ -213,7 +213,7 @@ impl Grounder {
     /// Whether a rule of the program has an instance whose body may hold.
     pub(super) fn may_fire(&mut self, rule: &Rule, number: usize) -> Result<bool> {
         let mut supports = Vec::new();
-        self.derive(rule.head.relation)?;
+        rule.atoms().chain([&rule.head]).try_for_each(|atom| self.derive(atom.relation).map(drop))?;
         self.fire(rule, number, None, Pass::Exact, &mut supports)?;
         Ok(!supports.is_empty())
     }

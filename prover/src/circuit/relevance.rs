@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, listing};
 use crate::error::Result;
 use crate::interner::{Map, Set};
-use crate::rules::{Atom, Pattern, Relation, Rule, TermId};
+use crate::rules::{Atom, Pattern, Relation, Rule, TermId, is_made_for_knowledge};
 use crate::syntax::Span;
 
 /// How many findings of each kind are reported.
@@ -29,9 +29,7 @@ impl Grounding {
             .signatures
             .iter()
             .filter(|(r, signature)| !needed[theory.dependencies.index(*r)] && !signature.auxiliary)
-            .filter(|(r, _)| {
-                theory.definitions[r.0].iter().all(|rule| rule.operation().is_none()) && theory.name(*r) != "knowledge#"
-            });
+            .filter(|&(r, _)| theory.operation(r).is_none() && !is_made_for_knowledge(theory.name(r)));
         let remark = |(relation, signature): (Relation, &crate::rules::Signature)| {
             let message =
                 format!("no keyword depends on the rules for `{}/{}`", theory.name(relation), signature.arity);
@@ -62,16 +60,20 @@ impl Grounding {
     /// A clause is known by its head's span, which all the rules and copies that come from it share.
     fn never_applied(&self, relaxed: &mut Grounder) -> Result<Vec<Diagnostic>> {
         let (program, mut applied) = (relaxed.model.program.clone(), Set::default());
-        let needed = program.dependencies.below(Relation::keywords());
-        for (number, rule) in program.rules.iter().flat_map(|rules| rules.iter().enumerate()) {
-            let counts = needed[program.dependencies.index(rule.head.relation)]
-                && program.origin[rule.head.relation.0].is_some();
+        // The relaxation does not need a relation that is only negated. Copies come first, as they are less work.
+        let (theory, needed) = (&self.theory, self.theory.dependencies.below(Relation::keywords()));
+        for (number, rule) in program.rules.iter().rev().flat_map(|rules| rules.iter().enumerate()) {
+            let counts = program.origin[rule.head.relation.0]
+                .is_some_and(|origin| needed[theory.dependencies.index(origin)] && theory.operation(origin).is_none());
             if counts && !applied.contains(&rule.head.span.start) && relaxed.may_fire(rule, number)? {
                 applied.insert(rule.head.span.start);
             }
         }
-        let is_written =
-            |rule: &&Rule| rule.head.span != Span::default() && !self.theory.signatures[rule.head.relation].auxiliary;
+        let is_written = |rule: &&Rule| {
+            rule.head.span != Span::default()
+                && !self.theory.signatures[rule.head.relation].auxiliary
+                && !is_made_for_knowledge(self.theory.name(rule.head.relation))
+        };
         let idle = self.needed_rules().filter(is_written).filter(|rule| applied.insert(rule.head.span.start));
         let hint = "its conditions cannot all hold in any play: look for a misspelt name";
         Ok(idle

@@ -6,7 +6,7 @@ use super::rules::write_clauses;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Set;
 use crate::query::Inquiry;
-use crate::rules::{Relation, Rules, TermId, Terms};
+use crate::rules::{Relation, Rules, Stage, TermId, Terms};
 use crate::syntax::{Clause, Span, Syntax, Term};
 
 fn call(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
@@ -31,8 +31,20 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
     let mut grounder = inquiry.grounding.fresh_grounder(&inquiry.budget);
     grounder.computed = Some(Set::default());
     grounder.derive(Relation::INIT)?;
+    // A question may be about any relation, so all get their facts. Only a step shows those that depend on the moves.
+    let needed = theory.dependencies.below(Relation::keywords());
+    let is_of_step = |relation| theory.stage(relation) == Stage::Action;
+    let is_listed = |relation: &Relation| {
+        !theory.on_demand[relation.0] && !theory.unusable.contains_key(relation) && !is_of_step(*relation)
+    };
+    let listed: Vec<_> = theory.signatures.iter().map(|entry| entry.0).filter(is_listed).collect();
+    let is_left_out = |head: &Term| {
+        let relation =
+            theory.terms.find_symbol(&head.name).and_then(|name| theory.signatures.find(name, head.args.len()));
+        relation.is_some_and(|relation| is_of_step(relation) && !needed[theory.dependencies.index(relation)])
+    };
     grounder.each_state(|grounder, state| {
-        grounder.derive(Relation::GOAL)?;
+        listed.iter().try_for_each(|&relation| grounder.derive(relation).map(drop))?;
         let legal = if grounder.is_terminal()? { Vec::new() } else { grounder.by_role(Relation::LEGAL)?.concat() };
         let terms = &grounder.model.terms;
         let values = state
@@ -64,7 +76,10 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
         .iter()
         .map(|(operation, args)| clause(call(operation.name(), args.iter().map(|&arg| terms.syntax(arg))), []));
     write_clauses(
-        Rules::clauses(&theory.source, theory.integers.as_ref()).into_iter().chain(facts),
+        Rules::clauses(&theory.source, theory.integers.as_ref())
+            .into_iter()
+            .filter(|clause| !is_left_out(&clause.head))
+            .chain(facts),
         syntax,
         &theory.source,
     )

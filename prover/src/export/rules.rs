@@ -77,13 +77,9 @@ impl Writer<'_> {
 }
 
 pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> Result<String> {
-    if grounding.theory.integers.is_some() {
-        return Err(crate::Limit::Unsupported(
-            "rules with integers are written as plain GDL only for bounds or for one play",
-        )
-        .into());
-    } else if !grounding.theory.knowledge.is_empty() {
-        return write_clauses(Rules::clauses(&grounding.theory.source, None), syntax, &grounding.theory.source);
+    let Theory { source, integers, knowledge, .. } = &*grounding.theory;
+    if integers.is_some() || !knowledge.is_empty() {
+        return write_clauses(Rules::clauses(source, integers.as_ref()), syntax, source);
     }
     let (theory, safe, mut meter) = (&*grounding.theory, grounding.safe_rules(budget)?, Meter::new(budget));
     let mut writer = Writer { theory, safe: &safe, names: vec![String::new(); safe.rules.len()], made_up: 0 };

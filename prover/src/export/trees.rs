@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use num_bigint::BigInt;
+
 use crate::budget::Meter;
 use crate::engines::strategy::{Branch, Strategy};
 use crate::error::{Limit, Result};
@@ -41,7 +43,12 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
         meter.hold(text.capacity())?;
         if let Some(goals) = &tree[node].goals {
             let payoff = |&role: &usize| match goals[role][..] {
-                [value] => terms.integer(value).map(|value| value.to_string()),
+                [value] => terms
+                    .name(terms.split(value).0)
+                    .parse::<BigInt>()
+                    .ok()
+                    .filter(|_| terms.split(value).1.is_empty())
+                    .map(|value| value.to_string()),
                 _ => None,
             };
             let payoffs: Option<Vec<_>> = players.iter().map(payoff).collect();

@@ -4,11 +4,8 @@
 use super::lower::Lowering;
 use super::{Claim, Statement};
 use crate::error::Result;
-use crate::rules::{Integers, Variables, as_operation, is_arithmetic, value};
+use crate::rules::{Integers, Operation, Pattern, Variables, as_operation, is_arithmetic, value};
 use crate::syntax::{Form, Formula, TUPLE, Term};
-
-/// The most values that a `between` with fixed ends gives a variable to range over.
-const MAX_RANGE: i64 = 1_000_000;
 
 fn holds(fluent: Term) -> Form {
     let span = fluent.span;
@@ -20,6 +17,8 @@ fn lift(term: &mut Term, is_number: bool, integers: &Integers, lifted: &mut Vec<
     if is_number && integers.names(term) {
         let variable = Term::variable(format!("_N{}", lifted.len() + 1), term.span);
         lifted.push((std::mem::replace(term, variable.clone()), variable));
+    } else if let (Ok(number), []) = (term.name.parse::<i64>(), &term.args[..]) {
+        term.name = number.to_string();
     } else {
         let are_numbers = is_arithmetic(term);
         term.args.iter_mut().for_each(|arg| lift(arg, are_numbers, integers, lifted));
@@ -40,12 +39,9 @@ impl Lowering<'_> {
                 integers.0.iter().zip(tuple.args).map(|(name, number)| holds(value(name.clone(), lift(number, true)))),
             ),
             Form::Atom(atom) => {
-                let operation = as_operation(&atom);
-                let (are_numbers, atom) = (operation.is_some(), operation.unwrap_or(atom));
-                forms.push(Form::Atom(Term {
-                    args: atom.args.into_iter().map(|arg| lift(arg, are_numbers)).collect(),
-                    ..atom
-                }));
+                let are_numbers = as_operation(&atom).is_some();
+                let atom = Term { args: atom.args.into_iter().map(|arg| lift(arg, are_numbers)).collect(), ..atom };
+                forms.push(Form::Atom(as_operation(&atom).unwrap_or(atom)));
             }
             other => forms.push(other),
         }
@@ -53,37 +49,37 @@ impl Lowering<'_> {
         for (name, variable) in lifted {
             let declared = self.declare(&variable)?;
             bound |= Variables::one(declared.1);
+            self.claims.variables[declared.1].is_number = true;
             self.scope.push(declared);
             forms.push(holds(value(name, variable)));
         }
-        let parts = forms
-            .iter()
-            .map(|form| self.note_range(form).and_then(|()| self.statement(form)))
-            .collect::<Result<Vec<_>>>()?;
+        let parts = forms.iter().map(|form| self.with_numbers(form)).collect::<Result<Vec<_>>>()?;
         self.scope.truncate(outer);
         let all = self.claims.and(parts);
         Ok(if bound.is_empty() { all } else { self.claims.state(Statement::Exists(bound, all)) })
     }
 
-    /// `between(1, S, 5)` says what `S` ranges over.
-    fn note_range(&mut self, form: &Form) -> Result<()> {
-        if let Form::Atom(atom) = form
-            && atom.is("between", 3)
-            && let (Ok(low), Ok(high)) = (atom.args[0].name.parse::<i64>(), atom.args[2].name.parse::<i64>())
-            && let Some(variable) = self.pattern(&atom.args[1])?.variables().iter().find(|_| atom.args[1].is_variable)
+    /// Notes the variables that stand where a number must.
+    fn note_numbers(&mut self, term: &Term, is_number: bool) -> Result<()> {
+        if is_number
+            && term.is_variable
+            && let Pattern::Variable(variable) = self.pattern(term)?
         {
-            if high.saturating_sub(low) > MAX_RANGE {
-                let error = self.source.error(
-                    "too-many-values",
-                    atom.span,
-                    format!("this gives a variable more than {MAX_RANGE} values"),
-                );
-                return Err(error
-                    .hint("compare it with `<=` instead, if something else says what it ranges over")
-                    .into());
-            }
-            self.claims.variables[variable].constants.extend((low..=high).map(|number| self.terms.numeral(number)));
+            self.claims.variables[variable].is_number = true;
         }
-        Ok(())
+        let are_numbers =
+            is_arithmetic(term) || Operation::ALL.iter().any(|operation| term.is(operation.name(), operation.arity()));
+        term.args.iter().try_for_each(|arg| self.note_numbers(arg, are_numbers))
+    }
+
+    fn with_numbers(&mut self, form: &Form) -> Result<Claim> {
+        // This declares the free variables, in their order.
+        let claim = self.statement(form)?;
+        match form {
+            Form::Atom(atom) => self.note_numbers(atom, false),
+            Form::Equal(left, right) => self.note_numbers(left, false).and(self.note_numbers(right, false)),
+            _ => Ok(()),
+        }
+        .map(|()| claim)
     }
 }

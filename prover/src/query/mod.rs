@@ -4,6 +4,7 @@ mod claims;
 mod conduct;
 mod ground;
 mod integers;
+mod intervals;
 mod lower;
 mod play;
 mod print;

@@ -25,9 +25,11 @@ pub(super) struct Range {
     pub span: Span,
     /// A variable that stands for a knower ranges over the roles, wherever else it occurs.
     pub is_role: bool,
+    /// In GDLZ, one that is computed with or compared ranges over all integers too.
+    pub is_number: bool,
     places: Vec<Place>,
     /// The ground terms that it is compared with.
-    pub constants: Vec<TermId>,
+    constants: Vec<TermId>,
     /// Its values, once they have been listed.
     listed: Option<Vec<TermId>>,
 }
@@ -70,11 +72,11 @@ impl Range {
 
     pub fn new(variable: &Term) -> Self {
         let (name, span) = (variable.name.clone(), variable.span);
-        Self { name, span, is_role: false, places: Vec::new(), constants: Vec::new(), listed: None }
+        Self { name, span, is_role: false, is_number: false, places: Vec::new(), constants: Vec::new(), listed: None }
     }
 
     pub fn is_empty(&self) -> bool {
-        !self.is_role && self.places.is_empty() && self.constants.is_empty()
+        !self.is_role && !self.is_number && self.places.is_empty() && self.constants.is_empty()
     }
 
     pub fn note_places(ranges: &mut [Self], relation: Relation, args: &[Pattern]) {
@@ -96,6 +98,11 @@ impl Range {
 
     fn pass(ranges: &mut [Self], from: &Pattern, to: &Pattern, terms: &Terms) -> bool {
         let (mut places, constants) = match (from, to) {
+            (Pattern::Function(symbol, args), Pattern::Variable(variable))
+                if terms.operation(*symbol, args.len()).is_some() =>
+            {
+                return !std::mem::replace(&mut ranges[*variable].is_number, true);
+            }
             (Pattern::Ground(term), _) => (Vec::new(), vec![*term]),
             (Pattern::Variable(variable), _) => (ranges[*variable].places.clone(), ranges[*variable].constants.clone()),
             (Pattern::Function(_, xs), Pattern::Function(_, ys)) => {
@@ -106,9 +113,11 @@ impl Range {
         if matches!(from, Pattern::Variable(variable) if ranges[*variable].is_role) {
             places = vec![Place { relation: Relation::ROLE, argument: 0, path: Vec::new() }];
         }
+        let is_number = matches!(from, Pattern::Variable(variable) if ranges[*variable].is_number);
         let mut changed = false;
         each_variable(to, &mut Vec::new(), &mut |variable, path| {
             let range = &mut ranges[variable];
+            changed |= is_number && path.is_empty() && !std::mem::replace(&mut range.is_number, true);
             for place in places.iter().filter(|place| place.path.len() + path.len() <= crate::syntax::MAX_DEPTH) {
                 let deeper = Place { path: [&place.path, path].concat(), ..*place };
                 changed |= range.places.len() < Self::MAX_PLACES && add(&mut range.places, deeper);
@@ -258,7 +267,9 @@ impl Inquiry<'_> {
             return Ok(self.theory.roles.clone());
         }
         if self.for_stranger(claim, variable, present.scope, &mut Map::default()) != Some(false) {
-            return self.whole_range(variable);
+            let integers = if range.is_number { self.integers_for(variable, claim, meter)? } else { Vec::new() };
+            let listed = self.whole_range(variable)?;
+            return Ok(if integers.is_empty() { listed } else { self.in_order([listed, integers].concat()) });
         }
         let mut values = range.constants.clone();
         for &part in parts.iter().filter(|&&part| self.claims.free(part).contains(variable)) {
@@ -291,14 +302,23 @@ impl Inquiry<'_> {
         self.grounding.whole_reach(&self.budget)?.atoms(relation, &mut self.grounder.model.terms, &self.budget)
     }
 
-    fn whole_range(&mut self, variable: usize) -> Result<Vec<TermId>> {
+    /// The terms that can ever stand in a place.
+    pub(super) fn standing(
+        &mut self,
+        relation: Relation,
+        argument: usize,
+        path: &[(Symbol, usize, usize)],
+    ) -> Result<Vec<TermId>> {
+        Ok(self.all_atoms(relation)?.iter().filter_map(|args| descend(args[argument], path, self.terms())).collect())
+    }
+
+    pub(super) fn whole_range(&mut self, variable: usize) -> Result<Vec<TermId>> {
         let Range { places, constants: mut values, listed, .. } = self.claims.variables[variable].clone();
         if let Some(listed) = listed {
             return Ok(listed);
         }
         for Place { relation, argument, path } in places {
-            let atoms = self.all_atoms(relation)?;
-            values.extend(atoms.iter().filter_map(|args| descend(args[argument], &path, self.terms())));
+            values.extend(self.standing(relation, argument, &path)?);
         }
         let values = self.in_order(values);
         self.claims.variables[variable].listed = Some(values.clone());

@@ -33,6 +33,11 @@ fn names(number: usize) -> [String; 3] {
     [format!("subject#{}", number + 1), format!("knows#{}", number + 1), format!("{MARK}{number}")]
 }
 
+/// Whether a relation is one that stands for a use of `knows`, which no user wrote.
+pub(crate) fn is_made_for_knowledge(name: &str) -> bool {
+    ["subject#", "knows#", "knowledge#"].iter().any(|start| name.starts_with(start))
+}
+
 fn conditions(condition: &mut Term, visit: &mut impl FnMut(&mut Term)) {
     match &*condition.name {
         "not" | "and" | "or" => condition.args.iter_mut().for_each(|part| conditions(part, visit)),

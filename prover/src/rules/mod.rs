@@ -16,7 +16,7 @@ use std::sync::Arc;
 pub(crate) use dependencies::{Dependencies, Stage};
 pub use integers::Dialect;
 pub(crate) use integers::{Integers, Operation, as_operation, is_arithmetic, value};
-pub(crate) use knowledge::{Known, is_hidden, is_knowledge_fluent};
+pub(crate) use knowledge::{Known, is_hidden, is_knowledge_fluent, is_made_for_knowledge};
 pub(crate) use modes::{Call, Modes};
 pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
 pub(crate) use terms::{Symbol, TermId, Terms};

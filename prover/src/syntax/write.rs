@@ -54,6 +54,8 @@ impl Syntax {
             " "
         };
         let text = match (self, body) {
+            // A file that starts with a bare word would be taken for Prolog style.
+            (Self::Kif, []) if head.args.is_empty() => format!("({})", prefix(head)),
             (Self::Kif, []) => prefix(head),
             (Self::Kif, _) => format!("(<= {}{space}{})", prefix(head), conditions.join(space)),
             (Self::Prolog, []) => format!("{head}."),

@@ -80,6 +80,11 @@ impl Theory {
         }
     }
 
+    /// The operation of GDLZ that a relation is, if any.
+    pub fn operation(&self, relation: Relation) -> Option<crate::rules::Operation> {
+        self.definitions[relation.0].first()?.operation()
+    }
+
     /// Whether a relation is static, a derived fluent or a derived action predicate (ST section 4.2).
     pub fn stage(&self, relation: Relation) -> Stage {
         match relation {

@@ -49,7 +49,8 @@ struct Node {
 #[test]
 fn counts_verdicts_and_the_plain_game_match() {
     let (budget, mut ignorant) = (Budget::default(), 0);
-    for seed in seeds(80) {
+    // In the last, two moves are legal under the same condition.
+    for seed in seeds(80).chain([320]) {
         let random = &mut Rng::with_seed(31_000_000 + seed);
         let (high, [a, b], [legal, seen]) =
             (number(random, 2, 1), [(); 2].map(|()| number(random, 3, 2)), [(); 2].map(|()| comparison(random, 3)));
@@ -83,10 +84,21 @@ fn counts_verdicts_and_the_plain_game_match() {
             let (Some(node), (formula, holds)) = (random.choice(&level), comparison(random, 2)) else { break };
             let is_known = level.iter().filter(|other| other.view == node.view).all(|other| holds(other.values));
             ignorant += usize::from(holds(node.values) && !is_known);
-            for (formula, truth) in [(format!("knows(p, {formula})"), is_known), (formula, holds(node.values))] {
+            let ([low, high], (about_n, fits)) = ([(); 2].map(|()| number(random, 2, 1)), comparison(random, 3));
+            let [a, b, _] = node.values;
+            let fitting = (low.1(node.values)..=high.1(node.values)).filter(|&n| fits([a, b, n])).count();
+            let range = format!("{} <= N <= {}", low.0, high.0);
+            for (formula, truth) in [
+                (format!("knows(p, {formula})"), is_known),
+                (formula, holds(node.values)),
+                (format!("exactly {fitting} N: {range} and {about_n}"), true),
+                (format!("forall N: N = {} -> {about_n}", low.0), fits([a, b, low.1(node.values)])),
+            ] {
                 for (engine, _) in ENGINES {
-                    let verdict =
-                        game.ask(&formula, At::After(&node.after.join(";")), engine, &budget).unwrap().verdict;
+                    let verdict = game
+                        .ask(&formula, At::After(&node.after.join(";")), engine, &budget)
+                        .unwrap_or_else(|error| panic!("{formula} after {:?}: {error}", node.after))
+                        .verdict;
                     assert_eq!(
                         verdict,
                         if truth { Verdict::True } else { Verdict::False },

@@ -97,3 +97,14 @@ fn odds_need_no_list_of_the_plays() {
     let odds = game.odds("heads(1)", "p", &"wait;".repeat(60), &Budget::default()).unwrap();
     assert_eq!(odds.probability.unwrap(), "1548008755920/4052739537881");
 }
+
+#[test]
+fn lint_finds_no_idle_rule_where_all_apply() {
+    let ranging = crate::with_integers(
+        "role(p). legal(p, go(D)) :- between(1, D, 2). next(done) :- does(p, go(D)). terminal :- true(done).",
+    );
+    for game in ["tictactoe.gdl", "nim.gdlz", "cheryls-birthday.gdl"].map(builtin).into_iter().chain(ranging) {
+        let remarks = crate::places(&game.lint(&Budget::default()).unwrap().remarks);
+        assert!(remarks.iter().all(|remark| remark.starts_with("idle-fluent")), "{remarks:?}");
+    }
+}

@@ -115,3 +115,41 @@ fn without_the_switch_add_is_a_name_like_any_other() {
     assert!(holds(&game(rules), "n(3)", ""));
     assert_eq!(errors(with_integers(rules))[0].message, "`add` is built in");
 }
+
+#[test]
+fn a_variable_in_arithmetic_stands_for_any_integer() {
+    let game = nim(&[5, 3]);
+    for formula in [
+        "exists N: N = add(heap(1), 1) and N != 0",
+        "not (forall N: 7 <= N <= 9 -> N = 0)",
+        "exists S: legal(player1, reduce(1, sub(S, 10)))",
+        "exactly 3 N: between(1, N, add(heap(1), 2)) and N > 4",
+        "007 = 7",
+    ] {
+        assert!(holds(&game, formula, ""), "{formula}");
+    }
+    assert!(!is_valid(&game, "forall N: N = add(heap(1), 100) -> N = 0"));
+    assert!(is_valid(&game, "legal(R, reduce(M, S)) <-> 1 <= S <= heap(M) and true(turn(R))"));
+    assert_eq!(
+        values(&game, "T = add(S, 10) and legal(player1, reduce(2, S))", At::After("")),
+        ["11,1", "12,2", "13,3"]
+    );
+    for unbounded in ["exists N: N > heap(1)", "exists N: N != heap(1)", "exists N: N < N"] {
+        assert!(matches!(answer(&game, unbounded, At::After("")).verdict, Verdict::Unknown(_)), "{unbounded}");
+    }
+}
+
+#[test]
+fn relations_that_no_keyword_needs_are_translated_too() {
+    let (budget, rules) = (
+        Budget::default(),
+        "role(p). variable(x). init(<3>). legal(p, go). next(<x>). big :- x > 2. small :- not x > 2.",
+    );
+    let export = |format| with_integers(rules).unwrap().export(format, &budget).unwrap().text;
+    for copy in [
+        game(&export(GameFormat::Bounded(Syntax::Prolog, [0, 5]))),
+        with_integers(&export(GameFormat::Rules(Syntax::Kif))).unwrap(),
+    ] {
+        assert!(holds(&copy, "big and not small", "go"));
+    }
+}

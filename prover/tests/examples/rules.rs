@@ -198,3 +198,10 @@ fn the_axioms_are_those_of_the_paper() {
     assert!(text("next/1").starts_with("Holds(F, Do(A, S)) ≡\n      ¬validmove(A,S) ∧ Holds(F, S)\n"));
     assert!(text("K").ends_with("Act(R, A) = Act(R, A') ∧ (∀P. Sees(R, P, A, S) ≡ Sees(R, P, A', S'))"));
 }
+
+#[test]
+fn kif_that_starts_with_a_plain_fact_reads_back() {
+    let export = crate::game("sunny. role(a).")
+        .export(ken_prover::GameFormat::Rules(ken_prover::Syntax::Kif), &Budget::default());
+    assert!(crate::holds(&crate::game(&export.unwrap().text), "sunny", ""));
+}

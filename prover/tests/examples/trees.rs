@@ -55,3 +55,13 @@ fn names_stay_text() {
     let drawing = game.export(GameFormat::Tree(1), &Budget::default()).unwrap().text;
     assert!(drawing.contains(r#"[label="'<b>&amp;amp;\"'"];"#), "{drawing}");
 }
+
+#[test]
+fn payoffs_may_be_of_any_size() {
+    let (budget, tree) = (
+        Budget::default(),
+        r#"EFG 2 R "" { "A" } p "" 1 1 "" { "a" "b" } 0 t "" 1 "" { 1 } t "" 2 "" { 100000000000000000001 }"#,
+    );
+    let again = game(&import_efg(tree.as_bytes(), &budget).unwrap()).export(GameFormat::Efg, &budget).unwrap();
+    assert!(again.text.contains("{ 100000000000000000000 }"));
+}

@@ -93,6 +93,11 @@ fn players_make_only_legal_moves_in_both_protocols() {
     ] {
         assert_eq!(ken.play(game, &[(roles[0], &one.1), (roles[1], &other.1)], flags)["slips"], json!([]), "{game}");
     }
+    let counting = Player::start(&["--gdlz"]);
+    assert_eq!(
+        ken.play("russian-cards", &[("anne", &counting.1), ("bill", "random"), ("cath", "random")], &[])["slips"],
+        json!([])
+    );
     let puzzle = ken.play("cheryls-birthday", &[("albert", &one.1), ("bernard", &other.1), ("reader", "random")], &[]);
     assert_eq!(puzzle["slips"], json!([]));
 }

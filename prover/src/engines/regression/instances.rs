@@ -56,7 +56,14 @@ impl Instances {
     /// What an atom comes to, in terms of fluents, `does` and derived fluents that do not depend on it.
     pub fn definition(&mut self, relation: Relation, args: &[TermId], inquiry: &mut Inquiry) -> Result<Claim> {
         let own: Vec<_> = args.iter().map(|&arg| self.grounder.model.terms.import(inquiry.terms(), arg)).collect();
-        let wire = within_size(self.grounder.wire(relation, &own))?;
+        // The gates have their names from the whole tables. Asked for by itself, an atom may get a gate that is named after
+        // another which is equal to it, and the two would define each other.
+        let is_listed = !inquiry.theory.on_demand[relation.0];
+        let wire = within_size(if is_listed {
+            self.grounder.derive(relation).map(|table| table.wire(&own))
+        } else {
+            self.grounder.wire(relation, &own)
+        })?;
         let name = self.claims.get(&wire.node()).and_then(|&name| inquiry.claims.as_atom(name));
         if name.is_none_or(|name| (name.0, &name.1[..]) != (relation, args)) {
             return self.claim(wire, inquiry);

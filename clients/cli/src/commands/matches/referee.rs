@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io::Write;
+use std::time::Duration;
 
 use fastrand::Rng;
 use futures_util::future::join_all;
@@ -17,6 +18,9 @@ use crate::arguments::{Match, Options, Protocol};
 use crate::evidence::columns;
 use crate::report::{Problem, Report, Status, counted};
 use crate::session::Session;
+
+/// How long a game with integers may take to come out as plain GDL.
+const TRANSLATION_TIME: Duration = Duration::from_secs(3);
 
 struct Referee<'a> {
     arguments: &'a Match,
@@ -46,19 +50,20 @@ fn seats(arguments: &Match, roles: &[String]) -> Result<Vec<Option<Uri>>, Proble
 
 /// The rules in KIF, on one line. A game with integers goes as plain GDL if it can, since any player reads that.
 async fn description(session: &Session, game: &GameInfo) -> Result<Result<String, Unknown>, Problem> {
-    let export = async |translation| {
+    let export = async |game: &ken_client::Game, translation| {
         let request = api::ExportGameRequest { format: api::GameFormat::Kif.into(), translation, ..Default::default() };
-        let response = session.finish(session.game.export(request)).await?;
+        let response = session.finish(game.export(request)).await?;
         let lines = response.document.lines().map(str::trim).filter(|line| !line.is_empty() && !line.starts_with(';'));
         Ok(response.unknown.map_or_else(|| Ok(lines.collect::<Vec<_>>().join(" ")), Err))
     };
     if game.dialect() == api::Dialect::Gdlz {
-        match export(Some(Translation::Bounds(api::Bounds { low: i64::MIN, high: i64::MAX }))).await {
+        let hasty = session.game.clone().timeout(TRANSLATION_TIME);
+        match export(&hasty, Some(Translation::Bounds(api::Bounds { low: i64::MIN, high: i64::MAX }))).await {
             Ok(Err(_)) => remark("warning: the rules are sent with their integers, so `ken player` needs --gdlz"),
             other => return other,
         }
     }
-    export(None).await
+    export(&session.game, None).await
 }
 
 impl Referee<'_> {
@@ -188,7 +193,8 @@ pub async fn referee(arguments: Match, options: &Options) -> Result<Report, Prob
         ));
     }
     let seats = seats(&arguments, &game.roles)?;
-    let rules = match description(&session, &game).await? {
+    let rules = if seats.iter().any(Option::is_some) { description(&session, &game).await? } else { Ok(String::new()) };
+    let rules = match rules {
         Ok(rules) => rules,
         Err(unknown) => return Ok(undecided(unknown)),
     };
