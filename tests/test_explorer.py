@@ -63,12 +63,13 @@ def test_the_question_of_the_readme(visit):
     expect(page.get_by_role("region", name="View of oplayer").locator("td.unsure")).to_have_count(9)
     expect(page.get_by_role("region", name="View of xplayer").locator("td.sure")).to_have_count(9)
     choose(page, "oplayer", "mark(2,2)", steps=2)
+    expect(page.get_by_role("table", name="Holds")).to_contain_text("tried(oplayer,2,2)")
     answer = ask(page, QUESTION)
     expect(answer.locator(".verdict")).to_have_text("true")
 
     page.get_by_role("button", name="Undo").click()
     expect(answer.locator(".verdict")).to_have_text("false")
-    expect(answer.locator("figcaption").last).to_have_text("looks the same to oplayer")
+    expect(answer.locator("figcaption").last).to_have_text("→ looks the same to oplayer")
     other = answer.locator("figure").last.locator("td mark").inner_text()
     assert other.startswith("mark(") and other != "mark(2,2)"
 

@@ -17,8 +17,8 @@ export function isOn(fluent, board) {
   return name === board.name && args.length === 3;
 }
 
-/** @param {string[]} fluents all that are to be shown @param {string[]} initial @returns {Board[]} */
-export function findBoards(fluents, initial) {
+/** @param {string[]} fluents all that are to be shown @param {string[]} initial @param {string[]} roles @returns {Board[]} */
+export function findBoards(fluents, initial, roles) {
   const cells = Map.groupBy(
     fluents.map(pieces).filter((parts) => parts.length === 4),
     ([name]) => name,
@@ -33,7 +33,10 @@ export function findBoards(fluents, initial) {
     );
     return { name, rows, columns, values, blank };
   });
-  return boards.filter(({ rows, columns }) => [rows, columns].every(({ length }) => length > 1 && length <= MAX_SIDE));
+  // In tried(role, row, column), the role says whose the fluent is, and not where.
+  const isSide = (/** @type {string[]} */ side) =>
+    side.length > 1 && side.length <= MAX_SIDE && !side.every((place) => roles.includes(place));
+  return boards.filter(({ rows, columns }) => isSide(rows) && isSide(columns));
 }
 
 /** A long fraction is shown rounded. @param {string} odds @returns {string} */

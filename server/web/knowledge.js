@@ -83,7 +83,7 @@ function draw({ game, states }, minds) {
   const fluents = [
     ...new Set([...states.flatMap((state) => state.fluents), ...believed, ...(vocabularies.get(game) ?? [])]),
   ].sort(compare);
-  const boards = findBoards(fluents, states[0].fluents);
+  const boards = findBoards(fluents, states[0].fluents, game.roles);
   const others = fluents.filter((fluent) => !boards.some((board) => isOn(fluent, board)));
   fill(
     views,
