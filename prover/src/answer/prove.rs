@@ -95,6 +95,8 @@ pub struct Proof {
 const MAX_INDUCTION: usize = 16;
 /// Finding invariants seldom takes fewer steps than this.
 const WORTH_A_TRY: u64 = 1_500_000;
+/// The steps for finer invariants that each cleared depth adds, however easy it was.
+const FINER_PER_DEPTH: u64 = 250_000;
 /// A depth this far ahead is treated like none.
 const FAR: usize = 32;
 
@@ -158,6 +160,7 @@ struct Inducer {
     /// The solver's steps when the last depth was cleared.
     searched: u64,
     last_effort: u64,
+    last_finer_effort: u64,
 }
 
 impl Inducer {
@@ -171,20 +174,27 @@ impl Inducer {
         depth: Option<usize>,
     ) -> Result<Option<Argument>> {
         let last_depth = sat.search_steps() - std::mem::replace(&mut self.searched, sat.search_steps());
-        let (steps, effort) = match depth.filter(|depth| depth - (cleared - 1) <= FAR) {
-            None if cleared.is_power_of_two() => {
-                (cleared.min(MAX_INDUCTION), (Reach::THOROUGH / 4).saturating_mul(cleared as u64))
-            }
-            None => return Ok(None),
+        let near = depth.filter(|depth| depth - (cleared - 1) <= FAR);
+        let (steps, effort) = match near {
+            None => (cleared.min(MAX_INDUCTION), (Reach::THOROUGH / 4).saturating_mul(cleared as u64)),
             Some(depth) => (cleared.min(2), last_depth.saturating_mul((4 << (depth + 1 - cleared).min(4)) - 4)),
         };
-        if depth.is_some() && effort < WORTH_A_TRY.max(self.last_effort.saturating_mul(4)) {
-            return Ok(None);
+        let is_due = (near.is_some() || cleared.is_power_of_two())
+            && (depth.is_none() || effort >= WORTH_A_TRY.max(self.last_effort.saturating_mul(4)));
+        let mut proved = None;
+        if is_due {
+            self.last_effort = effort;
+            proved = sat.induction(claim, steps, effort)?;
         }
-        self.last_effort = effort;
-        Ok(sat
-            .induction(claim, steps, effort)?
-            .map(|Induction { steps, invariants }| Argument::Induction { steps, invariants }))
+        // The finer invariants get little until the search itself grows hard.
+        let allowance = if near.is_none() { FINER_PER_DEPTH.saturating_mul(cleared as u64) } else { 0 };
+        let effort = last_depth.saturating_mul(8).saturating_add(allowance);
+        let least = if near.is_none() { 0 } else { Reach::THOROUGH };
+        if proved.is_none() && effort >= least.max(self.last_finer_effort.saturating_mul(2)) {
+            self.last_finer_effort = effort;
+            proved = sat.finer_induction(claim, effort)?;
+        }
+        Ok(proved.map(|Induction { steps, invariants }| Argument::Induction { steps, invariants }))
     }
 }
 

@@ -158,6 +158,31 @@ pub fn game(random: &mut Rng, steps: Option<usize>) -> String {
     game.text
 }
 
+/// An endless game with an opening, in which one role sets a value for good. `late` holds from the fifth step on.
+pub fn game_with_opening(random: &mut Rng) -> String {
+    let mut text = game(random, None).replace("legal(", "allowed(");
+    let setter = random
+        .choice(["x", "y", "random"].map(|role| if text.contains(&format!("role({role}).")) { role } else { "x" }))
+        .unwrap();
+    text += &format!(
+        "init(clock(0)). tick(0,1). tick(1,2). tick(2,3). tick(3,4). tick(4,5). tick(5,5).
+        next(clock(U)) :- true(clock(T)), tick(T,U). late :- true(clock(5)).
+        legal(R, M) :- allowed(R, M), not true(clock(0)).
+        legal(R, wait) :- role(R), distinct(R, {setter}), true(clock(0)).
+        legal({setter}, set(X)) :- value(X), true(clock(0)).
+        next(k(X)) :- does({setter}, set(X)). next(k(X)) :- true(k(X)).\n"
+    );
+    for rule in [
+        "next(f(X)) :- does(R, set(X)).",
+        "next(g(X, a)) :- does(R, set(X)).",
+        "next(f(X)) :- true(k(X)).",
+        "sees(x, s(X)) :- true(k(X)), next(f(X)).",
+    ] {
+        text += if random.bool() { rule } else { "" };
+    }
+    text
+}
+
 /// A game of three steps in which moves, effects and percepts depend on what is known.
 pub fn game_with_knowledge(random: &mut Rng) -> String {
     let mut text = game(random, Some(3));

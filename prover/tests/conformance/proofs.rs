@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use ken_prover::{Argument, Cnf, Engine, Outcome, Proof, ProofOptions, ProofVerdict, Property};
+use ken_prover::{Argument, Budget, Cnf, Engine, Outcome, Proof, ProofOptions, ProofVerdict, Property};
 use varisat::ExtendFormula;
 
 use crate::formulas::{Formula, Generator, Meaning, Values};
+use crate::games::{VALUES, game_with_opening};
 use crate::reference::{Facts, Ground, Node, values_of};
-use crate::{Case, engines_for, for_games};
+use crate::{Case, engines_for, for_games, for_games_of};
 
 impl Case {
     /// Most random formulas fail at the start. Implications between them last longer, and often hold.
@@ -78,7 +79,7 @@ fn induction_on_endless_games_agrees_with_search() {
                 continue;
             }
             let [by_sat, by_worlds] = [(Engine::Sat, None), (Engine::Worlds, Some(6))].map(|(engine, depth)| {
-                let (mut options, budget) = (ProofOptions::default(), ken_prover::Budget::new(None, 16 << 20));
+                let (mut options, budget) = (ProofOptions::default(), Budget::new(None, 16 << 20));
                 (options.depth, options.engine) = (depth, engine);
                 let give_up = |cleared| {
                     if depth.is_none() && cleared == 4 {
@@ -100,6 +101,39 @@ fn induction_on_endless_games_agrees_with_search() {
         }
     });
     assert!(proved > 20);
+}
+
+/// The claims here hold for four steps whatever they say, so only sound invariants keep induction from proving them.
+#[test]
+fn induction_after_an_opening_agrees_with_search() {
+    let (mut after_opening, mut refuted) = (0, 0);
+    for_games_of(game_with_opening, 16_000_000, 30, |case| {
+        for round in 0..8 {
+            let (value, likely) = (case.random.choice(VALUES).unwrap(), case.likely_formula(false));
+            let claim = match round {
+                0 => "exists X: f(X) and k(X)".to_owned(),
+                1 => format!("not k({value}) or not f({value})"),
+                2 => format!("knows_whether(x, k({value}) and f({value}))"),
+                3 => format!("k({value}) -> knows(x, exists X: k(X) and (X = {value} or not f(X)))"),
+                _ => format!("({likely}) and (exists X: k(X))"),
+            };
+            let formula = format!("late -> ({claim})");
+            let (mut options, budget) = (ProofOptions::default(), Budget::new(None, 64 << 20));
+            options.certificate = true;
+            let give_up = |cleared| (cleared == 8).then(|| budget.cancel()).unwrap_or_default();
+            let proof = case.game.prove(&formula, &options, &budget, give_up).unwrap();
+            refuted += usize::from(matches!(proof.verdict, ProofVerdict::Refuted(_)));
+            if matches!(proof.verdict, ProofVerdict::Holds(_)) {
+                (options.certificate, options.depth, options.engine) = (false, Some(6), Engine::Worlds);
+                let listed = case.game.prove(&formula, &options, &Budget::new(None, 8 << 20), |_| {}).unwrap();
+                assert!(!matches!(listed.verdict, ProofVerdict::Refuted(_)), "{formula}");
+                assert!(proof.certificate.iter().all(|cnf| !is_satisfiable(cnf, false)), "{formula}");
+                let used_opening = proof.certificate.iter().any(|cnf| cnf.name == "state-invariants-at-1");
+                after_opening += usize::from(used_opening && matches!(listed.verdict, ProofVerdict::Holds(_)));
+            }
+        }
+    });
+    assert!(after_opening > 10 && refuted > 10, "{after_opening} {refuted}");
 }
 
 /// By varisat, which shares no code with CaDiCaL. With `without_last`, the clause that states the goal is left out.

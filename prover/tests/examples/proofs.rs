@@ -86,3 +86,21 @@ goal(a, 100) :- not true(start).",
         ]
     );
 }
+
+#[test]
+fn after_a_deal_a_player_knows_its_own_cards_for_ever() {
+    // No one fluent is known: a slot's card is hidden until the slot is taken.
+    let game = game(
+        "role(a). role(random). slot(1). slot(2). card(red). card(black). init(dealing).
+         legal(random, deal(C, D)) :- true(dealing), card(C), card(D). legal(random, wait) :- not true(dealing).
+         legal(a, wait). legal(a, take(S)) :- slot(S), not true(dealing).
+         next(lies(1, C)) :- does(random, deal(C, D)). next(lies(2, D)) :- does(random, deal(C, D)).
+         next(lies(S, C)) :- true(lies(S, C)). next(mine(S)) :- true(mine(S)). next(mine(S)) :- does(a, take(S)).
+         sees(a, C) :- does(a, take(S)), true(lies(S, C)).
+         legal(a, bet) :- true(betting), true(mine(S)), true(lies(S, red)).
+         legal(a, open) :- not true(dealing). next(betting) :- does(a, open).",
+    );
+    let formula = "legal(a, bet) -> knows(a, legal(a, bet))";
+    let proof = prove(&game, formula, None, &Budget::new(Some(std::time::Duration::from_secs(20)), 1 << 30));
+    assert!(matches!(proof.verdict, ProofVerdict::Holds(Argument::Induction { steps: 1, .. })), "{proof:?}");
+}

@@ -27,7 +27,7 @@ impl AnyState {
     pub fn new(inquiry: &mut Inquiry) -> Result<Self> {
         let reach = inquiry.grounding.whole_reach(&inquiry.budget)?;
         let mut sat = Sat::new(inquiry, Reach::THOROUGH, false);
-        let invariants = match sat.find_invariants(&reach, &[]) {
+        let invariants = match sat.find_invariants(&reach, &[], None) {
             Err(Error::Unknown(Limit::Effort)) => sat.no_invariants(&reach)?,
             other => other?,
         };

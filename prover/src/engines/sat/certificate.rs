@@ -41,6 +41,16 @@ impl Sat<'_, '_> {
         Ok(())
     }
 
+    /// How many formulas have been noted.
+    pub(super) fn proofs(&self) -> usize {
+        self.certificate.as_ref().map_or(0, Vec::len)
+    }
+
+    /// Drops all but the first formulas, since nothing rests on the others.
+    pub(super) fn withdraw(&mut self, kept: usize) {
+        self.certificate.iter_mut().for_each(|certificate| certificate.truncate(kept));
+    }
+
     fn map(&self, u: &Unrolling) -> String {
         let (theory, terms) = (&self.inquiry.theory, self.inquiry.terms());
         let names =

@@ -1,16 +1,45 @@
 //! Following a match: the root grows by a step, and so do the unrollings, with all that their solvers have learnt.
 
+use super::solver::Model;
 use super::unrolling::{Bond, Unrolling};
 use super::{Belief, Roots, Sat};
 use crate::circuit::Wire;
 use crate::error::{Error, Result};
 use crate::interner::Map;
-use crate::query::Play;
+use crate::query::{Claim, Play};
 use crate::rules::TermId;
 
 impl Belief {
     fn leads_to(&self, later: &Self) -> bool {
         self.roles == later.roles && later.views.starts_with(&self.views)
+    }
+}
+
+/// For each claim that was found to hold, the moves of all copies in its model. One step on, the same moves nearly
+/// always lead to a model again, or do with a few changes.
+#[derive(Default)]
+pub(super) struct Leads {
+    moves: Map<Claim, Vec<Wire>>,
+    wires: usize,
+}
+
+impl Leads {
+    pub fn take(&mut self, claim: Claim) -> Vec<Wire> {
+        self.moves.remove(&claim).inspect(|lead| self.wires -= lead.len()).unwrap_or_default()
+    }
+
+    pub fn bytes(&self) -> usize {
+        64 * self.moves.len() + 8 * self.wires
+    }
+}
+
+impl Unrolling {
+    pub(super) fn note_lead(&mut self, claim: Claim, model: &Model) {
+        let steps = self.copies.iter().filter(|copy| !copy.is_branch).flat_map(|copy| &copy.steps);
+        let wires = steps.flat_map(|step| step.moves.iter().flatten()).map(|entry| entry.1);
+        let lead: Vec<_> = wires.filter(|&wire| !wire.is_constant() && self.solver.value(model, wire)).collect();
+        self.leads.wires += lead.len();
+        self.leads.moves.insert(claim, lead);
     }
 }
 
@@ -28,16 +57,17 @@ impl Sat<'_, '_> {
     /// Forgets all that is about the root's own length, and sets aside the unrollings that can grow with it.
     pub fn prepare_for_step(&mut self) {
         (self.points, self.found, self.components, self.held) = Default::default();
-        let mut all = std::mem::take(&mut self.earlier);
-        all.append(&mut self.unrollings);
-        all.retain(|(belief, _)| match &self.roots {
+        self.is_following = true;
+        let is_on_the_way = |(belief, _): &(Belief, Unrolling)| match &self.roots {
             Roots::One(point) => belief.leads_to(&point.belief(&belief.roles)),
             Roots::Believed(root) => belief.roles.is_empty() || belief.leads_to(root),
             Roots::All(_) | Roots::Lent => false,
-        });
-        // The latest for each group of roles.
-        self.earlier =
-            all.into_iter().map(|entry| (entry.0.roles.clone(), entry)).collect::<Map<_, _>>().into_values().collect();
+        };
+        // What others were found to believe is kept for one step, since their plays may well go on.
+        let (recent, aside): (Vec<_>, Vec<_>) = self.unrollings.drain(..).partition(is_on_the_way);
+        let all = self.earlier.drain(..).filter(is_on_the_way).chain(recent);
+        let latest: Map<_, _> = all.map(|entry| (entry.0.roles.clone(), entry)).collect();
+        self.earlier = latest.into_values().chain(aside).collect();
     }
 
     /// Forgets all that speaks of claims, so that the inquiry can drop them.

@@ -5,11 +5,13 @@ use std::rc::Rc;
 
 use super::Sat;
 use super::encode::Moment;
-use super::unrolling::{Bond, Unrolling};
+use super::invariants::Invariants;
+use super::unrolling::{Bond, Step, Unrolling};
 use crate::circuit::{Reach, Wire};
 use crate::error::{Error, Limit, Result};
-use crate::interner::Map;
+use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Statement};
+use crate::rules::Terms;
 
 /// How a claim was proved for all plays.
 #[derive(Clone, Copy)]
@@ -18,37 +20,72 @@ pub(crate) struct Induction {
     pub invariants: usize,
 }
 
+/// How many steps it takes until only the kinds of move are left that the root's last two steps have.
+fn opening(u: &Unrolling, terms: &Terms) -> usize {
+    let kinds = |step: &Rc<Step>| step.moves.iter().flatten().map(|entry| terms.split(entry.0).0).collect::<Set<_>>();
+    let steps = &u.copies[0].steps;
+    let lasting: Set<_> = steps.iter().rev().take(2).flat_map(kinds).collect();
+    steps.iter().rposition(|step| !kinds(step).is_subset(&lasting)).map_or(0, |last| last + 1)
+}
+
 impl Sat<'_, '_> {
     /// Tries k-induction for k = `steps`, with at most this much effort. The claim must be known to hold in all plays
     /// of fewer steps.
     pub fn induction(&mut self, claim: Claim, steps: usize, effort: u64) -> Result<Option<Induction>> {
-        let (remaining, before) = (self.effort.borrow().remaining(), self.effort.borrow().steps());
-        let proofs = self.certificate.as_ref().map_or(0, Vec::len);
-        let had_invariants = self.invariants.is_some();
-        self.effort.borrow_mut().allow(effort.min(remaining));
-        let result = self.try_induction(claim, steps, effort.min(Reach::THOROUGH));
-        let used = self.effort.borrow().steps() - before;
-        self.effort.borrow_mut().allow(remaining.saturating_sub(used));
-        self.reach_effort = Reach::QUICK;
-        if let Some(certificate) = self.certificate.as_mut().filter(|_| !had_invariants && self.invariants.is_none()) {
-            certificate.truncate(proofs);
+        let (proofs, had_invariants) = (self.proofs(), self.invariants.is_some());
+        let proved = self.within(effort, |sat, reach| {
+            let invariants = match sat.invariants.clone() {
+                Some(invariants) => invariants,
+                None => Rc::new(sat.find_invariants(reach, &sat.knowers(claim), None)?),
+            };
+            sat.invariants = Some(invariants.clone());
+            sat.induction_step(claim, steps, &invariants)
+        })?;
+        if !had_invariants && self.invariants.is_none() {
+            self.withdraw(proofs);
         }
+        Ok(proved)
+    }
+
+    /// Tries induction over one step with the finer invariants. The claim must be known to hold at the start, and in
+    /// all plays that are shorter than the root.
+    pub fn finer_induction(&mut self, claim: Claim, effort: u64) -> Result<Option<Induction>> {
+        let (proofs, opening) = (self.proofs(), self.with_all(|sat, u| Ok(opening(u, sat.inquiry.terms())))?);
+        if self.fruitless_opening == Some(opening) {
+            return Ok(None);
+        }
+        let proved = self.within(effort, |sat, reach| {
+            let invariants = Rc::new(sat.find_invariants(reach, &sat.knowers(claim), Some(opening))?);
+            sat.induction_step(claim, 1, &invariants).inspect(|_| sat.fruitless_opening = Some(opening))
+        })?;
+        if proved.is_none() {
+            self.withdraw(proofs);
+        }
+        Ok(proved)
+    }
+
+    /// Makes an attempt that needs the game's reach, and gives it up when it has taken this much effort.
+    fn within<T>(
+        &mut self,
+        effort: u64,
+        attempt: impl FnOnce(&mut Self, &Reach) -> Result<Option<T>>,
+    ) -> Result<Option<T>> {
+        let (remaining, before) = (self.effort.borrow().remaining(), self.effort());
+        self.allow(effort.min(remaining));
+        // From any state, time says nothing about which atoms can hold.
+        self.reach_effort = effort.min(Reach::THOROUGH);
+        let reach = self.inquiry.grounding.reach(self.reach_effort, &self.inquiry.budget);
+        let result = reach.and_then(|reach| reach.map_or(Ok(None), |reach| attempt(self, &reach)));
+        self.allow(remaining.saturating_sub(self.effort() - before));
+        self.reach_effort = Reach::QUICK;
         match result {
             Err(Error::Unknown(Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize)) => Ok(None),
             other => other,
         }
     }
 
-    fn try_induction(&mut self, claim: Claim, steps: usize, reach_effort: u64) -> Result<Option<Induction>> {
-        let Some(reach) = self.inquiry.grounding.reach(reach_effort, &self.inquiry.budget)? else { return Ok(None) };
-        // From any state, time says nothing about which atoms can hold.
-        self.reach_effort = reach_effort;
-        let invariants = match self.invariants.clone() {
-            Some(invariants) => invariants,
-            None => Rc::new(self.find_invariants(&reach, &self.knowers(claim))?),
-        };
-        self.invariants = Some(invariants.clone());
-        let mut u = self.unrolling_anywhere(&invariants)?;
+    fn induction_step(&mut self, claim: Claim, steps: usize, invariants: &Rc<Invariants>) -> Result<Option<Induction>> {
+        let mut u = self.unrolling_anywhere(invariants)?;
         u.extend(0, steps, &mut self.inquiry.grounder)?;
         // Promises go unchecked and `until` is taken to come out well, which can only add models.
         let fails = self.encode(&mut u, Moment { copy: 0, time: steps }, !claim)?;

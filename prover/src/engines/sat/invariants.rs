@@ -2,124 +2,69 @@
 //!
 //! Of single states: at most one, or at least one, of some fluents holds, as "a cell has one value". Of pairs of
 //! plays that look alike to a role: they agree on a fluent.
+//!
+//! The finer ones take longer to find. They need hold only after an opening, in which cards are dealt or pieces are
+//! placed. They also say that a fluent holds no more, and that plays agree on whether two fluents both hold.
 
 use std::rc::Rc;
 
-use super::Sat;
+use super::guesses::{self, Bound, Pair, both};
 use super::unrolling::{Bond, Unrolling, Wires, wire_of};
-use crate::circuit::{Circuit, Grounder, Reach, Wire};
+use super::{Belief, Sat};
+use crate::circuit::{Circuit, Reach, Wire};
 use crate::error::Result;
 use crate::interner::{Map, Set};
-use crate::rules::{Relation, TermId, Terms};
-
-/// Fluents are grouped by every subset of their first few arguments.
-const KEY_ARGUMENTS: usize = 4;
-/// Random play stops after this many steps in a row that refute no guess.
-const PATIENCE: usize = 40;
-
-#[derive(Clone, PartialEq, Eq, Hash)]
-enum Bound {
-    AtMostOne(Vec<TermId>),
-    AtLeastOne(Vec<TermId>),
-}
+use crate::query::Claim;
+use crate::rules::{Relation, TermId};
 
 #[derive(Clone, Default)]
 pub(super) struct Invariants {
     /// All that can hold, sorted.
     fluents: Vec<TermId>,
     bounds: Vec<Bound>,
-    /// By role: the fluents on which look-alike plays agree.
-    agreements: Map<usize, Set<TermId>>,
-}
-
-impl Bound {
-    fn wire(&self, state: &Wires, circuit: &mut Circuit) -> Wire {
-        let (Self::AtMostOne(group) | Self::AtLeastOne(group)) = self;
-        let wires = group.iter().map(|&fluent| wire_of(state, fluent));
-        if let Self::AtLeastOne(_) = self {
-            return circuit.or(wires);
-        }
-        let (mut earlier, mut clashes) = (Wire::FALSE, Vec::new());
-        for wire in wires {
-            clashes.push(circuit.both(earlier, wire));
-            earlier = circuit.or([earlier, wire]);
-        }
-        !circuit.or(clashes)
-    }
-}
-
-/// The bounds that hold initially, on each group of fluents that share a name and some arguments.
-fn guesses(fluents: &[TermId], initial: &Set<TermId>, terms: &Terms) -> Vec<Bound> {
-    let mut keyed = Vec::new();
-    for &fluent in fluents {
-        let (symbol, args) = terms.split(fluent);
-        let keys = args.len().min(KEY_ARGUMENTS);
-        for subset in 0..1usize << keys {
-            let key: Vec<_> = (0..keys).filter(|place| subset >> place & 1 == 1).map(|place| args[place]).collect();
-            keyed.push(((Some(symbol), args.len(), subset, key), fluent));
-        }
-        // Phases of a game are often fluents without arguments.
-        keyed.extend(args.is_empty().then_some(((None, 0, 0, Vec::new()), fluent)));
-    }
-    keyed.sort_unstable();
-    let mut seen = Set::default();
-    let groups = keyed.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|entry| entry.1).collect::<Vec<_>>());
-    let bounds = groups.flat_map(|group| {
-        let holding = group.iter().filter(|fluent| initial.contains(fluent)).count();
-        [
-            (holding <= 1 && group.len() > 1).then(|| Bound::AtMostOne(group.clone())),
-            (holding >= 1).then_some(Bound::AtLeastOne(group)),
-        ]
-    });
-    bounds.flatten().filter(|bound| seen.insert(bound.clone())).collect()
-}
-
-/// Drops the guesses that fail in some random plays, which is far cheaper than having the solver refute them.
-fn try_on_random_plays(guesses: &mut Vec<Bound>, grounder: &mut Grounder) -> Result<()> {
-    let (mut random, mut state, mut idle) = (fastrand::Rng::with_seed(0), grounder.initial_state(), 0);
-    while idle < PATIENCE {
-        grounder.enter(&state);
-        let joint_move: Option<Vec<_>> =
-            grounder.by_role(Relation::LEGAL)?.into_iter().map(|legal| random.choice(legal)).collect();
-        state = match joint_move {
-            Some(joint_move) if !grounder.is_terminal()? => grounder.successor(&joint_move)?,
-            _ => grounder.initial_state(),
-        };
-        let (holding, before): (Set<_>, _) = (state.iter().collect(), guesses.len());
-        guesses.retain(|bound| match bound {
-            Bound::AtMostOne(group) => group.iter().filter(|fluent| holding.contains(fluent)).count() <= 1,
-            Bound::AtLeastOne(group) => group.iter().any(|fluent| holding.contains(fluent)),
-        });
-        idle = if guesses.len() < before { 0 } else { idle + 1 };
-    }
-    Ok(())
+    /// By role: the fluents on which look-alike plays agree, and the pairs that do not follow from those.
+    agreements: Map<usize, (Set<TermId>, Vec<Pair>)>,
 }
 
 impl Invariants {
     pub fn len(&self) -> usize {
-        self.bounds.len() + self.agreements.values().map(Set::len).sum::<usize>()
+        self.bounds.len() + self.agreements.values().map(|(single, pairs)| single.len() + pairs.len()).sum::<usize>()
     }
 
     /// Any state that the invariants allow; if given, in a play that looks to some roles like one in another state.
     pub fn any_state(&self, u: &mut Unrolling, alike: Option<(&Wires, &[usize])>) -> Result<Wires> {
-        let agrees = |fluent: &TermId, role| self.agreements.get(role).is_some_and(|agreed| agreed.contains(fluent));
-        let wire = |fluent: &TermId| match alike.filter(|(_, roles)| roles.iter().any(|role| agrees(fluent, role))) {
-            Some((other, _)) => (*fluent, wire_of(other, *fluent)),
-            None => (*fluent, u.circuit.input()),
+        let none = Wires::new();
+        let (other, roles) = alike.unwrap_or((&none, &[]));
+        let agreed: Vec<_> = roles.iter().filter_map(|role| self.agreements.get(role)).collect();
+        let wire = |&fluent: &TermId| {
+            let agrees = agreed.iter().any(|(single, _)| single.contains(&fluent));
+            (fluent, if agrees { wire_of(other, fluent) } else { u.circuit.input() })
         };
         let state = self.fluents.iter().map(wire).collect();
         for bound in &self.bounds {
             let holds = bound.wire(&state, &mut u.circuit);
             u.require(&[holds])?;
         }
+        for &pair in agreed.iter().flat_map(|(_, pairs)| pairs) {
+            let [there, here] = [other, &state].map(|state| both(pair, state, &mut u.circuit));
+            u.require_same(Wire::TRUE, there, here)?;
+        }
         Ok(state)
     }
+}
+
+/// How a guess is put to the solver: its wire in the states of the root, and of the last copy, at one time.
+type Wiring<'a, T> = &'a dyn Fn(&T, [&Wires; 2], &mut Circuit) -> Wire;
+
+fn wires<T>(guesses: &[T], wiring: Wiring<T>, u: &mut Unrolling, time: usize) -> Vec<Wire> {
+    let states = [0, u.copies.len() - 1].map(|copy| &*u.copies[copy].states[time]);
+    guesses.iter().map(|guess| wiring(guess, states, &mut u.circuit)).collect()
 }
 
 impl Sat<'_, '_> {
     /// An unrolling that starts in any state that the invariants allow.
     pub(super) fn unrolling_anywhere(&mut self, invariants: &Rc<Invariants>) -> Result<Unrolling> {
-        let mut u = self.unrolling(&super::Belief::anything(0), self.certificate.is_some());
+        let mut u = self.unrolling(&Belief::anything(0), self.certificate.is_some());
         u.copies[0].states[0] = invariants.any_state(&mut u, None)?.into();
         (u.invariants, u.starts_initially) = (Some(invariants.clone()), u.circuit.input());
         Ok(u)
@@ -133,52 +78,95 @@ impl Sat<'_, '_> {
         Ok(Invariants { fluents, ..Invariants::default() })
     }
 
-    pub(super) fn find_invariants(&mut self, reach: &Reach, roles: &[usize]) -> Result<Invariants> {
+    /// Those of all plays, or the finer ones of the plays that are at least as long as an opening.
+    pub(super) fn find_invariants(
+        &mut self,
+        reach: &Reach,
+        roles: &[usize],
+        opening: Option<usize>,
+    ) -> Result<Invariants> {
         let mut invariants = self.no_invariants(reach)?;
-        let (inquiry, fluents) = (&mut *self.inquiry, &invariants.fluents);
+        let fluents = invariants.fluents.clone();
         self.effort.borrow_mut().spend(16 * fluents.len())?;
-        let mut guesses = guesses(fluents, &inquiry.grounder.initial_state().into_iter().collect(), inquiry.terms());
-        inquiry
-            .grounder
-            .metered(u64::MAX, &mut self.effort.borrow_mut(), |grounder| try_on_random_plays(&mut guesses, grounder))?;
-        let mut u = self.unrolling_anywhere(&Rc::new(invariants.clone()))?;
-        u.extend(0, 1, &mut self.inquiry.grounder)?;
-        let states = u.copies[0].states.clone();
-        let wires = guesses
-            .into_iter()
-            .map(|bound| ([0, 1].map(|time| bound.wire(&states[time], &mut u.circuit)), bound))
-            .collect();
-        invariants.bounds = self.inductive(&mut u, wires, "state-invariants")?;
+        let opened = opening.map(|length| self.find_in(&Belief::anything(length), Claim::TRUE));
+        let start = match opened.transpose()?.flatten() {
+            Some(point) => point.replay.state.clone(),
+            None => self.inquiry.grounder.initial_state(),
+        };
+        let mut bounds = guesses::bounds(&fluents, &start, self.inquiry.terms());
+        let mut pairs: Vec<_> = fluents.iter().map(|&fluent| [fluent; 2]).collect();
+        if opening.is_some() {
+            bounds.extend(fluents.iter().map(|&fluent| Bound::Never(fluent)));
+            pairs.extend(guesses::neighbours(&fluents, self.inquiry.terms()));
+        }
+        let try_out = |grounder: &mut _| guesses::try_on_random_plays(&mut bounds, &start, grounder);
+        self.inquiry.grounder.metered(u64::MAX, &mut self.effort.borrow_mut(), try_out)?;
+
+        let holds = |bound: &Bound, [state, _]: [&Wires; 2], circuit: &mut Circuit| bound.wire(state, circuit);
+        invariants.bounds = self.lasting(bounds, &holds, &Rc::new(invariants.clone()), None, opening)?;
+        let agree = |&pair: &Pair, states: [&Wires; 2], circuit: &mut Circuit| {
+            let [own, other] = states.map(|state| both(pair, state, circuit));
+            circuit.same(own, other)
+        };
         let of_states = Rc::new(invariants.clone());
         for &role in roles {
-            let mut u = self.unrolling_anywhere(&of_states)?;
-            u.extend(0, 1, &mut self.inquiry.grounder)?;
-            let copy = u.add_copy(0, Bond::Alike { parent: 0, roles: vec![role] }, 0)?;
-            u.extend(copy, 1, &mut self.inquiry.grounder)?;
-            let [own, other] = [0, copy].map(|copy| u.copies[copy].states.clone());
-            let agree = |&fluent: &TermId| {
-                ([0, 1].map(|t| u.circuit.same(wire_of(&own[t], fluent), wire_of(&other[t], fluent))), fluent)
-            };
-            let wires = invariants.fluents.iter().map(agree).collect();
-            let agreed = self.inductive(&mut u, wires, &format!("agreement-of-role-{}", role + 1))?;
-            invariants.agreements.insert(role, agreed.into_iter().collect());
+            let mut agreed = self.lasting(pairs.clone(), &agree, &of_states, Some(role), opening)?;
+            let single: Set<_> = agreed.iter().filter(|[a, b]| a == b).map(|pair| pair[0]).collect();
+            agreed.retain(|pair| !pair.iter().all(|fluent| single.contains(fluent)));
+            invariants.agreements.insert(role, (single, agreed));
         }
         Ok(invariants)
     }
 
-    /// The largest set of guesses that hold after a step if they all held before. Each comes with those two wires.
-    fn inductive<T>(&mut self, u: &mut Unrolling, mut guesses: Vec<([Wire; 2], T)>, name: &str) -> Result<Vec<T>> {
-        for ([_, after], _) in &guesses {
-            u.solver.encode(&u.circuit, *after)?;
+    /// The guesses, about one play or two that look alike to a role, that hold after the opening and then for good.
+    /// Without an opening, they must be known to hold at the start.
+    fn lasting<T>(
+        &mut self,
+        mut guesses: Vec<T>,
+        wiring: Wiring<T>,
+        given: &Rc<Invariants>,
+        role: Option<usize>,
+        opening: Option<usize>,
+    ) -> Result<Vec<T>> {
+        let mut name = role.map_or("state-invariants".into(), |role| format!("agreement-of-role-{}", role + 1));
+        if let Some(length) = opening {
+            let mut u = self.unrolling(&Belief::anything(0), self.certificate.is_some());
+            self.unroll(&mut u, role, length)?;
+            let (before, after) = (vec![Wire::TRUE; guesses.len()], wires(&guesses, wiring, &mut u, length));
+            guesses = self.inductive(&mut u, guesses, [before, after], &format!("{name}-at-{length}"))?;
+            name += &format!("-from-{length}");
         }
+        let mut u = self.unrolling_anywhere(given)?;
+        self.unroll(&mut u, role, 1)?;
+        let wires = [0, 1].map(|time| wires(&guesses, wiring, &mut u, time));
+        self.inductive(&mut u, guesses, wires, &name)
+    }
+
+    /// Builds some steps of the root, and of a copy that looks alike to the role if there is one.
+    fn unroll(&mut self, u: &mut Unrolling, role: Option<usize>, steps: usize) -> Result<()> {
+        u.extend(0, steps, &mut self.inquiry.grounder)?;
+        let copy = role.map_or(Ok(0), |role| u.add_copy(0, Bond::Alike { parent: 0, roles: vec![role] }, 0))?;
+        u.extend(copy, steps, &mut self.inquiry.grounder)
+    }
+
+    /// The largest set of guesses whose wires `after` are true if all their wires `before` are.
+    fn inductive<T>(
+        &mut self,
+        u: &mut Unrolling,
+        guesses: Vec<T>,
+        [before, after]: [Vec<Wire>; 2],
+        name: &str,
+    ) -> Result<Vec<T>> {
+        after.iter().try_for_each(|&wire| u.solver.encode(&u.circuit, wire).map(drop))?;
+        let mut guesses: Vec<_> = before.into_iter().zip(after).zip(guesses).collect();
         loop {
-            let broken = !u.circuit.and(guesses.iter().map(|([_, after], _)| *after));
-            let assumptions: Vec<_> = guesses.iter().map(|([before, _], _)| *before).chain([broken]).collect();
+            let broken = !u.circuit.and(guesses.iter().map(|((_, after), _)| *after));
+            let assumptions: Vec<_> = guesses.iter().map(|((before, _), _)| *before).chain([broken]).collect();
             let Some(model) = u.solve(&assumptions)? else {
                 self.certify(u, name, &assumptions)?;
                 return Ok(guesses.into_iter().map(|(_, guess)| guess).collect());
             };
-            guesses.retain(|([_, after], _)| u.solver.value(&model, *after));
+            guesses.retain(|((_, after), _)| u.solver.value(&model, *after));
         }
     }
 }

@@ -8,6 +8,7 @@ mod certificate;
 mod common;
 mod encode;
 mod following;
+mod guesses;
 mod induction;
 mod invariants;
 mod refine;
@@ -89,12 +90,16 @@ pub(crate) struct Sat<'a, 'g> {
     unrollings: Vec<(Belief, Unrolling)>,
     /// The unrollings of what was believed at earlier steps of a match.
     earlier: Vec<(Belief, Unrolling)>,
+    /// Whether the root has taken a step of a match, so that more are to be expected.
+    is_following: bool,
     points: Map<Play, Point>,
     /// The point that the grounder was last set to, and its generation then.
     entered: Option<(Point, u64)>,
     found: Map<(Belief, Claim), Option<Point>>,
     components: Map<(Belief, Vec<usize>, Claim), Component>,
     invariants: Option<Rc<Invariants>>,
+    /// The opening after which the finer invariants have turned out not to be enough.
+    fruitless_opening: Option<usize>,
     /// The effort to spend on the game's reach before a quantifier takes the atoms of all plays instead.
     reach_effort: u64,
     /// The goal that the last search found no model for.
@@ -119,11 +124,13 @@ impl<'a, 'g> Sat<'a, 'g> {
             roots: Roots::Lent,
             unrollings,
             earlier,
+            is_following: false,
             points,
             entered,
             found,
             components,
             invariants,
+            fruitless_opening: None,
             reach_effort,
             refuted,
             certificate,

@@ -21,12 +21,16 @@ impl Sat<'_, '_> {
     pub(super) fn search(&mut self, u: &mut Unrolling, claim: Claim) -> Result<Option<Play>> {
         let at = Moment { copy: 0, time: u.depth() };
         u.encoding.horizon = u.encoding.horizon.max(FIRST_HORIZON);
+        let mut lead = u.leads.take(claim);
         'horizons: while u.encoding.horizon <= LAST_HORIZON {
             let goal = self.encode(u, at, claim)?;
             loop {
                 let certain: Vec<_> = std::iter::once(goal).chain(u.encoding.beyond.map(|beyond| !beyond)).collect();
-                match u.solve(&certain)? {
+                match u.solve_near(&certain, &mut lead)? {
                     Some(model) if self.keeps_promises(u, &model, goal)? => {
+                        if self.is_following {
+                            u.note_lead(claim, &model);
+                        }
                         return self.harvest(u, &model, claim).map(Some);
                     }
                     Some(_) => {}

@@ -2,8 +2,8 @@
 //! influence is encoded. A loop gets its completion at once, and its loop formulas (Lin and Zhao, 2004) as models
 //! call for them.
 //!
-//! CaDiCaL aborts the process if a value is read when it has no model. Here values are only ever copied out right
-//! after it has found one.
+//! CaDiCaL aborts the process if a value is read when it has no model, or a failed assumption when it has one. Here
+//! both are only ever read right after the search that gives them.
 
 use std::cell::RefCell;
 use std::rc::Rc;
@@ -11,6 +11,9 @@ use std::rc::Rc;
 use crate::budget::Meter;
 use crate::circuit::{Circuit, Node, Wire};
 use crate::error::Limit;
+
+/// How often a lead is cut down before it is given up.
+const REPAIRS: usize = 8;
 
 /// The meter of one engine, which all its solvers report to.
 pub(crate) type Effort = Rc<RefCell<Meter>>;
@@ -210,6 +213,30 @@ impl Solver {
                 Err(self.cadical.get_callbacks().and_then(|interrupt| interrupt.limit.take()).unwrap_or(Limit::Effort))
             }
         }
+    }
+
+    /// A stable model of the assumptions, with as much of `lead` as it finds room for after a few tries. What stood in the way is taken out.
+    pub fn solve_near(
+        &mut self,
+        circuit: &mut Circuit,
+        assumptions: &[Wire],
+        lead: &mut Vec<Wire>,
+    ) -> Result<Option<Model>, Limit> {
+        for _ in 0..REPAIRS {
+            if lead.is_empty() {
+                break;
+            }
+            if let Some(model) = self.solve(circuit, &[assumptions, lead].concat())? {
+                return Ok(Some(model));
+            }
+            let before = lead.len();
+            lead.retain(|&wire| !self.cadical.failed(self.literal(wire)));
+            if lead.len() == before {
+                return Ok(None);
+            }
+        }
+        lead.clear();
+        self.solve(circuit, assumptions)
     }
 
     /// A stable model in which the assumptions hold.

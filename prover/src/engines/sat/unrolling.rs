@@ -3,6 +3,7 @@
 use std::rc::Rc;
 
 use super::encode::Encoding;
+use super::following::Leads;
 use super::invariants::Invariants;
 use super::solver::{Effort, Model, Solver};
 use crate::budget::{Budget, Meter};
@@ -57,6 +58,7 @@ pub(super) struct Unrolling {
     /// The root is the first.
     pub copies: Vec<Copy>,
     pub encoding: Encoding,
+    pub leads: Leads,
     /// For induction: the copies start in any states that these allow, and not in the initial one.
     pub invariants: Option<Rc<Invariants>>,
     /// That the first state is the initial situation.
@@ -78,6 +80,7 @@ impl Unrolling {
             solver: Solver::new(effort, logged),
             copies: vec![root],
             encoding: Encoding::default(),
+            leads: Leads::default(),
             invariants: None,
             starts_initially: Wire::TRUE,
             is_void: false,
@@ -101,7 +104,8 @@ impl Unrolling {
     }
 
     pub fn hold(&mut self) -> Result<()> {
-        Ok(self.meter.hold(2 * self.circuit.bytes() + self.solver.bytes() + self.encoding.bytes())?)
+        let notes = self.encoding.bytes() + self.leads.bytes();
+        Ok(self.meter.hold(2 * self.circuit.bytes() + self.solver.bytes() + notes)?)
     }
 
     /// Adds a clause. Returns whether that has taught the circuit something.
@@ -126,10 +130,15 @@ impl Unrolling {
     }
 
     pub fn solve(&mut self, assumptions: &[Wire]) -> Result<Option<Model>> {
+        self.solve_near(assumptions, &mut Vec::new())
+    }
+
+    /// `lead` has moves to try first.
+    pub fn solve_near(&mut self, assumptions: &[Wire], lead: &mut Vec<Wire>) -> Result<Option<Model>> {
         if self.is_void || assumptions.contains(&Wire::FALSE) {
             return Ok(None);
         }
-        let model = self.solver.solve(&mut self.circuit, assumptions)?;
+        let model = self.solver.solve_near(&mut self.circuit, assumptions, lead)?;
         self.hold()?;
         Ok(model)
     }
