@@ -1,13 +1,17 @@
 //! What the fuzz targets share.
 
+#![allow(clippy::unwrap_used, reason = "a panic is how a fuzz target reports")]
+
 use std::sync::LazyLock;
 use std::time::Duration;
 
 use ken_prover::{Budget, Error, Game};
 
+/// The game that formulas and moves are read against.
 pub static GAME: LazyLock<Game> =
     LazyLock::new(|| Game::compile(include_bytes!("../games/monty-hall.kif"), &Budget::default()).unwrap());
 
+/// So little that no input holds the fuzzer up.
 pub fn budget() -> Budget {
     Budget::new(Some(Duration::from_millis(50)), 64 << 20)
 }

@@ -1,8 +1,10 @@
 """These tests use the `ken` binary with other programs. KEN names it; the default is the release build."""
 
 import os
+import re
 import subprocess
 import threading
+import time
 from pathlib import Path
 
 import pytest
@@ -27,6 +29,14 @@ class Server:
         self.address = self.log[0].split("://")[1].split('"')[0].strip()
         self.reader = threading.Thread(target=lambda: self.log.extend(self.process.stderr))
         self.reader.start()
+
+    def logged(self, pattern):
+        """Lines reach the log a moment after the event."""
+        for _ in range(500):
+            if found := re.search(pattern, "".join(self.log)):
+                return found[0]
+            time.sleep(0.01)
+        raise AssertionError(f"{pattern} is not in the log")
 
     def kill(self):
         self.process.kill()

@@ -52,7 +52,7 @@ def test_logs_metrics_and_sigterm_and_that_no_token_is_logged(serve):
     with pytest.raises(ken.KenError, match="bearer token"):
         ken.Client(server.address, token="wrong-token").builtin("monty-hall").state()
 
-    url = re.search(r"http://\S+/metrics", "".join(server.log))[0]
+    url = server.logged(r"http://\S+/metrics")
     with pytest.raises(urllib.error.HTTPError, match="401"):
         urllib.request.urlopen(url)
     scraped = urllib.request.urlopen(urllib.request.Request(url, headers={"Authorization": "Bearer right-token"}))

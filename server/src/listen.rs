@@ -7,8 +7,10 @@ use std::time::Duration;
 use axum::extract::State;
 use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
+use futures_util::future::BoxFuture;
 use ken_proto::ken_service_server::KenServiceServer;
 use tokio::net::TcpListener;
+use tokio::sync::oneshot;
 use tonic::service::Routes;
 use tonic::transport::server::TcpIncoming;
 use tonic_health::ServingStatus;
@@ -117,7 +119,22 @@ impl Server {
     }
 
     /// Serves until `stop` is ready. It then takes no more calls, sends matches elsewhere, and lets the rest finish.
-    pub async fn run(mut self, stop: impl Future<Output = ()>) -> Result<(), ServeError> {
+    pub async fn run(self, stop: impl Future<Output = ()>) -> Result<(), ServeError> {
+        let (sender, stopped) = oneshot::channel();
+        let mut serving = self.boxed(stopped);
+        tokio::select! {
+            served = &mut serving => return served,
+            () = stop => sender.send(()).unwrap_or_default(),
+        }
+        serving.await
+    }
+
+    /// With no generic part, the whole transport is compiled in this crate and at its level of optimisation.
+    fn boxed(self, stop: oneshot::Receiver<()>) -> BoxFuture<'static, Result<(), ServeError>> {
+        Box::pin(self.serve(stop))
+    }
+
+    async fn serve(mut self, stop: oneshot::Receiver<()>) -> Result<(), ServeError> {
         let (reporter, health) = tonic_health::server::health_reporter();
         reporter.set_serving::<KenServiceServer<Service>>().await;
         let reflection = || {
@@ -133,7 +150,7 @@ impl Server {
         let routes = routes.layer(axum::middleware::from_fn_with_state(self.gate.clone(), gate::admit));
         let routes = Routes::from(self.web_hosts.into_iter().fold(routes, web::around));
         let stopping = async {
-            stop.await;
+            let _ = stop.await;
             tracing::info!("draining");
             for name in ["", ken_proto::ken_service_server::SERVICE_NAME] {
                 reporter.set_service_status(name, ServingStatus::NotServing).await;

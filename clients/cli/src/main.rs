@@ -4,6 +4,7 @@ mod arguments;
 mod commands;
 mod diagnostics;
 mod evidence;
+mod log;
 mod report;
 mod secrets;
 mod session;

@@ -120,7 +120,11 @@ fn induction_after_an_opening_agrees_with_search() {
             let formula = format!("late -> ({claim})");
             let (mut options, budget) = (ProofOptions::default(), Budget::new(None, 64 << 20));
             options.certificate = true;
-            let give_up = |cleared| (cleared == 8).then(|| budget.cancel()).unwrap_or_default();
+            let give_up = |cleared| {
+                if cleared == 8 {
+                    budget.cancel()
+                }
+            };
             let proof = case.game.prove(&formula, &options, &budget, give_up).unwrap();
             refuted += usize::from(matches!(proof.verdict, ProofVerdict::Refuted(_)));
             if matches!(proof.verdict, ProofVerdict::Holds(_)) {

@@ -1,12 +1,14 @@
 //! `ken serve`.
 
 use std::io::IsTerminal;
+use std::sync::Arc;
 
 use ken_server::{Config, Security, ServeError, Server, Service, Tls};
 use serde_json::json;
 use tracing_subscriber::prelude::*;
 
 use crate::arguments::{Options, Serve};
+use crate::log;
 use crate::report::{Problem, Report, Status};
 use crate::secrets::{optional_file, tokens};
 
@@ -67,7 +69,8 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
     let ours = tracing_subscriber::filter::Targets::new()
         .with_target("ken", arguments.log_level)
         .with_default(tracing::Level::WARN.min(arguments.log_level));
-    let log = tracing_subscriber::fmt::layer().with_writer(std::io::stderr).log_internal_errors(false);
+    let (lines, _writer) = log::open().map_err(|error| Problem::Unavailable(format!("cannot start: {error}")))?;
+    let log = tracing_subscriber::fmt::layer().with_writer(Arc::new(lines)).log_internal_errors(false);
     let log = if arguments.log_json {
         log.json().flatten_event(true).with_span_list(false).boxed()
     } else {

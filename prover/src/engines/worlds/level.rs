@@ -1,5 +1,7 @@
 //! The worlds after some number of steps, and axiom (9), which leads to the next ones.
 
+use std::rc::Rc;
+
 use num_bigint::BigUint;
 use num_integer::Integer;
 
@@ -41,7 +43,7 @@ pub(super) struct Sheet {
     arrivals: Vec<Arrival>,
     /// The states that led here, sorted, and their transitions.
     origins: Vec<u32>,
-    pub transitions: Transitions,
+    pub transitions: Rc<Transitions>,
 }
 
 pub(super) struct Level {
@@ -102,7 +104,7 @@ impl Sheet {
             + self.beliefs.bytes()
             + self.keys.bytes()
             + lists
-            + self.transitions.bytes()
+            + self.transitions.bytes() / Rc::strong_count(&self.transitions)
             + size_of::<Self>()
     }
 }
@@ -132,8 +134,20 @@ impl Worlds<'_, '_> {
         let mut next = Level { sheets: self.layers.links.iter().map(|_| Sheet::default()).collect() };
         next.sheets[0].keys.intern(&[0]);
         let before = self.states.held;
+        let mut demands = Vec::new();
         for layer in 0..next.sheets.len() {
-            self.expand(layer, &mut next.sheets[layer], filter)?;
+            let demand = self.demand(layer, &mut next.sheets[layer], filter);
+            // What a role believes on its own view is the root again.
+            let origins = &next.sheets[layer].origins;
+            let twin =
+                next.sheets.iter().zip(&demands).find(|(other, its)| **its == demand && other.origins == *origins);
+            next.sheets[layer].transitions = match twin {
+                Some((other, _)) => other.transitions.clone(),
+                None => {
+                    self.states.expand(origins, demand.clone(), &mut self.inquiry.grounder, &mut self.meter)?.into()
+                }
+            };
+            demands.push(demand);
             self.distribute(layer, &mut next, filter, before)?;
         }
         for layer in (0..next.sheets.len()).rev() {
@@ -144,8 +158,8 @@ impl Worlds<'_, '_> {
         Ok(())
     }
 
-    /// Finds the transitions of the worlds in the beliefs that a layer has been asked for.
-    fn expand(&mut self, layer: usize, sheet: &mut Sheet, filter: Filter) -> Result<()> {
+    /// Notes the states in the beliefs that a layer has been asked for, and returns which of their transitions it needs.
+    fn demand(&self, layer: usize, sheet: &mut Sheet, filter: Filter) -> Demand {
         let (old, Layers { groups, links }) = (&self.levels[self.levels.len() - 1].sheets[layer], &self.layers);
         let is_component = self.layers.is_component(layer);
         let own = match filter {
@@ -174,8 +188,7 @@ impl Worlds<'_, '_> {
         let asked = distinct(sheet.keys.iter().map(|key| key[0]));
         let members = asked.iter().flat_map(|&belief| old.members(belief)).map(|&world| old.state_of(world));
         sheet.origins = if is_component { old.states() } else { distinct(members) };
-        sheet.transitions = self.states.expand(&sheet.origins, demand, &mut self.inquiry.grounder, &mut self.meter)?;
-        Ok(())
+        demand
     }
 
     /// Axiom (9): a transition from a member of a belief puts its result into the belief for what it shows.

@@ -17,6 +17,7 @@ use crate::rules::{Relation, TermId};
 const BATCH: usize = 1 << 16;
 
 /// Which transitions are wanted, and what about them.
+#[derive(Clone, PartialEq)]
 pub(crate) struct Demand {
     /// For each role, the only moves of interest, if not all are.
     pub moves: Vec<Option<Set<TermId>>>,
