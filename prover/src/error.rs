@@ -63,3 +63,11 @@ impl From<Diagnostic> for Error {
         Self::Input(vec![diagnostic])
     }
 }
+
+/// For an attempt at a short cut: it has found nothing if it ran into a limit that the long way may stay within.
+pub(crate) fn or_give_up<T>(attempt: Result<Option<T>>) -> Result<Option<T>> {
+    match attempt {
+        Err(Error::Unknown(Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize)) => Ok(None),
+        other => other,
+    }
+}

@@ -9,7 +9,7 @@ use crate::engines::Deepening;
 use crate::engines::sat::Sat;
 use crate::engines::strategy::Strategy;
 use crate::engines::worlds::Worlds;
-use crate::error::{Limit, Result};
+use crate::error::{Limit, Result, or_give_up};
 use crate::query::{Claim, Inquiry};
 
 /// Something that an author wants of a game.
@@ -170,7 +170,10 @@ fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
         |method, effort| match method {
             Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
             Method::Strategy => longest(&mut Strategy::new(inquiry, Claim::TRUE)?, |_| Ok(None)),
-            _ => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
+            _ => match or_give_up(Sat::new(inquiry, effort.saturating_mul(8), false).plain_bound())? {
+                Some(bound) => Ok(Ok(bound)),
+                None => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
+            },
         },
     )?;
     Ok(match found {

@@ -47,11 +47,27 @@ pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
 }
 
 /// Weighs the marks of prefix and of infix syntax outside comments. With none of either, the first character decides.
+/// A name may hold a mark of the other syntax: any name in KIF, and a quoted one in the others.
 fn is_kif(text: &str) -> bool {
-    let code = || text.lines().map(|line| line.split([';', '%']).next().unwrap_or(line));
-    let count = |marks: &[&str]| -> usize {
-        code().take(2000).map(|line| marks.iter().map(|mark| line.matches(mark).count()).sum::<usize>()).sum()
+    let count = |marks: &[&str], ends: &[char]| -> usize {
+        let code = text.lines().take(2000).map(|line| line.split(ends).next().unwrap_or(line));
+        code.map(|line| marks.iter().map(|mark| line.matches(mark).count()).sum::<usize>()).sum()
     };
-    let (prefix, infix) = (count(&["(<=", "(role ", "(ROLE "]), count(&[":-", "role(", ")."]));
-    if prefix == infix { text.trim_start().starts_with(['(', ';']) } else { prefix > infix }
+    let prefix = count(&["(<=", "(role ", "(ROLE "], &[';', '%', '\'']);
+    let infix = count(&[":-", "role(", ")."], &[';', '%']);
+    if prefix == infix { text.trim_start().starts_with(['(', ';']) } else { prefix > infix || is_only_lists(text) }
+}
+
+/// Whether nothing stands outside parentheses, and those are not just one pair around the whole file.
+fn is_only_lists(text: &str) -> bool {
+    let (mut depth, mut lists) = (0usize, 0);
+    for c in text.lines().flat_map(|line| line.chars().take_while(|&c| c != ';')) {
+        match c {
+            '(' => (depth, lists) = (depth + 1, lists + usize::from(depth == 0)),
+            ')' if depth > 0 => depth -= 1,
+            _ if depth == 0 && !c.is_whitespace() => return false,
+            _ => {}
+        }
+    }
+    depth == 0 && (lists > 1 || text.trim_start().starts_with("(role "))
 }

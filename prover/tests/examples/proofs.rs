@@ -104,3 +104,24 @@ fn after_a_deal_a_player_knows_its_own_cards_for_ever() {
     let proof = prove(&game, formula, None, &Budget::new(Some(std::time::Duration::from_secs(20)), 1 << 30));
     assert!(matches!(proof.verdict, ProofVerdict::Holds(Argument::Induction { steps: 1, .. })), "{proof:?}");
 }
+
+#[test]
+fn a_game_that_counts_its_steps_ends_though_its_long_plays_are_hard_to_rule_out() {
+    // Thirty birds do not fit into 29 holes, which no solver shows in a lifetime. The count alone shows a bound.
+    let facts: String = (0..40).map(|n| format!("succ({n}, {}). ", n + 1)).collect();
+    let holes: String = (1..30).map(|n| format!("hole({n}). ")).collect();
+    let game = game(&format!(
+        "role(a). init(step(0)). {facts} {holes} terminal :- true(step(40)).
+         legal(a, fill(H)) :- hole(H), not true(full(H)). next(step(N)) :- true(step(M)), succ(M, N).
+         next(full(H)) :- true(full(H)). next(full(H)) :- does(a, fill(H))."
+    ));
+    let (budget, mut reason) = (Budget::new(Some(std::time::Duration::from_secs(60)), 1 << 30), String::new());
+    let watch = |checks: &[ken_prover::Check]| {
+        if let Some(ends) = checks.iter().find(|c| c.property == Property::Ends && c.outcome == Outcome::Holds) {
+            reason.clone_from(&ends.reason);
+            budget.cancel();
+        }
+    };
+    game.watch_lint(&budget, watch).unwrap();
+    assert_eq!(reason, "No play is longer than 40 steps.");
+}

@@ -205,3 +205,15 @@ fn kif_that_starts_with_a_plain_fact_reads_back() {
         .export(ken_prover::GameFormat::Rules(ken_prover::Syntax::Kif), &Budget::default());
     assert!(crate::holds(&crate::game(&export.unwrap().text), "sunny", ""));
 }
+
+#[test]
+fn a_name_may_hold_the_marks_of_another_syntax() {
+    for (rules, fluent) in [
+        ("(role a) (init :-) (next :-)", "':-'"),
+        ("; a comment\n(role a)\n(init :-:-)", "':-:-'"),
+        ("role(a). init('(<= (<= (<= (<= (<=').", "'(<= (<= (<= (<= (<='"),
+        ("(role(a). init(p). legal(a, go) :- true(p).)", "p"),
+    ] {
+        assert_eq!(game(rules).state("", &Budget::default()).unwrap().fluents, [fluent], "{rules}");
+    }
+}

@@ -8,7 +8,7 @@ use super::encode::Moment;
 use super::invariants::Invariants;
 use super::unrolling::{Bond, Step, Unrolling};
 use crate::circuit::{Reach, Wire};
-use crate::error::{Error, Limit, Result};
+use crate::error::{Result, or_give_up};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Statement};
 use crate::rules::Terms;
@@ -78,10 +78,7 @@ impl Sat<'_, '_> {
         let result = reach.and_then(|reach| reach.map_or(Ok(None), |reach| attempt(self, &reach)));
         self.allow(remaining.saturating_sub(self.effort() - before));
         self.reach_effort = Reach::QUICK;
-        match result {
-            Err(Error::Unknown(Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize)) => Ok(None),
-            other => other,
-        }
+        or_give_up(result)
     }
 
     fn induction_step(&mut self, claim: Claim, steps: usize, invariants: &Rc<Invariants>) -> Result<Option<Induction>> {

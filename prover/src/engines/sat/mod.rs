@@ -7,12 +7,13 @@ mod any_state;
 mod certificate;
 mod common;
 mod encode;
+mod ending;
 mod following;
 mod guesses;
 mod induction;
 mod invariants;
 mod refine;
-mod repetition;
+
 mod solver;
 mod step;
 mod unrolling;

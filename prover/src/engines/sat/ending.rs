@@ -1,10 +1,29 @@
-//! Finds a play that comes back to a state, and so can go on for ever.
+//! Whether play can go on for ever: not if the rules count the steps, but if a play comes back to a state.
 
 use super::{Sat, unrolling};
+use crate::circuit::Wire;
 use crate::error::{Error, Result};
+use crate::interner::Interner;
 use crate::query::Play;
 
 impl Sat<'_, '_> {
+    /// A length that no play exceeds, if that shows without any search. Most games count their steps, and a long play
+    /// can be hard to find. It gives up when the fluents that must hold, and those that may, are as they were before.
+    pub fn plain_bound(&mut self) -> Result<Option<usize>> {
+        let mut outlines = Interner::default();
+        self.with_all(|sat, u| {
+            while !u.is_void {
+                let state = u.simplified(&u.copies[0].states[u.depth()]);
+                let outline: Vec<_> = state.iter().map(|&(fluent, wire)| (fluent, wire == Wire::TRUE)).collect();
+                if (outlines.intern(&outline) as usize) < u.depth() {
+                    return Ok(None);
+                }
+                u.extend(0, u.depth() + 1, &mut sat.inquiry.grounder)?;
+            }
+            Ok(u.depth().checked_sub(1))
+        })
+    }
+
     /// A play of the root's length whose last state is an earlier one, and after how many steps that was.
     pub fn repetition(&mut self) -> Result<Option<(Play, usize)>> {
         let play = self.with_all(|_, u| {
