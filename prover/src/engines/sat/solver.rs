@@ -215,7 +215,8 @@ impl Solver {
         }
     }
 
-    /// A stable model of the assumptions, with as much of `lead` as it finds room for after a few tries. What stood in the way is taken out.
+    /// A stable model of the assumptions, with as much of `lead` as it finds room for after a few tries. What
+    /// stood in the way is taken out.
     pub fn solve_near(
         &mut self,
         circuit: &mut Circuit,
