@@ -157,6 +157,10 @@ impl Meter {
         Self { budget: budget.clone(), steps: 0, next_poll: 0, allowance: u64::MAX, held: 0 }
     }
 
+    pub fn budget(&self) -> &Budget {
+        &self.budget
+    }
+
     /// Another meter on the same budget.
     pub fn sibling(&self) -> Self {
         Self::new(&self.budget)

@@ -53,6 +53,9 @@ pub enum Limit {
     /// A formula that was to be written out is larger than one that can be read.
     #[error("the result is too large to write out as a formula")]
     FormulaSize,
+    /// The engine works on many states at once, and the arithmetic overflows for some combination of their values.
+    #[error("the arithmetic overflows for some values that this engine cannot rule out")]
+    Overflow,
     /// The engine cannot answer this kind of question.
     #[error("{0}")]
     Unsupported(&'static str),
@@ -67,7 +70,9 @@ impl From<Diagnostic> for Error {
 /// For an attempt at a short cut: it has found nothing if it ran into a limit that the long way may stay within.
 pub(crate) fn or_give_up<T>(attempt: Result<Option<T>>) -> Result<Option<T>> {
     match attempt {
-        Err(Error::Unknown(Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize)) => Ok(None),
+        Err(Error::Unknown(
+            Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize | Limit::Overflow,
+        )) => Ok(None),
         other => other,
     }
 }

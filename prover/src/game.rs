@@ -12,7 +12,7 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
 use crate::export::{self, Export, GameFormat, TheoryFormat};
 use crate::query::{Conduct, Follower, Inquiry};
-use crate::rules::{Dialect, Rules};
+use crate::rules::{Dialect, Rules, is_slip};
 use crate::theory::{Axiom, Theory};
 
 /// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
@@ -46,15 +46,15 @@ impl Game {
         Self { grounding: self.grounding.clone(), warnings: self.warnings.clone(), conduct }
     }
 
-    /// Where the rules bend the definition of GDL-II, and how they are read there.
+    /// Where the rules bend the definition of GDL-II, and how they are read there; and where they are hardly meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
-    /// Fails, with the warnings as errors, if the rules need any lenient reading.
+    /// Fails, with those warnings as errors, if the rules need any lenient reading.
     pub fn check_strictly(&self) -> Result<()> {
-        let errors: Vec<_> =
-            self.warnings.iter().map(|w| Diagnostic { severity: Severity::Error, ..w.clone() }).collect();
+        let lenient = self.warnings.iter().filter(|warning| !is_slip(warning.code));
+        let errors: Vec<_> = lenient.map(|w| Diagnostic { severity: Severity::Error, ..w.clone() }).collect();
         if errors.is_empty() { Ok(()) } else { Err(Error::Input(errors)) }
     }
 

@@ -14,7 +14,7 @@
 //! ```
 //!
 //! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`,
-//! `query`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
+//! `query`, `checker`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
 //! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
@@ -22,8 +22,10 @@ mod diagnostic;
 mod error;
 mod graph;
 mod interner;
+mod kripke;
 
 mod answer;
+mod checker;
 mod circuit;
 mod engines;
 mod export;

@@ -75,7 +75,7 @@ pub(crate) fn unknown(limit: Limit) -> api::Unknown {
         Limit::TermDepth(_) => (api::Limit::TermDepth, ""),
         Limit::GroundSize => (api::Limit::GroundSize, ""),
         Limit::FormulaSize => (api::Limit::FormulaSize, ""),
-        Limit::Unsupported(_) => (api::Limit::Unsupported, ""),
+        Limit::Unsupported(_) | Limit::Overflow => (api::Limit::Unsupported, ""),
         _ => (api::Limit::Unspecified, ""),
     };
     api::Unknown { limit: kind.into(), message: limit.to_string(), flag: flag.into() }

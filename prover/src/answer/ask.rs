@@ -84,11 +84,11 @@ pub(crate) fn ask(inquiry: &mut Inquiry, formula: &str, at: At, engine: Engine) 
     let mut question = inquiry.question(formula)?;
     let found = or_limit(match at {
         At::After(moves) => inquiry.play(moves).and_then(|(play, replay)| {
-            inquiry.warn_of_impossible(&mut question, &replay.state)?;
+            inquiry.warn_of_slips(&mut question, &replay.state)?;
             find(inquiry, &question, Root::Play(&play), engine)
         }),
         At::View { role, view } => inquiry.view(role, view).and_then(|view| {
-            inquiry.warn_of_impossible(&mut question, &[])?;
+            inquiry.warn_of_slips(&mut question, &[])?;
             find(inquiry, &question, Root::View(&view), engine)
         }),
     })?;
@@ -135,15 +135,17 @@ pub(super) fn find(
             Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
             Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
             Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
-            Method::Strategy => {
-                let mut engine = Strategy::new(inquiry, question.claim)?.at(root)?;
-                let finding = decide(&mut engine, question, root)?;
-                let holds = if question.free.is_empty() { engine.find(question.claim)? } else { None };
-                let plan = holds.map(|point| engine.plan(&point, question.claim)).transpose()?.flatten();
-                Ok(Finding { strategy: plan.map(|plan| StrategyTable::new(&plan, engine.inquiry())), ..finding })
-            }
+            Method::Strategy => by_strategy(inquiry, question, root, effort),
         },
     )
+}
+
+pub(super) fn by_strategy(inquiry: &mut Inquiry, question: &Question, root: Root, effort: u64) -> Result<Finding> {
+    let mut engine = Strategy::for_turn(inquiry, question.claim, effort)?.at(root)?;
+    let finding = decide(&mut engine, question, root)?;
+    let holds = if question.free.is_empty() { engine.find(question.claim)? } else { None };
+    let plan = holds.map(|point| engine.plan(&point, question.claim)).transpose()?.flatten();
+    Ok(Finding { strategy: plan.map(|plan| StrategyTable::new(&plan, engine.inquiry())), ..finding })
 }
 
 /// Situations, each with whether the claim holds in it.
@@ -161,7 +163,23 @@ fn both_ways<'g, O: Oracle<'g>>(oracle: &mut O, claim: Claim, root: Root) -> Res
     })
 }
 
+/// Fails if the arithmetic of the question has been found to overflow in a situation of the root.
+pub(super) fn check_arithmetic<'g>(oracle: &mut impl Oracle<'g>, question: &Question) -> Result<()> {
+    let overflows = oracle.inquiry().overflow_condition();
+    if overflows != Claim::FALSE && oracle.find(overflows)?.is_some() {
+        Err(question.overflow().into())
+    } else {
+        Ok(())
+    }
+}
+
 pub(super) fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
+    oracle.inquiry().forget_overflows();
+    let finding = evaluate(oracle, question, root)?;
+    check_arithmetic(oracle, question).map(|()| finding)
+}
+
+fn evaluate<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
     if question.free.is_empty() {
         let (verdict, situations) = both_ways(oracle, question.claim, root)?;
         let explain =

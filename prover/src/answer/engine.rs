@@ -37,6 +37,8 @@ const SHORT_TURN: u64 = 4_000_000;
 const LONG_TURN: u64 = 128_000_000;
 /// How many times as long each round is as the one before.
 const GROWTH: u64 = 8;
+/// The steps of the strategy engine's first turn, which are enough for a game with a few hundred states.
+const FIRST_SURVEY: u64 = 100_000;
 
 /// The order and the lengths of the engines' turns.
 pub(super) struct Turns {
@@ -45,6 +47,8 @@ pub(super) struct Turns {
     pub needs_refinement: bool,
     /// The length of the play or view, if one is given.
     pub steps: usize,
+    /// Whether the answer may hang on plays without end. Only the strategy engine can tell that such plays go round.
+    pub is_unbounded: bool,
 }
 
 impl Turns {
@@ -54,6 +58,7 @@ impl Turns {
             opening: if claims.is_modal(sought) { opening } else { 16 * opening },
             needs_refinement: claims.doubts(!sought),
             steps: 0,
+            is_unbounded: claims.parts(sought).into_iter().any(|part| claims.horizon(part).is_none()),
         }
     }
 
@@ -71,10 +76,29 @@ impl Turns {
         // On a long play, a turn of the usual length would end before the solver had got through it.
         let first = first.saturating_mul((1 + self.steps as u64 / 100).saturating_pow(2));
         let rounds = std::iter::successors(Some(first), |steps| Some(steps.saturating_mul(GROWTH)));
-        Some((Method::Worlds, self.opening))
-            .filter(|_| self.opening > 0)
+        let round = |steps: u64| {
+            [
+                (Method::Sat, steps),
+                (Method::Worlds, steps.saturating_mul(2)),
+                (Method::Strategy, steps.max(LONG_TURN) / GROWTH),
+            ]
+        };
+        let is_unbounded = self.is_unbounded;
+        [(Method::Worlds, self.opening), (Method::Strategy, FIRST_SURVEY)]
             .into_iter()
-            .chain(rounds.flat_map(|steps| [(Method::Sat, steps), (Method::Worlds, steps.saturating_mul(2))]))
+            .chain(rounds.flat_map(round))
+            .filter(move |&(method, steps)| steps > 0 && (is_unbounded || method != Method::Strategy))
+    }
+}
+
+impl Method {
+    fn engine(self) -> Engine {
+        match self {
+            Self::Worlds => Engine::Worlds,
+            Self::Sat => Engine::Sat,
+            Self::Regression => Engine::Regression,
+            Self::Strategy => Engine::Strategy,
+        }
     }
 }
 
@@ -96,35 +120,47 @@ impl Engine {
     /// The engines take turns rather than race, and turns are counted in steps rather than time. So a question gets the
     /// same evidence in every run, and takes one core.
     pub(super) fn run<T>(self, turns: &Turns, mut attempt: impl FnMut(Method, u64) -> Result<T>) -> Result<(T, Self)> {
-        let mut given_up = match self {
+        let mut left = match self {
+            Self::Auto if turns.is_unbounded => vec![Method::Worlds, Method::Sat, Method::Strategy],
+            Self::Auto => vec![Method::Worlds, Method::Sat],
+            Self::Worlds => return attempt(Method::Worlds, u64::MAX).map(|found| (found, self)),
+            Self::Sat => return attempt(Method::Sat, u64::MAX).map(|found| (found, self)),
             Self::Regression => return attempt(Method::Regression, u64::MAX).map(|found| (found, self)),
             Self::Strategy => return attempt(Method::Strategy, u64::MAX).map(|found| (found, self)),
             Self::Diagrams => return Err(Limit::Unsupported("the diagram engine gives only odds").into()),
-            Self::Auto => None,
-            Self::Worlds => Some((Method::Sat, None)),
-            Self::Sat => Some((Method::Worlds, None)),
         };
+        let mut try_turn = |method: Method, effort: u64| match attempt(method, effort) {
+            Err(Error::Unknown(limit)) if !matches!(limit, Limit::Time(_) | Limit::Cancelled) => {
+                tracing::debug!(?method, effort, %limit, "gave up");
+                Ok(Err(limit))
+            }
+            other => other.map(|found| Ok((found, method.engine()))),
+        };
+        let mut reason = Limit::Effort;
         for (method, effort) in turns.iter() {
-            if given_up.is_some_and(|(other, _)| other == method) {
+            if !left.contains(&method) {
                 continue;
             }
-            let limit = match attempt(method, if given_up.is_some() { u64::MAX } else { effort }) {
-                Err(Error::Unknown(limit)) if !matches!(limit, Limit::Time(_) | Limit::Cancelled) => limit,
-                other => {
-                    return other.map(|found| (found, if method == Method::Sat { Self::Sat } else { Self::Worlds }));
-                }
+            let limit = match try_turn(method, if left == [method] { u64::MAX } else { effort })? {
+                Ok(found) => return Ok(found),
+                Err(limit) => limit,
             };
-            tracing::debug!(?method, effort, %limit, "gave up");
-            match (given_up, limit) {
-                (None, Limit::Effort) => {}
-                (None, _) => given_up = Some((method, Some(limit))),
-                // That one engine cannot do this kind of thing is not the reason if the other can.
-                (Some((_, Some(earlier))), Limit::Unsupported(_)) if method == Method::Worlds => {
-                    return Err(earlier.into());
-                }
-                (Some(_), _) => return Err(limit.into()),
+            // With the worlds engine out, the solver does not start over again and again for the strategy engine's sake.
+            let is_in_the_way = method == Method::Strategy && effort > FIRST_SURVEY && !left.contains(&Method::Worlds);
+            if limit != Limit::Effort || left == [method] || is_in_the_way {
+                left.retain(|&other| other != method);
+            }
+            // That one engine cannot do this kind of thing is not the reason if another can.
+            let is_beside_the_point = method == Method::Worlds && matches!(limit, Limit::Unsupported(_));
+            if method != Method::Strategy && limit != Limit::Effort && (reason == Limit::Effort || !is_beside_the_point)
+            {
+                reason = limit;
+            }
+            if left.iter().all(|&other| other == Method::Strategy) {
+                break;
             }
         }
-        Err(Limit::Effort.into())
+        // The strategy engine is seldom the quickest, but it takes every formula.
+        try_turn(Method::Strategy, u64::MAX)?.map_err(|_| reason.into())
     }
 }

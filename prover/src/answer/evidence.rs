@@ -1,11 +1,11 @@
-//! The plays that show a verdict. Each is replayed through the rules before it is returned.
+//! The plays that show a verdict. They are checked before they are returned.
 
-use crate::circuit::Replay;
+use crate::checker::{Evidence, Linked};
 use crate::engines::{Oracle, Root};
 use crate::error::{Error, Result};
 use crate::interner::Set;
-use crate::query::{self, Claim, Inquiry, Link, Question, Statement};
-use crate::rules::{TermId, Terms};
+use crate::query::{self, Claim, Link, Question, Statement};
+use crate::rules::{TermId, Terms, is_knowledge_fluent};
 
 /// The largest formula, in operators and atoms, that a [`Hop`] quotes.
 const MAX_QUOTED: usize = 200;
@@ -58,14 +58,6 @@ pub struct Witness {
     pub chain: Vec<Hop>,
 }
 
-/// A hop before it is checked and put into words.
-struct Found {
-    roles: Vec<usize>,
-    play: query::Play,
-    at: usize,
-    shows: Option<Claim>,
-}
-
 /// Explains why `claim` has the truth value `holds` in a situation of the root.
 pub(super) fn witness<'g, O: Oracle<'g>>(
     oracle: &mut O,
@@ -75,55 +67,27 @@ pub(super) fn witness<'g, O: Oracle<'g>>(
     claim: Claim,
     holds: bool,
 ) -> Result<Witness> {
-    let mut found = Vec::new();
-    explain(oracle, situation, claim.negate_if(!holds), &mut found, &mut Set::default())?;
-    let first = oracle.play(situation).0;
+    let (claim, mut chain) = (claim.negate_if(!holds), Vec::new());
+    explain(oracle, situation, claim, &mut chain, &mut Set::default())?;
+    let evidence = Evidence { play: oracle.play(situation).0, claim, chain };
     let inquiry = oracle.inquiry();
-    let mut last = (replay(inquiry, &first)?, first);
-    let fits_root = match root {
-        Root::Play(play) => *play == last.1,
-        Root::View(view) => {
-            view.steps.iter().map(|(own, percepts)| (*own, &percepts[..])).eq(view_of(&last, view.role))
-        }
+    let states = evidence.check(inquiry, root)?.map_err(|flaw| Error::Internal(flaw.message()))?;
+    let describe = |play: &query::Play, state: &[TermId]| {
+        let terms = inquiry.terms();
+        let is_shown = |&fluent: &TermId| question.mentions(fluent, terms) && !is_knowledge_fluent(fluent, terms);
+        Play { fluents: terms.show_sorted(state.iter().copied().filter(is_shown)), ..Play::new(play, terms) }
     };
-    let mut witness = Witness { holds, play: describe(inquiry, question, &last), chain: Vec::new() };
-    let mut sound = fits_root;
-    for Found { roles, play, at, shows } in found {
-        let next = (replay(inquiry, &play)?, play);
-        sound &= at <= next.1.len().min(last.1.len())
-            && if roles.is_empty() {
-                next.1[..at] == last.1[..at]
-            } else {
-                roles.iter().all(|&role| view_of(&next, role).take(at).eq(view_of(&last, role).take(at)))
-            };
-        let shows =
-            shows.and_then(|claim| inquiry.formula(claim, &mut { MAX_QUOTED })).map(|formula| formula.to_string());
-        let roles = roles.into_iter().map(|role| inquiry.theory.role_name(role)).collect();
-        witness.chain.push(Hop {
-            roles,
-            play: describe(inquiry, question, &next),
-            at,
-            shows: shows.unwrap_or_default(),
-        });
-        last = next;
-    }
-    if sound { Ok(witness) } else { Err(Error::Internal("the evidence does not pass the rules")) }
-}
-
-fn replay(inquiry: &mut Inquiry, play: &query::Play) -> Result<Replay> {
-    inquiry.grounder.replay(play)?.ok_or(Error::Internal("a play in the evidence is not legal"))
-}
-
-fn view_of((replay, play): &(Replay, query::Play), role: usize) -> impl Iterator<Item = (TermId, &[TermId])> {
-    play.iter().zip(&replay.percepts).map(move |(moves, percepts)| (moves[role], &percepts[role][..]))
-}
-
-fn describe(inquiry: &Inquiry, question: &Question, (replay, play): &(Replay, query::Play)) -> Play {
-    let terms = inquiry.terms();
-    Play {
-        steps: Play::new(play, terms).steps,
-        fluents: terms.show_sorted(replay.fluents(terms).filter(|&fluent| question.mentions(fluent, terms))),
-    }
+    let hop = |(found, state): (&Linked, &Vec<TermId>)| Hop {
+        roles: found.roles.iter().map(|&role| inquiry.theory.role_name(role)).collect(),
+        play: describe(&found.play, state),
+        at: found.at,
+        shows: found
+            .shows
+            .and_then(|claim| inquiry.formula(claim, &mut { MAX_QUOTED }))
+            .map_or_else(String::new, |formula| formula.to_string()),
+    };
+    let chain = evidence.chain.iter().zip(&states[1..]).map(hop).collect();
+    Ok(Witness { holds, play: describe(&evidence.play, &states[0]), chain })
 }
 
 /// Extends the chain along the first thing that `claim`, which holds here, says is possible.
@@ -132,7 +96,7 @@ fn explain<'g, O: Oracle<'g>>(
     oracle: &mut O,
     here: &O::Situation,
     claim: Claim,
-    chain: &mut Vec<Found>,
+    chain: &mut Vec<Linked>,
     tried: &mut Set<Claim>,
 ) -> Result<()> {
     if !oracle.inquiry().claims.doubts(claim) || !tried.insert(claim) {
@@ -164,7 +128,7 @@ fn explain<'g, O: Oracle<'g>>(
             let before = chain.len();
             for (index, (roles, situation)) in path.iter().enumerate() {
                 let (play, at) = oracle.play(situation);
-                chain.push(Found { roles: roles.clone(), play, at, shows: (index + 1 == path.len()).then_some(body) });
+                chain.push(Linked { roles: roles.clone(), play, at, shows: (index + 1 == path.len()).then_some(body) });
             }
             if let Some((_, there)) = path.last().filter(|_| *link != Link::Continuation) {
                 explain(oracle, there, body, chain, tried)?;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::ask::{conclude, decide, find};
+use super::ask::{by_strategy, conclude, decide};
 use super::engine::{Method, Turns};
 use super::{Answer, Engine, Play, Verdict, or_limit};
 use crate::diagnostic::Diagnostic;
@@ -112,7 +112,7 @@ impl<'a, 'g> Match<'a, 'g> {
             other => other?,
         };
         // A warning is no reason to refuse a question.
-        let _ = or_limit(self.sat.inquiry().warn_of_impossible(&mut question, &[]))?;
+        let _ = or_limit(self.sat.inquiry().warn_of_slips(&mut question, &[]))?;
         self.question_bytes += 64 * formula.len();
         Ok(self.questions.entry(formula.to_owned()).or_insert(question.into()).clone())
     }
@@ -131,7 +131,7 @@ impl<'a, 'g> Match<'a, 'g> {
         let turns = Turns { opening: 0, ..Turns::for_question(&sat.inquiry().claims, question.claim, history.root()) };
         let found = or_limit(Engine::Auto.suited(sat.inquiry(), question.claim)?.run(&turns, |method, effort| {
             if method == Method::Strategy {
-                return find(sat.inquiry(), &question, history.root(), Engine::Strategy).map(|found| found.0);
+                return by_strategy(sat.inquiry(), &question, history.root(), effort);
             }
             if method == Method::Worlds {
                 return decide(

@@ -128,7 +128,8 @@ fn run(check: &mut Check, inquiry: &mut Inquiry) -> Result<()> {
         (check.outcome, check.reason, check.witness) = or_limit(ending(inquiry))?.unwrap_or_else(unknown);
         return Ok(());
     };
-    let proof = prove(inquiry, formula, &ProofOptions::default(), &mut |_| {})?;
+    let mut question = inquiry.question(formula)?;
+    let (proof, _) = prove::attempt(inquiry, &mut question, &ProofOptions::default(), &mut |_| {})?;
     (check.outcome, check.reason, check.witness) = match (proof.verdict, check.property == Property::Winnable) {
         (ProofVerdict::Holds(_), false) => (Outcome::Holds, proof.reason, None),
         (ProofVerdict::Refuted(counterexample), false) => {
@@ -166,10 +167,17 @@ fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
         }
     }
     let (found, _) = Engine::Auto.suited(inquiry, Claim::TRUE)?.run(
-        &Turns { opening: 3_000_000, needs_refinement: true, steps: 0 },
+        &Turns { opening: 3_000_000, needs_refinement: true, steps: 0, is_unbounded: false },
         |method, effort| match method {
             Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
-            Method::Strategy => longest(&mut Strategy::new(inquiry, Claim::TRUE)?, |_| Ok(None)),
+            Method::Strategy => {
+                let mut has_looked = false;
+                longest(&mut Strategy::new(inquiry, Claim::TRUE), |engine| {
+                    // Once all states have been seen, one look settles it.
+                    let is_due = engine.closure().is_some() && !std::mem::replace(&mut has_looked, true);
+                    if is_due { engine.repetition() } else { Ok(None) }
+                })
+            }
             _ => match or_give_up(Sat::new(inquiry, effort.saturating_mul(8), false).plain_bound())? {
                 Some(bound) => Ok(Ok(bound)),
                 None => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),

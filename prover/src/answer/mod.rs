@@ -9,8 +9,10 @@ mod odds;
 mod prove;
 mod reason;
 mod regress;
+mod search;
 mod state;
 mod strategy;
+mod vacuity;
 
 pub use ask::{Answer, At, Binding, Verdict};
 pub use engine::Engine;

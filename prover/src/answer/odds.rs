@@ -62,11 +62,11 @@ pub(crate) fn odds(inquiry: &mut Inquiry, formula: &str, role: &str, view: &str,
         return Err(error.hint(format!("give it a value, or start with `exists {name}:`")).into());
     }
     let chance =
-        inquiry.warn_of_impossible(&mut question, &[]).and_then(|()| match engine.suited(inquiry, question.claim)? {
+        inquiry.warn_of_slips(&mut question, &[]).and_then(|()| match engine.suited(inquiry, question.claim)? {
             Engine::Auto if !inquiry.claims.is_modal(question.claim) => in_turns(inquiry, question.claim, &view),
             Engine::Auto | Engine::Worlds => by_worlds(inquiry, question.claim, &view, u64::MAX),
             Engine::Diagrams => diagrams::odds(inquiry, question.claim, &view, u64::MAX),
-            Engine::Strategy => Strategy::new(inquiry, question.claim)?.at(Root::View(&view))?.odds(question.claim),
+            Engine::Strategy => Strategy::new(inquiry, question.claim).at(Root::View(&view))?.odds(question.claim),
             Engine::Sat | Engine::Regression => Err(Limit::Unsupported("this engine gives no odds").into()),
         });
     let probability = or_limit(chance)?.map(|(favourable, all)| {

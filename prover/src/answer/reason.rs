@@ -24,6 +24,7 @@ pub(super) fn of_answer(theory: &Theory, question: &Question, on_view: bool, fin
         (Verdict::True, _, Form::Can(..)) if finding.strategy.is_some() => {
             "The coalition has a strategy, which has been replayed against all opposition.".into()
         }
+        (Verdict::True, _, Form::Can(..)) => "The coalition has a strategy, but there is no table of its moves.".into(),
         (Verdict::False, _, Form::Can(..)) => "Each strategy of the coalition fails on some play.".into(),
         (_, _, Form::Modal(..)) if theory.moves_are_public && first_hop.is_none() => {
             "Every role sees every move, so it knows just what is so.".into()

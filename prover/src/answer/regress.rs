@@ -4,7 +4,8 @@ use super::or_limit;
 use crate::diagnostic::{Diagnostic, Input};
 use crate::engines::regression::{Derivation, Rewriter};
 use crate::error::{Limit, Result};
-use crate::query::{Claim, Inquiry, Question, Sketch};
+use crate::interner::Set;
+use crate::query::{Claim, Inquiry, Question, Sketch, Statement};
 use crate::rules::Pattern;
 use crate::syntax::{Source, parse_formula};
 
@@ -71,7 +72,8 @@ pub(crate) fn regress(
     let mut question = inquiry.question(formula)?;
     let mut sketch = inquiry.sketch(after, &question)?;
     let found = or_limit(rewrite(inquiry, &mut question, after, &mut sketch, options))?;
-    let readable = |text: &String| Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source).is_ok());
+    let readable =
+        |text: &String| Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source, &[]).is_ok());
     let claim = found.as_ref().map(|found| found.0).map_err(|limit| *limit);
     let (_, cut_short, Derivation { steps, omitted }) = found.unwrap_or((Claim::TRUE, false, Derivation::default()));
     let steps = steps.into_iter().map(|step| Step {
@@ -101,7 +103,7 @@ fn rewrite(
     sketch: &mut Sketch,
     options: &RegressionOptions,
 ) -> Result<(Claim, bool, Derivation)> {
-    inquiry.warn_of_impossible(question, &[])?;
+    inquiry.warn_of_slips(question, &[])?;
     if options.from_start && !sketch.has_unknowns() {
         let known = |moves: Vec<_>| moves.into_iter().map(|choice| Some(Pattern::Ground(choice))).collect();
         sketch.steps = inquiry.play(after)?.0.into_iter().map(known).collect();
@@ -112,5 +114,29 @@ fn rewrite(
     if options.from_start {
         claim = rewriter.at_start(claim)?;
     }
-    Ok((claim, rewriter.was_cut_short(), rewriter.derivation.unwrap_or_default()))
+    let (was_cut_short, derivation) = (rewriter.was_cut_short(), rewriter.derivation.unwrap_or_default());
+    let claim = question.free.iter().try_fold(claim, |claim, variable| keep_range(inquiry, claim, variable))?;
+    Ok((claim, was_cut_short, derivation))
+}
+
+/// A result speaks of a free variable only in equations, so it ranges over just the values that those name. This adds
+/// the others that it had in the question.
+fn keep_range(inquiry: &mut Inquiry, claim: Claim, variable: usize) -> Result<Claim> {
+    if !inquiry.claims.free(claim).contains(variable) {
+        return Ok(claim);
+    }
+    let (range, parts) = (inquiry.whole_range(variable)?, Set::from_iter(inquiry.claims.parts(claim)));
+    let claims = &mut inquiry.claims;
+    let mut equation =
+        |&value| (value, claims.state(Statement::Equal(Pattern::Variable(variable), Pattern::Ground(value))));
+    let equations: Vec<_> = range.iter().map(&mut equation).collect();
+    let missing: Vec<_> = equations.iter().filter(|equation| !parts.contains(&equation.1)).collect();
+    let Some(&&(value, _)) = missing.first() else { return Ok(claim) };
+    // The claim is the same for all values that it does not name.
+    let added = if claims.substitute(claim, variable, value, &mut inquiry.grounder.model.terms) == Claim::FALSE {
+        missing.iter().map(|equation| !equation.1).collect()
+    } else {
+        vec![claims.or(equations.iter().map(|equation| equation.1))]
+    };
+    Ok(claims.and([claims.conjuncts(claim), added].concat()))
 }

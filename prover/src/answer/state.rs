@@ -71,7 +71,7 @@ pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let counts = if !inquiry.restricts_plays() {
         worlds::count(inquiry, depth)
     } else {
-        Strategy::new(inquiry, Claim::TRUE)?.count(depth)
+        Strategy::new(inquiry, Claim::TRUE).count(depth)
     }?;
     let named = counts.information_sets.iter().map(|(role, sets)| (inquiry.theory.role_name(*role), sets.to_string()));
     Ok(Counts {

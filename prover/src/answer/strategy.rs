@@ -159,10 +159,10 @@ pub struct BestReply {
 fn engine_at<'a, 'g>(inquiry: &'a mut Inquiry<'g>, at: At) -> Result<Strategy<'a, 'g>> {
     match at {
         At::After(moves) => {
-            inquiry.play(moves).and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE)?.at(Root::Play(&play)))
+            inquiry.play(moves).and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE).at(Root::Play(&play)))
         }
         At::View { role, view } => {
-            inquiry.view(role, view).and_then(|view| Strategy::new(inquiry, Claim::TRUE)?.at(Root::View(&view)))
+            inquiry.view(role, view).and_then(|view| Strategy::new(inquiry, Claim::TRUE).at(Root::View(&view)))
         }
     }
 }
@@ -175,7 +175,7 @@ pub(crate) fn recommend(inquiry: &mut Inquiry, follower: &Follower, at: At) -> R
 }
 
 pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<RuleReport> {
-    let (mut findings, mut engine) = (Findings::default(), Strategy::new(inquiry, Claim::TRUE)?);
+    let (mut findings, mut engine) = (Findings::default(), Strategy::new(inquiry, Claim::TRUE));
     let moves = or_limit(engine.check_moves(follower.rule, &mut findings))?;
     let views = or_limit(engine.check_views(follower.rule, &mut findings))?;
     drop(engine);
@@ -237,7 +237,7 @@ pub(crate) fn best_reply(inquiry: &mut Inquiry, role: &str, after: &str) -> Resu
     let role = inquiry.theory.roles[inquiry.role(role)?];
     let mut values: Vec<_> =
         inquiry.all_atoms(Relation::GOAL)?.into_iter().filter(|args| args[0] == role).map(|args| args[1]).collect();
-    values.retain(|&value| inquiry.terms().show(value).bytes().all(|byte| byte.is_ascii_digit()));
+    values.retain(|&value| inquiry.terms().integer(value).is_some());
     values.sort_by(|&a, &b| inquiry.terms().compare(b, a));
     let (mut engine, mut enough, mut best) = (engine_at(inquiry, At::After(after))?, Vec::new(), None);
     for value in values {

@@ -1,13 +1,35 @@
-//! Computes the operations of GDLZ for the values that their callers have.
+//! Computes the operations for the values that their callers have.
 
 use std::sync::Arc;
 
+use super::grounder::Inputs;
 use super::{Grounder, Model, Wire};
-use crate::error::Result;
-use crate::rules::{Operation, Rule};
+use crate::error::{Limit, Result};
+use crate::rules::{Operation, Rule, Stage, overflows};
 
 impl Grounder {
-    /// Enters the atoms for each solution of the rule's guard. A name that is no number satisfies no operation.
+    /// Enters the atoms of `throughout#` for each solution of the rule's guard.
+    pub(super) fn compute_knowledge(
+        &mut self,
+        rule: &Rule,
+        outputs: &[usize],
+        supports: &mut Vec<(usize, Wire)>,
+    ) -> Result<()> {
+        // Whatever is so may be known.
+        let may_be_any = self.model.program.relaxed || self.inputs == Inputs::Arbitrary;
+        for solution in 0..self.space.result.len() {
+            self.meter.spend(4)?;
+            self.space.result.bind(solution, outputs, &mut self.space.bindings);
+            let (set, atom) = (self.space.bindings[0], self.space.bindings[1]);
+            if may_be_any || self.holds_throughout(set, atom)? {
+                let table = Arc::make_mut(&mut self.model.tables[rule.head.relation.0]);
+                supports.push((table.insert(&[set, atom], Wire::TRUE), Wire::TRUE));
+            }
+        }
+        Ok(())
+    }
+
+    /// The same for arithmetic. A name that is no number satisfies no operation.
     pub(super) fn compute(
         &mut self,
         operation: Operation,
@@ -15,7 +37,7 @@ impl Grounder {
         outputs: &[usize],
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
-        let Self { model: Model { terms, tables, program, .. }, space, meter, computed, .. } = self;
+        let Self { model: Model { terms, tables, program, .. }, space, meter, computed, inputs, .. } = self;
         let (table, [first, second]) = (Arc::make_mut(&mut tables[rule.head.relation.0]), operation.inputs());
         let result = Some(3 - first - second).filter(|&place| place < operation.arity());
         let given = result.filter(|&place| rule.body.iter().any(|literal| literal.variables().contains(place)));
@@ -23,18 +45,18 @@ impl Grounder {
             space.result.bind(solution, outputs, &mut space.bindings);
             let mut args = space.bindings[..operation.arity()].to_vec();
             let Some((a, b)) = terms.integer(args[first]).zip(terms.integer(args[second])) else { continue };
-            let Some(mut results) = operation.results(a, b) else {
+            let mut results = operation.results(a, b);
+            if operation.may_overflow() && overflows(*results.start()) {
                 if program.relaxed {
                     continue;
                 }
+                if *inputs != Inputs::Actual && program.dependencies.stage(rule.head.relation) != Stage::Static {
+                    return Err(Limit::Overflow.into());
+                }
                 let message = format!("`{}({a},{b})` overflows", operation.name());
-                return Err(program
-                    .theory
-                    .source
-                    .error("overflow", rule.head.span, message)
-                    .hint("integers have 64 bits")
-                    .into());
-            };
+                let error = program.theory.source.error("overflow", rule.head.span, message);
+                return Err(error.hint("integers have 64 bits").into());
+            }
             if let Some(place) = given {
                 let Some(value) = terms.integer(args[place]).filter(|value| results.contains(value)) else { continue };
                 results = value..=value;

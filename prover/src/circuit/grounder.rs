@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::chronicle::Chronicle;
+use super::epistemic::EpistemicStates;
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
 use super::lifted::BeatenTrack;
 use super::memos::Memos;
@@ -17,6 +17,17 @@ use crate::rules::{Operation, Relation, Rule, Stage, TermId};
 use crate::syntax::{MAX_DEPTH, Term};
 use crate::theory::Theory;
 
+/// What the fluents and moves that an evaluator is given stand for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Inputs {
+    /// One state that some play reaches.
+    Actual,
+    /// Some states at once. Their fluents also combine in ways that no play has.
+    Symbolic,
+    /// Any state at all, with any beliefs.
+    Arbitrary,
+}
+
 /// One request's evaluator: it is given a state and a joint move, as wires, and derives relations from them.
 #[derive(Debug)]
 pub(crate) struct Grounder {
@@ -29,7 +40,11 @@ pub(crate) struct Grounder {
     pub(super) space: Workspace,
     memos: Memos,
     pub(super) beaten_track: BeatenTrack,
-    pub(super) chronicle: Chronicle,
+    pub(super) epistemic: EpistemicStates,
+    /// The evaluator that looks at other states for `knows` in the rules, and how many such are above this one.
+    pub(super) assistant: Option<Box<Self>>,
+    pub(super) nesting: usize,
+    pub(super) inputs: Inputs,
     /// If they are to be kept: the atoms of operations that have been found to hold.
     pub computed: Option<Set<(Operation, Vec<TermId>)>>,
     /// The memory held apart from the circuit and the terms, and the step at which to count it again.
@@ -41,21 +56,34 @@ pub(crate) struct Grounder {
 impl Grounder {
     pub fn new(model: Model, budget: &Budget) -> Self {
         let shapes = model.tables.iter().map(|_| Vec::new()).collect();
-        let (circuit, plans, space, memos, beaten_track, chronicle, computed, census) = Default::default();
         Self {
             model,
-            circuit,
+            circuit: Circuit::default(),
             meter: Meter::new(budget),
             shapes,
-            plans,
-            space,
-            memos,
-            beaten_track,
-            chronicle,
-            computed,
-            census,
+            plans: Map::default(),
+            space: Workspace::default(),
+            memos: Memos::default(),
+            beaten_track: BeatenTrack::default(),
+            epistemic: EpistemicStates::default(),
+            assistant: None,
+            nesting: 0,
+            inputs: Inputs::Actual,
+            computed: None,
+            census: (0, 0),
             generation: 0,
         }
+    }
+
+    /// Another evaluator with the static relations of this one, which may be in the middle of its work.
+    pub(super) fn assistant_for_knowledge(&self) -> Self {
+        let mut other = Self::new(self.model.clone(), self.meter.budget());
+        for (index, stratum) in self.model.program.dependencies.strata.iter().enumerate() {
+            if stratum.stage > Stage::Static || !self.model.derived[index] {
+                other.forget(index);
+            }
+        }
+        Self { nesting: self.nesting + 1, ..other }
     }
 
     pub fn theory(&self) -> &Arc<Theory> {
@@ -69,6 +97,7 @@ impl Grounder {
     /// Sets the fluents that may hold, and forgets the joint move.
     pub fn set_state(&mut self, fluents: impl IntoIterator<Item = (TermId, Wire)>) {
         self.generation += 1;
+        self.inputs = Inputs::Symbolic;
         self.set_input(Relation::TRUE, Stage::State, fluents.into_iter().map(|(fluent, wire)| ([fluent], wire)));
     }
 
@@ -313,7 +342,10 @@ impl Grounder {
         let bytes = join.bytes;
         if let Some(operation) = rule.operation() {
             let outputs = plan.outputs.clone();
-            return self.compute(operation, rule, &outputs, supports);
+            return match operation {
+                Operation::Throughout => self.compute_knowledge(rule, &outputs, supports),
+                _ => self.compute(operation, rule, &outputs, supports),
+            };
         }
         let table = Arc::make_mut(&mut tables[rule.head.relation.0]);
         let mut args = Vec::new();

@@ -1,5 +1,6 @@
 //! The lifted evaluator: the game semantics of ST Def. 5, one state and one joint move at a time.
 
+use super::grounder::Inputs;
 use super::{Grounder, Wire};
 use crate::error::Result;
 use crate::interner::{Interner, Map};
@@ -24,6 +25,7 @@ impl Replay {
 impl Grounder {
     pub fn enter(&mut self, state: &[TermId]) {
         self.set_state(state.iter().map(|&fluent| (fluent, Wire::TRUE)));
+        self.inputs = Inputs::Actual;
     }
 
     pub fn is_terminal(&mut self) -> Result<bool> {
@@ -70,9 +72,6 @@ impl Grounder {
     /// Enters each state that can be reached, breadth first, and makes each joint move in it. `visit` hears of the state
     /// before that.
     pub fn each_state(&mut self, mut visit: impl FnMut(&mut Self, &[TermId]) -> Result<()>) -> Result<()> {
-        if !self.theory().knowledge.is_empty() {
-            return self.each_state_with_knowledge(visit);
-        }
         let (mut states, mut memory, mut done) = (Interner::default(), self.meter.sibling(), 0);
         let mut add = |states: &mut Interner<TermId>, mut state: Vec<TermId>| {
             state.sort_unstable();
@@ -95,9 +94,23 @@ impl Grounder {
 
     /// Makes a joint move in the state entered, and returns the next state. The percepts can be read after it.
     pub fn successor(&mut self, joint_move: &[TermId]) -> Result<Vec<TermId>> {
+        if self.theory().knowledge.is_empty() {
+            return self.next_by_rules(joint_move);
+        }
+        self.make(joint_move);
+        self.successor_with_knowledge(joint_move)
+    }
+
+    /// The same without the hidden fluents of GDL-III.
+    pub(super) fn next_by_rules(&mut self, joint_move: &[TermId]) -> Result<Vec<TermId>> {
+        self.make(joint_move);
+        Ok(self.derive(Relation::NEXT)?.iter().map(|(args, _)| args[0]).collect())
+    }
+
+    /// Sets the joint move, without working out what comes of it.
+    pub fn make(&mut self, joint_move: &[TermId]) {
         let theory = self.theory().clone();
         self.set_moves(theory.roles.iter().zip(joint_move).map(|(&role, &choice)| (role, choice, Wire::TRUE)));
-        Ok(self.derive(Relation::NEXT)?.iter().map(|(args, _)| args[0]).collect())
     }
 
     /// Makes a joint move that is possible in the state entered, which is the replay's last and has this place.
@@ -116,9 +129,6 @@ impl Grounder {
 
     /// Plays the joint moves from the start. `None` if one is not possible.
     pub fn replay(&mut self, play: &[Vec<TermId>]) -> Result<Option<Replay>> {
-        if !self.theory().knowledge.is_empty() {
-            return self.replay_with_knowledge(play);
-        }
         if self.beaten_track.terms > BeatenTrack::MAX_TERMS {
             self.beaten_track = BeatenTrack::default();
         }

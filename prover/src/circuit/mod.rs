@@ -5,8 +5,8 @@
 //! constants, no gate is built, and it is the lifted evaluator.
 
 mod arithmetic;
-mod chronicle;
 mod columns;
+mod epistemic;
 mod gates;
 mod grounder;
 mod grounding;

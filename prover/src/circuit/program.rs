@@ -3,13 +3,14 @@
 //! A helper that works only for its callers' values (reading 3) is copied for each call, and the copy is guarded by
 //! a relation that lists those values: magic sets. So is a helper that is too costly to derive in full.
 
+use std::collections::VecDeque;
 use std::sync::Arc;
 
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::rules::{
-    Atom, Dependencies, Literal, Modes, Operation, Pattern, Relation, Rule, Stage, Variable, Variables,
+    Atom, Call, Dependencies, Literal, Modes, Operation, Pattern, Relation, Rule, Stage, Variable, Variables,
 };
 use crate::syntax::Span;
 use crate::theory::Theory;
@@ -49,6 +50,8 @@ struct Builder<'a> {
     pending: Vec<(Demand, Guarded)>,
     /// For each copy, where it is called.
     calls: Map<Relation, Span>,
+    /// For each stratum of the theory, an operation below it that can overflow.
+    may_overflow: Vec<Option<Relation>>,
 }
 
 impl Program {
@@ -68,6 +71,8 @@ impl Program {
                     && !theory.dependencies.stratum(Relation(number)).recursive
         };
         let guarded = &(0..count).map(is_guarded).collect::<Vec<_>>()[..];
+        let sums =
+            theory.definitions.iter().flatten().filter(|rule| rule.operation().is_some_and(Operation::may_overflow));
         let mut builder = Builder {
             theory,
             modes: Modes::new(&theory.definitions, guarded),
@@ -77,6 +82,7 @@ impl Program {
             copies: Map::default(),
             pending: Vec::new(),
             calls: Map::default(),
+            may_overflow: theory.dependencies.above(sums.map(|rule| rule.head.relation)),
         };
         let mut entries = Map::default();
         for (relation, signature) in theory.signatures.iter() {
@@ -128,21 +134,12 @@ impl Program {
         let span = Span::default();
         let atom = |relation, arity| Atom { relation, args: (0..arity).map(Pattern::Variable).collect(), span };
         let variables: Arc<[Variable]> = ["X", "Y"].map(|name| Variable { name: name.to_owned(), span }).into();
-        let known = self.theory.knowledge.iter().map(|known| {
-            let fluent = Pattern::Function(
-                known.fluent,
-                (0..2 - usize::from(known.is_common)).rev().map(Pattern::Variable).collect(),
-            );
-            let role = Atom { args: vec![Pattern::Variable(1)], ..atom(Relation::ROLE, 1) };
-            (Atom { args: vec![fluent], ..atom(Relation::TRUE, 1) }, vec![atom(known.subject, 1), role])
-        });
         for (head, body) in [
             (atom(Relation::TRUE, 1), vec![atom(Relation::INIT, 1)]),
             (atom(Relation::TRUE, 1), vec![atom(Relation::NEXT, 1)]),
             (atom(Relation::DOES, 2), vec![atom(Relation::LEGAL, 2), atom(Relation::ROLE, 1)]),
         ]
         .into_iter()
-        .chain(known)
         .filter(|_| feeds_back)
         {
             let body = body.into_iter().map(Literal::Positive).collect();
@@ -177,6 +174,42 @@ impl Builder<'_> {
         })
     }
 
+    /// Whether a literal can be evaluated as it stands: it is no call that still needs its copy.
+    fn is_ready(&self, literal: &Literal) -> bool {
+        literal.atom().is_none_or(|atom| self.guarded.get(atom.relation.0) != Some(&true))
+    }
+
+    /// The variables that must get a value before a literal is a mere test.
+    fn unbound(&self, rule: &Rule) -> impl Fn(&Literal) -> Variables + use<> {
+        let positives = rule.body.iter().filter(|literal| self.is_ready(literal)).filter_map(Literal::positive);
+        let settled = positives.fold(rule.locals(), |all, atom| all | atom.variables());
+        move |literal| literal.variables() - settled
+    }
+
+    fn may_overflow(&self, rule: &Rule, call: &Call) -> bool {
+        let stratum = |atom: &Atom| self.theory.dependencies.index(atom.relation);
+        rule.body[call.literal].atom().is_some_and(|atom| self.may_overflow[stratum(atom)].is_some())
+    }
+
+    /// Takes the calls in their order, but puts tests before arithmetic that can overflow.
+    fn next_call(&self, rule: &Rule, calls: &mut VecDeque<Call>) -> Option<Call> {
+        if !self.may_overflow(rule, calls.front()?) {
+            return calls.pop_front();
+        }
+        let unbound = self.unbound(rule);
+        let is_test = |call: &Call| !self.may_overflow(rule, call) && unbound(&rule.body[call.literal]).is_empty();
+        calls.remove(calls.iter().position(is_test).unwrap_or(0))
+    }
+
+    /// The body of a call's guard: the conditions that give it its values. Overflow is an error, so a call that can
+    /// overflow also waits for all tests of those values.
+    fn context(&self, rule: &Rule, call: &Call) -> Vec<Literal> {
+        let unbound = self.may_overflow(rule, call).then(|| self.unbound(rule));
+        let is_test = |literal: &Literal| unbound.as_ref().is_some_and(|unbound| unbound(literal).is_empty());
+        let counts = |literal: &&Literal| self.is_ready(literal) && (literal.positive().is_some() || is_test(literal));
+        rule.body.iter().filter(counts).cloned().collect()
+    }
+
     /// Adds a rule, as part of a guarded copy if one is given.
     fn add(&mut self, original: &Rule, within: Option<(&Demand, Guarded)>) -> Result<()> {
         let theory = self.theory;
@@ -190,10 +223,9 @@ impl Builder<'_> {
             }
             rule.body.push(Literal::Positive(bound_arguments(&original.head, &demand.1, guarded.guard)));
         }
-        let on_demand = self.guarded;
-        let binds = |literal: &&Literal| literal.positive().is_some_and(|a| on_demand.get(a.relation.0) != Some(&true));
-        for call in calls {
-            let context = rule.body.iter().filter(binds).cloned().collect();
+        let mut calls = VecDeque::from(calls);
+        while let Some(call) = self.next_call(&rule, &mut calls) {
+            let context = self.context(&rule, &call);
             let (Literal::Positive(atom) | Literal::Negative(atom)) = &mut rule.body[call.literal] else { continue };
             let recursive =
                 theory.dependencies.index(atom.relation) == theory.dependencies.index(original.head.relation);

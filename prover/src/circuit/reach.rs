@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::grounder::Inputs;
 use super::{Grounder, Model, Wire};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
@@ -33,7 +34,7 @@ impl Reach {
         // With arithmetic, ignoring what stops a count often lets it run for ever.
         let theory = &statics.program.theory;
         let may_run_away = theory.integers.is_some();
-        // The other way takes all plays if the rules have knowledge in them, so this one gets longer.
+        // The other way takes all beliefs if the rules have knowledge in them, so this one gets longer.
         let patience = if theory.knowledge.is_empty() { Self::QUICK } else { 10 * Self::QUICK };
         let mut grounder = Grounder::new(statics.under(statics.program.relaxed()), budget);
         grounder.meter.allow(if may_run_away { effort.min(patience) } else { effort });
@@ -66,7 +67,17 @@ impl Reach {
 
     /// The arguments of a relation's atoms, in the caller's terms.
     pub fn atoms(&self, relation: Relation, terms: &mut Terms, budget: &Budget) -> Result<Vec<Vec<TermId>>> {
+        Self::list(self.grounder(budget), relation, terms)
+    }
+
+    /// The same with the effort that a warning is worth.
+    pub fn atoms_quickly(&self, relation: Relation, terms: &mut Terms, budget: &Budget) -> Result<Vec<Vec<TermId>>> {
         let mut grounder = self.grounder(budget);
+        grounder.meter.allow(Self::QUICK);
+        Self::list(grounder, relation, terms)
+    }
+
+    fn list(mut grounder: Grounder, relation: Relation, terms: &mut Terms) -> Result<Vec<Vec<TermId>>> {
         unless_too_large(grounder.derive(relation).map(drop))?.ok_or(Limit::GroundSize)?;
         let model = &grounder.model;
         let import = |(args, _): (&[TermId], Wire)| args.iter().map(|&arg| terms.import(&model.terms, arg)).collect();
@@ -77,7 +88,10 @@ impl Reach {
     /// In a game too large for that, such an atom is reported when a play reaches it.
     pub fn check_negation(&self, statics: &Model, relations: &[Relation], budget: &Budget) -> Result<()> {
         let mut grounder = self.whole_game(statics, budget)?;
-        unless_too_large(relations.iter().try_for_each(|&relation| grounder.derive(relation).map(drop))).map(drop)
+        match relations.iter().try_for_each(|&relation| grounder.derive(relation).map(drop)) {
+            Err(Error::Unknown(Limit::Overflow)) => Ok(()),
+            other => unless_too_large(other).map(drop),
+        }
     }
 
     /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.
@@ -90,6 +104,7 @@ impl Reach {
         let moves: Vec<_> = moves.iter().map(|args| (args[0], args[1], grounder.circuit.input())).collect();
         grounder.set_state(fluents);
         grounder.set_moves(moves);
+        grounder.inputs = Inputs::Arbitrary;
         Ok(grounder)
     }
 

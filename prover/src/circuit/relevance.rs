@@ -5,7 +5,7 @@ use crate::budget::Budget;
 use crate::diagnostic::{Diagnostic, listing};
 use crate::error::Result;
 use crate::interner::{Map, Set};
-use crate::rules::{Atom, Pattern, Relation, Rule, TermId, is_made_for_knowledge};
+use crate::rules::{Atom, IS_HIDDEN, Pattern, Relation, Rule, TermId, is_knowledge_fluent, is_made_for_knowledge};
 use crate::syntax::Span;
 
 /// How many findings of each kind are reported.
@@ -85,9 +85,10 @@ impl Grounding {
     fn never_occurring(&self, relaxed: &mut Grounder) -> Result<Vec<Diagnostic>> {
         let (mut found, mut seen) = (Vec::new(), Set::default());
         let (fluents, moves) = (relaxed.atoms(Relation::TRUE)?, relaxed.atoms(Relation::DOES)?);
-        for (rule, atom) in
-            self.needed_rules().flat_map(|rule| rule.atoms().chain([&rule.head]).map(move |atom| (rule, atom)))
-        {
+        let is_hidden = |rule: &Rule| self.theory.name(rule.head.relation) == IS_HIDDEN;
+        let rules =
+            self.needed_rules().filter(|rule| !is_hidden(rule) && !self.theory.is_use_of_knows(rule.head.relation));
+        for (rule, atom) in rules.flat_map(|rule| rule.atoms().chain([&rule.head]).map(move |atom| (rule, atom))) {
             let (code, occurring, never) = match atom.relation {
                 Relation::TRUE => ("impossible-fluent", &fluents, "can never hold"),
                 Relation::DOES | Relation::LEGAL => ("impossible-move", &moves, "can never be played"),
@@ -131,6 +132,7 @@ impl Grounding {
         }
         let terms = &whole.model.terms;
         let mut idle: Vec<_> = inputs.iter().filter(|(node, _)| !matters[**node]).map(|(_, &fluent)| fluent).collect();
+        idle.retain(|&fluent| !is_knowledge_fluent(fluent, terms));
         let mut found = Vec::new();
         // Each is reported at the most specific head that it fits.
         let mut heads: Vec<&Atom> = [Relation::NEXT, Relation::INIT]

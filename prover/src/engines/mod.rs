@@ -7,16 +7,8 @@ pub(crate) mod strategy;
 pub(crate) mod worlds;
 
 use crate::error::Result;
-use crate::query::{Claim, Inquiry, Link, Play, Present, View};
-
-/// The situations that a question is asked in.
-#[derive(Clone, Copy)]
-pub(crate) enum Root<'a> {
-    /// The one after this play.
-    Play(&'a Play),
-    /// All that fit this view.
-    View(&'a View),
-}
+pub(crate) use crate::query::Root;
+use crate::query::{Claim, Inquiry, Link, Play, Present};
 
 /// A way from one situation to another: the roles that cannot tell each situation on it from the one before.
 pub(crate) type Path<S> = Vec<(Vec<usize>, S)>;

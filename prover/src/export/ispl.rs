@@ -143,7 +143,7 @@ impl Writer<'_, '_> {
 pub(super) fn model(inquiry: &mut Inquiry) -> Result<String> {
     let vocabulary = Vocabulary::new(inquiry)?;
     let atoms: Vec<_> = vocabulary.state.iter().map(|entry| entry.0).collect();
-    let structure = Strategy::new(inquiry, Claim::TRUE)?.structure(&atoms)?;
+    let structure = Strategy::new(inquiry, Claim::TRUE).structure(&atoms)?;
     let (arrivals, roles, mut meter) =
         (0..structure.arrivals.len(), 0..inquiry.theory.roles.len(), Meter::new(&inquiry.budget));
     let ended = arrivals.clone().filter(|&arrival| structure.exits[structure.arrivals[arrival].to].is_empty());

@@ -14,10 +14,10 @@ fn call(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
 }
 
 fn clause(head: Term, body: impl IntoIterator<Item = Term>) -> Clause {
-    Clause { head, body: body.into_iter().collect(), fault: None }
+    Clause::new(head, body.into_iter().collect())
 }
 
-fn numbers(term: TermId, terms: &Terms, found: &mut BTreeSet<i64>) {
+fn numbers(term: TermId, terms: &Terms, found: &mut BTreeSet<i128>) {
     found.extend(terms.integer(term));
     terms.split(term).1.iter().for_each(|&arg| numbers(arg, terms, found));
 }
@@ -56,7 +56,7 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
         {
             let mut found = BTreeSet::new();
             numbers(part, terms, &mut found);
-            if let Some(number) = found.into_iter().find(|number| !(low..=high).contains(number)) {
+            if let Some(number) = found.into_iter().find(|number| !(low.into()..=high.into()).contains(number)) {
                 let message = format!(
                     "{number} in `{}` is outside the bounds {low} to {high}, and some play comes to it",
                     terms.show(whole)

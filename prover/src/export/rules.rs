@@ -99,11 +99,10 @@ pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> R
         if index > 0 && rules[index - 1].head.relation != rule.head.relation {
             text.push('\n');
         }
-        let clauses = writer.clauses(rule).into_iter().map(|(head, body)| Clause {
-            head: Term { span: rule.head.span, ..head },
-            body,
-            fault: None,
-        });
+        let clauses = writer
+            .clauses(rule)
+            .into_iter()
+            .map(|(head, body)| Clause::new(Term { span: rule.head.span, ..head }, body));
         text += &write_clauses(clauses, syntax, &theory.source)?;
     }
     Ok(text)

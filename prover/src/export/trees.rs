@@ -27,7 +27,7 @@ fn view(inquiry: &Inquiry, tree: &[Branch], node: usize, role: usize) -> String 
 
 /// Simultaneous moves are made one after another, unseen. A role that has no choice has no node.
 pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
-    let tree = Strategy::new(inquiry, Claim::TRUE)?.tree(usize::MAX)?;
+    let tree = Strategy::new(inquiry, Claim::TRUE).tree(usize::MAX)?;
     let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
     let players: Vec<_> = theory.players().collect();
     let mut text = format!(
@@ -92,7 +92,7 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
 
 /// The tree to a depth, or only its plays of that length. Plays that look alike to a player are joined in its colour.
 pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, has_tree: bool) -> Result<String> {
-    let tree = Strategy::new(inquiry, Claim::TRUE)?.tree(depth)?;
+    let tree = Strategy::new(inquiry, Claim::TRUE).tree(depth)?;
     let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
     let step =
         |branch: &Branch| branch.observed.iter().map(|observed| terms.show(observed.0)).collect::<Vec<_>>().join(", ");

@@ -139,7 +139,7 @@ impl Unrolling {
 
 pub(super) fn unroll(inquiry: &mut Inquiry, Unrolled { depth, conjecture }: Unrolled) -> Result<Unrolling> {
     let mut question = conjecture.map(|formula| inquiry.question(formula)).transpose()?;
-    question.iter_mut().try_for_each(|question| inquiry.warn_of_impossible(question, &[]))?;
+    question.iter_mut().try_for_each(|question| inquiry.warn_of_slips(question, &[]))?;
     let claim = question.as_ref().map(|question| !inquiry.failure(question));
     let (moves, entries, conjectures, bytes) = Default::default();
     let (roles, meter) = (inquiry.theory.roles.len(), Meter::new(&inquiry.budget));

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 use super::Strategies;
-use super::quantifiers::Range;
+use super::range::Range;
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, Stage, TermId, Terms, Variables};
 use crate::theory::Theory;
@@ -115,6 +115,8 @@ struct Entry {
     /// Whether two situations with the same state may differ on it: by knowledge, and by one being the start.
     needs_past: bool,
     needs_start: bool,
+    /// Whether two situations with the same state and the same beliefs may.
+    needs_views: bool,
     /// How many steps it looks ahead, unless that is without bound.
     horizon: Option<usize>,
     /// Its atoms and operators, without negations, if it were written out; and how deep they nest.
@@ -189,6 +191,10 @@ impl Claims {
 
     pub fn needs_start(&self, claim: Claim) -> bool {
         self.entry(claim).needs_start
+    }
+
+    pub fn needs_views(&self, claim: Claim) -> bool {
+        self.entry(claim).needs_views
     }
 
     pub fn size(&self, claim: Claim) -> u64 {
@@ -284,6 +290,11 @@ impl Claims {
             Statement::Can(_, strategies, _) if *strategies != Strategies::Perfect => true,
             _ => has(|entry| entry.needs_past),
         };
+        let needs_views = match &statement {
+            Statement::Can(_, Strategies::Memoryless, _) => true,
+            Statement::Can(roles, Strategies::Recall, _) if roles.len() > 1 => true,
+            _ => has(|entry| entry.needs_views),
+        };
         let doubts = [false, true].map(|negated| match &statement {
             Statement::Possible(..) if !negated => true,
             Statement::Exactly(..) => is_modal,
@@ -302,6 +313,7 @@ impl Claims {
             is_strategic,
             needs_past,
             needs_start,
+            needs_views,
             size,
             height,
         });

@@ -1,7 +1,8 @@
 //! The strategy rules that roles follow (Zhang and Thielscher, Def. 7), resolved against the game.
 
-use super::quantifiers::Range;
-use super::read::{self, Reader};
+use super::lower::Lowered;
+use super::range::Range;
+use super::read::Reader;
 use super::{Claim, CueKind, Inquiry, Table};
 use crate::budget::Meter;
 use crate::diagnostic::{Diagnostic, Input};
@@ -108,7 +109,7 @@ impl Inquiry<'_> {
             return Ok(None);
         }
         let source = Source::decode_as(Input::Strategies, &conduct.file, self.budget.bounds())?;
-        let (definitions, mut faults) = parse_strategies(&source);
+        let (definitions, mut faults) = parse_strategies(&source, &self.theory.role_terms());
         let (mut reader, mut rules) = (Reader::new(&self.theory, &source), Vec::new());
         for mut definition in definitions {
             self.budget.check()?;
@@ -155,7 +156,8 @@ impl Inquiry<'_> {
 
     fn follower(&mut self, book: &Book, role: &str, text: &str) -> Result<Follower> {
         let (role, source) = (self.role(role)?, self.source(Input::Rule, text)?);
-        let (mut written, mut reader) = (parse_strategy_rule(&source)?, Reader::new(&self.theory, &source));
+        let (mut written, mut reader) =
+            (parse_strategy_rule(&source, &self.theory.role_terms())?, Reader::new(&self.theory, &source));
         reader.rules = book.rules.iter().map(|rule| rule.0.clone()).collect();
         check(&mut written, &mut reader);
         self.admit(reader.diagnostics)?;
@@ -233,7 +235,7 @@ impl Instance<'_, '_> {
 
     fn formula(&mut self, formula: &Formula, source: &Source) -> Result<Claim> {
         let inquiry = &mut *self.inquiry;
-        let (claim, free, _) = inquiry.lower(formula, source, &self.given, &self.formulas)?;
+        let Lowered { claim, free, .. } = inquiry.lower(formula, source, &self.given, &self.formulas)?;
         if let Some(Range { name, span, .. }) = free.first().map(|&variable| &inquiry.claims.variables[variable]) {
             let error = source.error("free-variable", *span, format!("`{name}` is free in this rule"));
             return Err(error
@@ -250,7 +252,7 @@ impl Instance<'_, '_> {
         let Some((atom, is_descending)) = each else { return Ok(vec![self.rule(rule, source)?]) };
         let theory = self.inquiry.theory.clone();
         let is_listed = |&relation: &Relation| theory.stage(relation) == Stage::Static && !theory.on_demand[relation.0];
-        let Some(relation) = read::relation(&theory, &atom.name, atom.args.len()).filter(is_listed) else {
+        let Some(relation) = theory.relation(&atom.name, atom.args.len()).filter(is_listed) else {
             let error = source.error(
                 "not-static",
                 atom.span,

@@ -2,10 +2,69 @@
 //! arithmetic is done as soon as all values are there.
 
 use super::lower::Lowering;
-use super::{Claim, Statement};
+use super::{Claim, Inquiry, Question, Statement};
+use crate::diagnostic::Diagnostic;
 use crate::error::Result;
 use crate::rules::{Integers, Operation, Pattern, Variables, as_operation, is_arithmetic, value};
-use crate::syntax::{Form, Formula, TUPLE, Term};
+use crate::syntax::{Form, Formula, Source, Span, TUPLE, Term};
+
+/// The conditions on a situation under which the arithmetic of a question overflows there.
+///
+/// The values of several situations are tried together, so an instance with too large a sum may belong to none of them.
+/// It is evaluated exactly all the same, and is an error only where its condition holds.
+#[derive(Default)]
+pub(super) struct Overflows(Vec<Claim>);
+
+pub(super) fn overflow(source: &Source, span: Span) -> Diagnostic {
+    source.error("overflow", span, "the arithmetic in this overflows").hint("integers have 64 bits")
+}
+
+impl Question {
+    pub fn overflow(&self) -> Diagnostic {
+        overflow(&self.source, self.reading.span)
+    }
+}
+
+impl Inquiry<'_> {
+    /// Notes the other conjuncts of an instance, if one has too large a number in it.
+    pub(super) fn note_overflow(&mut self, instance: Claim) {
+        let has_overflow = |claim: &Claim| {
+            self.claims.parts(*claim).into_iter().any(|part| {
+                let mut statement = Statement::clone(&self.claims.statement(part));
+                statement
+                    .parts_mut()
+                    .0
+                    .iter()
+                    .filter_map(|pattern| pattern.ground())
+                    .any(|term| self.terms().has_overflow(term))
+            })
+        };
+        let mut conjuncts = vec![instance];
+        while let Some(nested) = conjuncts.iter().position(|&claim| self.claims.conjuncts(claim) != [claim]) {
+            let nested = conjuncts.swap_remove(nested);
+            conjuncts.extend(self.claims.conjuncts(nested));
+        }
+        let (too_large, others): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(has_overflow);
+        let condition = self.claims.and(others);
+        let claims = &self.claims;
+        let is_of_state =
+            !claims.is_modal(condition) && !claims.is_strategic(condition) && !claims.looks_ahead(condition);
+        if !too_large.is_empty() && is_of_state && condition != Claim::TRUE {
+            self.overflows.0.push(condition);
+        }
+    }
+
+    /// That the arithmetic overflows, in one of the ways that have been met since [`Self::forget_overflows`].
+    pub fn overflow_condition(&mut self) -> Claim {
+        let condition = self.claims.or(std::mem::take(&mut self.overflows.0));
+        self.overflows.0.extend((condition != Claim::FALSE).then_some(condition));
+        condition
+    }
+
+    pub fn forget_overflows(&mut self) {
+        self.overflows.0.clear();
+    }
+}
 
 fn holds(fluent: Term) -> Form {
     let span = fluent.span;

@@ -3,15 +3,14 @@
 //! A variable that is computed with or compared stands for any integer. A claim is evaluated for whole intervals of
 //! them, in three values, and an interval is halved until the claim is false throughout it or it is one number.
 
+use super::range::{Path, UNBOUNDED, decompose};
 use super::{Claim, Inquiry, Statement};
 use crate::budget::Meter;
-use crate::error::{Limit, Result};
+use crate::error::Result;
 use crate::interner::Map;
-use crate::rules::{Operation, Pattern, Relation, Symbol, TermId};
+use crate::rules::{Operation, Pattern, Relation, TermId};
 
 const MAX_VALUES: usize = 1_000_000;
-const UNBOUNDED: Limit =
-    Limit::Unsupported("a variable may be any of too many integers: give it bounds, as in `between(1, N, 100)`");
 /// How often the other variables' intervals are narrowed by one another.
 const ROUNDS: usize = 3;
 
@@ -25,7 +24,6 @@ const ALL: Interval = Interval(i64::MIN as i128, i64::MAX as i128);
 type Value = (Interval, bool);
 /// `None` if it may be either.
 type Truth = Option<bool>;
-type Path = Vec<(Symbol, usize, usize)>;
 
 impl Interval {
     fn halves(self) -> [Self; 2] {
@@ -61,7 +59,7 @@ impl Analysis<'_, '_> {
         let terms = self.inquiry.terms();
         let known = match pattern {
             Pattern::Variable(variable) => self.values.get(variable).copied(),
-            Pattern::Ground(term) => terms.integer(*term).map(|number| (Interval(number.into(), number.into()), true)),
+            Pattern::Ground(term) => terms.integer(*term).map(|number| (Interval(number, number), true)),
             Pattern::Function(symbol, args) => {
                 terms.operation(*symbol, args.len()).map(|operation| self.result(operation, args))
             }
@@ -88,10 +86,8 @@ impl Analysis<'_, '_> {
                 let key = (relation, argument, path.clone());
                 if !self.places.contains_key(&key) {
                     let found = self.inquiry.standing(relation, argument, path)?;
-                    let mut numbers: Vec<_> = found
-                        .into_iter()
-                        .filter_map(|term| Some(i128::from(self.inquiry.terms().integer(term)?)))
-                        .collect();
+                    let mut numbers: Vec<_> =
+                        found.into_iter().filter_map(|term| self.inquiry.terms().integer(term)).collect();
                     numbers.sort_unstable();
                     self.places.insert(key.clone(), numbers);
                 }
@@ -139,7 +135,10 @@ impl Analysis<'_, '_> {
         self.meter.spend(4)?;
         let truth = match &*self.inquiry.claims.statement(claim) {
             Statement::Atom(relation, args) => self.atom(*relation, args)?,
-            Statement::Equal(a, b) => equals(self.value(a), self.value(b)),
+            Statement::Equal(left, right) => decompose(left, right, self.inquiry.terms())
+                .map_or(Some(false), |parts| {
+                    parts.iter().fold(Some(true), |all, (a, b)| both(all, equals(self.value(a), self.value(b))))
+                }),
             Statement::And(operands) => operands
                 .iter()
                 .try_fold(Some(true), |all, &operand| self.truth(operand, known).map(|truth| both(all, truth)))?,
@@ -195,8 +194,8 @@ impl Inquiry<'_> {
         scopes.retain(|scope| self.claims.variables[scope.0].is_number);
         let mut values = Map::default();
         for &(number, _) in &scopes {
-            let listed = self.whole_range(number)?;
-            values.insert(number, (ALL, listed.iter().all(|&term| self.terms().integer(term).is_some())));
+            let are_integers = self.own_values(number)?.iter().all(|&term| self.terms().integer(term).is_some());
+            values.insert(number, (ALL, are_integers && !self.has_compounds(number)));
         }
         // A variable that is bound in two places has no one interval.
         let is_single = |scope: &&(usize, Claim)| scopes.iter().filter(|other| other.0 == scope.0).count() == 1;
@@ -204,13 +203,14 @@ impl Inquiry<'_> {
         for _ in 0..ROUNDS {
             scopes.iter().rev().filter(is_single).try_for_each(|&(number, body)| analysis.narrow(body, number))?;
         }
-        let Interval(low, high) = analysis.values[&variable].0;
+        // A claim without the variable is the same for all its values.
+        let Interval(low, high) = analysis.values.get(&variable).map_or(ALL, |value| value.0);
         let found = if low == ALL.0 || high == ALL.1 {
             None
         } else {
             Some(analysis.solutions(claim, variable, MAX_VALUES + 1, false)?)
         };
         let found = found.filter(|found| found.len() <= MAX_VALUES).ok_or(UNBOUNDED)?;
-        Ok(found.into_iter().map(|number| self.grounder.model.terms.numeral(number as i64)).collect())
+        Ok(found.into_iter().map(|number| self.grounder.model.terms.numeral(number)).collect())
     }
 }

@@ -1,13 +1,14 @@
 //! From a formula's text to its reading and its claim.
 
-use super::quantifiers::Range;
-use super::read::{self, Reader};
+use super::integers::overflow;
+use super::range::Range;
+use super::read::Reader;
 use super::{Claim, Claims, Inquiry, Link, Statement, Strategies};
-use crate::circuit::Reach;
-use crate::diagnostic::{Diagnostic, Input, nearest};
-use crate::error::{Error, Limit, Result};
+use crate::budget::Meter;
+use crate::diagnostic::{Diagnostic, Input};
+use crate::error::{Error, Result};
 use crate::interner::Map;
-use crate::rules::{Pattern, Relation, TermId, Terms, Variables};
+use crate::rules::{IS_HIDDEN, Pattern, Relation, TermId, Terms, Variables};
 use crate::syntax::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term, parse_formula};
 use crate::theory::Theory;
 
@@ -20,14 +21,37 @@ pub(crate) struct Question {
     pub claim: Claim,
     pub free: Variables,
     pub warnings: Vec<Diagnostic>,
-    mentions: Mentions,
+    pub(super) mentions: Mentions,
+    /// Those of the implications that the formula asserts.
+    pub premises: Vec<Premise>,
 }
 
-/// The fluents and moves that a formula names.
+/// The fluents, moves and percepts that a formula names.
 type Mentions = Vec<(Relation, Vec<Pattern>, Span)>;
+
+/// The left side of an implication.
+pub(crate) struct Premise {
+    /// That it holds, for some values of its variables and on some continuation.
+    pub claim: Claim,
+    pub span: Span,
+    /// Whether it is about a later situation than the formula is.
+    pub is_later: bool,
+}
+
+/// What a formula comes to.
+pub(super) struct Lowered {
+    pub claim: Claim,
+    /// Its free variables, but those that were given values.
+    pub free: Vec<usize>,
+    mentions: Mentions,
+    /// The claim of each implication's left side, by where the implication starts and ends.
+    left_sides: Map<(usize, usize), Claim>,
+}
 
 /// No formula within the limit on nesting gives a higher claim, unless it names rules or has a long prioritised chain.
 const MAX_HEIGHT: usize = 5 * crate::syntax::MAX_DEPTH;
+/// Each premise costs a search, so only the first few are looked at.
+const MAX_PREMISES: usize = 8;
 
 impl Question {
     /// Whether the formula speaks of this fluent.
@@ -49,85 +73,89 @@ impl Inquiry<'_> {
 
     pub fn question(&mut self, text: &str) -> Result<Question> {
         let source = self.source(Input::Formula, text)?;
-        let mut reading = parse_formula(&source)?;
+        let mut reading = parse_formula(&source, &self.theory.role_terms())?;
         let mut reader = Reader::new(&self.theory, &source);
         reader.read(&mut reading);
         let warnings = reader.diagnostics;
         if warnings.iter().any(Diagnostic::is_error) {
             return Err(Error::Input(warnings));
         }
-        let (claim, free, mentions) = self.lower(&reading, &source, &[], &Map::default())?;
+        let first = self.claims.variables.len();
+        let Lowered { claim, free, mentions, left_sides } = self.lower(&reading, &source, &[], &Map::default())?;
         let free = free.iter().fold(Variables::NONE, |all, &number| all | Variables::one(number));
         let claim = !self.claims.state(Statement::Possible(Link::Continuation, !claim));
-        Ok(Question { source, reading, claim, free, warnings, mentions })
+        let mut premises = Vec::new();
+        self.find_premises(&reading, &left_sides, (Claim::TRUE, false), &mut premises);
+        let mut question = Question { source, reading, claim, free, warnings, mentions, premises };
+        self.warn_of_unlisted(&mut question, first);
+        Ok(question)
     }
 
-    /// The claim of a reading about a play, its free variables but those that are `given`, and the atoms that it mentions.
+    /// Adds the premises of the implications that hold if the formula does. `outer` is the premise of the implications
+    /// around it, and whether it is about a later situation.
+    fn find_premises(
+        &mut self,
+        formula: &Formula,
+        left_sides: &Map<(usize, usize), Claim>,
+        outer: (Claim, bool),
+        premises: &mut Vec<Premise>,
+    ) {
+        let (given, is_later) = outer;
+        let (asserted, inner) = match &formula.form {
+            _ if premises.len() >= MAX_PREMISES => return,
+            Form::Implies(sides) => {
+                let Some(&left) = left_sides.get(&(formula.span.start, formula.span.end)) else { return };
+                let both = self.claims.and([given, left]);
+                let somehow = self.claims.state(Statement::Possible(Link::Continuation, both));
+                let free = self.claims.free(somehow);
+                let claim = if free.is_empty() { somehow } else { self.claims.state(Statement::Exists(free, somehow)) };
+                premises.push(Premise { claim, span: sides[0].span, is_later });
+                (&sides[1..], (both, is_later))
+            }
+            Form::And(_) | Form::Quantified(Quantifier::Forall, ..) => (formula.operands(), outer),
+            Form::Modal(Modality::Possible | Modality::KnowsWhether, ..) => return,
+            Form::Modal(..) => (formula.operands(), (Claim::TRUE, is_later)),
+            Form::Temporal(..) => (formula.operands(), (Claim::TRUE, true)),
+            _ => return,
+        };
+        asserted.iter().for_each(|part| self.find_premises(part, left_sides, inner, premises));
+    }
+
+    /// The claim of a reading about a play.
     pub(super) fn lower<'a>(
         &mut self,
         reading: &'a Formula,
         source: &'a Source,
         given: &'a [(String, TermId)],
         named: &'a Map<String, Claim>,
-    ) -> Result<(Claim, Vec<usize>, Mentions)> {
-        let (first, (scope, free, equations, mentions)) = (self.claims.variables.len(), Default::default());
-        let (theory, claims, terms) = (&*self.theory, &mut self.claims, &mut self.grounder.model.terms);
-        let strategies = self.strategies;
-        let mut lowering =
-            Lowering { theory, source, claims, terms, strategies, named, given, scope, free, equations, mentions };
+    ) -> Result<Lowered> {
+        let first = self.claims.variables.len();
+        self.grounder.model.terms.has_overflowed = false;
+        let mut lowering = Lowering {
+            theory: &self.theory,
+            source,
+            claims: &mut self.claims,
+            terms: &mut self.grounder.model.terms,
+            strategies: self.strategies,
+            named,
+            given,
+            scope: Vec::new(),
+            free: Vec::new(),
+            equations: Vec::new(),
+            mentions: Vec::new(),
+            left_sides: Map::default(),
+        };
         let claim = lowering.formula(reading)?;
-        let Lowering { free, equations, mentions, claims, terms, .. } = lowering;
-        Range::share(&mut claims.variables, &equations, terms);
-        if let Some(range) = claims.variables[first..].iter().find(|range| range.is_empty()) {
+        let Lowering { free, equations, mentions, left_sides, claims, terms, .. } = lowering;
+        Range::share(&mut claims.variables, &equations, terms, &mut Meter::new(&self.budget))?;
+        if let Some(range) = Range::first_without_values(&claims.variables, first) {
             let error = source.error("no-range", range.span, format!("nothing says what `{}` ranges over", range.name));
             return Err(error.hint("use it in a fluent or in a relation that lists its values").into());
         }
-        let free = free.into_iter().map(|variable| variable.1).collect();
-        if terms.has_integers {
-            self.overflow = Some(
-                source
-                    .error("overflow", reading.span, "the arithmetic in this overflows")
-                    .hint("integers have 64 bits"),
-            );
+        if std::mem::take(&mut terms.has_overflowed) {
+            return Err(overflow(source, reading.span).into());
         }
-        self.check_arithmetic().map(|()| (claim, free, mentions))
-    }
-
-    /// Warns of the fluents and moves in a question that can never hold, if that is quick to tell. Those in `known`,
-    /// a state that is known to be reached, need no look.
-    pub fn warn_of_impossible(&mut self, question: &mut Question, known: &[TermId]) -> Result<()> {
-        let mut reachable: Map<Relation, Vec<Vec<TermId>>> = Map::default();
-        for (relation, patterns, span) in question.mentions.iter().take(100) {
-            let terms = &mut self.grounder.model.terms;
-            let fits = |args: &[TermId], terms: &Terms| Pattern::all_match(patterns, args, terms, &mut |_, _| true);
-            let is_general = matches!(patterns.last(), Some(Pattern::Variable(_)));
-            if is_general
-                || patterns.iter().any(|pattern| pattern.computes(terms))
-                || (*relation == Relation::TRUE && known.iter().any(|&fluent| fits(&[fluent], terms)))
-            {
-                continue;
-            }
-            if !reachable.contains_key(relation) {
-                let reach = match self.grounding.reach(Reach::QUICK, &self.budget) {
-                    Ok(Some(reach)) => reach,
-                    Ok(None) | Err(Error::Unknown(Limit::Memory(_))) => return Ok(()),
-                    Err(error) => return Err(error),
-                };
-                reachable.insert(*relation, reach.atoms(*relation, terms, &self.budget)?);
-            }
-            if !reachable[relation].iter().any(|args| fits(args, terms)) {
-                let name = |variable: usize| self.claims.variables[variable].name.clone();
-                let shown = patterns.last().map(|last| last.syntax(terms, &name).to_string()).unwrap_or_default();
-                let others = reachable[relation].iter().filter_map(|args| Some(terms.show(*args.last()?)));
-                let hint = nearest(&shown, others.filter(|other| *other != shown))
-                    .map_or("check its arguments".into(), |other| format!("did you mean `{other}`?"));
-                let never = if *relation == Relation::TRUE { "can never hold" } else { "is never legal for this role" };
-                let warning =
-                    question.source.error("never-holds", *span, format!("`{shown}` {never}, so this is false"));
-                question.warnings.push(warning.hint(hint).warning());
-            }
-        }
-        Ok(())
+        Ok(Lowered { claim, free: free.into_iter().map(|variable| variable.1).collect(), mentions, left_sides })
     }
 }
 
@@ -164,6 +192,7 @@ pub(super) struct Lowering<'a> {
     free: Vec<(String, usize)>,
     equations: Vec<(Pattern, Pattern)>,
     mentions: Mentions,
+    left_sides: Map<(usize, usize), Claim>,
 }
 
 impl<'a> Lowering<'a> {
@@ -190,14 +219,18 @@ impl<'a> Lowering<'a> {
     fn atom(&mut self, relation: Relation, args: Vec<Pattern>, span: Span) -> Claim {
         if !self.theory.on_demand[relation.0] {
             Range::note_places(&mut self.claims.variables, relation, &args);
+        } else if self.theory.operation(relation).is_none() {
+            Variables::of(&args).iter().for_each(|variable| self.claims.variables[variable].helper = Some(relation));
         }
         match relation {
-            Relation::TRUE => self.mentions.push((relation, args.clone(), span)),
+            Relation::TRUE | Relation::SEES => self.mentions.push((relation, args.clone(), span)),
             Relation::LEGAL | Relation::DOES => self.mentions.push((Relation::DOES, args.clone(), span)),
             _ => {}
         }
         // A variable for a whole fluent must not range over those that say what is known.
-        let ours = read::relation(self.theory, "knowledge#", 1)
+        let ours = self
+            .theory
+            .relation(IS_HIDDEN, 1)
             .filter(|_| relation == Relation::TRUE && matches!(args[0], Pattern::Variable(_)));
         let is_ours = ours.map_or(Claim::FALSE, |ours| self.claims.state(Statement::Atom(ours, args.clone())));
         let atom = self.claims.state(Statement::Atom(relation, args));
@@ -218,7 +251,11 @@ impl<'a> Lowering<'a> {
             Form::Not(_) => !operands[0],
             Form::And(_) => claims.and(operands),
             Form::Or(_) => claims.or(operands),
-            Form::Implies(_) => claims.or([!operands[0], operands[1]]),
+            Form::Implies(_) => {
+                self.left_sides.insert((formula.span.start, formula.span.end), operands[0]);
+                claims.or([!operands[0], operands[1]])
+            }
+            Form::Ambiguous(..) => operands[0],
             Form::Iff(_) => {
                 let ways = [claims.or([!operands[0], operands[1]]), claims.or([operands[0], !operands[1]])];
                 claims.and(ways)
@@ -265,7 +302,7 @@ impl<'a> Lowering<'a> {
     pub(super) fn statement(&mut self, form: &Form) -> Result<Claim> {
         match form {
             Form::Atom(atom) => {
-                let relation = read::relation(self.theory, &atom.name, atom.args.len());
+                let relation = self.theory.relation(&atom.name, atom.args.len());
                 let args = atom.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
                 Ok(self.atom(relation.ok_or(Error::Internal("an atom was not resolved"))?, args, atom.span))
             }

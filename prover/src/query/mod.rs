@@ -9,18 +9,20 @@ mod lower;
 mod play;
 mod print;
 mod quantifiers;
+mod range;
 mod read;
 mod sketch;
 mod table;
 mod turn;
+mod warnings;
 
 use std::sync::Arc;
 
 pub(crate) use claims::{Claim, Claims, Link, Statement};
 pub use conduct::{Conduct, Strategies};
 pub(crate) use conduct::{Follower, Shape, StrategyRule};
-pub(crate) use lower::Question;
-pub(crate) use play::{Play, View};
+pub(crate) use lower::{Premise, Question};
+pub(crate) use play::{Play, Root, View};
 pub(crate) use quantifiers::{Present, Scope};
 pub(crate) use sketch::Sketch;
 pub(crate) use table::{Cue, CueKind, Table};
@@ -31,6 +33,7 @@ use crate::diagnostic::{Diagnostic, Input};
 use crate::rules::Terms;
 use crate::syntax::Source;
 use crate::theory::Theory;
+use integers::Overflows;
 
 /// One request's work on a game.
 pub(crate) struct Inquiry<'g> {
@@ -45,36 +48,27 @@ pub(crate) struct Inquiry<'g> {
     pub strategy_rules: Vec<StrategyRule>,
     /// Those about the strategy rules.
     pub warnings: Vec<Diagnostic>,
-    /// The error for the last formula, should its arithmetic overflow.
-    overflow: Option<Diagnostic>,
+    overflows: Overflows,
 }
 
 impl<'g> Inquiry<'g> {
     pub fn new(grounding: &'g Grounding, budget: &Budget) -> Self {
-        let (theory, grounder) = (grounding.theory.clone(), grounding.grounder(budget));
-        let (claims, (strategies, followers, strategy_rules, warnings, overflow)) =
-            (Claims::new(&theory), Default::default());
         Self {
             grounding,
-            claims,
-            theory,
+            theory: grounding.theory.clone(),
             budget: budget.clone(),
-            grounder,
-            strategies,
-            followers,
-            strategy_rules,
-            warnings,
-            overflow,
+            grounder: grounding.grounder(budget),
+            claims: Claims::new(&grounding.theory),
+            strategies: Strategies::default(),
+            followers: Vec::new(),
+            strategy_rules: Vec::new(),
+            warnings: Vec::new(),
+            overflows: Overflows::default(),
         }
     }
 
     fn source(&self, input: Input, text: &str) -> Result<Source, Diagnostic> {
         Ok(Source::new(input, text)?.within(self.budget.bounds()))
-    }
-
-    fn check_arithmetic(&mut self) -> crate::Result<()> {
-        let has_overflowed = std::mem::take(&mut self.grounder.model.terms.has_overflowed);
-        self.overflow.as_ref().filter(|_| has_overflowed).map_or(Ok(()), |error| Err(error.clone().into()))
     }
 
     /// Fails if the rules have knowledge in them.

@@ -21,6 +21,15 @@ pub(crate) struct View {
     spans: Vec<Span>,
 }
 
+/// The situations that a question is asked in.
+#[derive(Clone, Copy)]
+pub(crate) enum Root<'a> {
+    /// The one after this play.
+    Play(&'a Play),
+    /// All that fit this view.
+    View(&'a View),
+}
+
 impl View {
     /// The error for a view whose first impossible step has this index. `instead` lists what could have been there.
     pub fn impossible(&self, step: usize, instead: &[String]) -> Error {
@@ -85,13 +94,8 @@ impl Inquiry<'_> {
             }
             self.grounder.enter(&replay.state);
             let joint_move = self.joint_move(&written, play.len() + 1, &source)?;
-            if self.theory.knowledge.is_empty() {
-                place = self.grounder.step(place, &joint_move, &mut replay)?;
-                play.push(joint_move);
-            } else {
-                play.push(joint_move);
-                replay = self.grounder.replay(&play)?.ok_or(Error::Internal("a legal play was not listed"))?;
-            }
+            place = self.grounder.step(place, &joint_move, &mut replay)?;
+            play.push(joint_move);
         }
         Ok((play, replay))
     }

@@ -1,6 +1,6 @@
 //! Turns a claim back into a formula for a person to read, with negations pushed inwards.
 
-use super::{Claim, Inquiry, Link, Statement, read};
+use super::{Claim, Inquiry, Link, Statement};
 use crate::rules::{Pattern, Variables};
 use crate::syntax::{Ability, Form, Formula, MAX_DEPTH, Modality, Quantifier, Span, Tense, Term};
 
@@ -46,7 +46,7 @@ impl Inquiry<'_> {
         match &mut formula.form {
             Form::Atom(atom) if atom.is("true", 1) => {
                 let fluent = &atom.args[0];
-                let is_relation = read::relation(&self.theory, &fluent.name, fluent.args.len()).is_some();
+                let is_relation = self.theory.relation(&fluent.name, fluent.args.len()).is_some();
                 if !fluent.is_variable && !is_relation && !fluent.is("distinct", 2) {
                     *atom = fluent.clone();
                 }

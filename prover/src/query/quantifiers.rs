@@ -1,134 +1,15 @@
-//! What a variable ranges over, and the instances of a quantifier.
+//! The instances of a quantifier.
 //!
-//! A variable ranges over the terms that can stand in the places where it occurs. Listing those takes the reach of
-//! the whole game. Most formulas, though, are plainly false for a value that stands in none of the atoms at hand, as
-//! `legal(a, M) and p(M)` is. For them it is enough to try the values at hand, and the verdict is the same.
+//! Listing a variable's whole range takes the reach of the whole game. Most formulas, though, are plainly false for a
+//! value that stands in none of the atoms at hand, as `legal(a, M) and p(M)` is. Such a variable is *guarded*: it is
+//! enough to try the values at hand, and the verdict is the same. An equation such as `M = take(X)` is a guard too.
 
+use super::range::add;
 use super::{Claim, Inquiry, Link, Statement};
 use crate::budget::Meter;
 use crate::error::Result;
 use crate::interner::Map;
-use crate::rules::{Pattern, Relation, Stage, Symbol, TermId, Terms, Variables};
-use crate::syntax::{Span, Term};
-
-/// An argument of a relation, and a way down into it: at each step a function symbol, its arity and an argument.
-#[derive(Clone, Debug, PartialEq, Eq)]
-struct Place {
-    relation: Relation,
-    argument: usize,
-    path: Vec<(Symbol, usize, usize)>,
-}
-
-#[derive(Clone, Debug)]
-pub(super) struct Range {
-    pub name: String,
-    pub span: Span,
-    /// A variable that stands for a knower ranges over the roles, wherever else it occurs.
-    pub is_role: bool,
-    /// In GDLZ, one that is computed with or compared ranges over all integers too.
-    pub is_number: bool,
-    places: Vec<Place>,
-    /// The ground terms that it is compared with.
-    constants: Vec<TermId>,
-    /// Its values, once they have been listed.
-    listed: Option<Vec<TermId>>,
-}
-
-/// Calls `visit` with each variable in a pattern and the way down to it.
-fn each_variable(
-    pattern: &Pattern,
-    path: &mut Vec<(Symbol, usize, usize)>,
-    visit: &mut impl FnMut(usize, &[(Symbol, usize, usize)]),
-) {
-    match pattern {
-        Pattern::Variable(variable) => visit(*variable, path),
-        Pattern::Ground(_) => {}
-        Pattern::Function(symbol, args) => {
-            for (index, arg) in args.iter().enumerate() {
-                path.push((*symbol, args.len(), index));
-                each_variable(arg, path, visit);
-                path.pop();
-            }
-        }
-    }
-}
-
-fn descend(term: TermId, path: &[(Symbol, usize, usize)], terms: &Terms) -> Option<TermId> {
-    path.iter().try_fold(term, |term, &(symbol, arity, index)| {
-        let (found, args) = terms.split(term);
-        (found == symbol && args.len() == arity).then(|| args[index])
-    })
-}
-
-fn add<T: PartialEq>(list: &mut Vec<T>, item: T) -> bool {
-    let new = !list.contains(&item);
-    list.extend(new.then_some(item));
-    new
-}
-
-impl Range {
-    /// `X = f(X)` would pass places on for ever.
-    const MAX_PLACES: usize = 256;
-
-    pub fn new(variable: &Term) -> Self {
-        let (name, span) = (variable.name.clone(), variable.span);
-        Self { name, span, is_role: false, is_number: false, places: Vec::new(), constants: Vec::new(), listed: None }
-    }
-
-    pub fn is_empty(&self) -> bool {
-        !self.is_role && !self.is_number && self.places.is_empty() && self.constants.is_empty()
-    }
-
-    pub fn note_places(ranges: &mut [Self], relation: Relation, args: &[Pattern]) {
-        for (argument, pattern) in args.iter().enumerate() {
-            each_variable(pattern, &mut Vec::new(), &mut |variable, path| {
-                add(&mut ranges[variable].places, Place { relation, argument, path: path.to_vec() });
-            });
-        }
-    }
-
-    /// Gives the variables on one side of an equation what can stand on the other.
-    pub fn share(ranges: &mut [Self], equations: &[(Pattern, Pattern)], terms: &Terms) {
-        while equations
-            .iter()
-            .fold(false, |changed, (a, b)| changed | Self::pass(ranges, a, b, terms) | Self::pass(ranges, b, a, terms))
-        {
-        }
-    }
-
-    fn pass(ranges: &mut [Self], from: &Pattern, to: &Pattern, terms: &Terms) -> bool {
-        let (mut places, constants) = match (from, to) {
-            (Pattern::Function(symbol, args), Pattern::Variable(variable))
-                if terms.operation(*symbol, args.len()).is_some() =>
-            {
-                return !std::mem::replace(&mut ranges[*variable].is_number, true);
-            }
-            (Pattern::Ground(term), _) => (Vec::new(), vec![*term]),
-            (Pattern::Variable(variable), _) => (ranges[*variable].places.clone(), ranges[*variable].constants.clone()),
-            (Pattern::Function(_, xs), Pattern::Function(_, ys)) => {
-                return xs.iter().zip(ys).fold(false, |changed, (x, y)| changed | Self::pass(ranges, x, y, terms));
-            }
-            _ => return false,
-        };
-        if matches!(from, Pattern::Variable(variable) if ranges[*variable].is_role) {
-            places = vec![Place { relation: Relation::ROLE, argument: 0, path: Vec::new() }];
-        }
-        let is_number = matches!(from, Pattern::Variable(variable) if ranges[*variable].is_number);
-        let mut changed = false;
-        each_variable(to, &mut Vec::new(), &mut |variable, path| {
-            let range = &mut ranges[variable];
-            changed |= is_number && path.is_empty() && !std::mem::replace(&mut range.is_number, true);
-            for place in places.iter().filter(|place| place.path.len() + path.len() <= crate::syntax::MAX_DEPTH) {
-                let deeper = Place { path: [&place.path, path].concat(), ..*place };
-                changed |= range.places.len() < Self::MAX_PLACES && add(&mut range.places, deeper);
-            }
-            for part in constants.iter().filter_map(|&constant| descend(constant, path, terms)) {
-                changed |= add(&mut range.constants, part);
-            }
-        });
-        changed
-    }
-}
+use crate::rules::{Pattern, Relation, Stage, TermId, Variables};
 
 /// Where the atoms at hand come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -149,6 +30,25 @@ pub(crate) struct Present {
 pub(crate) struct Instance {
     pub values: Vec<TermId>,
     pub claim: Claim,
+}
+
+/// What is known of a value that a variable is not tried for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Untried {
+    /// It stands in no atom at hand, and is none of the variable's constants.
+    NotAtHand(Scope),
+    /// Nor does any equation give it.
+    NotEquated(Scope),
+    /// It is not in the variable's range at all.
+    OutOfRange,
+}
+
+/// The work of listing the values to try for the variables of one claim.
+struct Listing<'a> {
+    present: &'a Present,
+    meter: Meter,
+    /// The variables whose values wait for those that are being listed.
+    waiting: Variables,
 }
 
 impl Inquiry<'_> {
@@ -180,7 +80,26 @@ impl Inquiry<'_> {
             _ => return true,
         };
         let mut others = variables.iter().filter(|&variable| !self.claims.variables[variable].is_role);
-        others.all(|variable| self.for_stranger(body, variable, scope, &mut Map::default()) == Some(false))
+        others.all(|variable| self.is_false_for(Untried::NotAtHand(scope), variable, body))
+    }
+
+    /// Whether the truth of a claim is the same for all terms outside a variable's range.
+    pub(super) fn is_settled_out_of_range(&self, variable: usize, claim: Claim) -> bool {
+        self.truth_for(Untried::OutOfRange, variable, claim, &mut Map::default()).is_some()
+    }
+
+    /// The claims over which a variable is bound: `claim` itself if it is free there.
+    pub(super) fn scopes(&self, variable: usize, claim: Claim) -> Vec<Claim> {
+        if self.claims.free(claim).contains(variable) {
+            return vec![claim];
+        }
+        let body = |part: Claim| match *self.claims.statement(part) {
+            Statement::Exists(bound, body) | Statement::Exactly(_, bound, body) => {
+                bound.contains(variable).then_some(body)
+            }
+            _ => None,
+        };
+        self.claims.parts(claim).into_iter().filter_map(body).collect()
     }
 
     pub fn variable_name(&self, variable: usize) -> &str {
@@ -234,103 +153,128 @@ impl Inquiry<'_> {
 
     /// The instances of a claim, without some that are sure to be false.
     pub fn instances(&mut self, variables: Variables, body: Claim, present: &Present) -> Result<Vec<Instance>> {
-        let mut meter = Meter::new(&self.budget);
-        let mut instances = vec![Instance { values: Vec::new(), claim: body }];
+        let mut listing = Listing { present, meter: Meter::new(&self.budget), waiting: Variables::NONE };
+        let (mut instances, mut overflows) = (vec![Instance { values: Vec::new(), claim: body }], false);
         for variable in variables.iter() {
             for Instance { values, claim } in std::mem::take(&mut instances) {
                 let parts = self.claims.parts(claim);
-                for value in self.values(variable, claim, &parts, present, &mut meter)? {
-                    if meter.spend(8 * parts.len())? {
-                        meter.hold(self.claims.bytes() + 128 * instances.len())?;
+                for value in self.values(variable, claim, &parts, &mut listing)? {
+                    if listing.meter.spend(8 * parts.len())? {
+                        listing.meter.hold(self.claims.bytes() + 128 * instances.len())?;
                     }
-                    let claim = self.claims.substitute(claim, variable, value, &mut self.grounder.model.terms);
-                    self.check_arithmetic()?;
-                    instances.extend(
-                        (claim != Claim::FALSE).then(|| Instance { values: [&values[..], &[value]].concat(), claim }),
-                    );
+                    let terms = &mut self.grounder.model.terms;
+                    let claim = self.claims.substitute(claim, variable, value, terms);
+                    overflows |= std::mem::take(&mut terms.has_overflowed);
+                    if claim != Claim::FALSE {
+                        instances.push(Instance { values: [&values[..], &[value]].concat(), claim });
+                    }
                 }
             }
+        }
+        for instance in instances.iter().filter(|_| overflows) {
+            self.note_overflow(instance.claim);
         }
         Ok(instances)
     }
 
-    fn values(
-        &mut self,
-        variable: usize,
-        claim: Claim,
-        parts: &[Claim],
-        present: &Present,
-        meter: &mut Meter,
-    ) -> Result<Vec<TermId>> {
-        let range = &self.claims.variables[variable];
+    /// The values to try for a variable, in order. The claim is false for all others.
+    fn values(&mut self, variable: usize, claim: Claim, parts: &[Claim], listing: &mut Listing) -> Result<Vec<TermId>> {
+        let (range, scope) = (&self.claims.variables[variable], listing.present.scope);
+        let (is_number, mut values) = (range.is_number, range.constants.clone());
         if range.is_role {
             return Ok(self.theory.roles.clone());
         }
-        if self.for_stranger(claim, variable, present.scope, &mut Map::default()) != Some(false) {
-            let integers = if range.is_number { self.integers_for(variable, claim, meter)? } else { Vec::new() };
-            let listed = self.whole_range(variable)?;
-            return Ok(if integers.is_empty() { listed } else { self.in_order([listed, integers].concat()) });
+        if !self.is_false_for(Untried::NotAtHand(scope), variable, claim) {
+            let is_guarded = self.is_false_for(Untried::NotEquated(scope), variable, claim);
+            let equated = if is_guarded { self.equated(variable, claim, parts, listing)? } else { None };
+            let Some(equated) = equated else {
+                let integers =
+                    if is_number { self.integers_for(variable, claim, &mut listing.meter)? } else { Vec::new() };
+                let listed = self.whole_range(variable)?;
+                return Ok(if integers.is_empty() { listed } else { self.in_order([listed, integers].concat()) });
+            };
+            values.extend(equated);
         }
-        let mut values = range.constants.clone();
         for &part in parts.iter().filter(|&&part| self.claims.free(part).contains(variable)) {
             let statement = self.claims.statement(part);
             let Statement::Atom(relation, patterns) = &*statement else { continue };
-            for args in present.atoms.get(relation).into_iter().flatten() {
-                meter.spend(1)?;
-                let mut value = None;
-                let mut bind = |found, term| found != variable || *value.get_or_insert(term) == term;
-                if Pattern::all_match(patterns, args, self.terms(), &mut bind) {
-                    values.extend(value);
-                }
+            for args in listing.present.atoms.get(relation).into_iter().flatten() {
+                listing.meter.spend(1)?;
+                values.extend(self.matching(variable, patterns, args));
             }
         }
         Ok(self.in_order(values))
     }
 
-    fn in_order(&self, mut values: Vec<TermId>) -> Vec<TermId> {
-        values.sort_unstable();
-        values.dedup();
-        values.sort_by(|&a, &b| self.terms().compare(a, b));
-        values
+    /// The value that a variable has if these patterns are those terms.
+    fn matching(&self, variable: usize, patterns: &[Pattern], args: &[TermId]) -> Option<TermId> {
+        let mut value = None;
+        let mut bind = |found, term| found != variable || *value.get_or_insert(term) == term;
+        let fits = Pattern::all_match(patterns, args, self.terms(), &mut bind);
+        value.filter(|_| fits)
     }
 
-    /// The arguments of all atoms of a relation that can ever hold.
-    pub fn all_atoms(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
-        if self.theory.stage(relation) == Stage::Static {
-            return self.grounder.atoms(relation);
-        }
-        self.grounding.whole_reach(&self.budget)?.atoms(relation, &mut self.grounder.model.terms, &self.budget)
+    /// If an equation has only so many solutions for a variable: the side with the variable, and the other.
+    fn as_guard<'p>(&self, variable: usize, sides: [&'p Pattern; 2]) -> Option<[&'p Pattern; 2]> {
+        [sides, [sides[1], sides[0]]].into_iter().find(|[own, other]| match (own, other) {
+            (_, Pattern::Ground(_)) => !own.computes(self.terms()),
+            (Pattern::Variable(own), Pattern::Function(..)) => *own == variable && !other.is_arithmetic(self.terms()),
+            _ => false,
+        })
     }
 
-    /// The terms that can ever stand in a place.
-    pub(super) fn standing(
+    /// The values that the equations of a claim give a variable. `None` if they wait for those of a variable outside.
+    fn equated(
         &mut self,
-        relation: Relation,
-        argument: usize,
-        path: &[(Symbol, usize, usize)],
-    ) -> Result<Vec<TermId>> {
-        Ok(self.all_atoms(relation)?.iter().filter_map(|args| descend(args[argument], path, self.terms())).collect())
+        variable: usize,
+        claim: Claim,
+        parts: &[Claim],
+        listing: &mut Listing,
+    ) -> Result<Option<Vec<TermId>>> {
+        let mut values = Vec::new();
+        for &part in parts {
+            let statement = self.claims.statement(part);
+            let Statement::Equal(left, right) = &*statement else { continue };
+            let guard = self.as_guard(variable, [left, right]).filter(|_| self.claims.free(part).contains(variable));
+            match guard {
+                Some([own, Pattern::Ground(term)]) => {
+                    values.extend(self.matching(variable, std::slice::from_ref(own), &[*term]));
+                }
+                Some([_, compound]) if !compound.variables().contains(variable) => {
+                    let (present, waiting) = (listing.present, listing.waiting | Variables::one(variable));
+                    if !(compound.variables() & waiting).is_empty() {
+                        return Ok(None);
+                    }
+                    let values_of = |this: &mut Self, inner: usize, meter: &mut Meter| {
+                        this.values_anywhere(inner, claim, &mut Listing { present, meter: meter.sibling(), waiting })
+                    };
+                    values.extend(self.ground_instances(compound, &mut listing.meter, values_of)?);
+                }
+                _ => {}
+            }
+        }
+        Ok(Some(values))
     }
 
-    pub(super) fn whole_range(&mut self, variable: usize) -> Result<Vec<TermId>> {
-        let Range { places, constants: mut values, listed, .. } = self.claims.variables[variable].clone();
-        if let Some(listed) = listed {
-            return Ok(listed);
+    /// The values to try for a variable that is free in a claim, or bound somewhere in it.
+    fn values_anywhere(&mut self, variable: usize, claim: Claim, listing: &mut Listing) -> Result<Vec<TermId>> {
+        let mut values = Vec::new();
+        for scope in self.scopes(variable, claim) {
+            values.extend(self.values(variable, scope, &self.claims.parts(scope), listing)?);
         }
-        for Place { relation, argument, path } in places {
-            values.extend(self.standing(relation, argument, &path)?);
-        }
-        let values = self.in_order(values);
-        self.claims.variables[variable].listed = Some(values.clone());
         Ok(values)
     }
 
-    /// The truth of a claim, if it is settled, when the variable's value stands in no atom at hand.
-    fn for_stranger(
+    fn is_false_for(&self, untried: Untried, variable: usize, claim: Claim) -> bool {
+        self.truth_for(untried, variable, claim, &mut Map::default()) == Some(false)
+    }
+
+    /// The truth of a claim for a value that is not tried, if that is settled.
+    fn truth_for(
         &self,
-        claim: Claim,
+        untried: Untried,
         variable: usize,
-        scope: Scope,
+        claim: Claim,
         known: &mut Map<Claim, Option<bool>>,
     ) -> Option<bool> {
         if !self.claims.free(claim).contains(variable) {
@@ -339,22 +283,34 @@ impl Inquiry<'_> {
         if let Some(&truth) = known.get(&claim) {
             return truth;
         }
-        let mut of = |operand: Claim| self.for_stranger(operand, variable, scope, known);
-        let truth = match &*self.claims.statement(claim) {
-            Statement::Atom(relation, args) => self.can_guard(*relation, args).then_some(false),
-            Statement::Equal(Pattern::Variable(_), Pattern::Ground(term))
-            | Statement::Equal(Pattern::Ground(term), Pattern::Variable(_)) => {
+        let mut of = |operand: Claim| self.truth_for(untried, variable, operand, known);
+        let truth = match (&*self.claims.statement(claim), untried) {
+            (Statement::Atom(relation, _), Untried::OutOfRange) => {
+                (!self.theory.on_demand[relation.0]).then_some(false)
+            }
+            (Statement::Atom(relation, args), _) => self.can_guard(*relation, args).then_some(false),
+            (Statement::Equal(..), Untried::OutOfRange) => Some(false),
+            (Statement::Equal(left, right), Untried::NotEquated(_)) => {
+                self.as_guard(variable, [left, right]).map(|_| false)
+            }
+            (Statement::Equal(Pattern::Variable(_), Pattern::Ground(term)), _)
+            | (Statement::Equal(Pattern::Ground(term), Pattern::Variable(_)), _) => {
                 self.claims.variables[variable].constants.contains(term).then_some(false)
             }
-            Statement::And(operands) => {
+            (Statement::And(operands), _) => {
                 let truths: Vec<_> = operands.iter().map(|&operand| of(operand)).collect();
                 if truths.contains(&Some(false)) { Some(false) } else { (!truths.contains(&None)).then_some(true) }
             }
-            Statement::Exists(_, body) => of(*body).filter(|truth| !truth),
-            Statement::Exactly(count, _, body) => of(*body).filter(|truth| !truth).map(|_| *count == 0),
-            Statement::Possible(link, body) => {
-                of(*body).filter(|&truth| truth || scope == Scope::Everywhere || *link == Link::Continuation)
+            (Statement::Exists(_, body), _)
+            | (Statement::Next(body) | Statement::Until(_, body), Untried::OutOfRange) => {
+                of(*body).filter(|truth| !truth)
             }
+            (Statement::Exactly(count, _, body), _) => of(*body).filter(|truth| !truth).map(|_| *count == 0),
+            // Every link leads from a situation to itself, but only there are the atoms sure to be at hand.
+            (Statement::Possible(link, body), Untried::NotAtHand(Scope::Here) | Untried::NotEquated(Scope::Here)) => {
+                of(*body).filter(|&truth| truth || *link == Link::Continuation)
+            }
+            (Statement::Possible(_, body), _) => of(*body),
             _ => None,
         };
         let truth = truth.map(|truth| truth != claim.is_negated());

@@ -2,17 +2,12 @@
 
 use crate::diagnostic::{Diagnostic, listing, nearest};
 use crate::interner::Set;
-use crate::rules::{Pattern, Relation, Terms, as_operation, is_arithmetic, is_hidden};
+use crate::rules::{Pattern, Relation, Terms, as_operation, is_arithmetic, is_hidden, is_made_for_knowledge};
 use crate::syntax::{Form, Formula, Modality, Name, Quantifier, Source, Span, TUPLE, Term};
 use crate::theory::Theory;
 
-/// How many faults of one formula are reported.
+/// How many errors of one formula are reported, and how many warnings.
 const MAX_REPORTED: usize = 20;
-
-/// The relation that a term names, if the game has it.
-pub(super) fn relation(theory: &Theory, name: &str, arity: usize) -> Option<Relation> {
-    theory.signatures.find(theory.terms.find_symbol(name)?, arity)
-}
 
 /// The index of the role that a term names.
 pub(super) fn role(theory: &Theory, term: &Term, source: &Source) -> Result<usize, Diagnostic> {
@@ -79,8 +74,12 @@ impl<'a> Reader<'a> {
     }
 
     fn report(&mut self, diagnostic: impl FnOnce(&Self) -> Diagnostic) {
-        if self.diagnostics.iter().filter(|d| d.is_error()).count() < MAX_REPORTED {
-            self.diagnostics.push(diagnostic(self));
+        let errors = self.diagnostics.iter().filter(|d| d.is_error()).count();
+        if errors < MAX_REPORTED {
+            let diagnostic = diagnostic(self);
+            if diagnostic.is_error() || self.diagnostics.len() - errors < MAX_REPORTED {
+                self.diagnostics.push(diagnostic);
+            }
         }
     }
 
@@ -91,6 +90,18 @@ impl<'a> Reader<'a> {
         }
         match &mut formula.form {
             Form::Constant(_) | Form::Equal(..) | Form::Turn(_) | Form::Named(_) => {}
+            Form::Ambiguous(inner, readings) => {
+                let [taken, other] = &**readings;
+                let warning = self.source.error("two-readings", span, format!("this is read as `{taken}`"));
+                let warning =
+                    warning.hint(format!("write that to say so, or `{other}` for the other reading")).warning();
+                // A clause with several knowers has a copy of its body for each.
+                if !self.diagnostics.contains(&warning) {
+                    self.report(|_| warning);
+                }
+                *formula = Formula::clone(inner);
+                self.read(formula);
+            }
             Form::Initial => self.note_shadowed("initial", 0, span),
             Form::Wins(role) => {
                 self.note_shadowed("wins", 1, span);
@@ -185,7 +196,7 @@ impl<'a> Reader<'a> {
     }
 
     pub fn has_own(&self, name: &str, arity: usize) -> bool {
-        relation(self.theory, name, arity).is_some() || self.fluents.contains(&(name, arity))
+        self.theory.relation(name, arity).is_some() || self.fluents.contains(&(name, arity))
     }
 
     fn note_shadowed(&mut self, name: &str, arity: usize, span: Span) {
@@ -197,9 +208,16 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn relations(&self) -> impl Iterator<Item = (&'a str, usize)> + use<'a> {
+    fn relations(&self) -> impl Iterator<Item = (&'a str, usize)> {
         let theory = self.theory;
-        let named = theory.signatures.iter().filter(|(_, signature)| !signature.auxiliary);
+        let gives_way = |relation: Relation| {
+            theory.undefined.contains(&relation) && self.fluents.iter().any(|fluent| fluent.0 == theory.name(relation))
+        };
+        let is_written = |relation: Relation| !is_made_for_knowledge(theory.name(relation));
+        let named = theory
+            .signatures
+            .iter()
+            .filter(move |&(relation, signature)| !signature.auxiliary && is_written(relation) && !gives_way(relation));
         named.map(|(relation, signature)| (theory.name(relation), signature.arity))
     }
 
@@ -231,11 +249,22 @@ impl<'a> Reader<'a> {
         if term.is_variable || !names.contains(&(&term.name, term.args.len())) {
             return self.report(|reader| reader.unknown(term, &names));
         }
-        match relation(theory, &atom.name, atom.args.len()) {
+        let is_fluent = |relation: &Relation| {
+            theory.undefined.contains(relation) && self.fluents.contains(&(&atom.name, atom.args.len()))
+        };
+        match theory.relation(&atom.name, atom.args.len()).filter(|relation| !is_fluent(relation)) {
             None => *atom = Term::function("true", vec![atom.clone()], atom.span),
             Some(relation) if relation.is_about_role() && atom.args[0].args.is_empty() => {
                 self.check_role(&atom.args[0])
             }
+            Some(relation) if theory.undefined.contains(&relation) => self.report(|reader| {
+                let message = format!("`{}` has no rule or fact, so this is false", Name(&atom.name));
+                reader
+                    .source
+                    .error("never-holds", atom.span, message)
+                    .hint("`ken check` shows where it is used")
+                    .warning()
+            }),
             Some(relation) => {
                 if let Some(line) = theory.unusable.get(&relation) {
                     let message = format!("`{}` rests on a faulty rule", Name(&atom.name));

@@ -1,6 +1,6 @@
 //! Moves that are only partly known: `xplayer: mark(M,N); _, noop`.
 
-use super::quantifiers::Range;
+use super::range::Range;
 use super::{Inquiry, Question, play};
 use crate::diagnostic::{Input, listing};
 use crate::error::{Error, Result};

@@ -1,6 +1,6 @@
 //! Whose turn it is. The papers on strategies have one mover in each state, and GDL has joint moves.
 
-use super::quantifiers::Range;
+use super::range::Range;
 use super::{Claim, Claims, Statement};
 use crate::rules::{Pattern, Relation, Symbol, Terms, Variables};
 use crate::syntax::{Span, Term};

@@ -1,6 +1,7 @@
 //! From clauses to checked rules: the conditions of ST Def. 2 and 3, and the lenient readings of files that bend them.
 
 mod dependencies;
+mod flatten;
 mod integers;
 mod knowledge;
 mod modes;
@@ -8,6 +9,7 @@ mod normalise;
 mod report;
 mod rule;
 mod safety;
+mod slips;
 mod terms;
 mod validity;
 
@@ -15,17 +17,21 @@ use std::sync::Arc;
 
 pub(crate) use dependencies::{Dependencies, Stage};
 pub use integers::Dialect;
-pub(crate) use integers::{Integers, Operation, as_operation, is_arithmetic, value};
-pub(crate) use knowledge::{Known, is_hidden, is_knowledge_fluent, is_made_for_knowledge};
+pub(crate) use integers::{Integers, Operation, as_operation, is_arithmetic, overflows, value};
+pub(crate) use knowledge::{
+    COMMON_SET, INFORMATION_SET, IS_HIDDEN, Known, is_hidden, is_knowledge_fluent, is_made_for_knowledge,
+};
 pub(crate) use modes::{Call, Modes};
 pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
+pub(crate) use slips::is_slip;
 pub(crate) use terms::{Symbol, TermId, Terms};
 
 use crate::budget::{Budget, Meter};
 use crate::diagnostic::{Diagnostic, Input};
 use crate::error::Result;
-use crate::interner::Map;
+use crate::interner::{Map, Set};
 use crate::syntax::{Clause, Source, parse_rules};
+use flatten::{Flat, flatten};
 use report::Report;
 
 /// A game description that has passed the checks.
@@ -41,6 +47,8 @@ pub(crate) struct Rules {
     pub on_demand: Vec<bool>,
     /// The relations that rest on a fault which does not matter to the game (reading 7), with the fault's line.
     pub unusable: Map<Relation, usize>,
+    /// The relations that stand in some condition, and have no rule or fact.
+    pub undefined: Set<Relation>,
     /// Set for GDLZ.
     pub integers: Option<Integers>,
     pub knowledge: Vec<Known>,
@@ -54,14 +62,23 @@ impl Rules {
         let complete = syntax_errors.is_empty();
         let mut meter = Meter::new(budget);
         let mut report = Report::new(&source, syntax_errors);
+        slips::check_facts(&clauses, &source, &mut report);
         let integers = (dialect == Dialect::Gdlz).then(|| Integers::declared_in(&clauses));
+        let mut auxiliary = Vec::new();
         if let Some(integers) = &integers {
-            clauses = integers.flatten(clauses, &mut report);
+            Flat { clauses, auxiliary } = flatten(integers, clauses, &mut report);
         }
         let uses = knowledge::rewrite(&mut clauses, &mut report);
         let mut rules = Self { integers, ..normalise::normalise(&source, &clauses, &mut report, &mut meter)? };
+        rules.signatures.make_auxiliary(&auxiliary.iter().map(|name| rules.terms.symbol(name)).collect());
         if rules.integers.is_some() {
-            integers::define_operations(&mut rules);
+            integers::define_operations(&mut rules, &Operation::ALL);
+        }
+        if !uses.is_empty() {
+            integers::define_operations(&mut rules, &[Operation::Throughout]);
+        }
+        if complete {
+            rules.undefined = slips::undefined_relations(&clauses, &rules, &mut report);
         }
         rules.roles = validity::roles(&rules, complete, &mut report);
         safety::check(&mut rules, &mut report, &mut meter)?;
@@ -75,9 +92,10 @@ impl Rules {
     /// The clauses of a source that has been read before, with arithmetic as conditions if it has integers.
     pub fn clauses(source: &Source, integers: Option<&Integers>) -> Vec<Clause> {
         let (clauses, errors) = parse_rules(source);
-        integers
-            .into_iter()
-            .fold(clauses, |clauses, integers| integers.flatten(clauses, &mut Report::new(source, errors.clone())))
+        match integers {
+            Some(integers) => flatten(integers, clauses, &mut Report::new(source, errors)).clauses,
+            None => clauses,
+        }
     }
 
     /// A relation for a message: `cell/3`.

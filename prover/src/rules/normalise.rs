@@ -6,7 +6,7 @@ use super::report::Report;
 use super::{Atom, Literal, Pattern, Relation, Rule, Rules, Signatures, Terms, Variable, Variables};
 use crate::budget::Meter;
 use crate::error::Result;
-use crate::interner::Map;
+use crate::interner::{Map, Set};
 use crate::syntax::{Clause, Source, Span, Term};
 
 /// A disjunction that would take a clause past this many rules gets a relation of its own instead.
@@ -51,6 +51,7 @@ pub(super) fn normalise(
         roles,
         on_demand,
         unusable,
+        undefined: Set::default(),
         integers: None,
         knowledge: Vec::new(),
     })

@@ -6,7 +6,7 @@ use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::syntax::{Source, Span};
 
-/// How many errors, and how many warnings, are reported for one file.
+/// How many errors, how many lenient readings and how many slips are reported for one file.
 const MAX_REPORTED: usize = 500;
 
 struct Finding {
@@ -26,17 +26,20 @@ enum Kind {
     Fault(Relation),
     /// A lenient reading.
     Warning,
+    /// What is valid, but hardly meant.
+    Slip,
 }
 
 pub(super) struct Report<'a> {
     source: &'a Source,
     syntax_errors: Vec<Diagnostic>,
     findings: Vec<Finding>,
+    slips: usize,
 }
 
 impl<'a> Report<'a> {
     pub fn new(source: &'a Source, syntax_errors: Vec<Diagnostic>) -> Self {
-        Self { source, syntax_errors, findings: Vec::new() }
+        Self { source, syntax_errors, findings: Vec::new(), slips: 0 }
     }
 
     fn add(&mut self, kind: Kind, code: &'static str, span: Span, message: String, hint: &str) {
@@ -62,14 +65,24 @@ impl<'a> Report<'a> {
         self.add(Kind::Warning, code, span, message, hint);
     }
 
+    pub fn slip(&mut self, code: &'static str, span: Span, message: String, hint: &str) {
+        // Only the first are reported, and a file may have a million.
+        self.slips += 1;
+        if self.slips <= 16 * MAX_REPORTED {
+            self.add(Kind::Slip, code, span, message, hint);
+        }
+    }
+
     /// Returns the warnings if there is no error, and takes out the rules that rest on a fault.
     pub fn conclude(mut self, rules: &mut Rules, dependencies: &Dependencies) -> Result<Vec<Diagnostic>> {
         let needed = dependencies.below(Relation::keywords());
         let mut faulty: Map<Relation, usize> = Map::default();
         let mut reported = Set::default();
-        let (mut errors, mut warnings) = (0, 0);
+        let (mut errors, mut warnings, mut slips) = (0, 0, 0);
         let mut diagnostics = self.syntax_errors;
-        self.findings.sort_by_key(|finding| (finding.span.start, matches!(finding.kind, Kind::Warning)));
+        self.findings.sort_by_key(|finding| {
+            (finding.span.start, matches!(finding.kind, Kind::Slip), matches!(finding.kind, Kind::Warning))
+        });
         for Finding { code, span, mut message, hint, kind, location } in self.findings {
             let refused = match kind {
                 Kind::Fault(head) if !needed[dependencies.index(head)] => {
@@ -78,11 +91,15 @@ impl<'a> Report<'a> {
                     false
                 }
                 Kind::Error | Kind::Fault(_) => true,
-                Kind::Warning => false,
+                Kind::Warning | Kind::Slip => false,
             };
             // A clause with `or` becomes several rules, which share their faults.
             if reported.insert((span.start, code)) {
-                let count = if refused { &mut errors } else { &mut warnings };
+                let count = match kind {
+                    _ if refused => &mut errors,
+                    Kind::Slip => &mut slips,
+                    _ => &mut warnings,
+                };
                 *count += 1;
                 if *count <= MAX_REPORTED {
                     let severity = if refused { Severity::Error } else { Severity::Warning };

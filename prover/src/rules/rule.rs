@@ -4,7 +4,7 @@ use std::ops::{BitAnd, BitOr, BitOrAssign, Index, Sub};
 use std::sync::Arc;
 
 use super::{Operation, Symbol, TermId, Terms};
-use crate::interner::Map;
+use crate::interner::{Map, Set};
 use crate::syntax::{Span, Term};
 
 /// A predicate symbol with its arity.
@@ -83,6 +83,11 @@ impl Signatures {
     pub fn add_auxiliary(&mut self, name: Symbol, arity: usize) -> Relation {
         self.all.push(Signature { name, arity, auxiliary: true });
         Relation(self.all.len() - 1)
+    }
+
+    /// Takes the relations with these names out of the users' sight.
+    pub fn make_auxiliary(&mut self, names: &Set<Symbol>) {
+        self.all.iter_mut().for_each(|signature| signature.auxiliary |= names.contains(&signature.name));
     }
 
     pub fn find(&self, name: Symbol, arity: usize) -> Option<Relation> {
@@ -198,9 +203,15 @@ impl Pattern {
         if let Self::Ground(term) = self { Some(*term) } else { None }
     }
 
+    /// Whether it is a sum or the like that waits for a variable's value.
+    pub fn is_arithmetic(&self, terms: &Terms) -> bool {
+        matches!(self, Self::Function(symbol, args) if terms.operation(*symbol, args.len()).is_some())
+    }
+
     /// Whether it has arithmetic that waits for a variable's value.
     pub fn computes(&self, terms: &Terms) -> bool {
-        matches!(self, Self::Function(symbol, args) if terms.operation(*symbol, args.len()).is_some() || args.iter().any(|arg| arg.computes(terms)))
+        self.is_arithmetic(terms)
+            || matches!(self, Self::Function(_, args) if args.iter().any(|arg| arg.computes(terms)))
     }
 
     pub fn variables(&self) -> Variables {

@@ -1,8 +1,9 @@
 //! Every variable needs a positive condition that gives it values (ST Def. 3.2), or one of readings 1 to 3.
 
+use super::knowledge::is_made_for_knowledge;
 use super::modes::Stuck;
 use super::report::Report;
-use super::{Atom, Call, Dependencies, Literal, Modes, Pattern, Relation, Rule, Rules, Variables};
+use super::{Atom, Call, Dependencies, Literal, Modes, Pattern, Relation, Rule, Rules, Signature, Variables};
 use crate::budget::Meter;
 use crate::error::Result;
 use crate::syntax::{MAX_DEPTH, Source, Span};
@@ -87,7 +88,8 @@ fn judge(rules: &Rules, rule: &Rule, report: &mut Report) -> bool {
         return false;
     }
     // Reading 3. A rule that only passes values on is safe as it is written.
-    if alone.call.is_none() && !rules.signatures[head].auxiliary {
+    let Signature { name, auxiliary, .. } = rules.signatures[head];
+    if alone.call.is_none() && !auxiliary && !is_made_for_knowledge(rules.terms.name(name)) {
         for span in (alone.unbound & given).iter().map(|variable| rule.variables[variable].span) {
             let (name, helper) = (rules.source.slice(span), rules.describe(head));
             let message = format!("`{name}` is unbound, so `{helper}` is evaluated for its callers' values");

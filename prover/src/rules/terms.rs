@@ -2,7 +2,7 @@
 
 use std::fmt::{self, Display};
 
-use super::Operation;
+use super::integers::{Operation, is_numeral, overflows};
 use crate::interner::Interner;
 use crate::syntax::{Name, Span, Term, write_call};
 
@@ -25,17 +25,28 @@ pub(crate) struct Terms {
     names: Interner<u8>,
     /// Each term as its symbol's number, then its arguments.
     terms: Interner<TermId>,
-    /// For each term, how deep it nests and how many symbols it has when written out.
-    extents: Vec<(u32, u32)>,
+    /// By term.
+    extents: Vec<Extent>,
     key: Vec<TermId>,
     /// Whether `add` and the like are arithmetic, and whether that has overflowed.
     pub has_integers: bool,
     pub has_overflowed: bool,
 }
 
+/// How large a term is when it is written out. The counts stop at the greatest `u32`.
+#[derive(Clone, Copy, Debug)]
+struct Extent {
+    depth: u32,
+    symbols: u32,
+    /// Without quotes.
+    bytes: u32,
+}
+
 impl Terms {
     /// Terms share their parts, so one that is small here can be too long to print.
     const MAX_SYMBOLS: u32 = 1 << 20;
+    /// No formula is long enough to add such numbers up to more than 128 bits.
+    const MAX_MAGNITUDE: u128 = 1 << 100;
 
     pub fn symbol(&mut self, name: &str) -> Symbol {
         Symbol(self.names.intern(name.as_bytes()))
@@ -59,19 +70,27 @@ impl Terms {
         self.set_key(symbol, args);
         let number = self.terms.intern(&self.key);
         if number as usize == self.extents.len() {
-            let parts = args.iter().map(|arg| self.extents[arg.0 as usize]);
-            let extent = parts.fold((1, 1u32), |all, part| (all.0.max(part.0 + 1), all.1.saturating_add(part.1)));
+            let bytes = u32::try_from(self.names.get(symbol.0).len() + args.len() + usize::from(!args.is_empty()));
+            let own = Extent { depth: 1, symbols: 1, bytes: bytes.unwrap_or(u32::MAX) };
+            let extent = args.iter().map(|arg| self.extents[arg.index()]).fold(own, |all, part| Extent {
+                depth: all.depth.max(part.depth + 1),
+                symbols: all.symbols.saturating_add(part.symbols),
+                bytes: all.bytes.saturating_add(part.bytes),
+            });
             self.extents.push(extent);
         }
         TermId(number)
     }
 
-    pub fn integer(&self, term: TermId) -> Option<i64> {
+    /// The number that a term is. It may have more than 64 bits, so that a sum can be compared before it is known
+    /// whether any play has that sum.
+    pub fn integer(&self, term: TermId) -> Option<i128> {
         let (symbol, args) = self.split(term);
-        self.name(symbol).parse().ok().filter(|_| args.is_empty())
+        let number = self.name(symbol).parse::<i128>().ok()?;
+        (args.is_empty() && number.unsigned_abs() < Self::MAX_MAGNITUDE).then_some(number)
     }
 
-    pub fn numeral(&mut self, number: i64) -> TermId {
+    pub fn numeral(&mut self, number: i128) -> TermId {
         let symbol = self.symbol(&number.to_string());
         self.apply(symbol, &[])
     }
@@ -83,12 +102,15 @@ impl Terms {
     /// Like [`Self::apply`], but does the arithmetic of GDLZ.
     pub fn evaluate(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
         let Some(operation) = self.operation(symbol, args.len()) else { return self.apply(symbol, args) };
-        let results = self.integer(args[0]).zip(self.integer(args[1])).map(|(a, b)| operation.results(a, b));
-        self.has_overflowed |= results == Some(None);
-        match results.flatten() {
-            Some(result) => self.numeral(*result.start()),
-            None => self.apply(symbol, args),
-        }
+        let Some((a, b)) = self.integer(args[0]).zip(self.integer(args[1])) else { return self.apply(symbol, args) };
+        let result = *operation.results(a, b).start();
+        self.has_overflowed |= overflows(result);
+        self.numeral(result)
+    }
+
+    /// Whether a term has a number of more than 64 bits in it.
+    pub fn has_overflow(&self, term: TermId) -> bool {
+        self.integer(term).is_some_and(overflows) || self.split(term).1.iter().any(|&arg| self.has_overflow(arg))
     }
 
     /// The term, if it has been built before.
@@ -104,8 +126,17 @@ impl Terms {
     }
 
     pub fn is_too_deep(&self, term: TermId) -> bool {
-        let (depth, symbols) = self.extents[term.0 as usize];
+        let Extent { depth, symbols, .. } = self.extents[term.index()];
         depth as usize > crate::syntax::MAX_DEPTH || symbols > Self::MAX_SYMBOLS
+    }
+
+    /// About how many bytes it takes to write the term out.
+    pub fn printed_length(&self, term: TermId) -> usize {
+        self.extents[term.index()].bytes as usize
+    }
+
+    pub fn len(&self) -> usize {
+        self.extents.len()
     }
 
     /// Interns a term in which nothing is a variable, as in a play, where `NOOP` is `noop`.
@@ -139,13 +170,10 @@ impl Terms {
         terms.into_iter().map(|term| self.show(term)).collect()
     }
 
+    /// Numbers come first, by their value, and then names.
     pub fn compare(&self, a: TermId, b: TermId) -> std::cmp::Ordering {
-        let key = |symbol| {
-            let name = self.name(symbol);
-            (if name.bytes().all(|c| c.is_ascii_digit()) { name.len() } else { usize::MAX }, name)
-        };
         let ((f, xs), (g, ys)) = (self.split(a), self.split(b));
-        key(f).cmp(&key(g)).then_with(|| self.compare_all(xs, ys))
+        compare_names(self.name(f), self.name(g)).then_with(|| self.compare_all(xs, ys))
     }
 
     pub fn compare_all(&self, xs: &[TermId], ys: &[TermId]) -> std::cmp::Ordering {
@@ -155,6 +183,21 @@ impl Terms {
     pub fn bytes(&self) -> usize {
         self.names.bytes() + self.terms.bytes() + crate::budget::bytes_of(&self.extents)
     }
+}
+
+/// Compares numerals of any length by their digits, without reading them as numbers.
+fn compare_names(a: &str, b: &str) -> std::cmp::Ordering {
+    fn magnitude(name: &str) -> (usize, &str) {
+        let digits = name.trim_start_matches(['-', '0']);
+        (digits.len(), digits)
+    }
+    let by_value = match [a, b].map(|name| is_numeral(name).then(|| name.starts_with('-'))) {
+        [Some(true), Some(true)] => magnitude(b).cmp(&magnitude(a)),
+        [Some(false), Some(false)] => magnitude(a).cmp(&magnitude(b)),
+        [Some(a_is_negative), Some(b_is_negative)] => b_is_negative.cmp(&a_is_negative),
+        [a, b] => a.is_none().cmp(&b.is_none()),
+    };
+    by_value.then_with(|| a.cmp(b))
 }
 
 struct Shown<'a>(&'a Terms, TermId);

@@ -1,6 +1,6 @@
 //! A position in a text, with the small steps that all parsers share.
 
-use super::{MAX_DEPTH, Source, Span};
+use super::{MAX_DEPTH, Source, Span, Term};
 use crate::diagnostic::Diagnostic;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
@@ -27,6 +27,27 @@ pub(super) struct Cursor<'a> {
     /// Where the last token ended.
     end: usize,
     depth: usize,
+    /// In a formula: the game's roles, and the English clause that the cursor is in.
+    pub roles: &'a [Term],
+    pub scope: Scope,
+}
+
+/// What a formula in progress is the body of.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Scope {
+    pub clause: Option<Verb>,
+    /// The end of the body's first operand, once a connective has followed it.
+    pub first_operand_end: Option<usize>,
+    /// Whether the body has a clause of its own outside any brackets.
+    pub has_inner_clause: bool,
+    /// Whether the sentence starts with "what", and has yet to come to the gap that this asks about.
+    pub awaits_gap: bool,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Verb {
+    Knows,
+    IsCommonKnowledge,
 }
 
 pub(super) fn is_word(c: char) -> bool {
@@ -35,7 +56,7 @@ pub(super) fn is_word(c: char) -> bool {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Source, comments: Comments) -> Self {
-        let mut cursor = Self { source, comments, at: 0, end: 0, depth: 0 };
+        let mut cursor = Self { source, comments, at: 0, end: 0, depth: 0, roles: &[], scope: Scope::default() };
         cursor.advance(0);
         cursor
     }

@@ -29,6 +29,8 @@ pub(crate) enum Form {
     Can(Ability, Vec<Term>, Box<Formula>),
     /// GDR's binary connectives, grouped to the left.
     Prioritised(Priority, Vec<Formula>),
+    /// An English sentence with two natural readings: the one that is taken, and the texts of both.
+    Ambiguous(Box<Formula>, Box<[String; 2]>),
     /// The reader makes these two of atoms that the game has no meaning for.
     Turn(Term),
     Named(Term),
@@ -111,6 +113,7 @@ impl Formula {
             Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => operands,
             Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => &**pair,
             Form::Not(body)
+            | Form::Ambiguous(body, _)
             | Form::Quantified(_, _, body)
             | Form::Modal(_, _, body)
             | Form::Temporal(_, body)
@@ -122,6 +125,7 @@ impl Formula {
     /// How tightly the outermost operator binds. A quantifier reaches to the right, so it binds least.
     fn strength(&self) -> u8 {
         match &self.form {
+            Form::Ambiguous(inner, _) => inner.strength(),
             Form::Quantified(..) => 0,
             Form::Iff(_) => 1,
             Form::Implies(_) => 2,
@@ -202,6 +206,7 @@ impl Display for Formula {
             }
             Form::Prioritised(Priority::Disjunction, operands) => self.write_operands(f, " orelse ", operands),
             Form::Prioritised(Priority::Conjunction, operands) => self.write_operands(f, " andalso ", operands),
+            Form::Ambiguous(inner, _) => inner.fmt(f),
             Form::Turn(role) => write!(f, "turn({role})"),
             Form::Named(name) => name.fmt(f),
         }

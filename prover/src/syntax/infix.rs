@@ -57,7 +57,7 @@ fn clause(cursor: &mut Cursor) -> Parsed<Clause> {
         (false, None) if !body.is_empty() && on_same_line(cursor) => {
             Err(cursor.expected("`,`, `&` or the end of the rule").hint("conditions are joined by `,` or `&`"))
         }
-        (true, _) | (false, None) => Ok(Clause { head, body, fault: None }),
+        (true, _) | (false, None) => Ok(Clause::new(head, body)),
     }
     .and_then(|clause| refuse_dangling_condition(cursor, clause))
 }
@@ -112,7 +112,7 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
                 return Ok(connective(name, parts));
             }
         }
-        let left = term(cursor)?;
+        let left = knowledge(cursor).map_or_else(|| term(cursor), Ok)?;
         let comparisons = comparisons(cursor, &left)?;
         if !comparisons.is_empty() {
             return Ok(connective("and", comparisons));
@@ -123,6 +123,26 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
         }
         let distinct = Term::function("distinct", vec![left, term(cursor)?], cursor.since(start));
         Ok(if differs { distinct } else { Term::function("not", vec![distinct], cursor.since(start)) })
+    })
+}
+
+/// `knows(role, condition)` or `knows(condition)`, if that is next.
+fn knowledge(cursor: &mut Cursor) -> Option<Term> {
+    let (start, mut inside) = (cursor.position(), *cursor);
+    if !(inside.eat("knows") && inside.eat("(")) {
+        return None;
+    }
+    let (mut args, mut after_role) = (Vec::new(), inside);
+    if let Ok(role) = term(&mut after_role)
+        && after_role.eat(",")
+    {
+        args.push(role);
+        inside = after_role;
+    }
+    args.push(disjunction(&mut inside, &["&"], &mut None).ok()?);
+    inside.eat(")").then(|| {
+        *cursor = inside;
+        Term::function("knows", args, cursor.since(start))
     })
 }
 

@@ -89,7 +89,7 @@ fn sexp_within<'a>(cursor: &mut Cursor<'a>, outermost: usize) -> Parsed<Sexp<'a>
 
 /// Whether a `(<=` goes on with a variable or a number, which no rule has for a head.
 fn compares(mut cursor: Cursor) -> bool {
-    cursor.eat("(") && cursor.eat("<=") && cursor.peek().is_some_and(|c| c == '?' || c.is_ascii_digit())
+    cursor.eat("(") && cursor.eat("<=") && cursor.peek().is_some_and(|c| c == '?' || c == '-' || c.is_ascii_digit())
 }
 
 impl Sexp<'_> {
@@ -132,7 +132,7 @@ impl Sexp<'_> {
             return Err(fault);
         }
         let head = Term::function(name, vec![Term::variable("_", span); arity], span);
-        Ok(Clause { head, body: Vec::new(), fault: Some(fault) })
+        Ok(Clause { fault: Some(fault), ..Clause::new(head, Vec::new()) })
     }
 
     fn clause(&self, source: &Source) -> Parsed<Clause> {
@@ -141,11 +141,11 @@ impl Sexp<'_> {
             Err(fault) => return self.faulty_clause(fault),
         };
         if term.is_variable || term.name != "<=" {
-            return Ok(Clause { head: term, body: Vec::new(), fault: None });
+            return Ok(Clause::new(term, Vec::new()));
         }
         let mut parts = term.args.into_iter();
         let headless = || source.error("syntax", term.span, "this rule has no head").hint("write (<= head body...)");
-        Ok(Clause { head: parts.next().ok_or_else(headless)?, body: parts.collect(), fault: None })
+        Ok(Clause { has_arrow: true, ..Clause::new(parts.next().ok_or_else(headless)?, parts.collect()) })
     }
 }
 

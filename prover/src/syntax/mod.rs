@@ -4,6 +4,7 @@
 mod cursor;
 mod efg;
 mod encoding;
+mod english;
 mod formula;
 mod infix;
 mod kif;

@@ -1,6 +1,7 @@
-//! The grammar of questions: infix formulas, their English form, and their KIF spelling.
+//! The grammar of questions: infix formulas, with English clauses in them, and their KIF spelling.
 
 use super::cursor::{Comments, Cursor, Parsed, is_word};
+use super::english;
 use super::infix::{comparisons, term};
 use super::kif::{self, Sexp};
 use super::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term};
@@ -8,8 +9,10 @@ use crate::diagnostic::nearest;
 
 const JOINING: &str = "formulas are joined by `and`, `or`, `->` and `<->`";
 
-pub(crate) fn parse_formula(source: &Source) -> Parsed<Formula> {
+/// English needs the game's roles, for words such as "everyone".
+pub(crate) fn parse_formula(source: &Source, roles: &[Term]) -> Parsed<Formula> {
     let mut cursor = Cursor::new(source, Comments::None);
+    cursor.roles = roles;
     let formula = equivalence(&mut cursor)?;
     cursor.eat_any(&["?", "."]);
     cursor.expect_end(JOINING)?;
@@ -20,6 +23,17 @@ fn negated(operand: Formula, span: Span) -> Formula {
     Formula { form: Form::Not(operand.into()), span }
 }
 
+/// Takes a connective, unless what follows it ends the English clause that the cursor is in.
+fn joins(cursor: &mut Cursor, signs: &[&str]) -> bool {
+    let (operand_end, mut ahead) = (cursor.since(0).end, *cursor);
+    if !ahead.eat_any(signs) || english::ends_clause(*cursor, ahead) {
+        return false;
+    }
+    *cursor = ahead;
+    cursor.scope.first_operand_end.get_or_insert(operand_end);
+    true
+}
+
 /// `left SIGN right`, grouping to the right.
 fn binary(
     cursor: &mut Cursor,
@@ -28,7 +42,7 @@ fn binary(
     join: fn(Box<[Formula; 2]>) -> Form,
 ) -> Parsed<Formula> {
     let left = tighter(cursor)?;
-    if !cursor.eat_any(signs) {
+    if !joins(cursor, signs) {
         return Ok(left);
     }
     let right = cursor.nested(|cursor| binary(cursor, signs, tighter, join))?;
@@ -42,7 +56,10 @@ fn chain(
     join: fn(Vec<Formula>) -> Form,
 ) -> Parsed<Formula> {
     let start = cursor.position();
-    let mut operands = cursor.separated(signs, tighter)?;
+    let mut operands = vec![tighter(cursor)?];
+    while joins(cursor, signs) {
+        operands.push(tighter(cursor)?);
+    }
     Ok(if operands.len() == 1 {
         operands.remove(0)
     } else {
@@ -50,7 +67,16 @@ fn chain(
     })
 }
 
+/// A formula that only a bracket or the end of the text ends.
 pub(super) fn equivalence(cursor: &mut Cursor) -> Parsed<Formula> {
+    let outer = std::mem::take(&mut cursor.scope);
+    let formula = connected(cursor);
+    cursor.scope = outer;
+    formula
+}
+
+/// Operands with any connectives between them.
+fn connected(cursor: &mut Cursor) -> Parsed<Formula> {
     binary(cursor, &["<->", "<=>"], |cursor| binary(cursor, &["->", "=>"], prioritised, Form::Implies), Form::Iff)
 }
 
@@ -100,6 +126,8 @@ fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
             Form::Quantified(quantifier, variables, equivalence(cursor)?.into())
         } else if let Some(form) = operator(cursor)? {
             form
+        } else if let Some(clause) = english::clause(cursor, connected)? {
+            return Ok(clause);
         } else {
             return statement(cursor);
         };
@@ -179,29 +207,10 @@ fn arguments(cursor: &mut Cursor, operator: &str) -> Parsed<Option<Form>> {
     }))
 }
 
-/// What starts with a term: an atom, an equation, or `[does] R [does not] know[s] [that | whether] formula`.
+/// What starts with a term: an atom or an equation.
 fn statement(cursor: &mut Cursor) -> Parsed<Formula> {
-    let start = cursor.position();
-    let mut ahead = *cursor;
-    let asks = ahead.eat_any(&["does", "Does"]) && ahead.peek().is_some_and(|c| is_word(c) || c == '\'');
-    if asks {
-        *cursor = ahead;
-    }
     let before_subject = *cursor;
     let subject = term(cursor).map_err(|error| misspelled_operator(before_subject, error))?;
-    let mut ahead = *cursor;
-    let denies = ahead.eat_any(&["doesn't", "doesn’t"]) || ((asks || ahead.eat("does")) && ahead.eat("not"));
-    if ahead.eat_any(&["knows", "know"]) {
-        *cursor = ahead;
-        let modality = if cursor.eat("whether") { Modality::KnowsWhether } else { Modality::Knows };
-        cursor.eat("that");
-        let form = Form::Modal(modality, vec![subject], equivalence(cursor)?.into());
-        let formula = Formula { form, span: cursor.since(start) };
-        return Ok(if denies { negated(formula, cursor.since(start)) } else { formula });
-    }
-    if asks || denies {
-        return Err(ahead.expected("`know`").hint("write `does xplayer know that formula`"));
-    }
     let span = subject.span;
     equation(cursor, &subject).map(|equation| equation.unwrap_or(Formula { form: Form::Atom(subject), span }))
 }

@@ -42,8 +42,9 @@ pub(crate) enum WrittenCue {
 }
 
 /// The definitions of a file, and an error for each that could not be read.
-pub(crate) fn parse_strategies(source: &Source) -> (Vec<Definition>, Vec<Diagnostic>) {
+pub(crate) fn parse_strategies(source: &Source, roles: &[Term]) -> (Vec<Definition>, Vec<Diagnostic>) {
     let (mut cursor, mut definitions, mut errors) = (Cursor::new(source, Comments::Prolog), Vec::new(), Vec::new());
+    cursor.roles = roles;
     if let Err(error) = version(&mut cursor) {
         return (definitions, vec![error]);
     }
@@ -60,8 +61,9 @@ pub(crate) fn parse_strategies(source: &Source) -> (Vec<Definition>, Vec<Diagnos
     (definitions, errors)
 }
 
-pub(crate) fn parse_strategy_rule(source: &Source) -> Parsed<WrittenRule> {
+pub(crate) fn parse_strategy_rule(source: &Source, roles: &[Term]) -> Parsed<WrittenRule> {
     let mut cursor = Cursor::new(source, Comments::None);
+    cursor.roles = roles;
     let rule = rule(&mut cursor)?;
     cursor.expect_end("a rule is a name, a formula, `prefer(..)` or `refine(..)`").map(|()| rule)
 }

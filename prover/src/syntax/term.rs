@@ -43,6 +43,19 @@ pub struct Clause {
     pub body: Vec<Term>,
     /// Set if only the head's name and arity could be read, which is enough to tell whether the fault matters.
     pub(crate) fault: Option<Diagnostic>,
+    /// Whether it was written with `<=`, which in KIF needs no body.
+    pub(crate) has_arrow: bool,
+}
+
+impl Clause {
+    pub(crate) fn new(head: Term, body: Vec<Term>) -> Self {
+        Self { head, body, fault: None, has_arrow: false }
+    }
+
+    /// The conditions, and then the head.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Term> {
+        self.body.iter().chain([&self.head])
+    }
 }
 
 impl Term {
@@ -57,6 +70,16 @@ impl Term {
     /// Whether this is the function symbol `name` with that many arguments.
     pub(crate) fn is(&self, name: &str, arity: usize) -> bool {
         !self.is_variable && self.name == name && self.args.len() == arity
+    }
+
+    /// The sides, if this is the condition `not distinct(S, T)`.
+    pub(crate) fn as_equation(&self) -> Option<&[Term]> {
+        (self.is("not", 1) && self.args[0].is("distinct", 2)).then(|| &self.args[0].args[..])
+    }
+
+    /// Whether this is `S = T` in an infix syntax. That is read as `not distinct(S, T)`, with one span for both.
+    pub(crate) fn is_written_with_equals(&self) -> bool {
+        self.as_equation().is_some() && self.span == self.args[0].span
     }
 
     /// Visits this term and all inside it, outermost first.

@@ -2,7 +2,7 @@
 
 use super::Theory;
 use super::sentence::{Expression, Sentence};
-use crate::rules::{Known, Literal, Pattern, Relation, Rule, Stage, Variables};
+use crate::rules::{IS_HIDDEN, Known, Literal, Pattern, Relation, Rule, Stage, Variables};
 
 /// The parts of a theory, in the order that they are listed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,7 +72,7 @@ impl Theory {
         let defined =
             defined.filter(|r| ![Relation::TRUE, Relation::DOES].contains(r) && !self.unusable.contains_key(r));
         let is_given = |relation: &Relation| {
-            self.name(*relation) == "knowledge#"
+            self.name(*relation) == IS_HIDDEN
                 || self.definitions[relation.0].iter().any(|rule| rule.operation().is_some())
         };
         let mut axioms: Vec<_> =
@@ -136,7 +136,10 @@ impl Theory {
         let head = self.translate(relation, formals.iter().map(|name| variable(name)).collect());
         let cases = match self.knowledge.iter().find(|known| known.relation == relation) {
             Some(known) => vec![self.what_is_known(known, &formals)],
-            None => self.definitions[relation.0].iter().map(|rule| self.disjunct(rule, &formals)).collect(),
+            None => {
+                let written = self.definitions[relation.0].iter().filter(|rule| !self.starts_knowledge(rule));
+                written.map(|rule| self.disjunct(rule, &formals)).collect()
+            }
         };
         let (kind, equation) = match (relation, self.stage(relation)) {
             (Relation::INIT, _) => (AxiomKind::InitialSituation, 4),
@@ -152,9 +155,11 @@ impl Theory {
 
     /// `KC` is the transitive closure of the players' K-fluents.
     fn what_is_known(&self, known: &Known, formals: &[String]) -> Sentence {
-        let [role, subject, there, here] = [&formals[0], &formals[formals.len() - 1], "S'", "S"].map(variable);
-        let link = if known.is_common { holds("KC", [&there, &here]) } else { holds("K", [&role, &there, &here]) };
-        let body = self.situate(known.subject, vec![subject], variable("A"), there);
+        let [there, here] = ["S'", "S"].map(variable);
+        let mut args: Vec<_> = formals.iter().map(|name| variable(name)).collect();
+        let link =
+            if known.is_common { holds("KC", [&there, &here]) } else { holds("K", [&args.remove(0), &there, &here]) };
+        let body = self.situate(known.subject, args, variable("A"), there);
         Sentence::Forall(vec!["S'".into()], Sentence::Implies([link, body].into()).into())
     }
 

@@ -13,12 +13,12 @@ pub use axioms::{Axiom, AxiomKind};
 pub(crate) use axioms::{call, fixed, holds, variable};
 pub(crate) use sentence::{Expression, Sentence};
 
-use crate::interner::Map;
+use crate::interner::{Map, Set};
 use crate::rules::{
     Atom, Dependencies, Integers, Known, Literal, Pattern, Relation, Rule, Rules, Signatures, Stage, TermId, Terms,
-    Variable,
+    Variable, is_hidden, is_knowledge_fluent,
 };
-use crate::syntax::{Source, Span};
+use crate::syntax::{Source, Span, Term};
 
 #[derive(Debug)]
 pub(crate) struct Theory {
@@ -34,13 +34,15 @@ pub(crate) struct Theory {
     pub on_demand: Vec<bool>,
     /// The relations that have no definition because of a fault, with the fault's line.
     pub unusable: Map<Relation, usize>,
+    /// The relations that stand in some condition, and have no rule or fact.
+    pub undefined: Set<Relation>,
     /// Whether this is plain GDL, where every role sees every move, so that no two plays look alike.
     pub moves_are_public: bool,
     /// The index in `roles` of `random`.
     pub random: Option<usize>,
     /// Set for GDLZ.
     pub integers: Option<Integers>,
-    /// The uses of knowledge in the rules, each after those that it depends on.
+    /// The uses of knowledge in the rules.
     pub knowledge: Vec<Known>,
 }
 
@@ -54,6 +56,7 @@ impl Theory {
             roles,
             on_demand,
             unusable,
+            undefined,
             integers,
             knowledge,
         } = rules;
@@ -73,6 +76,7 @@ impl Theory {
             dependencies,
             on_demand,
             unusable,
+            undefined,
             moves_are_public,
             random,
             integers,
@@ -80,9 +84,23 @@ impl Theory {
         }
     }
 
-    /// The operation of GDLZ that a relation is, if any.
+    /// The operation that a relation is, if any.
     pub fn operation(&self, relation: Relation) -> Option<crate::rules::Operation> {
         self.definitions[relation.0].first()?.operation()
+    }
+
+    pub fn is_use_of_knows(&self, relation: Relation) -> bool {
+        self.knowledge.iter().any(|known| known.relation == relation)
+    }
+
+    /// Whether a rule is one of those that put the hidden fluents of GDL-III into the initial state.
+    pub fn starts_knowledge(&self, rule: &Rule) -> bool {
+        rule.head.relation == Relation::INIT
+            && match rule.head.args[0] {
+                Pattern::Variable(_) => false,
+                Pattern::Ground(fluent) => is_knowledge_fluent(fluent, &self.terms),
+                Pattern::Function(symbol, _) => is_hidden(self.terms.name(symbol)),
+            }
     }
 
     /// Whether a relation is static, a derived fluent or a derived action predicate (ST section 4.2).
@@ -92,6 +110,16 @@ impl Theory {
             Relation::LEGAL | Relation::GOAL | Relation::TERMINAL => Stage::State,
             _ => self.dependencies.stage(relation),
         }
+    }
+
+    /// The relation with this name and arity, if the game has it.
+    pub fn relation(&self, name: &str, arity: usize) -> Option<Relation> {
+        let relation = self.signatures.find(self.terms.find_symbol(name)?, arity);
+        relation.filter(|&relation| !self.signatures[relation].auxiliary)
+    }
+
+    pub fn role_terms(&self) -> Vec<Term> {
+        self.roles.iter().map(|&role| self.terms.syntax(role)).collect()
     }
 
     pub fn name(&self, relation: Relation) -> &str {

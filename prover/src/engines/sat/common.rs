@@ -23,8 +23,14 @@ pub(super) enum Component {
 impl Sat<'_, '_> {
     pub(super) fn component(&mut self, from: &Point, roles: &[usize], claim: Claim) -> Result<Component> {
         let key = (from.belief(&roles[..1]), roles.to_vec(), claim);
-        if let Some(known) = self.components.get(&key) {
-            return Ok(known.clone());
+        if let Some((origin, known)) = self.components.get(&key) {
+            return Ok(match known {
+                // A way that leaves by another role's information set must first go to where it does that.
+                Component::Reaches(path) if origin.play != from.play && path[0].0 != roles[..1] => {
+                    Component::Reaches([&[(roles[..1].to_vec(), origin.clone())], &path[..]].concat())
+                }
+                _ => known.clone(),
+            });
         }
         let component = if self.holds(from, claim)? {
             Component::Reaches(vec![(roles[..1].to_vec(), from.clone())])
@@ -33,7 +39,7 @@ impl Sat<'_, '_> {
         } else {
             self.explore(from, roles, claim)?
         };
-        self.components.insert(key, component.clone());
+        self.components.insert(key, (from.clone(), component.clone()));
         Ok(component)
     }
 

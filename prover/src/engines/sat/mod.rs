@@ -97,7 +97,8 @@ pub(crate) struct Sat<'a, 'g> {
     /// The point that the grounder was last set to, and its generation then.
     entered: Option<(Point, u64)>,
     found: Map<(Belief, Claim), Option<Point>>,
-    components: Map<(Belief, Vec<usize>, Claim), Component>,
+    /// By the information set of a group's first role: what a search has found, and the play that it started from.
+    components: Map<(Belief, Vec<usize>, Claim), (Point, Component)>,
     invariants: Option<Rc<Invariants>>,
     /// The opening after which the finer invariants have turned out not to be enough.
     fruitless_opening: Option<usize>,

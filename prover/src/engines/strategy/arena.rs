@@ -22,10 +22,12 @@ pub(crate) struct Situation(u32);
 
 pub(super) const START: Situation = Situation(0);
 
-/// A situation, or where the past does not matter, all situations with some state.
+/// A situation, or all situations that agree on as much as matters: the state, or the state and some beliefs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Node {
     State(u32),
+    /// By its number among the [`Beliefs`](super::beliefs::Beliefs).
+    World(u32),
     Situation(Situation),
 }
 
@@ -51,17 +53,23 @@ pub(super) struct Arena {
     /// For each situation, its state, and the situation and the joint move that led to it.
     situations: Vec<(u32, Option<(Situation, Edge)>)>,
     children: Map<(Situation, Edge), Situation>,
-}
-
-fn last_state(play: &[Vec<TermId>], grounder: &mut Grounder) -> Result<Vec<TermId>> {
-    Ok(grounder.replay(play)?.ok_or(crate::Error::Internal("the circuit allows a play that the rules do not"))?.state)
+    /// For each world, its state.
+    pub world_states: Vec<u32>,
 }
 
 impl Arena {
-    pub fn new(grounder: &mut Grounder, meter: Meter) -> Result<Self> {
-        let (mut states, batches, batch_of, children): (States, _, _, _) = Default::default();
-        let situations = vec![(states.intern(&last_state(&[], grounder)?), None)];
-        Ok(Self { states, effort: Rc::new(RefCell::new(meter)), batches, batch_of, situations, children })
+    pub fn new(grounder: &Grounder, meter: Meter) -> Self {
+        let mut states = States::default();
+        let situations = vec![(states.intern(&grounder.initial_state()), None)];
+        Self {
+            states,
+            effort: Rc::new(RefCell::new(meter)),
+            batches: Vec::new(),
+            batch_of: Vec::new(),
+            situations,
+            children: Map::default(),
+            world_states: Vec::new(),
+        }
     }
 
     /// Counts steps, and bytes that are kept from now on.
@@ -77,6 +85,7 @@ impl Arena {
     pub fn state(&self, node: Node) -> u32 {
         match node {
             Node::State(state) => state,
+            Node::World(world) => self.world_states[world as usize],
             Node::Situation(situation) => self.situations[situation.0 as usize].0,
         }
     }
@@ -116,15 +125,6 @@ impl Arena {
         }
         let edges: Vec<_> =
             batch.transitions.from(place).map(|transition| Edge { batch: number as u32, transition }).collect();
-        // With knowledge in the rules, a state is more than the circuit can tell.
-        if let (Node::Situation(situation), false) = (node, grounder.theory().knowledge.is_empty())
-            && edges.last().is_some_and(|&edge| !self.children.contains_key(&(situation, edge)))
-        {
-            for &edge in &edges {
-                let child = self.child(situation, edge);
-                self.situations[child.0 as usize].0 = self.states.intern(&last_state(&self.play(child), grounder)?);
-            }
-        }
         self.spend(1 + edges.len() / 4, 0).map(|()| edges)
     }
 
@@ -143,6 +143,11 @@ impl Arena {
     /// A number for a role's own move and percepts.
     pub fn observation(&self, edge: Edge, role: usize) -> u32 {
         self.batches[edge.batch as usize].transitions.observation(edge.transition, role)
+    }
+
+    /// The same for each role of a group.
+    pub fn observations(&self, edge: Edge, group: &[usize]) -> Vec<u32> {
+        group.iter().map(|&role| self.observation(edge, role)).collect()
     }
 
     pub fn observed(&self, edge: Edge, role: usize) -> (TermId, Vec<TermId>) {

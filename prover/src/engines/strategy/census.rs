@@ -23,7 +23,7 @@ impl Strategy<'_, '_> {
                     .zip(own)
                     .map(|(&role, &view)| views.intern(&[view, self.arena.observation(edge, role)]))
                     .collect();
-                let key = (self.after(Node::Situation(*situation), edge, Claim::TRUE), own.clone());
+                let key = (self.after(Node::Situation(*situation), edge, Claim::TRUE)?, own.clone());
                 let place = *places.entry(key).or_insert(next.len());
                 self.arena.spend(8, if place == next.len() { 160 } else { 0 })?;
                 if place == next.len() {
@@ -61,7 +61,7 @@ impl Strategy<'_, '_> {
     /// uniformly from the moves that comply.
     pub fn odds(&mut self, claim: Claim) -> Result<(BigUint, BigUint)> {
         let (claim, mut rarities) = (self.ground(claim)?, Vec::new());
-        for root in self.roots.clone() {
+        for &root in self.roots(None)?.iter() {
             let branching = self
                 .arena
                 .history(root)
@@ -81,11 +81,11 @@ impl Strategy<'_, '_> {
         mut each: impl FnMut(&mut crate::query::Inquiry, &dyn Fn() -> Play, &BigUint) -> Result<()>,
     ) -> Result<()> {
         let (mut level, mut nodes): (Level, _) =
-            (self.roots.iter().map(|&root| (root, 1u8.into(), Vec::new())).collect(), Set::default());
+            (self.roots(None)?.iter().map(|&root| (root, 1u8.into(), Vec::new())).collect(), Set::default());
         for length in 0.. {
             for (situation, plays, _) in &level {
                 let node = Node::Situation(*situation);
-                nodes.insert(self.place(node, Claim::TRUE));
+                nodes.insert(self.place(node, Claim::TRUE)?);
                 if self.edges(node)?.is_empty() {
                     self.inquiry.grounder.enter(&self.arena.fluents(node));
                     each(self.inquiry, &|| self.arena.play(*situation), plays)?;

@@ -28,7 +28,8 @@ pub(crate) struct Findings {
 impl Strategy<'_, '_> {
     fn key(&self, situation: Situation, rule: usize) -> Node {
         let node = Node::Situation(situation);
-        if self.inquiry.strategy_rules[rule].needs_past { node } else { self.place(node, crate::query::Claim::TRUE) }
+        let needs_past = self.inquiry.strategy_rules[rule].needs_past || self.plays_need_past();
+        if needs_past { node } else { Node::State(self.arena.state(node)) }
     }
 
     pub fn check_moves(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
@@ -46,9 +47,10 @@ impl Strategy<'_, '_> {
                     }
                 }
                 for choice in moves {
-                    if pairs.insert((self.arena.state(node), choice)) {
-                        let fluents = self.fluents(node);
-                        self.arena.spend(4, 64 + 4 * fluents.len())?;
+                    // States that differ only in what is known are one to a user.
+                    let fluents = self.fluents(node);
+                    if pairs.insert((fluents.clone(), choice)) {
+                        self.arena.spend(4, 128 + 8 * fluents.len())?;
                         findings.pairs.push((fluents, choice));
                     }
                 }

@@ -164,10 +164,9 @@ impl Strategy<'_, '_> {
     /// is the role's turn in none.
     pub fn recommendation(&mut self, rule: usize) -> Result<Option<[Vec<TermId>; 2]>> {
         let each = self
-            .roots
-            .clone()
-            .into_iter()
-            .map(|root| self.on_turn(Node::Situation(root), rule))
+            .roots(None)?
+            .iter()
+            .map(|&root| self.on_turn(Node::Situation(root), rule))
             .collect::<Result<Vec<_>>>()?;
         let mut moves: Vec<_> = each.iter().flatten().flatten().copied().collect();
         moves.sort_unstable();

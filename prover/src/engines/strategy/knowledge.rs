@@ -8,7 +8,7 @@ use super::arena::{Node, START, Situation};
 use crate::engines::Path;
 use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
-use crate::query::{Claim, Link};
+use crate::query::{Claim, Link, Statement};
 
 /// For some situations, all that look like them to a group. The first of each set stands for it.
 #[derive(Default)]
@@ -42,14 +42,52 @@ impl Strategy<'_, '_> {
         Ok(alike)
     }
 
+    /// The situations in which a group has made these observations, but only one of those that a ground claim cannot
+    /// tell apart. With no claim, all.
+    pub(super) fn observing(
+        &mut self,
+        group: &[usize],
+        steps: &[Vec<u32>],
+        claim: Option<Claim>,
+    ) -> Result<Vec<Situation>> {
+        let mut situations = vec![START];
+        for observed in steps {
+            let mut places = Set::default();
+            for situation in std::mem::take(&mut situations) {
+                for edge in self.edges(Node::Situation(situation))? {
+                    if group.iter().zip(observed).all(|(&role, &seen)| self.arena.observation(edge, role) == seen) {
+                        let child = self.arena.child(situation, edge);
+                        let place = claim.map(|claim| self.place(Node::Situation(child), claim)).transpose()?;
+                        situations.extend(place.is_none_or(|place| places.insert(place)).then_some(child));
+                    }
+                }
+            }
+        }
+        Ok(situations)
+    }
+
+    /// Like [`Self::look_alikes`], but if plays are merged by their beliefs, only one for each world.
+    pub(super) fn look_alikes_for(
+        &mut self,
+        situation: Situation,
+        group: &[usize],
+        claim: Claim,
+    ) -> Result<Rc<[Situation]>> {
+        if !self.goes_by_beliefs(claim)? {
+            return self.look_alikes(situation, group);
+        }
+        let steps: Vec<_> =
+            self.arena.history(situation).iter().map(|step| self.arena.observations(step.1, group)).collect();
+        Ok(self.observing(group, &steps, Some(claim))?.into())
+    }
+
     /// Sorts the successors of an information set by what the group observes.
     fn split(&mut self, members: &[Situation], group: &[usize]) -> Result<()> {
         let mut children = Vec::new();
         for &member in members {
             for edge in self.edges(Node::Situation(member))? {
                 self.arena.spend(4, 48)?;
-                let observations: Vec<_> = group.iter().map(|&role| self.arena.observation(edge, role)).collect();
-                children.push((observations, self.arena.child(member, edge)));
+                children.push((self.arena.observations(edge, group), self.arena.child(member, edge)));
             }
         }
         children.sort();
@@ -61,7 +99,7 @@ impl Strategy<'_, '_> {
         Ok(())
     }
 
-    fn groups(&self, link: &Link) -> Vec<Vec<usize>> {
+    pub(super) fn groups(&self, link: &Link) -> Vec<Vec<usize>> {
         match link {
             Link::Alike(roles) => vec![self.inquiry.claims.group(roles)],
             Link::Chain(roles) => self.inquiry.claims.group(roles).into_iter().map(|role| vec![role]).collect(),
@@ -94,9 +132,15 @@ impl Strategy<'_, '_> {
     fn explore(&mut self, here: Situation, link: &Link, claim: Claim) -> Result<(Option<Situation>, Trail)> {
         let (groups, mut queue, mut met, mut entered) =
             (self.groups(link), VecDeque::from([here]), Map::default(), Set::default());
+        // Along a chain, two situations are the same only if their further links are too.
+        let matters = match link {
+            Link::Chain(_) => self.inquiry.claims.state(Statement::Possible(link.clone(), claim)),
+            _ => claim,
+        };
+        let mut places = Set::default();
         while let Some(from) = queue.pop_front() {
             for (number, group) in groups.iter().enumerate() {
-                let alike = self.look_alikes(from, group)?;
+                let alike = self.look_alikes_for(from, group, matters)?;
                 let alike = if entered.insert((number, alike[0])) { &alike[..] } else { &[] };
                 let new: Vec<_> = alike.iter().copied().filter(|there| !met.contains_key(there)).collect();
                 met.extend(new.iter().map(|&there| (there, (from, number))));
@@ -105,7 +149,9 @@ impl Strategy<'_, '_> {
                         return Ok((Some(there), met));
                     }
                 }
-                queue.extend(new.into_iter().filter(|_| groups.len() > 1));
+                for there in new.into_iter().filter(|_| groups.len() > 1) {
+                    queue.extend(places.insert(self.place(Node::Situation(there), matters)?).then_some(there));
+                }
             }
         }
         Ok((None, met))

@@ -1,16 +1,21 @@
 //! The strategy engine: what coalitions can bring about, and what comes of it if roles follow strategy rules.
 //!
 //! It walks the game only as far as a claim needs. Where the claim and the rules have no knowledge in them, plays that
-//! reach the same state are one.
+//! reach the same state are one. In a game with few states and very many plays, so are plays that reach the same state
+//! with the same beliefs.
 
 mod arena;
+mod beliefs;
 mod census;
 mod checks;
 mod compliance;
 mod knowledge;
+mod memory;
 mod perfect;
 mod progress;
 mod structure;
+mod survey;
+mod tableau;
 mod tree;
 mod truth;
 mod uniform;
@@ -18,16 +23,22 @@ mod uniform;
 pub(crate) use arena::Situation;
 pub(crate) use checks::Findings;
 pub(crate) use structure::Structure;
+pub(crate) use survey::Survey;
 pub(crate) use tree::Branch;
 pub(crate) use uniform::Plan;
 
+use std::rc::Rc;
+
 use super::{Deepening, Oracle, Path, Root};
 use crate::budget::Meter;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Inquiry, Link, Play, Present, View};
 use crate::rules::{TermId, is_knowledge_fluent};
 use arena::{Arena, Edge, Node, START};
+
+/// The steps for a [`Survey`] that the engine makes of its own accord. They take some milliseconds.
+const SURVEY_EFFORT: u64 = 1_000_000;
 
 /// What has been found out about one game: the whole one, or that of the complying plays.
 #[derive(Default)]
@@ -37,6 +48,9 @@ struct Knowledge {
     fixpoints: Map<perfect::Contest, perfect::Fixpoint>,
     /// For a claim about uniform strategies, by what its members go by at the start.
     abilities: Map<(Claim, Vec<crate::query::Cue>), bool>,
+    updates: beliefs::Updates,
+    /// The vertices of tableaux from which no play satisfies the claim.
+    unsatisfiable: Set<(Node, Claim)>,
 }
 
 pub(crate) struct Strategy<'a, 'g> {
@@ -48,11 +62,22 @@ pub(crate) struct Strategy<'a, 'g> {
     known: [Knowledge; 2],
     complying: Map<Node, Vec<Edge>>,
     grounded: Map<Claim, Claim>,
-    roots: Vec<Situation>,
-    /// In a search through all plays: the claim, and the states after the start that it has come to.
+    survey: Option<Survey>,
+    beliefs: beliefs::Beliefs,
+    roots: Roots,
+    /// In a search through all plays: the claim, and the nodes after the start that it has come to.
     sought: Claim,
-    seen: Set<u32>,
-    has_new_states: bool,
+    seen: Set<Node>,
+    has_new_nodes: bool,
+}
+
+enum Roots {
+    Listed(Rc<[Situation]>),
+    /// Those in which a role has made these observations. They are listed for each claim, as far as it tells them apart.
+    Observed {
+        role: usize,
+        steps: Rc<[Vec<u32>]>,
+    },
 }
 
 /// A play, and after how many of its steps the situation is if that is not its end.
@@ -60,31 +85,50 @@ pub(crate) type Point = (Situation, Option<usize>);
 
 impl<'a, 'g> Strategy<'a, 'g> {
     /// An engine for `sought` and its parts, whose root is all plays of length 0.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, sought: Claim) -> Result<Self> {
-        let arena = Arena::new(&mut inquiry.grounder, Meter::new(&inquiry.budget))?;
-        let rules_need_past = !inquiry.theory.knowledge.is_empty()
-            || inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past);
-        let (is_complying, (known, complying, grounded, seen)) = (!inquiry.followers.is_empty(), Default::default());
-        let (roots, has_new_states) = (vec![START], true);
-        Ok(Self {
+    pub fn new(inquiry: &'a mut Inquiry<'g>, sought: Claim) -> Self {
+        Self {
+            arena: Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget)),
+            is_complying: !inquiry.followers.is_empty(),
+            rules_need_past: inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past),
             inquiry,
-            arena,
-            is_complying,
-            rules_need_past,
-            known,
-            complying,
-            grounded,
-            roots,
+            known: Default::default(),
+            complying: Map::default(),
+            grounded: Map::default(),
+            survey: None,
+            beliefs: beliefs::Beliefs::default(),
+            roots: Roots::Listed([START].into()),
             sought,
-            seen,
-            has_new_states,
-        })
+            seen: Set::default(),
+            has_new_nodes: true,
+        }
+    }
+
+    /// The same for a turn of `effort` steps among other engines. They are better at all games but those with few states
+    /// and very many plays, so it declines the rest.
+    pub fn for_turn(inquiry: &'a mut Inquiry<'g>, sought: Claim, effort: u64) -> Result<Self> {
+        if effort == u64::MAX {
+            return Ok(Self::new(inquiry, sought));
+        }
+        match Survey::of(inquiry, effort)? {
+            Survey::Unfinished => Err(Limit::Effort.into()),
+            Survey::FewPlays => Err(Limit::Unsupported("the plays are few enough to list").into()),
+            survey => {
+                Ok(Self { survey: Some(survey), ..Self::new(inquiry, sought) }.allowing(effort.saturating_mul(4)))
+            }
+        }
+    }
+
+    /// Gives up after this many steps.
+    pub fn allowing(self, effort: u64) -> Self {
+        self.arena.effort.borrow_mut().allow(effort);
+        self
     }
 
     pub fn at(mut self, root: Root) -> Result<Self> {
         self.roots = match root {
             Root::Play(play) => {
-                vec![play.iter().try_fold(START, |situation, joint_move| self.make(situation, joint_move))?]
+                let end = play.iter().try_fold(START, |situation, joint_move| self.make(situation, joint_move))?;
+                Roots::Listed([end].into())
             }
             Root::View(view) => self.fitting(view)?,
         };
@@ -100,20 +144,37 @@ impl<'a, 'g> Strategy<'a, 'g> {
         }
     }
 
-    fn fitting(&mut self, view: &View) -> Result<Vec<Situation>> {
-        let mut situations = vec![START];
-        for (step, (own_move, percepts)) in view.steps.iter().enumerate() {
-            let observation = self.arena.states.observation(*own_move, percepts);
-            for situation in std::mem::take(&mut situations) {
-                let mut edges = self.edges(Node::Situation(situation))?;
-                edges.retain(|&edge| self.arena.observation(edge, view.role) == observation);
-                situations.extend(edges.into_iter().map(|edge| self.arena.child(situation, edge)));
-            }
-            if situations.is_empty() {
-                return Err(view.impossible(step, &[]));
-            }
+    fn fitting(&mut self, view: &View) -> Result<Roots> {
+        let observe =
+            |(own_move, percepts): &(TermId, Vec<TermId>)| vec![self.arena.states.observation(*own_move, percepts)];
+        let steps: Rc<[_]> = view.steps.iter().map(observe).collect();
+        let mut fits = |length: usize| {
+            Ok::<_, Error>(!self.observing(&[view.role], &steps[..length], Some(Claim::TRUE))?.is_empty())
+        };
+        if fits(steps.len())? {
+            return Ok(Roots::Observed { role: view.role, steps });
         }
-        Ok(situations)
+        // A binary search for the first step that no play fits.
+        let (mut possible, mut impossible) = (0, steps.len());
+        while possible + 1 < impossible {
+            let middle = possible.midpoint(impossible);
+            *if fits(middle)? { &mut possible } else { &mut impossible } = middle;
+        }
+        Err(view.impossible(possible, &[]))
+    }
+
+    /// The situations of the root: all, or at least one for each that a ground claim can tell apart.
+    fn roots(&mut self, claim: Option<Claim>) -> Result<Rc<[Situation]>> {
+        let (role, steps) = match &self.roots {
+            Roots::Listed(all) => return Ok(all.clone()),
+            Roots::Observed { role, steps } => (*role, steps.clone()),
+        };
+        let merges = claim.map_or(Ok(false), |claim| self.goes_by_beliefs(claim))?;
+        let roots: Rc<[_]> = self.observing(&[role], &steps, claim.filter(|_| merges))?.into();
+        if !merges {
+            self.roots = Roots::Listed(roots.clone());
+        }
+        Ok(roots)
     }
 
     /// A state as users see it, without the fluents that say what is known.
@@ -129,24 +190,57 @@ impl<'a, 'g> Strategy<'a, 'g> {
         &mut self.known[usize::from(self.is_complying)]
     }
 
-    fn goes_by_state(&self, claim: Claim) -> bool {
-        self.inquiry.theory.knowledge.is_empty()
-            && !(self.inquiry.claims.needs_past(claim) || self.is_complying && self.rules_need_past)
+    /// Whether the moves that count depend on more than the state.
+    fn plays_need_past(&self) -> bool {
+        self.is_complying && self.rules_need_past
     }
 
-    /// The node with as little of the past as a claim needs.
-    fn place(&self, node: Node, claim: Claim) -> Node {
-        let is_special = node == Node::Situation(START) && self.inquiry.claims.needs_start(claim);
-        if self.goes_by_state(claim) && !is_special { Node::State(self.arena.state(node)) } else { node }
+    fn goes_by_state(&self, claim: Claim) -> bool {
+        !self.inquiry.claims.needs_past(claim) && !self.plays_need_past()
+    }
+
+    fn survey(&mut self) -> Result<Survey> {
+        let survey = self.survey.map_or_else(|| Survey::of(self.inquiry, SURVEY_EFFORT), Ok)?;
+        Ok(*self.survey.insert(survey))
+    }
+
+    /// Whether plays are merged by their beliefs for a claim.
+    fn goes_by_beliefs(&mut self, claim: Claim) -> Result<bool> {
+        Ok(!self.inquiry.claims.needs_views(claim) && !self.plays_need_past() && self.survey()?.calls_for_beliefs())
+    }
+
+    fn is_at_start(&self, node: Node) -> bool {
+        match node {
+            Node::State(_) => false,
+            Node::World(world) => self.is_start(world),
+            Node::Situation(situation) => situation == START,
+        }
+    }
+
+    /// The node with as little of the past as a ground claim needs.
+    #[inline]
+    fn place(&mut self, node: Node, claim: Claim) -> Result<Node> {
+        if self.goes_by_state(claim) {
+            let is_special = self.inquiry.claims.needs_start(claim) && self.is_at_start(node);
+            return Ok(if is_special { node } else { Node::State(self.arena.state(node)) });
+        }
+        match node {
+            Node::Situation(situation) if self.goes_by_beliefs(claim)? => {
+                self.world_at(situation, claim).map(Node::World)
+            }
+            _ => Ok(node),
+        }
     }
 
     /// The same for the node after a step.
-    fn after(&mut self, node: Node, edge: Edge, claim: Claim) -> Node {
+    fn after(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<Node> {
         match node {
+            Node::World(world) if !self.goes_by_state(claim) => self.world_after(world, edge).map(Node::World),
             Node::Situation(situation) if !self.goes_by_state(claim) => {
-                Node::Situation(self.arena.child(situation, edge))
+                let child = self.arena.child(situation, edge);
+                self.place(Node::Situation(child), claim)
             }
-            _ => Node::State(self.arena.next_state(edge)),
+            _ => Ok(Node::State(self.arena.next_state(edge))),
         }
     }
 
@@ -154,16 +248,18 @@ impl<'a, 'g> Strategy<'a, 'g> {
         self.inquiry.ground(claim, &mut self.grounded)
     }
 
-    /// In a search through all plays that goes by states: how many there are, once the next steps lead to no new one.
+    /// In a search through all plays: how many states there are, with their beliefs if the claim is about those, once
+    /// the next steps lead to no new one.
     pub fn closure(&self) -> Option<usize> {
-        (!self.has_new_states && !self.roots.is_empty()).then(|| self.seen.len() + usize::from(!self.seen.contains(&0)))
+        let goes_on = matches!(&self.roots, Roots::Listed(roots) if !roots.is_empty());
+        (!self.has_new_nodes && goes_on).then(|| self.seen.len() + usize::from(!self.seen.contains(&Node::State(0))))
     }
 }
 
 fn situation_of(node: Node) -> Result<Situation> {
     match node {
         Node::Situation(situation) => Ok(situation),
-        Node::State(_) => Err(Error::Internal("the past of a state was needed")),
+        Node::State(_) | Node::World(_) => Err(Error::Internal("the past of a state was needed")),
     }
 }
 
@@ -175,9 +271,10 @@ impl<'g> Oracle<'g> for Strategy<'_, 'g> {
     }
 
     fn find(&mut self, claim: Claim) -> Result<Option<Point>> {
-        for index in 0..self.roots.len() {
-            if self.holds(&(self.roots[index], None), claim)? {
-                return Ok(Some((self.roots[index], None)));
+        let claim = self.ground(claim)?;
+        for &root in self.roots(Some(claim))?.iter() {
+            if self.truth(Node::Situation(root), claim)? {
+                return Ok(Some((root, None)));
             }
         }
         Ok(None)
@@ -212,21 +309,23 @@ impl<'g> Oracle<'g> for Strategy<'_, 'g> {
 
 impl<'g> Deepening<'g> for Strategy<'_, 'g> {
     fn deepen(&mut self) -> Result<()> {
-        let (goes_by_state, mut here) = (self.goes_by_state(self.sought), Set::default());
-        self.has_new_states = !goes_by_state;
-        for situation in std::mem::take(&mut self.roots) {
+        let (sought, mut here, mut deeper) = (self.ground(self.sought)?, Set::default(), Vec::new());
+        self.has_new_nodes = false;
+        for &situation in self.roots(None)?.iter() {
             for edge in self.edges(Node::Situation(situation))? {
-                let state = self.arena.next_state(edge);
-                if !goes_by_state || here.insert(state) {
-                    self.roots.push(self.arena.child(situation, edge));
-                    self.has_new_states |= self.seen.insert(state);
+                let node = self.after(Node::Situation(situation), edge, sought)?;
+                let is_in_tree = matches!(node, Node::Situation(_));
+                if is_in_tree || here.insert(node) {
+                    deeper.push(self.arena.child(situation, edge));
+                    self.has_new_nodes |= is_in_tree || self.seen.insert(node);
                 }
             }
         }
+        self.roots = Roots::Listed(deeper.into());
         Ok(())
     }
 
     fn has_plays(&mut self) -> Result<bool> {
-        Ok(!self.roots.is_empty())
+        Ok(!self.roots(None)?.is_empty())
     }
 }

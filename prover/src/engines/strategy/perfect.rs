@@ -142,7 +142,7 @@ impl Strategy<'_, '_> {
     fn contest(&mut self, contest: Contest, node: Node, claim: Claim) -> Result<Option<Option<Edge>>> {
         // What an objective rests on is smaller than it, so nothing below comes back for this one.
         let mut fixpoint = self.known().fixpoints.remove(&contest).unwrap_or_default();
-        let root = fixpoint.turn(self.place(node, claim), claim);
+        let root = fixpoint.turn(self.place(node, claim)?, claim);
         fixpoint.pending.extend(fixpoint.vertices[root as usize].successors.is_none().then_some((root, None)));
         while !fixpoint.vertices[root as usize].is_won
             && let Some((vertex, won)) = fixpoint.pending.pop()
@@ -200,7 +200,10 @@ impl Strategy<'_, '_> {
                 let (node, claim, mut turns) = (*node, *claim, Vec::new());
                 for edge in edges.clone() {
                     let rest = self.progress(node, Step::Along(edge), claim)?;
-                    turns.push(settled(rest).unwrap_or_else(|| fixpoint.turn(self.after(node, edge, rest), rest)));
+                    turns.push(match settled(rest) {
+                        Some(result) => result,
+                        None => fixpoint.turn(self.after(node, edge, rest)?, rest),
+                    });
                 }
                 turns
             }

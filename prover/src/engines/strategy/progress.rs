@@ -79,7 +79,7 @@ impl Strategy<'_, '_> {
     }
 
     /// Nested conjunctions are made one, so that a claim comes back to itself when a play does.
-    fn flat_and(&mut self, mut operands: Vec<Claim>) -> Result<Claim> {
+    pub(super) fn flat_and(&mut self, mut operands: Vec<Claim>) -> Result<Claim> {
         let claims = &mut self.inquiry.claims;
         operands.retain(|&operand| operand != Claim::TRUE);
         if operands.len() < 2 {
@@ -93,7 +93,9 @@ impl Strategy<'_, '_> {
 
     /// Whether the claim holds on some continuation.
     pub(super) fn may_come(&mut self, node: Node, claim: Claim) -> Result<bool> {
-        if self.inquiry.claims.horizon(claim).is_none() {
+        if self.needs_tableau(claim) {
+            return Ok(self.satisfying_play(node, claim)?.is_some());
+        } else if self.inquiry.claims.horizon(claim).is_none() {
             return self.wins(&Vec::from_iter(0..self.inquiry.theory.roles.len()), claim, node, claim);
         }
         let edges = self.edges(node)?;
@@ -112,17 +114,24 @@ impl Strategy<'_, '_> {
     pub(super) fn may_come_along(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<bool> {
         let rest = self.progress(node, Step::Along(edge), claim)?;
         let (next, claim) =
-            (self.after(node, edge, rest), self.inquiry.claims.state(Statement::Possible(Link::Continuation, rest)));
+            (self.after(node, edge, rest)?, self.inquiry.claims.state(Statement::Possible(Link::Continuation, rest)));
         self.truth(next, claim)
     }
 
     /// A play from here on which the claim holds, as far as it takes to settle that. If no play ever does, it stops
     /// where it would go round.
     pub(super) fn continuation(&mut self, from: Situation, claim: Claim) -> Result<Option<Situation>> {
+        if self.needs_tableau(claim) {
+            let steps = self.satisfying_play(Node::Situation(from), claim)?;
+            return Ok(
+                steps.map(|steps| steps.into_iter().fold(from, |situation, edge| self.arena.child(situation, edge)))
+            );
+        }
         let (mut pending, mut seen, mut round) = (vec![(from, claim)], Set::default(), None);
         while let Some((situation, claim)) = pending.pop() {
             let node = Node::Situation(situation);
-            if !seen.insert((self.place(node, claim), claim)) {
+            let place = self.place(node, claim)?;
+            if !seen.insert((place, claim)) {
                 round = round.or(Some(situation));
                 continue;
             }
@@ -130,9 +139,9 @@ impl Strategy<'_, '_> {
             if self.progress(node, if edges.is_empty() { Step::End } else { Step::Open }, claim)? == Claim::TRUE {
                 return Ok(Some(situation));
             }
-            // Where the past matters no play goes round, so the first step that will do is as good as any.
-            let (mut steps, is_enough) =
-                (Vec::new(), !self.goes_by_state(claim) || self.inquiry.claims.horizon(claim).is_some());
+            // Among situations no play goes round, so the first step that will do is as good as any.
+            let is_in_tree = matches!(place, Node::Situation(_)) && !self.goes_by_state(claim);
+            let (mut steps, is_enough) = (Vec::new(), is_in_tree || self.inquiry.claims.horizon(claim).is_some());
             for edge in edges {
                 if (steps.is_empty() || !is_enough) && self.may_come_along(node, edge, claim)? {
                     steps.push((self.arena.child(situation, edge), self.progress(node, Step::Along(edge), claim)?));

@@ -1,6 +1,6 @@
 //! Whether a ground claim holds at a node.
 
-use super::arena::{Node, START};
+use super::arena::Node;
 use super::{Strategy, situation_of};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Link, Statement, Strategies};
@@ -21,7 +21,8 @@ pub(super) fn with_arguments<T>(args: &[Pattern], work: impl FnOnce(&[TermId]) -
 impl Strategy<'_, '_> {
     /// The claim must not look ahead.
     pub(super) fn truth(&mut self, node: Node, claim: Claim) -> Result<bool> {
-        let (claims, key) = (&self.inquiry.claims, (self.place(node, claim), claim.positive()));
+        let key = (self.place(node, claim)?, claim.positive());
+        let claims = &self.inquiry.claims;
         let is_costly = claims.size(claim) > SMALL || claims.is_modal(claim) || claims.is_strategic(claim);
         let known = if is_costly { self.known().truths.get(&key).copied() } else { None };
         let truth = known.map_or_else(|| self.evaluate(key.0, key.1), Ok)?;
@@ -36,7 +37,7 @@ impl Strategy<'_, '_> {
         self.arena.spend(1, 0)?;
         match &*self.inquiry.claims.statement(claim) {
             Statement::True => Ok(true),
-            Statement::Initial => Ok(node == Node::Situation(START)),
+            Statement::Initial => Ok(self.is_at_start(node)),
             Statement::Atom(relation, args) => {
                 with_arguments(args, |args| self.arena.holds(node, *relation, args, &mut self.inquiry.grounder))
             }
@@ -54,11 +55,14 @@ impl Strategy<'_, '_> {
                 Ok(true)
             }
             Statement::Possible(Link::Continuation, body) => self.may_come(node, *body),
-            Statement::Possible(link, body) => self.is_possible(situation_of(node)?, claim, link, *body),
+            Statement::Possible(link, body) => match node {
+                Node::World(world) => self.is_possible_in(world, claim, link, *body),
+                _ => self.is_possible(situation_of(node)?, claim, link, *body),
+            },
             Statement::Can(roles, Strategies::Perfect, objective) => {
                 self.wins(&self.inquiry.claims.group(roles), *objective, node, *objective)
             }
-            Statement::Can(..) => self.is_able(situation_of(node)?, claim),
+            Statement::Can(..) => self.is_able(node, claim),
             Statement::Equal(..)
             | Statement::Exists(..)
             | Statement::Exactly(..)

@@ -1,7 +1,7 @@
 //! States as rows of bits, and the evaluation of relations on many of them at once.
 //!
 //! The circuit is grounded anew for each batch of states, with the fluents on which they all agree as constants.
-//! That is far smaller than a circuit for the whole game. If even that is too large, the batch goes through the
+//! That is far smaller than a circuit for the whole game. If even that is too large, or overflows, the batch goes through the
 //! lifted evaluator.
 
 use rayon::prelude::*;
@@ -78,7 +78,7 @@ pub(super) fn try_grounding<T>(
 ) -> Result<Option<T>> {
     let worthwhile = (200_000 + 1000 * worlds as u64).min(20_000_000);
     match grounder.metered(worthwhile, meter, ground) {
-        Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_))) if meter.remaining() > 0 => Ok(None),
+        Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_) | Limit::Overflow)) if meter.remaining() > 0 => Ok(None),
         other => other.map(Some),
     }
 }

@@ -126,9 +126,15 @@ impl States {
             if origins.is_empty() {
                 continue;
             }
-            match try_grounding(origins.len(), grounder, meter, |grounder| {
-                self.ground_step(&origins, &made, &all, grounder)
-            })? {
+            // With knowledge in the rules, the next state is more than a circuit can tell.
+            let step = if grounder.theory().knowledge.is_empty() {
+                try_grounding(origins.len(), grounder, meter, |grounder| {
+                    self.ground_step(&origins, &made, &all, grounder)
+                })?
+            } else {
+                None
+            };
+            match step {
                 Some(step) => self.run_step(&step, &origins, &mut all, meter)?,
                 None => self.step_one_by_one(&origins, &mut all, grounder, meter)?,
             }
