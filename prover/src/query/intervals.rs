@@ -3,12 +3,12 @@
 //! A variable that is computed with or compared stands for any integer. A claim is evaluated for whole intervals of
 //! them, in three values, and an interval is halved until the claim is false throughout it or it is one number.
 
-use super::range::{Path, UNBOUNDED, decompose};
+use super::range::{Path, UNBOUNDED, decompose, descend};
 use super::{Claim, Inquiry, Statement};
 use crate::budget::Meter;
 use crate::error::Result;
 use crate::interner::Map;
-use crate::rules::{Operation, Pattern, Relation, TermId};
+use crate::rules::{Operation, Pattern, Relation, TermId, Terms};
 
 const MAX_VALUES: usize = 1_000_000;
 /// How often the other variables' intervals are narrowed by one another.
@@ -46,12 +46,26 @@ fn equals(a: Value, b: Value) -> Truth {
     both(precedes(a, b, 0), precedes(b, a, 0)).filter(|_| a.1 || b.1)
 }
 
+/// Whether some values of its variables could make a pattern this term.
+fn may_be(pattern: &Pattern, term: TermId, terms: &Terms) -> bool {
+    match pattern {
+        Pattern::Ground(ground) => *ground == term,
+        Pattern::Function(symbol, patterns) if !pattern.is_arithmetic(terms) => {
+            let (found, args) = terms.split(term);
+            found == *symbol
+                && args.len() == patterns.len()
+                && patterns.iter().zip(args).all(|(part, &arg)| may_be(part, arg, terms))
+        }
+        _ => true,
+    }
+}
+
 struct Analysis<'a, 'g> {
     inquiry: &'a mut Inquiry<'g>,
     meter: &'a mut Meter,
     values: Map<usize, Value>,
-    /// For a place, the integers that can stand there, sorted.
-    places: Map<(Relation, usize, Path), Vec<i128>>,
+    /// For a place in an atom, the integers that can stand there, sorted.
+    places: Map<(Claim, usize, Path), Vec<i128>>,
 }
 
 impl Analysis<'_, '_> {
@@ -78,17 +92,26 @@ impl Analysis<'_, '_> {
         (result, a_is_integer && b_is_integer)
     }
 
+    /// The integers that can stand at a place in an atom, given the rest of it.
+    fn standing(&mut self, atom: Claim, argument: usize, path: &Path) -> Result<Vec<i128>> {
+        let Statement::Atom(relation, patterns) = &*self.inquiry.claims.statement(atom) else { return Ok(Vec::new()) };
+        let (atoms, terms) = (self.inquiry.all_atoms(*relation)?, self.inquiry.terms());
+        let fitting =
+            atoms.iter().filter(|args| patterns.iter().zip(*args).all(|(pattern, &arg)| may_be(pattern, arg, terms)));
+        let mut numbers: Vec<_> =
+            fitting.filter_map(|args| terms.integer(descend(args[argument], path, terms)?)).collect();
+        numbers.sort_unstable();
+        Ok(numbers)
+    }
+
     /// Whether each number in an argument is one that can stand there.
-    fn can_stand(&mut self, relation: Relation, argument: usize, pattern: &Pattern, path: &mut Path) -> Result<bool> {
+    fn can_stand(&mut self, atom: Claim, argument: usize, pattern: &Pattern, path: &mut Path) -> Result<bool> {
         match (pattern, self.value(pattern)) {
             (Pattern::Ground(_), _) => Ok(true),
             (_, (interval, true)) => {
-                let key = (relation, argument, path.clone());
+                let key = (atom, argument, path.clone());
                 if !self.places.contains_key(&key) {
-                    let found = self.inquiry.standing(relation, argument, path)?;
-                    let mut numbers: Vec<_> =
-                        found.into_iter().filter_map(|term| self.inquiry.terms().integer(term)).collect();
-                    numbers.sort_unstable();
+                    let numbers = self.standing(atom, argument, path)?;
                     self.places.insert(key.clone(), numbers);
                 }
                 let numbers = &self.places[&key];
@@ -99,7 +122,7 @@ impl Analysis<'_, '_> {
             (Pattern::Function(symbol, args), _) if self.inquiry.terms().operation(*symbol, args.len()).is_none() => {
                 args.iter().enumerate().try_fold(true, |all, (index, arg)| {
                     path.push((*symbol, args.len(), index));
-                    let stands = self.can_stand(relation, argument, arg, path)?;
+                    let stands = self.can_stand(atom, argument, arg, path)?;
                     path.pop();
                     Ok(all && stands)
                 })
@@ -108,7 +131,7 @@ impl Analysis<'_, '_> {
         }
     }
 
-    fn atom(&mut self, relation: Relation, args: &[Pattern]) -> Result<Truth> {
+    fn atom(&mut self, atom: Claim, relation: Relation, args: &[Pattern]) -> Result<Truth> {
         let value = |place: usize| self.value(&args[place]);
         Ok(match self.inquiry.theory.operation(relation) {
             Some(Operation::Less) => precedes(value(0), value(1), 1),
@@ -118,7 +141,7 @@ impl Analysis<'_, '_> {
             None if self.inquiry.theory.on_demand[relation.0] => None,
             None => {
                 let stands = |all, (argument, arg)| {
-                    self.can_stand(relation, argument, arg, &mut Vec::new()).map(|stands| all && stands)
+                    self.can_stand(atom, argument, arg, &mut Vec::new()).map(|stands| all && stands)
                 };
                 (!args.iter().enumerate().try_fold(true, stands)?).then_some(false)
             }
@@ -134,7 +157,7 @@ impl Analysis<'_, '_> {
         }
         self.meter.spend(4)?;
         let truth = match &*self.inquiry.claims.statement(claim) {
-            Statement::Atom(relation, args) => self.atom(*relation, args)?,
+            Statement::Atom(relation, args) => self.atom(claim.positive(), *relation, args)?,
             Statement::Equal(left, right) => decompose(left, right, self.inquiry.terms())
                 .map_or(Some(false), |parts| {
                     parts.iter().fold(Some(true), |all, (a, b)| both(all, equals(self.value(a), self.value(b))))

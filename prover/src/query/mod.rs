@@ -49,6 +49,8 @@ pub(crate) struct Inquiry<'g> {
     /// Those about the strategy rules.
     pub warnings: Vec<Diagnostic>,
     overflows: Overflows,
+    /// The steps that listing the instances of quantifiers has taken.
+    pub instantiation_steps: u64,
 }
 
 impl<'g> Inquiry<'g> {
@@ -64,6 +66,7 @@ impl<'g> Inquiry<'g> {
             strategy_rules: Vec::new(),
             warnings: Vec::new(),
             overflows: Overflows::default(),
+            instantiation_steps: 0,
         }
     }
 

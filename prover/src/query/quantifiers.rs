@@ -171,6 +171,7 @@ impl Inquiry<'_> {
                 }
             }
         }
+        self.instantiation_steps += listing.meter.steps();
         for instance in instances.iter().filter(|_| overflows) {
             self.note_overflow(instance.claim);
         }

@@ -57,7 +57,7 @@ fn each_variable(pattern: &Pattern, path: &mut Path, visit: &mut impl FnMut(usiz
     }
 }
 
-fn descend(term: TermId, path: &[(Symbol, usize, usize)], terms: &Terms) -> Option<TermId> {
+pub(super) fn descend(term: TermId, path: &[(Symbol, usize, usize)], terms: &Terms) -> Option<TermId> {
     path.iter().try_fold(term, |term, &(symbol, arity, index)| {
         let (found, args) = terms.split(term);
         (found == symbol && args.len() == arity).then(|| args[index])
@@ -241,7 +241,7 @@ impl Inquiry<'_> {
     }
 
     /// The terms that can ever stand in a place.
-    pub(super) fn standing(&mut self, relation: Relation, argument: usize, path: &Path) -> Result<Vec<TermId>> {
+    fn standing(&mut self, relation: Relation, argument: usize, path: &Path) -> Result<Vec<TermId>> {
         Ok(self.all_atoms(relation)?.iter().filter_map(|args| descend(args[argument], path, self.terms())).collect())
     }
 

@@ -275,6 +275,7 @@ impl Flattener<'_, '_> {
         let mut names = (self.flat.auxiliary.len() + 1..).map(|number| format!("{AUXILIARY}{number}"));
         let name = names.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
         let head = call(&name, args);
+        self.made.truncate(made_before);
         self.flat.clauses.push(Clause::new(head.clone(), body));
         self.flat.auxiliary.push(name);
         head

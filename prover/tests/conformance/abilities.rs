@@ -4,15 +4,16 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ken_prover::{At, Conduct, Engine, Strategies, Verdict};
 
-use crate::formulas::{Formula, Generator, Meaning, Values};
+use crate::formulas::{Formula, Generator};
+use crate::meaning::{Meaning, Values};
 use crate::reference::{Ground, Tree};
 use crate::{Case, for_games, verdict};
 
 const MOST_STRATEGIES: usize = 3000;
 
-struct Objective {
-    operator: &'static str,
-    operands: [Vec<bool>; 2],
+pub struct Objective {
+    pub operator: &'static str,
+    pub operands: [Vec<bool>; 2],
 }
 
 struct Listing<'a> {
@@ -43,6 +44,15 @@ impl Tree {
             _ => node.to_string(),
         };
         (0..self.nodes.len()).map(|node| *numbers.entry(cue(node)).or_insert(node)).collect()
+    }
+}
+
+impl Objective {
+    /// Whether a coalition can bring this about from the start, by a listing of its strategies on a tree that has the
+    /// first situations of the one that the objective is about.
+    pub fn is_within_reach(&self, tree: &Tree, group: &[usize], strategies: Strategies) -> Option<bool> {
+        let cues = (0..tree.roles.len()).map(|role| tree.cues(strategies, role)).collect();
+        Listing { tree, group: group.to_vec(), objective: self, cues }.can(0)
     }
 }
 
@@ -95,7 +105,7 @@ impl Listing<'_> {
 
 impl Case {
     /// As text and as truths. An operand that is the same everywhere would settle it before any move is needed.
-    fn objective(&mut self) -> Option<(String, Objective)> {
+    pub fn objective(&mut self) -> Option<(String, Objective)> {
         let formulas = [(); 2].map(|()| {
             let depth = self.random.usize(..=2);
             Generator::new(&mut self.random, &self.tree).formula(depth)

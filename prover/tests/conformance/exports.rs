@@ -2,12 +2,15 @@
 
 use ken_prover::{Game, GameFormat, Syntax};
 
-use crate::{Case, for_games};
+use crate::games::{self, Ending, Features};
+use crate::{Case, for_games_of};
 
 #[test]
 fn exported_rules_are_safe_and_play_alike() {
     let mut repaired = 0;
-    for_games(14_000_000, 60, false, |Case { game, tree, budget, .. }| {
+    // Rules with integers or knowledge are exported as they were written.
+    let plain = |random: &mut _| games::game(random, Features::plain(Ending::After(3)));
+    for_games_of(plain, 14_000_000, 60, |Case { game, tree, budget, .. }| {
         for syntax in [Syntax::Kif, Syntax::Prolog] {
             let text = game.export(GameFormat::Rules(syntax), budget).unwrap().text;
             let exported = Game::compile(text.as_bytes(), budget).unwrap_or_else(|error| panic!("{error}\n{text}"));

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use crate::formulas::{Formula, Generator, Meaning, Values, constant};
+use crate::formulas::{Formula, Generator};
+use crate::meaning::{Meaning, Values};
+use crate::reference::constant;
 use crate::reference::values_of;
 use crate::{Case, for_games, sorted, verdict};
 

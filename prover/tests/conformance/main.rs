@@ -11,7 +11,8 @@ mod following;
 mod formulas;
 mod games;
 mod integers;
-mod knowledge;
+mod meaning;
+mod mixed;
 mod proofs;
 mod questions;
 mod reference;
@@ -21,8 +22,10 @@ mod strategies;
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use formulas::{Formula, Generator, Meaning, Values};
-use ken_prover::{Answer, At, Budget, Engine, Game, Verdict, Witness};
+use formulas::{Formula, Generator};
+use games::{Ending, Features};
+use ken_prover::{Answer, At, Budget, Dialect, Engine, Game, Verdict, Witness};
+use meaning::{Meaning, Values};
 use reference::Tree;
 
 /// The engines, and the operators that each does not answer. A new engine joins here.
@@ -35,15 +38,6 @@ const ENGINES: [(Engine, &[&str]); 5] = [
 ];
 const TIME_AND_COMMON: &[&str] = &["common(", "next(", "always(", "eventually(", "until(", "does(", "sees(", "effect("];
 const TIME: &[&str] = TIME_AND_COMMON.split_at(1).1;
-
-/// The engines that must answer a formula.
-fn engines_for(formula: &Formula) -> impl Iterator<Item = Engine> + use<> {
-    let text = formula.to_string();
-    ENGINES
-        .into_iter()
-        .filter(move |(_, lacks)| !lacks.iter().any(|operator| text.contains(operator)))
-        .map(|entry| entry.0)
-}
 
 struct Case {
     random: Rng,
@@ -63,11 +57,12 @@ impl Drop for Context {
     }
 }
 
-/// Runs a check on `count` games of at most three steps, or on endless ones listed to that depth.
+/// Runs a check on `count` games of at most three steps, or on endless ones listed to that depth. Some have integers.
 fn for_games(first_seed: u64, count: u64, endless: bool, check: impl FnMut(&mut Case)) {
     let make = |random: &mut Rng| {
-        let steps = random.usize(2..=3);
-        games::game(random, Some(steps).filter(|_| !endless))
+        let ending = if endless { Ending::Never } else { Ending::After(random.usize(2..=3)) };
+        let features = Features { integers: random.usize(..4) == 0, ..Features::plain(ending) };
+        games::game(random, features)
     };
     for_games_of(make, first_seed, count, check);
 }
@@ -85,8 +80,12 @@ fn for_games_of(make: impl Fn(&mut Rng) -> String, first_seed: u64, count: u64, 
         let mut random = Rng::with_seed(seed);
         let context = Context(seed - first_seed, make(&mut random));
         let Some(tree) = Tree::new(&context.1, 3, 500) else { continue };
-        let budget = Budget::default();
-        check(&mut Case { random, game: Game::compile(context.1.as_bytes(), &budget).unwrap(), tree, budget });
+        // A search without end then fails with its seed, and does not hang.
+        let seconds = std::env::var("KEN_TIMEOUT").map_or(600, |seconds| seconds.parse().unwrap());
+        let budget = Budget::new(Some(std::time::Duration::from_secs(seconds)), 2 << 30);
+        let dialect = if tree.has_integers() { Dialect::Gdlz } else { Dialect::Gdl };
+        let game = Game::compile_as(context.1.as_bytes(), dialect, &budget).unwrap_or_else(|error| panic!("{error}"));
+        check(&mut Case { random, game, tree, budget });
         checked += 1;
     }
     assert!(checked > 0);
@@ -105,6 +104,26 @@ fn verdict(truth: &[bool], nodes: &[usize]) -> Verdict {
 }
 
 impl Case {
+    /// The engines that must answer a formula.
+    fn engines_for(&self, formula: &Formula) -> Vec<Engine> {
+        let text = formula.to_string();
+        let has = |operators: &[&str]| operators.iter().any(|operator| text.contains(operator));
+        // The others cannot tell that a play goes round, nor that two great numbers never meet.
+        let is_for_all = !self.game.uses_knowledge()
+            && (self.tree.twins.is_empty() || !has(&["always(", "eventually(", "until("]))
+            && !self.tree.rules.contains("variable(u)");
+        let takes = |&(engine, lacks): &(Engine, _)| {
+            !has(lacks) && (is_for_all || [Engine::Auto, Engine::Strategy].contains(&engine))
+        };
+        ENGINES.into_iter().filter(takes).map(|entry| entry.0).collect()
+    }
+
+    /// For each situation, whether a formula holds. `None` if that is too much for the reference.
+    fn truth(&self, formula: &Formula, values: &Values) -> Option<Vec<bool>> {
+        let meaning = Meaning::new(&self.tree);
+        Some(meaning.of(formula, values)).filter(|_| !meaning.paths.has_given_up.get())
+    }
+
     /// Asks after a random play or on a view of it, and returns the situations that the question is about.
     fn ask_somewhere(&mut self, formula: &Formula, mut check: impl FnMut(&Self, Answer, &[usize], String)) {
         let (node, role) = (self.random.usize(..self.tree.nodes.len()), self.random.usize(..self.tree.roles.len()));
@@ -115,7 +134,7 @@ impl Case {
         } else {
             (At::View { role: self.tree.roles[role].0, view: &view }, self.tree.look_alikes(node, role))
         };
-        for engine in engines_for(formula).filter(|&engine| engine == Engine::Auto || !self.game.uses_knowledge()) {
+        for engine in self.engines_for(formula) {
             let about = format!("{formula} at {at:?} by {engine:?}");
             let answer = self
                 .game
@@ -129,7 +148,8 @@ impl Case {
     fn check_witness(&self, witness: &Witness, truth: &[bool], about: &str) -> usize {
         let mut node = self.tree.find(&witness.play.after());
         assert_eq!(witness.holds, truth[node], "{about}");
-        for hop in &witness.chain {
+        // A continuation may go past the plays that are listed.
+        for hop in witness.chain.iter().filter(|hop| hop.play.steps.len() <= self.tree.depth) {
             let next = self.tree.find(&hop.play.after());
             for role in hop.roles.iter().map(|name| self.tree.roles.iter().position(|role| role.0 == name).unwrap()) {
                 assert_eq!(
@@ -148,7 +168,7 @@ impl Case {
         for _ in 0..formulas {
             let depth = self.random.usize(1..=4);
             let formula = Generator { with_time, ..Generator::new(&mut self.random, &self.tree) }.formula(depth);
-            let truth = Meaning::new(&self.tree).of(&formula, &Values::new());
+            let Some(truth) = self.truth(&formula, &Values::new()) else { continue };
             let check = |case: &Case, answer: Answer, nodes: &[usize], about: String| {
                 assert_eq!(answer.verdict, verdict(&truth, nodes), "{about}");
                 assert_eq!(answer.evidence.len(), 1 + usize::from(answer.verdict == Verdict::Depends), "{about}");

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use ken_prover::{Argument, Budget, Cnf, Engine, Outcome, Proof, ProofOptions, ProofVerdict, Property};
 use varisat::ExtendFormula;
 
-use crate::formulas::{Formula, Generator, Meaning, Values};
+use crate::formulas::{Formula, Generator};
 use crate::games::{VALUES, game_with_opening};
+use crate::meaning::{Meaning, Values};
 use crate::reference::{Facts, Ground, Node, values_of};
-use crate::{Case, engines_for, for_games, for_games_of};
+use crate::{Case, for_games, for_games_of};
 
 impl Case {
     /// Most random formulas fail at the start. Implications between them last longer, and often hold.
@@ -24,7 +25,7 @@ impl Case {
     }
 
     /// Proves a formula, and checks the verdict against the plays that the reference lists.
-    fn prove(&self, formula: &Formula, depth: Option<usize>, engine: Engine, certificate: bool) -> Proof {
+    pub fn prove(&self, formula: &Formula, depth: Option<usize>, engine: Engine, certificate: bool) -> Proof {
         let truth = Meaning::new(&self.tree).of(formula, &Values::new());
         let failing = (0..truth.len()).filter(|&node| !truth[node]).map(|node| self.tree.nodes[node].play.len());
         let shortest = failing.min().filter(|&steps| depth.is_none_or(|depth| steps <= depth));
@@ -54,7 +55,7 @@ fn proofs_and_shortest_counterexamples_match() {
             let with_time = round % 3 == 0;
             let (formula, depth) =
                 (case.likely_formula(with_time), case.random.choice([None, None, Some(1), Some(2), Some(5)]).unwrap());
-            for engine in engines_for(&formula) {
+            for engine in case.engines_for(&formula) {
                 match case.prove(&formula, depth, engine, false).verdict {
                     ProofVerdict::Holds(argument) => arguments.push(argument),
                     ProofVerdict::Refuted(found) => _ = lengths.insert(found.witness.play.steps.len()),

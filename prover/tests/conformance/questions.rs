@@ -4,8 +4,9 @@ use std::collections::BTreeSet;
 
 use ken_prover::{Answer, Engine, Verdict};
 
-use crate::formulas::{Formula, Generator, Meaning, Values};
-use crate::reference::{self, Facts, values_of};
+use crate::formulas::{Formula, Generator, domain};
+use crate::meaning::{Meaning, Values};
+use crate::reference::{Facts, values_of};
 use crate::{Case, for_games, sorted, verdict};
 
 pub fn check_states_and_counts(Case { game, tree, budget, .. }: &mut Case) {
@@ -20,7 +21,7 @@ pub fn check_states_and_counts(Case { game, tree, budget, .. }: &mut Case) {
             assert_eq!(sorted(part.percepts), of(&node.step_facts, "sees"));
         }
     }
-    for depth in 0..=4 {
+    for depth in 0..=tree.depth + usize::from(tree.rules.contains("terminal :- true(step(")) {
         let counts = game.count(depth, budget).unwrap();
         let states: BTreeSet<Facts> =
             tree.at_depth(depth).map(|node| values_of(&tree.nodes[node].facts, "true", &[])).collect();
@@ -98,32 +99,61 @@ fn what_is_not_known_is_shown_by_one_play_for_each_knows() {
     assert!(shown > 50);
 }
 
+impl Case {
+    /// A guard for one or two variables, a formula in which they are free, and all values that they can have.
+    pub fn open_formula(&mut self, depth: usize) -> ([Formula; 2], Vec<Values>) {
+        let mut generator = Generator::new(&mut self.random, &self.tree);
+        let variable = generator.new_variable(9);
+        let (sides, variables) = if variable.starts_with(['X', 'N']) && generator.random.bool() {
+            let guard = generator.equated("M9", variable);
+            generator.variables = vec![variable, "M9"];
+            ([guard, generator.formula(depth)], generator.variables)
+        } else {
+            (generator.guarded(variable, depth), vec![variable])
+        };
+        let with_each = |all: Vec<Values>, variable: &'static str| {
+            let with = |values: &Values, value| values.clone().into_iter().chain([(variable, value)]).collect();
+            all.iter()
+                .flat_map(|values| domain(variable, &self.tree).into_iter().map(|value| with(values, value)))
+                .collect()
+        };
+        let mut all: Vec<Values> = variables.into_iter().fold(vec![Values::new()], with_each);
+        // The guard is false wherever the move is not made of the other variable.
+        all.retain(|values| values.len() == 1 || values["M9"].1[0] == values[variable]);
+        (sides, all)
+    }
+
+    /// Returns how many values were listed.
+    pub fn check_free_variables(&mut self) -> usize {
+        let ((sides, all), mut listed) = (self.open_formula(2), 0);
+        let formula = Formula::Binary("and", sides.into());
+        let truths: Vec<_> = all.iter().map(|values| (values, Meaning::new(&self.tree).of(&formula, values))).collect();
+        let check = |_: &Case, answer: Answer, nodes: &[usize], about: String| {
+            let shown =
+                |values: &Values| sorted(values.iter().map(|(variable, value)| format!("{variable} = {value}")));
+            let expected = truths.iter().map(|(values, truth)| (shown(values), verdict(truth, nodes)));
+            let found = answer.bindings.iter().map(|binding| {
+                (
+                    sorted(binding.values.iter().map(|(variable, value)| format!("{variable} = {value}"))),
+                    binding.verdict,
+                )
+            });
+            assert_eq!(
+                sorted(found.map(|pair| format!("{pair:?}"))),
+                sorted(expected.filter(|pair| pair.1 != Verdict::False).map(|pair| format!("{pair:?}"))),
+                "{about}"
+            );
+            listed += answer.bindings.len();
+        };
+        self.ask_somewhere(&formula, check);
+        listed
+    }
+}
+
 #[test]
 fn free_variables_list_the_right_values() {
     let mut listed = 0;
-    for_games(4_000_000, 30, false, |case| {
-        for _ in 0..10 {
-            let formula =
-                Formula::Binary("and", Generator::new(&mut case.random, &case.tree).guarded("X", 2, false).into());
-            let truth =
-                |value: &reference::Ground| Meaning::new(&case.tree).of(&formula, &[("X", value.clone())].into());
-            let truths: Vec<_> = case.tree.constants.iter().map(|value| (value.to_string(), truth(value))).collect();
-            let check = |_: &Case, answer: Answer, nodes: &[usize], about: String| {
-                let expected = truths
-                    .iter()
-                    .map(|(value, truth)| (value, verdict(truth, nodes)))
-                    .filter(|pair| pair.1 != Verdict::False);
-                let found = answer.bindings.iter().map(|binding| (&binding.values[0].1, binding.verdict));
-                assert_eq!(
-                    sorted(found.map(|pair| format!("{pair:?}"))),
-                    sorted(expected.map(|pair| format!("{pair:?}"))),
-                    "{about}"
-                );
-                listed += answer.bindings.len();
-            };
-            case.ask_somewhere(&formula, check);
-        }
-    });
+    for_games(4_000_000, 30, false, |case| listed += (0..10).map(|_| case.check_free_variables()).sum::<usize>());
     assert!(listed > 50);
 }
 

@@ -4,7 +4,8 @@ use std::collections::BTreeSet;
 
 use ken_prover::{At, Engine, Limit, ProofOptions, ProofVerdict, Regressed, RegressionOptions, Verdict};
 
-use crate::formulas::{Formula, Generator, Meaning, Values};
+use crate::formulas::{Formula, Generator};
+use crate::meaning::{Meaning, Values};
 use crate::reference::Ground;
 use crate::{Case, for_games, verdict};
 
@@ -181,4 +182,36 @@ fn every_step_of_a_derivation_is_an_equivalence() {
     ] {
         assert!(rules.contains(rule), "{rule} is not among {rules:?}");
     }
+}
+
+#[test]
+fn a_regression_keeps_the_values_of_free_variables() {
+    let mut outcomes = BTreeSet::new();
+    for_games(13_500_000, 25, false, |case| {
+        for _ in 0..6 {
+            let ((sides, all), node) = (case.open_formula(1), case.random.usize(..case.tree.nodes.len()));
+            let formula = Formula::Binary("->", sides.into());
+            // A number has infinitely many values, which no result lists.
+            if formula.to_string().contains("common(")
+                || all[0].keys().any(|variable| !variable.starts_with(['X', 'R']))
+            {
+                continue;
+            }
+            let (text, _) =
+                case.regress(&formula, &case.tree.after(node), |options| options.from_start = true).unwrap();
+            // For a variable without values the result is `false`, as the answer of `ask` is.
+            let has_values =
+                case.verdict_at(&format!("({formula}) or not ({formula})"), node, Engine::Auto) == Verdict::True;
+            let holds = has_values && all.iter().all(|values| Meaning::new(&case.tree).of(&formula, values)[node]);
+            let proof = case.game.prove(&text, &ProofOptions::default(), &case.budget, |_| {}).unwrap();
+            assert_eq!(
+                matches!(proof.verdict, ProofVerdict::Holds(_)),
+                holds,
+                "{formula} after {}: {text}",
+                case.tree.after(node)
+            );
+            outcomes.insert((holds, text.contains('=')));
+        }
+    });
+    assert!(outcomes.contains(&(true, true)) && outcomes.contains(&(false, true)), "{outcomes:?}");
 }

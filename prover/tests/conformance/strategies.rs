@@ -4,7 +4,9 @@ use std::collections::BTreeSet;
 
 use ken_prover::{At, Conduct, Engine, Outcome};
 
-use crate::formulas::{Generator, Meaning, Values, constant};
+use crate::formulas::Generator;
+use crate::meaning::{Meaning, Values};
+use crate::reference::constant;
 use crate::reference::{Ground, Tree, values_of};
 use crate::{Case, for_games, sorted, verdict};
 

@@ -2,6 +2,9 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod cycles;
+mod english;
+mod features;
 mod games;
 mod integers;
 mod knowledge;
@@ -10,6 +13,7 @@ mod proofs;
 mod questions;
 mod regression;
 mod rules;
+mod slips;
 mod strategies;
 mod suites;
 mod trees;

@@ -120,7 +120,9 @@ impl Worlds<'_, '_> {
             }
             Statement::Exists(..) | Statement::Exactly(..) => {
                 let present = self.present(None, claim)?;
+                let before = self.inquiry.instantiation_steps;
                 let expanded = self.inquiry.expand(claim, &present)?;
+                self.meter.spend((self.inquiry.instantiation_steps - before) as usize)?;
                 Bits::clone(&*self.truth(layer, expanded)?)
             }
             Statement::Possible(link, body) => {
