@@ -136,7 +136,8 @@ export class Game {
     const attempt = (withRules: boolean) =>
       this.transport.unary<I, O>(method, { ...this.source.envelope(withRules), ...request }, signal);
     const response = await persist(attempt, signal);
-    this.source.note(response);
+    // The id of a game that the request names itself is not that of this one.
+    if (!("game" in request)) this.source.note(response);
     return response;
   }
 }

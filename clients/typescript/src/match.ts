@@ -91,7 +91,7 @@ export class Match {
 
   async #exchange(request: Request, withRules: boolean): Promise<FollowMatchResponse> {
     const isNew = !this.#stream;
-    const stream = (this.#stream ??= this.transport.stream(KenService.method.followMatch));
+    const stream = (this.#stream ??= this.transport.stream(KenService.method.followMatch, this.source.deadlineMs));
     try {
       if (isNew) {
         const past = { role: this.role, standing: this.standing, steps: this.#steps.join("; ") };

@@ -3,7 +3,8 @@
 import { create, type MessageInitShape } from "@bufbuild/protobuf";
 import { durationFromMs } from "@bufbuild/protobuf/wkt";
 
-import { Dialect, type Game, type GameInfo, GameSchema, type LimitsSchema, Strategies } from "./gen/ken/v1/game_pb.js";
+import { deadlineUnder } from "./deadline.js";
+import { Dialect, type Game, type GameInfo, GameSchema, LimitsSchema, Strategies } from "./gen/ken/v1/game_pb.js";
 
 /** What each call may spend. Past it, the answer is `unknown`. */
 export interface Limits {
@@ -42,6 +43,11 @@ export class Source {
       time: timeoutMs === undefined ? undefined : durationFromMs(timeoutMs),
       memoryBytes: BigInt(memoryBytes ?? 0),
     };
+  }
+
+  /** How long to wait for a response under these limits. */
+  get deadlineMs(): number {
+    return deadlineUnder(create(LimitsSchema, this.#limits));
   }
 
   /** The fields that all requests share. */

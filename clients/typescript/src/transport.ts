@@ -8,6 +8,8 @@ import { BinaryReader } from "@bufbuild/protobuf/wire";
 import { AnySchema, anyUnpack } from "@bufbuild/protobuf/wkt";
 import * as grpc from "@grpc/grpc-js";
 
+import { Connection, KEEPALIVE_MS } from "./connection.js";
+import { deadlineOf, overdue } from "./deadline.js";
 import { KenError } from "./errors.js";
 import { FailureSchema } from "./gen/ken/v1/diagnostic_pb.js";
 
@@ -30,12 +32,8 @@ const PAUSES = [0, 50, 200, 500, 1000, 2000];
 const PASSING = ["GONE", "OVERLOADED", "UNAVAILABLE", "UNKNOWN", "CANCELLED", "INTERNAL_TRANSPORT"];
 /** In google.rpc.Status. */
 const DETAILS_FIELD = 3;
-const OPTIONS = {
-  "grpc.max_receive_message_length": -1,
-  "grpc.keepalive_time_ms": 60_000,
-  "grpc.initial_reconnect_backoff_ms": 100,
-  "grpc.max_reconnect_backoff_ms": 1000,
-};
+/** A try that fails as UNAVAILABLE after this long may have waited for a server that is frozen. */
+const SLOW_TRY_MS = KEEPALIVE_MS - 1000;
 
 function translate(error: grpc.ServiceError): KenError {
   const [status] = error.metadata.get("grpc-status-details-bin");
@@ -55,16 +53,29 @@ function translate(error: grpc.ServiceError): KenError {
   );
 }
 
+/** A server or a balancer that sees the deadline pass may report it as a cancellation. */
+function isOverdue({ code }: grpc.ServiceError, deadline: number): boolean {
+  if (deadline === Infinity) return false;
+  return code === grpc.status.DEADLINE_EXCEEDED || (code === grpc.status.CANCELLED && Date.now() >= deadline);
+}
+
 /** Tries a call until it is answered, or fails for good. The first try names the game by its id, if that is known. */
 export async function persist<T>(attempt: (withRules: boolean) => Promise<T>, signal?: AbortSignal): Promise<T> {
   const pauses = [...PAUSES];
   let withRules = false;
+  let hadSlowTry = false;
   for (;;) {
     signal?.throwIfAborted();
+    const began = performance.now();
     try {
       return await attempt(withRules);
     } catch (error) {
       const reason = error instanceof KenError ? error.reason : "";
+      if (reason === "UNAVAILABLE" && performance.now() - began >= SLOW_TRY_MS) {
+        // Another replica may answer, but more than one such try would multiply the wait for a frozen server.
+        if (hadSlowTry) throw error;
+        hadSlowTry = true;
+      }
       if (reason === "GAME_NOT_CACHED" && !withRules) withRules = true;
       else if (PASSING.includes(reason) && pauses.length > 0) await sleep(pauses.shift());
       else throw error;
@@ -82,7 +93,7 @@ function codec<I extends DescMessage, O extends DescMessage>(method: Method<I, O
 }
 
 export class Transport {
-  readonly #channel: grpc.Client;
+  readonly #connection: Connection;
   readonly #metadata = new grpc.Metadata();
 
   constructor(address: string, { token, tls }: Credentials) {
@@ -94,7 +105,7 @@ export class Transport {
     const security = isSecure
       ? grpc.credentials.createSsl(authority, key, certificate)
       : grpc.credentials.createInsecure();
-    this.#channel = new grpc.Client(address.replace(/^https?:\/\/|\/$/g, ""), security, OPTIONS);
+    this.#connection = new Connection(address.replace(/^https?:\/\/|\/$/g, ""), security);
     if (token !== undefined) this.#metadata.set("authorization", `Bearer ${token.trim()}`);
   }
 
@@ -107,29 +118,47 @@ export class Transport {
       const cancel = () => {
         call.cancel();
       };
-      const call = this.#channel.makeUnaryRequest(...codec(method), request, this.#metadata, (error, response) => {
-        signal?.removeEventListener("abort", cancel);
-        if (error) reject(translate(error));
-        else if (response) resolve(response);
-      });
+      const { client } = this.#connection;
+      const deadlineMs = deadlineOf(method, create(method.input, request));
+      const deadline = Date.now() + deadlineMs;
+      const call = client.makeUnaryRequest(
+        ...codec(method),
+        request,
+        this.#metadata,
+        { deadline },
+        (error, response) => {
+          signal?.removeEventListener("abort", cancel);
+          if (error) reject(isOverdue(error, deadline) ? overdue(deadlineMs) : this.#failure(error, client));
+          else if (response) resolve(response);
+        },
+      );
       signal?.addEventListener("abort", cancel);
     });
   }
 
-  stream<I extends DescMessage, O extends DescMessage>(method: Method<I, O>): Stream<I, O> {
-    const call = this.#channel.makeBidiStreamRequest(...codec(method), this.#metadata);
+  /** The stream has no deadline, but the wait for each response has. */
+  stream<I extends DescMessage, O extends DescMessage>(method: Method<I, O>, deadlineMs = Infinity): Stream<I, O> {
+    const { client } = this.#connection;
+    const call = client.makeBidiStreamRequest(...codec(method), this.#metadata);
     const responses = call[Symbol.asyncIterator]() as AsyncIterator<MessageShape<O>>;
     let failure = new KenError("the stream has ended", "UNAVAILABLE");
     // Without a listener, a stream that breaks between two messages would end the process.
     call.on(
       "error",
-      (error: Error) => (failure = "metadata" in error ? translate(error as grpc.ServiceError) : failure),
+      (error: Error) => (failure = "metadata" in error ? this.#failure(error as grpc.ServiceError, client) : failure),
     );
     return {
       async exchange(request) {
         call.write(request);
+        let late: KenError | undefined;
+        const expire = () => {
+          late = overdue(deadlineMs);
+          call.cancel();
+        };
+        const timer = deadlineMs === Infinity ? undefined : setTimeout(expire, deadlineMs);
         const next = await responses.next().catch(() => undefined);
-        if (!next || next.done) throw failure;
+        clearTimeout(timer);
+        if (!next || next.done) throw late ?? failure;
         return next.value;
       },
       close() {
@@ -139,6 +168,13 @@ export class Transport {
   }
 
   close(): void {
-    this.#channel.close();
+    this.#connection.close();
+  }
+
+  #failure(error: grpc.ServiceError, client: grpc.Client): KenError {
+    const failure = translate(error);
+    const wasGivenUp = client !== this.#connection.client && failure.reason === "UNAVAILABLE";
+    if (!wasGivenUp) return failure;
+    return new KenError(`could not connect to the server within ${String(KEEPALIVE_MS / 1000)} s`, "UNAVAILABLE");
   }
 }

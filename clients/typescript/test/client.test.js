@@ -6,6 +6,7 @@ import { once } from "node:events";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 
+import { KenService } from "../dist/gen/ken/v1/service_pb.js";
 import { Client, Undecided } from "../dist/index.js";
 
 const KEN = process.env.KEN ?? "../../target/release/ken";
@@ -79,4 +80,12 @@ test("a game may have integers, and roles that follow rules", async (context) =>
   assert.deepEqual([await game.holds("next(n = 3)"), await game.holds("next(n > 2)")], [true, true]);
   assert.equal(await client.game(rules, { gdlz: true }).holds("next(n = 3)"), false);
   client.close();
+});
+
+test("a request may take no game, or name another", async (context) => {
+  const game = new Client((await serve(context)).address).game(MONTY);
+  assert.notEqual((await game.call(KenService.method.listGames, {})).games.length, 0);
+  const before = await game.state();
+  await game.call(KenService.method.checkGame, { game: { source: { case: "builtin", value: "tictactoe" } } });
+  assert.deepEqual((await game.state()).fluents, before.fluents);
 });

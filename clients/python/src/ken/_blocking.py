@@ -12,7 +12,7 @@ import grpc
 from ken import _calls
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
 from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
-from ken._transport import ADDRESS, Tls, Transport, Tries
+from ken._transport import ADDRESS, Tls, Transport, Tries, deadline_of, overdue
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
 from ken.v1.evidence_pb2 import Play
@@ -90,7 +90,7 @@ class Game:
         return self._run(_calls.check())
 
     def call(self, request: Any) -> Any:
-        """Sends any unary request of `ken.v1` about this game, such as a `LintGameRequest`."""
+        """Sends any unary request of `ken.v1`, such as a `LintGameRequest`. One that takes a game gets this one."""
         return self._run(_calls.raw(request))
 
     def follow(self, role: str | None = None, *, standing: Iterable[str] = ()) -> "Match":
@@ -100,22 +100,45 @@ class Game:
     def _run(self, call: Call[T]) -> T:
         tries = Tries()
         while True:
+            request = self._source.addressed(call.request, tries.with_rules)
+            deadline = deadline_of(call.method, request)
             try:
-                response = self._transport.call(call.method, self._source.addressed(call.request, tries.with_rules))
+                response = self._transport.call(call.method, request, deadline)
             except grpc.RpcError as error:
-                time.sleep(tries.pause_after(error))
+                time.sleep(tries.pause_after(error, deadline))
             else:
                 return call.result(self._source.note(response))
 
 
 class _Stream:
-    def __init__(self, transport: Transport) -> None:
+    """The stream has no deadline, but the wait for each response has."""
+
+    def __init__(self, transport: Transport, deadline: float | None) -> None:
+        self._deadline = deadline
         self._requests: SimpleQueue[object] = SimpleQueue()
         self._responses = transport.call("FollowMatch", iter(self._requests.get, None))
 
     def exchange(self, request: object) -> Any:
         self._requests.put(request)
-        return next(self._responses)
+        if self._deadline is None:
+            return next(self._responses)
+        expired = threading.Event()
+
+        def expire() -> None:
+            expired.set()
+            self._responses.cancel()
+
+        # A blocking read takes no timeout, but ends when its call is cancelled.
+        timer = threading.Timer(self._deadline, expire)
+        timer.start()
+        try:
+            return next(self._responses)
+        except grpc.RpcError:
+            if expired.is_set():
+                raise overdue(self._deadline) from None
+            raise
+        finally:
+            timer.cancel()
 
     def close(self) -> None:
         self._requests.put(None)
@@ -157,7 +180,7 @@ class Match:
     def _exchange(self, request: object, with_rules: bool) -> Any:
         try:
             if not self._stream:
-                self._stream = _Stream(self._transport)
+                self._stream = _Stream(self._transport, self._record.deadline)
                 self._record.accepted(self._stream.exchange(self._record.start(with_rules)))
             return self._stream.exchange(request)
         except BaseException:
@@ -166,8 +189,8 @@ class Match:
             raise
 
     def _run(self, call: Call[T]) -> T:
-        tries = Tries()
         with self._turn:
+            tries = Tries()
             while True:
                 try:
                     return call.result(self._exchange(call.request, tries.with_rules))

@@ -11,6 +11,7 @@ from typing import Any, Generic, Literal, TypeVar
 
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
 from ken._errors import KenError, Undecided
+from ken._transport import deadline_under
 from ken.v1 import batch_pb2, game_pb2, match_pb2, proof_pb2, question_pb2, regression_pb2, theory_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
 from ken.v1.evidence_pb2 import Play
@@ -127,6 +128,7 @@ class Source:
         self._limits = game_pb2.Limits(memory_bytes=memory)
         if timeout is not None:
             self._limits.time.FromTimedelta(timedelta(seconds=timeout))
+        self.deadline = deadline_under(self._limits)
 
     def under(self, follow: Mapping[str, str], file: Rules, strategies: Strategies) -> "Source":
         conduct = game_pb2.Conduct(
@@ -139,14 +141,17 @@ class Source:
         return other
 
     def addressed(self, request: Any, with_rules: bool) -> Any:
-        by_id = self._id and not with_rules
-        request.game.CopyFrom(game_pb2.Game(id=self._id, conduct=self._game.conduct) if by_id else self._game)
-        if not request.HasField("limits"):
+        """Fills in the game and the limits, in a request that has such fields."""
+        fields = request.DESCRIPTOR.fields_by_name
+        if "game" in fields:
+            by_id = self._id and not with_rules
+            request.game.CopyFrom(game_pb2.Game(id=self._id, conduct=self._game.conduct) if by_id else self._game)
+        if "limits" in fields and not request.HasField("limits"):
             request.limits.CopyFrom(self._limits)
         return request
 
     def note(self, response: Any) -> Any:
-        if self._game.HasField("rules"):
+        if self._game.HasField("rules") and "game" in response.DESCRIPTOR.fields_by_name:
             self._id = response.game.id or self._id
         return response
 
@@ -158,6 +163,7 @@ class Record:
         self._source, self._role = source, role
         self._standing = [standing] if isinstance(standing, str) else list(standing)
         self._steps: list[str] = []
+        self.deadline = source.deadline
 
     def start(self, with_rules: bool) -> match_pb2.FollowMatchRequest:
         start = match_pb2.StartMatch(role=self._role, steps="; ".join(self._steps), standing=self._standing)

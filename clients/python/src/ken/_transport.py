@@ -1,5 +1,6 @@
-"""How a call travels, and when it is tried again. No call changes anything on a server, so any may be."""
+"""How a call travels, how long it may take, and when it is tried again. No call changes a server, so any may be."""
 
+import time
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -10,16 +11,34 @@ from google.rpc import status_pb2
 from ken._errors import KenError
 from ken.v1 import service_pb2
 from ken.v1.diagnostic_pb2 import Failure
+from ken.v1.game_pb2 import Limits
 
 ADDRESS = "127.0.0.1:50051"
 # The seconds before each new try.
 _PAUSES = (0, 0.05, 0.2, 0.5, 1, 2)
 # A balancer reports a replica that has died in any of the last four ways.
 _PASSING = {"GONE", "OVERLOADED", "UNAVAILABLE", "UNKNOWN", "CANCELLED", "INTERNAL_TRANSPORT"}
+# The seconds between two pings, for the answer to one, and for connecting.
+_KEEPALIVE = 10
+# A try that fails as UNAVAILABLE after this many seconds may have waited for a server that is frozen.
+_SLOW_TRY = _KEEPALIVE - 1
+# The seconds that a server gives to a request without a time limit.
+_DEFAULT_TIME_LIMIT = 60
+# The seconds past its time limit in which a response must arrive.
+_GRACE = 5
+# Timers overflow, so a deadline of more seconds than this, about 24 days, counts as none.
+_LONGEST_DEADLINE = 2**31 // 1000
+# Their limits are for each query, and say nothing about the whole call.
+_BATCHES = {"RunBatch", "RunSuite"}
 _OPTIONS = (
     ("grpc.max_receive_message_length", -1),
-    ("grpc.keepalive_time_ms", 60_000),
+    ("grpc.keepalive_time_ms", _KEEPALIVE * 1000),
+    ("grpc.keepalive_timeout_ms", _KEEPALIVE * 1000),
+    # Newer versions of gRPC use this in place of the keepalive timeout.
+    ("grpc.http2.ping_timeout_ms", _KEEPALIVE * 1000),
     ("grpc.http2.max_pings_without_data", 0),
+    # Despite its name, this is the time for connecting, with the TLS and HTTP/2 handshakes.
+    ("grpc.min_reconnect_backoff_ms", _KEEPALIVE * 1000),
     ("grpc.initial_reconnect_backoff_ms", 100),
     ("grpc.max_reconnect_backoff_ms", 1000),
 )
@@ -56,8 +75,26 @@ class Transport:
             for method in service_pb2.DESCRIPTOR.services_by_name["KenService"].methods
         }
 
-    def call(self, method: str, request: object) -> Any:
-        return self._methods[method](request, metadata=self._metadata)
+    def call(self, method: str, request: object, deadline: float | None = None) -> Any:
+        return self._methods[method](request, metadata=self._metadata, timeout=deadline)
+
+
+def deadline_under(limits: Limits) -> float | None:
+    """The seconds to wait for the response to a request with these limits."""
+    limit = limits.time.ToNanoseconds() / 1e9 if limits.HasField("time") else _DEFAULT_TIME_LIMIT
+    deadline = max(limit, 0) + _GRACE
+    return deadline if deadline <= _LONGEST_DEADLINE else None
+
+
+def deadline_of(method: str, request: Any) -> float | None:
+    """The seconds to wait for one try at a unary call."""
+    if method in _BATCHES:
+        return None
+    return deadline_under(getattr(request, "limits", Limits()))
+
+
+def overdue(deadline: float | None) -> KenError:
+    return KenError(f"the server did not answer within {deadline:g} s", "DEADLINE_EXCEEDED")
 
 
 def _translate(error: Any) -> KenError:
@@ -75,13 +112,28 @@ class Tries:
     def __init__(self) -> None:
         self.with_rules = False
         self._pauses = iter(_PAUSES)
+        self._began = time.monotonic()
+        self._had_slow_try = False
 
-    def pause_after(self, error: grpc.RpcError | None) -> float:
+    def pause_after(self, error: grpc.RpcError | None, deadline: float | None = None) -> float:
         """The seconds to wait before the next try, or raises if there is to be none. `None` is a stream that ended."""
         failure = KenError("the stream has ended", "UNAVAILABLE") if error is None else _translate(error)
-        if failure.reason == "GAME_NOT_CACHED" and not self.with_rules:
+        took = time.monotonic() - self._began
+        # A server or a balancer that sees the deadline pass may report it as a cancellation.
+        if deadline and (failure.reason == "DEADLINE_EXCEEDED" or (failure.reason == "CANCELLED" and took >= deadline)):
+            raise overdue(deadline) from error
+        if (pause := self._next_pause(failure.reason, took)) is None:
+            raise failure from error
+        self._began = time.monotonic() + pause
+        return pause
+
+    def _next_pause(self, reason: str, took: float) -> float | None:
+        if reason == "GAME_NOT_CACHED" and not self.with_rules:
             self.with_rules = True
             return 0
-        if failure.reason not in _PASSING or (pause := next(self._pauses, None)) is None:
-            raise failure from error
-        return pause
+        if reason == "UNAVAILABLE" and took >= _SLOW_TRY:
+            # Another replica may answer, but more than one such try would multiply the wait for a frozen server.
+            if self._had_slow_try:
+                return None
+            self._had_slow_try = True
+        return next(self._pauses, None) if reason in _PASSING else None

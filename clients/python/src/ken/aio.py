@@ -10,7 +10,7 @@ import grpc.aio
 from ken import _calls
 from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
 from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
-from ken._transport import ADDRESS, Tls, Transport, Tries
+from ken._transport import ADDRESS, Tls, Transport, Tries, deadline_of, overdue
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
 from ken.v1.evidence_pb2 import Play
@@ -87,14 +87,18 @@ class Game:
         tries = Tries()
         while True:
             request = self._source.addressed(call.request, tries.with_rules)
+            deadline = deadline_of(call.method, request)
             try:
-                return call.result(self._source.note(await self._transport.call(call.method, request)))
+                return call.result(self._source.note(await self._transport.call(call.method, request, deadline)))
             except grpc.RpcError as error:
-                await asyncio.sleep(tries.pause_after(error))
+                await asyncio.sleep(tries.pause_after(error, deadline))
 
 
 class _Stream:
-    def __init__(self, transport: Transport) -> None:
+    """The stream has no deadline, but the wait for each response has."""
+
+    def __init__(self, transport: Transport, deadline: float | None) -> None:
+        self._deadline = deadline
         self._requests: asyncio.Queue[object] = asyncio.Queue()
         self._call = transport.call("FollowMatch", self._outgoing())
 
@@ -104,7 +108,12 @@ class _Stream:
 
     async def exchange(self, request: object) -> Any:
         self._requests.put_nowait(request)
-        if (response := await self._call.read()) is grpc.aio.EOF:
+        try:
+            async with asyncio.timeout(self._deadline):
+                response = await self._call.read()
+        except TimeoutError:
+            raise overdue(self._deadline) from None
+        if response is grpc.aio.EOF:
             raise EOFError
         return response
 
@@ -144,7 +153,7 @@ class Match:
     async def _exchange(self, request: object, with_rules: bool) -> Any:
         try:
             if not self._stream:
-                self._stream = _Stream(self._transport)
+                self._stream = _Stream(self._transport, self._record.deadline)
                 self._record.accepted(await self._stream.exchange(self._record.start(with_rules)))
             return await self._stream.exchange(request)
         except BaseException:
@@ -152,8 +161,8 @@ class Match:
             raise
 
     async def _run(self, call: Call[T]) -> T:
-        tries = Tries()
         async with self._turn:
+            tries = Tries()
             while True:
                 try:
                     return call.result(await self._exchange(call.request, tries.with_rules))
