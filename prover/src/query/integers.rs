@@ -5,7 +5,8 @@ use super::lower::Lowering;
 use super::{Claim, Inquiry, Question, Statement};
 use crate::diagnostic::Diagnostic;
 use crate::error::Result;
-use crate::rules::{Integers, Operation, Pattern, Variables, as_operation, is_arithmetic, value};
+use crate::interner::Map;
+use crate::rules::{Integers, Operation, Pattern, TermId, Variables, as_operation, is_arithmetic, value};
 use crate::syntax::{Form, Formula, Source, Span, TUPLE, Term};
 
 /// The conditions on a situation under which the arithmetic of a question overflows there.
@@ -13,7 +14,11 @@ use crate::syntax::{Form, Formula, Source, Span, TUPLE, Term};
 /// The values of several situations are tried together, so an instance with too large a sum may belong to none of them.
 /// It is evaluated exactly all the same, and is an error only where its condition holds.
 #[derive(Default)]
-pub(super) struct Overflows(Vec<Claim>);
+pub(super) struct Overflows {
+    conditions: Vec<Claim>,
+    /// For a part that has got a great number from a quantifier around it, what must hold for the number to be that.
+    guards: Map<Claim, Claim>,
+}
 
 pub(super) fn overflow(source: &Source, span: Span) -> Diagnostic {
     source.error("overflow", span, "the arithmetic in this overflows").hint("integers have 64 bits")
@@ -26,8 +31,46 @@ impl Question {
 }
 
 impl Inquiry<'_> {
-    /// Notes the other conjuncts of an instance, if one has too large a number in it.
-    pub(super) fn note_overflow(&mut self, instance: Claim) {
+    fn all_conjuncts(&self, claim: Claim) -> Vec<Claim> {
+        let mut conjuncts = vec![claim];
+        while let Some(nested) = conjuncts.iter().position(|&claim| self.claims.conjuncts(claim) != [claim]) {
+            let nested = conjuncts.swap_remove(nested);
+            conjuncts.extend(self.claims.conjuncts(nested));
+        }
+        conjuncts
+    }
+
+    fn is_of_state(&self, claim: Claim) -> bool {
+        !self.claims.is_modal(claim) && !self.claims.is_strategic(claim) && !self.claims.looks_ahead(claim)
+    }
+
+    fn guard_of(&self, body: Claim) -> Claim {
+        self.overflows.guards.get(&body.positive()).copied().unwrap_or(Claim::TRUE)
+    }
+
+    /// Hands the conjuncts of an instance of `body` down to the quantifiers beside them, if a sum there may overflow.
+    pub(super) fn note_guards(&mut self, body: Claim, instance: Claim, values: &[TermId]) {
+        let is_great =
+            |&value: &TermId| self.terms().integer(value).is_some_and(|number| i32::try_from(number).is_err());
+        let outer = self.guard_of(body);
+        if outer == Claim::TRUE && !values.iter().any(is_great) {
+            return;
+        }
+        let conjuncts = self.all_conjuncts(instance);
+        for &conjunct in &conjuncts {
+            let is_guard =
+                |&other: &Claim| other != conjunct && self.is_of_state(other) && self.claims.free(other).is_empty();
+            let others: Vec<_> = conjuncts.iter().copied().filter(is_guard).chain([outer]).collect();
+            let guard = self.claims.and(others);
+            for part in self.claims.parts(conjunct) {
+                let known = self.overflows.guards.entry(part).or_insert(Claim::FALSE);
+                *known = self.claims.or([*known, guard]);
+            }
+        }
+    }
+
+    /// Notes the other conjuncts of an instance of `body`, if one has too large a number in it.
+    pub(super) fn note_overflow(&mut self, body: Claim, instance: Claim) {
         let has_overflow = |claim: &Claim| {
             self.claims.parts(*claim).into_iter().any(|part| {
                 let mut statement = Statement::clone(&self.claims.statement(part));
@@ -39,30 +82,23 @@ impl Inquiry<'_> {
                     .any(|term| self.terms().has_overflow(term))
             })
         };
-        let mut conjuncts = vec![instance];
-        while let Some(nested) = conjuncts.iter().position(|&claim| self.claims.conjuncts(claim) != [claim]) {
-            let nested = conjuncts.swap_remove(nested);
-            conjuncts.extend(self.claims.conjuncts(nested));
-        }
-        let (too_large, others): (Vec<_>, Vec<_>) = conjuncts.into_iter().partition(has_overflow);
+        let (too_large, others): (Vec<_>, Vec<_>) = self.all_conjuncts(instance).into_iter().partition(has_overflow);
         let condition = self.claims.and(others);
-        let claims = &self.claims;
-        let is_of_state =
-            !claims.is_modal(condition) && !claims.is_strategic(condition) && !claims.looks_ahead(condition);
-        if !too_large.is_empty() && is_of_state && condition != Claim::TRUE {
-            self.overflows.0.push(condition);
+        if !too_large.is_empty() && self.is_of_state(condition) && condition != Claim::TRUE {
+            let guard = self.guard_of(body);
+            self.overflows.conditions.push(self.claims.and([condition, guard]));
         }
     }
 
     /// That the arithmetic overflows, in one of the ways that have been met since [`Self::forget_overflows`].
     pub fn overflow_condition(&mut self) -> Claim {
-        let condition = self.claims.or(std::mem::take(&mut self.overflows.0));
-        self.overflows.0.extend((condition != Claim::FALSE).then_some(condition));
+        let condition = self.claims.or(std::mem::take(&mut self.overflows.conditions));
+        self.overflows.conditions.extend((condition != Claim::FALSE).then_some(condition));
         condition
     }
 
     pub fn forget_overflows(&mut self) {
-        self.overflows.0.clear();
+        self.overflows = Overflows::default();
     }
 }
 

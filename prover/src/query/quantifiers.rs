@@ -172,8 +172,13 @@ impl Inquiry<'_> {
             }
         }
         self.instantiation_steps += listing.meter.steps();
-        for instance in instances.iter().filter(|_| overflows) {
-            self.note_overflow(instance.claim);
+        for instance in &instances {
+            if self.theory.integers.is_some() {
+                self.note_guards(body, instance.claim, &instance.values);
+            }
+            if overflows {
+                self.note_overflow(body, instance.claim);
+            }
         }
         Ok(instances)
     }

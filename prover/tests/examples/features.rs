@@ -197,3 +197,13 @@ fn values_that_no_play_brings_together_do_not_overflow() {
     let asked = game.prove("add(x, x) >= 0", &ProofOptions::default(), &budget, |_| {});
     assert_eq!(places(&errors(asked)), ["overflow 1:1 add(x, x) >= 0"]);
 }
+
+#[test]
+fn a_sum_overflows_only_where_the_quantifiers_around_it_give_it_such_values() {
+    let rules = "role(a). variable(h(b)). variable(h(c)). variable(u). init(<-2, -1, 9223372036854775807>).
+    init(f(b)). level(1). legal(a, go). terminal :- not true(f(b)). goal(a, 100).";
+    let game = with_integers(rules).unwrap();
+    let claim = |name| format!("forall N: {name} = N -> (forall X: true(f(X)) -> level(sub(N, h(X))))");
+    assert!(holds(&game, &claim("h(c)"), ""));
+    assert_eq!(errors(game.ask(&claim("u"), At::After(""), Engine::Auto, &Budget::default()))[0].code, "overflow");
+}
