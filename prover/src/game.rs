@@ -6,7 +6,7 @@ use crate::answer::{
     self, Answer, At, BestReply, Check, Counts, Engine, Lint, Match, Odds, Outcomes, Proof, ProofOptions,
     Recommendation, Regressed, RegressionOptions, RuleReport, State,
 };
-use crate::budget::Budget;
+use crate::budget::{Budget, admits};
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, Severity};
 use crate::error::{Error, Result};
@@ -21,6 +21,8 @@ pub struct Game {
     grounding: Arc<Grounding>,
     warnings: Arc<[Diagnostic]>,
     conduct: Conduct,
+    /// What compiling allocated above the estimate.
+    undeclared: usize,
 }
 
 impl Game {
@@ -32,18 +34,25 @@ impl Game {
     /// The same in a dialect of one's choice.
     #[tracing::instrument(level = "debug", skip_all, fields(bytes = rules.len()))]
     pub fn compile_as(rules: &[u8], dialect: Dialect, budget: &Budget) -> Result<Self> {
-        let (rules, warnings) = Rules::read(rules, dialect, budget)?;
-        Ok(Self {
-            grounding: Grounding::new(Theory::new(rules), budget)?.into(),
-            warnings: warnings.into(),
-            conduct: Conduct::default(),
+        budget.metered(|| {
+            let before = budget.allocated();
+            let (rules, warnings) = Rules::read(rules, dialect, budget)?;
+            let grounding = Grounding::new(Theory::new(rules), budget)?;
+            let undeclared =
+                usize::try_from(budget.allocated() - before).unwrap_or(0).saturating_sub(grounding.bytes());
+            Ok(Self { grounding: grounding.into(), warnings: warnings.into(), conduct: Conduct::default(), undeclared })
         })
     }
 
     /// The same game, of which only the plays count in which some roles follow strategy rules. It shares what is
     /// compiled. The rules are read with each question, and one that they could not apply to is refused.
     pub fn under(&self, conduct: Conduct) -> Self {
-        Self { grounding: self.grounding.clone(), warnings: self.warnings.clone(), conduct }
+        Self {
+            grounding: self.grounding.clone(),
+            warnings: self.warnings.clone(),
+            conduct,
+            undeclared: self.undeclared,
+        }
     }
 
     /// Where the rules bend the definition of GDL-II, and how they are read there; and where they are hardly meant.
@@ -81,7 +90,7 @@ impl Game {
 
     /// About how much memory the game takes.
     pub fn bytes(&self) -> usize {
-        self.grounding.bytes()
+        self.grounding.bytes() + self.undeclared
     }
 
     /// The Situation Calculus theory.
@@ -91,23 +100,23 @@ impl Game {
 
     /// The state after some joint moves.
     pub fn state(&self, after: &str, budget: &Budget) -> Result<State> {
-        answer::state(&mut self.of_all_plays(budget)?, after)
+        budget.metered(|| answer::state(&mut self.of_all_plays(budget)?, after))
     }
 
     /// Counts the plays of exactly `depth` steps, their last states, and the information sets among them.
     pub fn count(&self, depth: usize, budget: &Budget) -> Result<Counts> {
-        answer::count(&mut self.inquiry(budget)?, depth)
+        budget.metered(|| answer::count(&mut self.inquiry(budget)?, depth))
     }
 
     /// How many plays there are of each length up to `depth`, found by making every move of every play on one core.
     /// [`Self::count`] is far quicker where plays meet; this is the figure by which reasoners are compared.
     pub fn walk(&self, depth: usize, budget: &Budget) -> Result<Vec<u64>> {
-        crate::engines::worlds::walk(&mut self.of_all_plays(budget)?, depth)
+        budget.metered(|| crate::engines::worlds::walk(&mut self.of_all_plays(budget)?, depth))
     }
 
     /// Whether a formula holds after a play, or on a view.
     pub fn ask(&self, formula: &str, at: At, engine: Engine, budget: &Budget) -> Result<Answer> {
-        answer::ask(&mut self.inquiry(budget)?, formula, at, engine)
+        budget.metered(|| answer::ask(&mut self.inquiry(budget)?, formula, at, engine))
     }
 
     /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
@@ -117,7 +126,7 @@ impl Game {
 
     /// The same by a method of one's choice.
     pub fn odds_by(&self, formula: &str, role: &str, view: &str, engine: Engine, budget: &Budget) -> Result<Odds> {
-        answer::odds(&mut self.inquiry(budget)?, formula, role, view, engine)
+        budget.metered(|| answer::odds(&mut self.inquiry(budget)?, formula, role, view, engine))
     }
 
     /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.
@@ -128,7 +137,7 @@ impl Game {
         budget: &Budget,
         mut cleared: impl FnMut(usize),
     ) -> Result<Proof> {
-        answer::prove(&mut self.inquiry(budget)?, formula, options, &mut cleared)
+        budget.metered(|| answer::prove(&mut self.inquiry(budget)?, formula, options, &mut cleared))
     }
 
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
@@ -138,7 +147,11 @@ impl Game {
 
     /// The same. `progress` sees all checks at the start, and each time one is decided.
     pub fn watch_lint(&self, budget: &Budget, mut progress: impl FnMut(&[Check])) -> Result<Lint> {
-        answer::lint(self.of_all_plays(budget)?.grounding, budget, &mut progress)
+        budget.metered(|| {
+            // Once printing has been cut short, the checks lack some of their text.
+            let mut progress = |checks: &[Check]| _ = admits(0).then(|| progress(checks));
+            answer::lint(self.of_all_plays(budget)?.grounding, budget, &mut progress)
+        })
     }
 
     /// Rewrites a formula about the situation after some moves into one about the situation before them. The moves may
@@ -150,57 +163,66 @@ impl Game {
         options: &RegressionOptions,
         budget: &Budget,
     ) -> Result<Regressed> {
-        answer::regress(&mut self.of_all_plays(budget)?, formula, after, options)
+        budget.metered(|| answer::regress(&mut self.of_all_plays(budget)?, formula, after, options))
     }
 
     /// Follows a match from its start, on a role's view or as the referee, for as long as `follow` runs. The budget is
     /// for the whole match unless it is [renewed](Budget::renew).
     pub fn follow<T>(&self, role: Option<&str>, budget: &Budget, follow: impl FnOnce(&mut Match) -> T) -> Result<T> {
-        Ok(follow(&mut Match::new(&mut self.of_all_plays(budget)?, role)?))
+        budget.metered(|| Ok(follow(&mut Match::new(&mut self.of_all_plays(budget)?, role)?)))
     }
 
     /// The theory in a notation for people or for other provers.
     pub fn export_theory(&self, format: TheoryFormat, budget: &Budget) -> Result<Export> {
-        let mut inquiry = if matches!(format, TheoryFormat::Text | TheoryFormat::Latex) {
-            self.inquiry(budget)
-        } else {
-            self.of_all_plays(budget)
-        }?;
-        export::theory(&mut inquiry, format)
-    }
-
-    /// The game in another form.
-    pub fn export(&self, format: GameFormat, budget: &Budget) -> Result<Export> {
-        let mut inquiry =
-            if matches!(format, GameFormat::Asp(_) | GameFormat::Efg | GameFormat::Tree(_) | GameFormat::LookAlikes(_))
-            {
+        budget.metered(|| {
+            let mut inquiry = if matches!(format, TheoryFormat::Text | TheoryFormat::Latex) {
                 self.inquiry(budget)
             } else {
                 self.of_all_plays(budget)
             }?;
-        export::game(&mut inquiry, format)
+            export::theory(&mut inquiry, format)
+        })
+    }
+
+    /// The game in another form.
+    pub fn export(&self, format: GameFormat, budget: &Budget) -> Result<Export> {
+        budget.metered(|| {
+            let mut inquiry = if matches!(
+                format,
+                GameFormat::Asp(_) | GameFormat::Efg | GameFormat::Tree(_) | GameFormat::LookAlikes(_)
+            ) {
+                self.inquiry(budget)
+            } else {
+                self.of_all_plays(budget)
+            }?;
+            export::game(&mut inquiry, format)
+        })
     }
 
     /// The moves that a strategy rule recommends to a role.
     pub fn recommend(&self, role: &str, rule: &str, at: At, budget: &Budget) -> Result<Recommendation> {
-        self.about_rule(role, rule, budget)
-            .and_then(|(mut inquiry, follower)| answer::recommend(&mut inquiry, &follower, at))
+        budget.metered(|| {
+            self.about_rule(role, rule, budget)
+                .and_then(|(mut inquiry, follower)| answer::recommend(&mut inquiry, &follower, at))
+        })
     }
 
     /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
     pub fn check_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<RuleReport> {
-        self.about_rule(role, rule, budget)
-            .and_then(|(mut inquiry, follower)| answer::check_rule(&mut inquiry, &follower))
+        budget.metered(|| {
+            self.about_rule(role, rule, budget)
+                .and_then(|(mut inquiry, follower)| answer::check_rule(&mut inquiry, &follower))
+        })
     }
 
     /// How the plays from some situations can end.
     pub fn outcomes(&self, at: At, budget: &Budget) -> Result<Outcomes> {
-        answer::outcomes(&mut self.inquiry(budget)?, at)
+        budget.metered(|| answer::outcomes(&mut self.inquiry(budget)?, at))
     }
 
     /// The greatest goal value that a role can make sure of after some joint moves, and how.
     pub fn best_reply(&self, role: &str, after: &str, budget: &Budget) -> Result<BestReply> {
-        answer::best_reply(&mut self.inquiry(budget)?, role, after)
+        budget.metered(|| answer::best_reply(&mut self.inquiry(budget)?, role, after))
     }
 
     fn about_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<(Inquiry<'_>, Follower)> {

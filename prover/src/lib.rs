@@ -42,7 +42,7 @@ pub use answer::{
     RegressionOptions, RoleState, Row, RuleCheck, RuleProperty, RuleReport, State, Step, StrategyTable, Verdict,
     Witness,
 };
-pub use budget::{Bounds, Budget, Host};
+pub use budget::{Bounds, Budget, Host, Reservation};
 pub use diagnostic::{Diagnostic, Input, Location, Severity};
 pub use engines::sat::Cnf;
 pub use error::{Error, Limit, Result};

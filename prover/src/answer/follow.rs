@@ -78,15 +78,21 @@ impl<'a, 'g> Match<'a, 'g> {
 
     /// Adds steps: own moves and percepts for a role, or joint moves for the referee. If that fails, none is added.
     pub fn step(&mut self, steps: &str) -> Result<()> {
-        let longer = match &self.history {
-            History::Play(play) => History::Play(self.sat.inquiry().play_after(play.clone(), steps)?.0),
-            History::View(view) => History::View(self.sat.inquiry().view_after(view.role, &view.steps, steps)?),
-        };
+        let longer = self.metered(|Self { history, sat, .. }| {
+            Ok(match history {
+                History::Play(play) => History::Play(sat.inquiry().play_after(play.clone(), steps)?.0),
+                History::View(view) => History::View(sat.inquiry().view_after(view.role, &view.steps, steps)?),
+            })
+        })?;
         self.sat.allow(u64::MAX);
         self.sat.prepare_for_step();
         self.sat.move_to(longer.root())?;
         self.history = longer;
         Ok(())
+    }
+
+    fn metered<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        self.sat.inquiry().budget.clone().metered(|| work(self))
     }
 
     /// Reads a formula without answering it, and returns the warnings about it.
@@ -103,6 +109,12 @@ impl<'a, 'g> Match<'a, 'g> {
         if let Some(question) = self.questions.get(formula) {
             return Ok(question.clone());
         }
+        let question = self.metered(|this| this.read(formula))?;
+        self.question_bytes += 64 * formula.len();
+        Ok(self.questions.entry(formula.to_owned()).or_insert(question.into()).clone())
+    }
+
+    fn read(&mut self, formula: &str) -> Result<Question> {
         let mut question = match self.sat.inquiry().question(formula) {
             // The questions share the numbers for variables.
             Err(Error::Input(faults)) if faults.iter().any(|fault| fault.code == "too-many-variables") => {
@@ -113,8 +125,7 @@ impl<'a, 'g> Match<'a, 'g> {
         };
         // A warning is no reason to refuse a question.
         let _ = or_limit(self.sat.inquiry().warn_of_slips(&mut question, &[]))?;
-        self.question_bytes += 64 * formula.len();
-        Ok(self.questions.entry(formula.to_owned()).or_insert(question.into()).clone())
+        Ok(question)
     }
 
     fn forget_questions(&mut self) {
@@ -126,6 +137,10 @@ impl<'a, 'g> Match<'a, 'g> {
 
     /// Whether a formula holds now: on the role's view, or for the referee after the play.
     pub fn ask(&mut self, formula: &str) -> Result<Answer> {
+        self.metered(|this| this.answer(formula))
+    }
+
+    fn answer(&mut self, formula: &str) -> Result<Answer> {
         let (question, Self { sat, history, .. }) = (self.question(formula)?, self);
         // Only the solver has the earlier steps at hand, so it goes first.
         let turns = Turns { opening: 0, ..Turns::for_question(&sat.inquiry().claims, question.claim, history.root()) };
@@ -168,6 +183,10 @@ impl<'a, 'g> Match<'a, 'g> {
 
     /// The moves that are known to be legal, and whether the game is over.
     pub fn moves(&mut self) -> Result<Moves> {
+        self.metered(Self::known_moves)
+    }
+
+    fn known_moves(&mut self) -> Result<Moves> {
         self.sat.allow(u64::MAX);
         let mut legal: Vec<_> = self.legal_where(Claim::TRUE)?.into_iter().flatten().enumerate().collect();
         if let History::View(View { role, .. }) = self.history {
@@ -201,6 +220,10 @@ impl<'a, 'g> Match<'a, 'g> {
     /// A play that fits the view, with all fluents of its last state. In each step, each role's move is drawn evenly
     /// from those that still fit. The same view, seed and number always give the same play.
     pub fn draw(&mut self, seed: u64, number: u64) -> Result<Play> {
+        self.metered(|this| this.drawn(seed, number))
+    }
+
+    fn drawn(&mut self, seed: u64, number: u64) -> Result<Play> {
         self.sat.allow(u64::MAX);
         let play = self.sat.first_play(|step, role, choice| {
             [seed, number, step as u64, role as u64].into_iter().chain(choice.bytes().map(u64::from)).fold(0, scramble)

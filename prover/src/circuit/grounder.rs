@@ -398,7 +398,7 @@ impl Grounder {
         let Model { program, terms, .. } = &self.model;
         let stratum = program.dependencies.stratum(relation);
         let args = self.model.table(relation).args(row);
-        let literals = stratum.relations.iter().flat_map(|own| &program.rules[own.0]).flat_map(|rule| &rule.body);
+        let literals = stratum.relations.iter().flat_map(|own| program.rules[own.0].iter()).flat_map(|rule| &rule.body);
         let mut negations =
             literals.filter(|literal| literal.positive().is_none()).filter_map(|literal| literal.atom());
         let fits = |patterns| crate::rules::Pattern::all_match(patterns, args, terms, &mut |_, _| true);

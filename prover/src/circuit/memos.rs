@@ -50,8 +50,11 @@ impl Memos {
         }
         let reads = self.0.remove(&index).map(|memo| memo.reads).unwrap_or_else(|| {
             let below = program.dependencies.below(stratum.relations.iter().copied());
-            let rules =
-                program.rules.iter().flatten().filter(|rule| below[program.dependencies.index(rule.head.relation)]);
+            let rules = program
+                .rules
+                .iter()
+                .flat_map(|rules| rules.iter())
+                .filter(|rule| below[program.dependencies.index(rule.head.relation)]);
             let fluents = rules.flat_map(|rule| rule.atoms()).filter(|atom| atom.relation == Relation::TRUE);
             fluents.map(|atom| atom.args[0].clone()).collect::<Set<_>>().into_iter().collect()
         });

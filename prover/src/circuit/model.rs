@@ -41,17 +41,19 @@ impl Model {
         let program = Arc::new(Program::new(theory, &theory.on_demand, &mut Meter::new(budget))?);
         let mut trial = Trial::new(Self::empty(program), budget);
         trial.run(|stage| stage == Stage::Static, COSTLY_ONCE)?;
-        let (eager, statics_are_cheap) = (trial.grounder.model.clone(), !trial.costly.contains(&true));
-        if theory
-            .signatures
-            .iter()
-            .any(|(relation, signature)| signature.arity >= WIDE && theory.stage(relation) != Stage::Static)
-        {
+        let statics_are_cheap = !trial.costly.contains(&true);
+        let is_wide =
+            |(relation, signature): (_, &Signature)| signature.arity >= WIDE && theory.stage(relation) != Stage::Static;
+        let mut statics = None;
+        if theory.signatures.iter().any(is_wide) {
+            statics = Some(trial.grounder.model.clone());
             trial.grounder.enter(&trial.grounder.initial_state());
             attempt(trial.run(|stage| stage != Stage::Static, COSTLY))?;
         }
-        if trial.costly.contains(&true)
-            && let Some((lazy, steps)) = attempt(eager.on_demand(&trial.costly, budget))?
+        let (eager, costly) = trial.finish();
+        let eager = statics.unwrap_or(eager);
+        if costly.contains(&true)
+            && let Some((lazy, steps)) = attempt(eager.on_demand(&costly, budget))?
             && (!statics_are_cheap || attempt(eager.initial_cost(2 * steps, budget))?.is_none())
         {
             return Ok(lazy);
@@ -154,6 +156,10 @@ impl Trial {
     fn new(model: Model, budget: &Budget) -> Self {
         let none = vec![false; model.program.theory.dependencies.strata.len()];
         Self { grounder: Grounder::new(model, budget), costly: none.clone(), skipped: none }
+    }
+
+    fn finish(self) -> (Model, Vec<bool>) {
+        (self.grounder.model, self.costly)
     }
 
     fn run(&mut self, stages: impl Fn(Stage) -> bool, allowance: u64) -> Result<()> {

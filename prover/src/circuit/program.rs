@@ -4,9 +4,10 @@
 //! a relation that lists those values: magic sets. So is a helper that is too costly to derive in full.
 
 use std::collections::VecDeque;
+use std::ops::Deref;
 use std::sync::Arc;
 
-use crate::budget::Meter;
+use crate::budget::{Meter, admits};
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::rules::{
@@ -19,7 +20,7 @@ use crate::theory::Theory;
 pub(super) struct Program {
     pub theory: Arc<Theory>,
     /// The rules of the theory's relations, then of the copies and their guards.
-    pub rules: Vec<Vec<Rule>>,
+    pub rules: Vec<Definition>,
     pub dependencies: Dependencies,
     /// For each relation, the theory's relation that it stands for. A guard has none, and may list too much.
     pub origin: Vec<Option<Relation>>,
@@ -29,6 +30,32 @@ pub(super) struct Program {
     pub moves_of_role: Option<Guarded>,
     /// Whether this is the relaxation, which has no use for errors that blame a rule.
     pub relaxed: bool,
+}
+
+/// A relation's rules. Most are the theory's own, and a game may have a million facts, so they are copied only to change.
+#[derive(Clone, Debug)]
+pub(super) enum Definition {
+    Shared(Arc<Theory>, Relation),
+    Own(Vec<Rule>),
+}
+
+impl Deref for Definition {
+    type Target = [Rule];
+
+    fn deref(&self) -> &[Rule] {
+        match self {
+            Self::Shared(theory, relation) => &theory.definitions[relation.0],
+            Self::Own(rules) => rules,
+        }
+    }
+}
+
+impl Definition {
+    fn change(&mut self, change: impl FnOnce(&mut Vec<Rule>)) {
+        let mut rules = self.to_vec();
+        change(&mut rules);
+        *self = Self::Own(rules);
+    }
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -84,10 +111,20 @@ impl Program {
             calls: Map::default(),
             may_overflow: theory.dependencies.above(sums.map(|rule| rule.head.relation)),
         };
-        let mut entries = Map::default();
+        let (mut entries, mut is_shared) = (Map::default(), vec![false; count]);
         for (relation, signature) in theory.signatures.iter() {
-            if !theory.on_demand[relation.0] {
-                theory.definitions[relation.0].iter().try_for_each(|rule| builder.add(rule, None))?;
+            let mut literals = theory.definitions[relation.0].iter().flat_map(|rule| &rule.body);
+            if !theory.on_demand[relation.0] && literals.all(|literal| builder.is_ready(literal)) {
+                is_shared[relation.0] = true;
+            } else if !theory.on_demand[relation.0] {
+                builder.rules[relation.0].reserve_exact(theory.definitions[relation.0].len());
+                for rule in &theory.definitions[relation.0] {
+                    // Reading has counted the steps for these rules, so this only looks at the limits.
+                    if !admits(size_of::<Rule>() * (1 + rule.body.len())) {
+                        meter.check()?;
+                    }
+                    builder.add(rule, None)?;
+                }
             } else if !signature.auxiliary {
                 entries.insert(relation, builder.copy((relation, vec![true; signature.arity], builder.rules.len())));
             }
@@ -105,6 +142,11 @@ impl Program {
             rules.iter().try_for_each(|rule| builder.add(rule, Some((&demand, guarded))))?;
         }
         let Builder { rules, origin, .. } = builder;
+        let define = |(number, rules)| match is_shared.get(number) {
+            Some(true) => Definition::Shared(theory.clone(), Relation(number)),
+            _ => Definition::Own(rules),
+        };
+        let rules: Vec<_> = rules.into_iter().enumerate().map(define).collect();
         Ok(Self {
             theory: theory.clone(),
             dependencies: Dependencies::new(&rules),
@@ -125,11 +167,12 @@ impl Program {
     /// The same, unless the fluents and moves that can ever occur are to be given.
     pub fn relax(&self, feeds_back: bool) -> Self {
         let mut rules = self.rules.clone();
-        for rule in rules.iter_mut().flatten() {
-            rule.body.retain(|literal| match literal {
-                Literal::Negative(atom) => self.dependencies.stage(atom.relation) == Stage::Static,
-                _ => true,
-            });
+        let stays = |literal: &Literal| match literal {
+            Literal::Negative(atom) => self.dependencies.stage(atom.relation) == Stage::Static,
+            _ => true,
+        };
+        for definition in rules.iter_mut().filter(|rules| !rules.iter().flat_map(|rule| &rule.body).all(stays)) {
+            definition.change(|rules| rules.iter_mut().for_each(|rule| rule.body.retain(stays)));
         }
         let span = Span::default();
         let atom = |relation, arity| Atom { relation, args: (0..arity).map(Pattern::Variable).collect(), span };
@@ -143,7 +186,7 @@ impl Program {
         .filter(|_| feeds_back)
         {
             let body = body.into_iter().map(Literal::Positive).collect();
-            rules[head.relation.0].push(Rule { head, body, variables: variables.clone() });
+            rules[head.relation.0].change(|rules| rules.push(Rule { head, body, variables: variables.clone() }));
         }
         let (theory, origin, entries) = (self.theory.clone(), self.origin.clone(), self.entries.clone());
         Self {

@@ -6,7 +6,7 @@ use super::grounder::Inputs;
 use super::{Grounder, Model, Wire};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
-use crate::rules::{Relation, TermId, Terms};
+use crate::rules::{Imported, Relation, TermId, Terms};
 
 /// Has every atom that holds in some play, and as a rule some more.
 #[derive(Debug)]
@@ -79,8 +79,10 @@ impl Reach {
 
     fn list(mut grounder: Grounder, relation: Relation, terms: &mut Terms) -> Result<Vec<Vec<TermId>>> {
         unless_too_large(grounder.derive(relation).map(drop))?.ok_or(Limit::GroundSize)?;
-        let model = &grounder.model;
-        let import = |(args, _): (&[TermId], Wire)| args.iter().map(|&arg| terms.import(&model.terms, arg)).collect();
+        let (model, done) = (&grounder.model, &mut Imported::default());
+        grounder.meter.budget().reserve(model.table(relation).len() * 128)?;
+        let import =
+            |(args, _): (&[TermId], Wire)| args.iter().map(|&arg| terms.import(&model.terms, arg, done)).collect();
         Ok(model.table(relation).iter().map(import).collect())
     }
 

@@ -19,7 +19,8 @@ impl Grounding {
         let program = Program::new(&self.theory, &self.theory.on_demand, &mut Meter::new(budget))?;
         let mut relaxed = Grounder::new(self.statics.under(program.relaxed()), budget);
         relaxed.meter.allow(Reach::THOROUGH);
-        let Program { mut rules, dependencies, origin, .. } = program;
+        let Program { rules, dependencies, origin, .. } = program;
+        let mut rules: Vec<_> = rules.iter().map(|rules| rules.to_vec()).collect();
         let used = dependencies.below((0..self.theory.definitions.len()).map(Relation));
         for (relation, rules) in (0..).map(Relation).zip(&mut rules) {
             if !used[dependencies.index(relation)] {

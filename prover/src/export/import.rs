@@ -146,8 +146,13 @@ fn moves(form: &ExtensiveForm, source: &Source, meter: &mut Meter) -> Result<Vec
 
 /// Turns the content of a file in Gambit's extensive form into rules in Prolog style. The game must have perfect recall.
 pub fn import_efg(bytes: &[u8], budget: &Budget) -> Result<String> {
+    budget.metered(|| rules_of_tree(bytes, budget))
+}
+
+fn rules_of_tree(bytes: &[u8], budget: &Budget) -> Result<String> {
     let (source, mut meter) = (Source::decode_as(Input::Tree, bytes, budget.bounds())?, Meter::new(budget));
     let form = parse_efg(&source)?;
+    budget.reserve(form.players.len() * 256)?;
     let (times, moves) = (times(&form, &source)?, moves(&form, &source, &mut Meter::new(budget))?);
     let roles = names(form.players.iter().map(String::as_str), "player", &["random"]);
 

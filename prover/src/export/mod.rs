@@ -21,7 +21,7 @@ use rules::rules;
 use crate::diagnostic::Diagnostic;
 use crate::error::Result;
 use crate::query::Inquiry;
-use crate::syntax::{Source, Syntax, parse_rules};
+use crate::syntax::{Source, Syntax, each_clause};
 use crate::theory::{Axiom, AxiomKind};
 
 /// A notation for a theory.
@@ -137,7 +137,11 @@ pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> 
         GameFormat::Atl => atl::theory(inquiry),
         GameFormat::AtlStar(formula) => atl::translation(inquiry, formula),
     }?;
-    let size = |source: &Source| (parse_rules(source).0.len(), source.text().len());
+    let size = |source: &Source| {
+        let mut clauses = 0;
+        each_clause(source, |_| clauses += 1);
+        (clauses, source.text().len())
+    };
     let is_translated = matches!(format, GameFormat::Bounded(..) | GameFormat::Play(..));
     let sizes = is_translated.then(|| {
         [size(&inquiry.theory.source), (text.lines().filter(|line| !line.starts_with(' ')).count(), text.len())]

@@ -6,7 +6,7 @@ use super::rules::write_clauses;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Set;
 use crate::query::Inquiry;
-use crate::rules::{Relation, Rules, Stage, TermId, Terms};
+use crate::rules::{Relation, Rules, Stage};
 use crate::syntax::{Clause, Span, Syntax, Term};
 
 fn call(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
@@ -15,11 +15,6 @@ fn call(name: &str, args: impl IntoIterator<Item = Term>) -> Term {
 
 fn clause(head: Term, body: impl IntoIterator<Item = Term>) -> Clause {
     Clause::new(head, body.into_iter().collect())
-}
-
-fn numbers(term: TermId, terms: &Terms, found: &mut BTreeSet<i128>) {
-    found.extend(terms.integer(term));
-    terms.split(term).1.iter().for_each(|&arg| numbers(arg, terms, found));
 }
 
 /// The same game, with its arithmetic as the facts that some state needs. Each state is looked at, so that a variable or
@@ -55,7 +50,7 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
             values.map(|(fluent, (_, args))| (fluent, args[1])).chain(legal.into_iter().map(|choice| (choice, choice)))
         {
             let mut found = BTreeSet::new();
-            numbers(part, terms, &mut found);
+            found.extend(terms.integers_in(part));
             if let Some(number) = found.into_iter().find(|number| !(low.into()..=high.into()).contains(number)) {
                 let message = format!(
                     "{number} in `{}` is outside the bounds {low} to {high}, and some play comes to it",
@@ -109,7 +104,7 @@ pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> 
         replay
             .fluents(terms)
             .chain(play.get(length).into_iter().flatten().copied())
-            .for_each(|term| numbers(term, terms, &mut found));
+            .for_each(|term| found.extend(terms.integers_in(term)));
         for (role, &name) in theory.roles.iter().enumerate() {
             let percepts =
                 whole.percepts.get(length).filter(|_| !theory.moves_are_public).map_or(&[][..], |seen| &seen[role]);

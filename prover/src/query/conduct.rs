@@ -155,7 +155,7 @@ impl Inquiry<'_> {
     }
 
     fn follower(&mut self, book: &Book, role: &str, text: &str) -> Result<Follower> {
-        let (role, source) = (self.role(role)?, self.source(Input::Rule, text)?);
+        let (role, source) = (self.role_in(Input::Rule, role)?, self.source(Input::Rule, text)?);
         let (mut written, mut reader) =
             (parse_strategy_rule(&source, &self.theory.role_terms())?, Reader::new(&self.theory, &source));
         reader.rules = book.rules.iter().map(|rule| rule.0.clone()).collect();

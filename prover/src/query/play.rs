@@ -47,12 +47,17 @@ impl View {
 
 impl Inquiry<'_> {
     pub fn role(&self, name: &str) -> Result<usize> {
+        self.role_in(Input::Role, name)
+    }
+
+    /// The same, with any fault counted as one of this input.
+    pub fn role_in(&self, input: Input, name: &str) -> Result<usize> {
         // A shell has often taken the quotes off a name such as 'player-1'.
         let named = |&role: &usize| self.theory.role_name(role).trim_matches('\'') == name.trim().to_lowercase();
         if let Some(role) = (0..self.theory.roles.len()).find(named) {
             return Ok(role);
         }
-        let source = self.source(Input::Role, name)?;
+        let source = self.source(input, name)?;
         Ok(read::role(&self.theory, &parse_role(&source)?, &source)?)
     }
 

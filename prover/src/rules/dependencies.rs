@@ -1,5 +1,7 @@
 //! The dependency graph of ST Def. 2, and its strata.
 
+use std::ops::Deref;
+
 use super::{Literal, Relation, Rule};
 use crate::graph::Components;
 
@@ -34,9 +36,11 @@ pub(crate) struct Dependencies {
 }
 
 impl Dependencies {
-    pub fn new(by_head: &[Vec<Rule>]) -> Self {
-        let edges =
-            by_head.iter().flatten().flat_map(|rule| rule.atoms().map(|a| (rule.head.relation.0, a.relation.0)));
+    pub fn new(by_head: &[impl Deref<Target = [Rule]>]) -> Self {
+        let edges = by_head
+            .iter()
+            .flat_map(|rules| rules.iter())
+            .flat_map(|rule| rule.atoms().map(|a| (rule.head.relation.0, a.relation.0)));
         let Components { members, of } = Components::new(by_head.len(), edges);
         let mut strata: Vec<Stratum> = Vec::with_capacity(members.len());
         for (index, members) in members.into_iter().enumerate() {
@@ -47,7 +51,7 @@ impl Dependencies {
                 () => Stage::Static,
             };
             let mut stratum = Stratum { relations, stage, recursive: false, negates_itself: false, uses: Vec::new() };
-            for literal in stratum.relations.iter().flat_map(|r| &by_head[r.0]).flat_map(|rule| &rule.body) {
+            for literal in stratum.relations.iter().flat_map(|r| by_head[r.0].iter()).flat_map(|rule| &rule.body) {
                 let Some(used) = literal.atom().map(|atom| of[atom.relation.0]) else { continue };
                 if used == index {
                     stratum.recursive = true;

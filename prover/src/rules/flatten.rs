@@ -7,6 +7,7 @@
 use super::integers::{Integers, Operation, as_operation, is_arithmetic, value};
 use super::knowledge::{defines_knows, is_use_of_knows};
 use super::report::Report;
+use crate::budget::admits;
 use crate::interner::Set;
 use crate::syntax::{Clause, Span, TUPLE, Term};
 
@@ -32,7 +33,7 @@ pub(super) fn flatten(integers: &Integers, clauses: Vec<Clause>, report: &mut Re
         made: Vec::new(),
         read: Vec::new(),
     };
-    clauses.into_iter().for_each(|clause| flattener.clause(clause));
+    clauses.into_iter().take_while(|_| admits(1024)).for_each(|clause| flattener.clause(clause));
     flattener.flat
 }
 

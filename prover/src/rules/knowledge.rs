@@ -12,6 +12,7 @@
 
 use super::report::Report;
 use super::{Dependencies, Operation, Relation, Rules, Stage, TermId, Terms};
+use crate::budget::admits;
 use crate::syntax::{Clause, Span, Term};
 
 /// The fluent that gives a role's information set a number. No syntax can spell a name that starts like this.
@@ -150,6 +151,11 @@ fn hide_fluents(clauses: &mut Vec<Clause>) {
     }
 }
 
+/// Whether a text has the word `knows` in any case, even if only in a comment.
+pub(super) fn may_occur_in(text: &str) -> bool {
+    text.to_lowercase().contains("knows")
+}
+
 /// Rewrites the uses of `knows`, unless the game defines it.
 pub(super) fn rewrite(clauses: &mut Vec<Clause>, report: &mut Report) -> Vec<Use> {
     let mut uses = Vec::new();
@@ -162,7 +168,7 @@ pub(super) fn rewrite(clauses: &mut Vec<Clause>, report: &mut Report) -> Vec<Use
         done += 1;
         let mut has_uses = false;
         clause.body.iter_mut().for_each(|part| each_atom(part, &mut |atom| has_uses |= is_use_of_knows(atom)));
-        if !has_uses {
+        if !has_uses || !admits(1024) {
             continue;
         }
         let (written, mut added) = (clause.clone(), Vec::new());

@@ -24,15 +24,18 @@ pub(crate) use knowledge::{
 pub(crate) use modes::{Call, Modes};
 pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
 pub(crate) use slips::is_slip;
-pub(crate) use terms::{Symbol, TermId, Terms};
+pub(crate) use terms::{Imported, Symbol, TermId, Terms};
 
 use crate::budget::{Budget, Meter};
 use crate::diagnostic::{Diagnostic, Input};
 use crate::error::Result;
 use crate::interner::{Map, Set};
-use crate::syntax::{Clause, Source, parse_rules};
+use crate::syntax::{Clause, Source, each_clause, parse_rules};
 use flatten::{Flat, flatten};
+use normalise::Normalised;
 use report::Report;
+
+const RELATION_BYTES: usize = 768;
 
 /// A game description that has passed the checks.
 #[derive(Debug)]
@@ -58,18 +61,34 @@ impl Rules {
     /// Reads and checks a rule file. Returns the warnings too.
     pub fn read(bytes: &[u8], dialect: Dialect, budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
         let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
-        let (mut clauses, syntax_errors) = parse_rules(&source);
-        let complete = syntax_errors.is_empty();
-        let mut meter = Meter::new(budget);
-        let mut report = Report::new(&source, syntax_errors);
-        slips::check_facts(&clauses, &source, &mut report);
+        let (mut meter, mut report) = (Meter::new(budget), Report::new(&source));
+        let (mut normalised, mut facts) = (Normalised::new(&source), slips::Facts::default());
+        // Rewriting integers and knowledge needs all clauses at once. Without them, each is let go as soon as it is read.
+        let is_rewritten = dialect == Dialect::Gdlz || knowledge::may_occur_in(source.text());
+        let (mut clauses, mut added) = (Vec::new(), Ok(()));
+        report.syntax_errors = each_clause(&source, |clause| {
+            facts.note(&clause, &source, &mut report);
+            if is_rewritten {
+                clauses.push(clause);
+            } else if added.is_ok() {
+                added = normalised.add(&clause, &mut report, &mut meter);
+            }
+        });
+        added?;
+        budget.check()?;
+        facts.report_stray_words(&source, &mut report);
+        let complete = report.syntax_errors.is_empty();
         let integers = (dialect == Dialect::Gdlz).then(|| Integers::declared_in(&clauses));
         let mut auxiliary = Vec::new();
         if let Some(integers) = &integers {
             Flat { clauses, auxiliary } = flatten(integers, clauses, &mut report);
         }
         let uses = knowledge::rewrite(&mut clauses, &mut report);
-        let mut rules = Self { integers, ..normalise::normalise(&source, &clauses, &mut report, &mut meter)? };
+        clauses.into_iter().try_for_each(|clause| normalised.add(&clause, &mut report, &mut meter))?;
+        let (rules, heads) = normalised.finish();
+        let mut rules = Self { integers, ..rules };
+        // The checks and the theory have tables by relation, which they make without a look at the limits.
+        budget.reserve(rules.by_head.len() * RELATION_BYTES)?;
         rules.signatures.make_auxiliary(&auxiliary.iter().map(|name| rules.terms.symbol(name)).collect());
         if rules.integers.is_some() {
             integers::define_operations(&mut rules, &Operation::ALL);
@@ -78,7 +97,7 @@ impl Rules {
             integers::define_operations(&mut rules, &[Operation::Throughout]);
         }
         if complete {
-            rules.undefined = slips::undefined_relations(&clauses, &rules, &mut report);
+            rules.undefined = slips::undefined_relations(&rules, &heads, &mut report);
         }
         rules.roles = validity::roles(&rules, complete, &mut report);
         safety::check(&mut rules, &mut report, &mut meter)?;
@@ -91,9 +110,9 @@ impl Rules {
 
     /// The clauses of a source that has been read before, with arithmetic as conditions if it has integers.
     pub fn clauses(source: &Source, integers: Option<&Integers>) -> Vec<Clause> {
-        let (clauses, errors) = parse_rules(source);
+        let (clauses, _) = parse_rules(source);
         match integers {
-            Some(integers) => flatten(integers, clauses, &mut Report::new(source, errors)).clauses,
+            Some(integers) => flatten(integers, clauses, &mut Report::new(source)).clauses,
             None => clauses,
         }
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::report::Report;
-use super::{Atom, Literal, Pattern, Relation, Rule, Rules, Signatures, Terms, Variable, Variables};
-use crate::budget::Meter;
+use super::{Atom, Literal, Pattern, Relation, Rule, Rules, Signatures, Symbol, Terms, Variable, Variables};
+use crate::budget::{Meter, admits};
 use crate::error::Result;
 use crate::interner::{Map, Set};
 use crate::syntax::{Clause, Source, Span, Term};
@@ -15,46 +15,67 @@ const MAX_CASES: usize = 64;
 /// A body in disjunctive normal form.
 type Cases = Vec<Vec<Literal>>;
 
-pub(super) fn normalise(
-    source: &Arc<Source>,
-    clauses: &[Clause],
-    report: &mut Report,
-    meter: &mut Meter,
-) -> Result<Rules> {
-    let mut terms = Terms::default();
-    let mut signatures = Signatures::new(&mut terms);
-    let mut rules = Vec::new();
-    let mut arities = Arities::default();
-    let mut literals = 0;
-    for clause in clauses {
-        let before = rules.len();
-        let (terms, signatures, arities) = (&mut terms, &mut signatures, &mut arities);
-        let Occurrences { variables, counts } = Occurrences::of(clause);
-        let variables = variables.into();
-        Normaliser { source, terms, signatures, arities, report, rules: &mut rules, variables, counts, fault: None }
-            .clause(clause);
-        let added: usize = rules[before..].iter().map(|rule: &Rule| 2 + rule.body.len()).sum();
-        literals += added;
-        if meter.spend(added)? {
-            meter.hold(literals * 4 * size_of::<Literal>())?;
-        }
+/// The rules of the clauses so far.
+pub(super) struct Normalised {
+    source: Arc<Source>,
+    terms: Terms,
+    signatures: Signatures,
+    by_head: Vec<Vec<Rule>>,
+    /// The relations that stand in some head, even of a clause that gives no rule.
+    heads: Set<Relation>,
+    arities: Arities,
+    no_variables: Arc<[Variable]>,
+    literals: usize,
+}
+
+impl Normalised {
+    pub fn new(source: &Arc<Source>) -> Self {
+        let mut terms = Terms::default();
+        let signatures = Signatures::new(&mut terms);
+        let (by_head, heads, arities, no_variables, literals) = Default::default();
+        Self { source: source.clone(), terms, signatures, by_head, heads, arities, no_variables, literals }
     }
-    let count = signatures.iter().len();
-    let mut by_head = vec![Vec::new(); count];
-    rules.into_iter().for_each(|rule| by_head[rule.head.relation.0].push(rule));
-    let (roles, on_demand, unusable) = (Vec::new(), vec![false; count], Map::default());
-    Ok(Rules {
-        source: source.clone(),
-        terms,
-        signatures,
-        by_head,
-        roles,
-        on_demand,
-        unusable,
-        undefined: Set::default(),
-        integers: None,
-        knowledge: Vec::new(),
-    })
+
+    pub fn add(&mut self, clause: &Clause, report: &mut Report, meter: &mut Meter) -> Result<()> {
+        let Self { source, terms, signatures, heads, arities, .. } = self;
+        let Occurrences { variables, counts } = Occurrences::of(clause);
+        let variables = if variables.is_empty() { self.no_variables.clone() } else { variables.into() };
+        let rules = &mut Vec::new();
+        Normaliser { source, terms, signatures, heads, arities, report, rules, variables, counts, fault: None }
+            .clause(clause);
+        let added: usize = rules.iter().map(|rule| 1 + rule.body.len()).sum();
+        self.by_head.resize_with(signatures.iter().len(), Vec::new);
+        for mut rule in rules.drain(..) {
+            rule.body.shrink_to_fit();
+            let rules = &mut self.by_head[rule.head.relation.0];
+            // Most relations have one rule, and a vector would start with room for four.
+            if rules.len() == rules.capacity() {
+                if !admits(2 * rules.len() * size_of::<Rule>()) {
+                    meter.check()?;
+                }
+                rules.reserve_exact(rules.len().max(1));
+            }
+            rules.push(rule);
+        }
+        self.literals += added;
+        if meter.spend(2 * added)? {
+            meter.hold(self.literals * size_of::<Rule>())?;
+        }
+        Ok(())
+    }
+
+    /// The rules, and the relations that stand in some head.
+    pub fn finish(self) -> (Rules, Set<Relation>) {
+        let Self { source, terms, signatures, mut by_head, heads, .. } = self;
+        let count = signatures.iter().len();
+        by_head.resize_with(count, Vec::new);
+        let (roles, unusable, undefined, integers, knowledge) = Default::default();
+        let on_demand = vec![false; count];
+        (
+            Rules { source, terms, signatures, by_head, roles, on_demand, unusable, undefined, integers, knowledge },
+            heads,
+        )
+    }
 }
 
 /// The variables of a clause, and how often each occurs. Past the limit, only one more is noted.
@@ -87,19 +108,22 @@ impl Occurrences {
 
 /// The arities that each name has been seen with, apart for relations and for functions (reading 6).
 #[derive(Default)]
-struct Arities(Map<(String, bool), (Vec<usize>, Span)>);
+struct Arities {
+    /// The first arity, and where it was seen.
+    usual: Map<(Symbol, bool), (u32, u32)>,
+    others: Set<(Symbol, bool, usize)>,
+}
 
 impl Arities {
-    fn note(&mut self, term: &Term, is_relation: bool, source: &Source, report: &mut Report) {
+    fn note(&mut self, term: &Term, symbol: Symbol, is_relation: bool, source: &Source, report: &mut Report) {
         let (name, arity) = (&term.name, term.args.len());
         let keyword = Relation::KEYWORDS.iter().chain(&[("distinct", 2)]).find(|k| is_relation && k.0 == name);
-        let first = || (vec![keyword.map_or(arity, |keyword| keyword.1)], term.span);
-        let (seen, at) = self.0.entry((name.clone(), is_relation)).or_insert_with(first);
-        if seen.contains(&arity) {
+        let first = (keyword.map_or(arity, |keyword| keyword.1) as u32, term.span.start as u32);
+        let (usual, at) = *self.usual.entry((symbol, is_relation)).or_insert(first);
+        if usual as usize == arity || !self.others.insert((symbol, is_relation, arity)) {
             return;
         }
-        seen.push(arity);
-        let (usual, line) = (seen[0], source.line(*at));
+        let line = source.line(Span::new(at as usize, at as usize));
         let (message, hint) = match keyword {
             Some(_) => (
                 format!("`{name}/{arity}` is not the keyword `{name}/{usual}`, and is read as an ordinary relation"),
@@ -118,6 +142,7 @@ struct Normaliser<'a, 'r> {
     source: &'a Source,
     terms: &'a mut Terms,
     signatures: &'a mut Signatures,
+    heads: &'a mut Set<Relation>,
     arities: &'a mut Arities,
     report: &'a mut Report<'r>,
     rules: &'a mut Vec<Rule>,
@@ -140,6 +165,7 @@ impl Normaliser<'_, '_> {
             return self.report.error("invalid-head", head.span, message, "a head is a relation with its arguments");
         }
         let head = self.atom(head);
+        self.heads.insert(head.relation);
         if let Some(fault) = &clause.fault {
             return self.report.unreadable(head.relation, head.span, fault);
         }
@@ -153,7 +179,8 @@ impl Normaliser<'_, '_> {
 
     fn define(&mut self, head: &Atom, cases: Cases) {
         let rule = |body| Rule { head: head.clone(), body, variables: self.variables.clone() };
-        self.rules.extend(cases.into_iter().map(rule));
+        let bytes = size_of::<Rule>() + head.args.len() * size_of::<Pattern>();
+        self.rules.extend(cases.into_iter().take_while(|_| admits(bytes)).map(rule));
     }
 
     fn number(variables: &[Variable], name: &str) -> usize {
@@ -161,23 +188,26 @@ impl Normaliser<'_, '_> {
     }
 
     fn pattern(&mut self, term: &Term) -> Pattern {
+        let pattern = Pattern::new(term, self.terms, &|name| Self::number(&self.variables, name));
         term.walk(&mut |part| {
-            if !part.is_variable {
-                self.arities.note(part, false, self.source, self.report);
+            if !part.is_variable && admits(size_of::<Pattern>()) {
+                self.arities.note(part, self.terms.symbol(&part.name), false, self.source, self.report);
             }
         });
-        Pattern::new(term, self.terms, &|name| Self::number(&self.variables, name))
+        pattern
     }
 
     fn atom(&mut self, term: &Term) -> Atom {
-        self.arities.note(term, true, self.source, self.report);
-        let relation = self.signatures.intern(self.terms.symbol(&term.name), term.args.len());
+        let symbol = self.terms.symbol(&term.name);
+        self.arities.note(term, symbol, true, self.source, self.report);
+        let relation = self.signatures.intern(symbol, term.args.len());
         Atom { relation, args: term.args.iter().map(|arg| self.pattern(arg)).collect(), span: term.span }
     }
 
     /// The cases in which `condition` has the truth value `positive`.
     fn cases(&mut self, condition: &Term, positive: bool) -> Cases {
         match (condition.name.as_str(), condition.args.as_slice()) {
+            _ if !admits(size_of::<Literal>()) => Vec::new(),
             _ if condition.is_variable => self.malformed(condition, "a variable cannot stand as a condition"),
             ("not", [operand]) => self.cases(operand, !positive),
             ("not", _) => self.malformed(condition, "`not` takes one condition"),
@@ -204,6 +234,11 @@ impl Normaliser<'_, '_> {
             let mut cases = self.cases(operand, positive);
             if cases.len() > 1 && operands.len() > 1 && product.len() * cases.len() > MAX_CASES {
                 cases = vec![vec![Literal::Positive(self.name(operand, cases))]];
+            }
+            // Each case gets a copy of the conditions so far.
+            let copied = if cases.len() > 1 { product.iter().map(Vec::len).sum() } else { product.len() };
+            if !admits(copied * cases.len() * 2 * size_of::<Literal>()) {
+                return Vec::new();
             }
             match cases.as_slice() {
                 [only] => product.iter_mut().for_each(|body| body.extend_from_slice(only)),

@@ -1,6 +1,7 @@
 //! Collects what the checks find, and decides at the end which faults matter (reading 7).
 
 use super::{Dependencies, Relation, Rules};
+use crate::budget::admits;
 use crate::diagnostic::{Diagnostic, Location, Severity};
 use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
@@ -8,6 +9,9 @@ use crate::syntax::{Source, Span};
 
 /// How many errors, how many lenient readings and how many slips are reported for one file.
 const MAX_REPORTED: usize = 500;
+
+/// About what one takes, with its texts.
+const FINDING_BYTES: usize = 512;
 
 struct Finding {
     code: &'static str,
@@ -32,18 +36,20 @@ enum Kind {
 
 pub(super) struct Report<'a> {
     source: &'a Source,
-    syntax_errors: Vec<Diagnostic>,
+    pub syntax_errors: Vec<Diagnostic>,
     findings: Vec<Finding>,
     slips: usize,
 }
 
 impl<'a> Report<'a> {
-    pub fn new(source: &'a Source, syntax_errors: Vec<Diagnostic>) -> Self {
-        Self { source, syntax_errors, findings: Vec::new(), slips: 0 }
+    pub fn new(source: &'a Source) -> Self {
+        Self { source, syntax_errors: Vec::new(), findings: Vec::new(), slips: 0 }
     }
 
     fn add(&mut self, kind: Kind, code: &'static str, span: Span, message: String, hint: &str) {
-        self.findings.push(Finding { code, span, message, hint: hint.to_owned(), kind, location: None });
+        if admits(FINDING_BYTES) {
+            self.findings.push(Finding { code, span, message, hint: hint.to_owned(), kind, location: None });
+        }
     }
 
     pub fn error(&mut self, code: &'static str, span: Span, message: String, hint: &str) {

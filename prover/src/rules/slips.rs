@@ -1,10 +1,12 @@
 //! Warnings about rules that are valid, but can hardly be what their author meant.
 
+use std::cell::LazyCell;
+
 use super::report::Report;
-use super::{Atom, Relation, Rules};
+use super::{Atom, Pattern, Relation, Rule, Rules};
 use crate::diagnostic::nearest;
-use crate::interner::{Map, Set};
-use crate::syntax::{Clause, Name, Source, Term};
+use crate::interner::{Interner, Map, Set};
+use crate::syntax::{Clause, Name, Source, Span, Term};
 
 const UNDEFINED: &str = "undefined-relation";
 const ELLIPSIS: &str = "ellipsis";
@@ -13,6 +15,8 @@ const EMPTY_BODY: &str = "empty-body";
 
 /// Looking for a near name takes a pass through all names, so only this many relations get one.
 const MAX_SEARCHES: usize = 50;
+/// A file may have a million words that stand alone, and only the first are reported.
+const MAX_WORDS: usize = 8192;
 
 /// Whether a warning is one of these. They need no lenient reading, so a strict check accepts them.
 pub(crate) fn is_slip(code: &str) -> bool {
@@ -25,12 +29,20 @@ fn is_ellipsis(term: &Term) -> bool {
 }
 
 /// Finds the facts that were meant as something else: a remark, a gap in a list, or a rule.
-pub(super) fn check_facts(clauses: &[Clause], source: &Source, report: &mut Report) {
-    let mut used: Set<&str> = Relation::KEYWORDS.iter().map(|keyword| keyword.0).collect();
-    for condition in clauses.iter().flat_map(|clause| &clause.body) {
-        condition.walk(&mut |term| used.extend(term.args.is_empty().then_some(&*term.name)));
-    }
-    for clause in clauses.iter().filter(|clause| clause.fault.is_none()) {
+#[derive(Default)]
+pub(super) struct Facts {
+    /// The bare names in conditions.
+    used: Interner<u8>,
+    /// The first words that stand alone.
+    words: Vec<(String, Span)>,
+}
+
+impl Facts {
+    pub fn note(&mut self, clause: &Clause, source: &Source, report: &mut Report) {
+        let Clause { head, body, fault: None, .. } = clause else { return };
+        for condition in body {
+            condition.walk(&mut |term| _ = term.args.is_empty().then(|| self.used.intern(term.name.as_bytes())));
+        }
         for part in clause.parts() {
             part.walk(&mut |term| {
                 if is_ellipsis(term) {
@@ -39,16 +51,23 @@ pub(super) fn check_facts(clauses: &[Clause], source: &Source, report: &mut Repo
                 }
             });
         }
-        let Clause { head, body, .. } = clause;
         let is_word = head.args.is_empty() && !source.slice(head.span).starts_with('(');
         let has_full_stop = source.text()[head.span.end..].trim_start().starts_with('.');
         if body.is_empty() && clause.has_arrow {
             let message = "this rule has no conditions, so it is a fact".to_owned();
             report.slip(EMPTY_BODY, head.span, message, "add the conditions, or write the fact without `<=`");
-        } else if body.is_empty() && is_word && !has_full_stop && !is_ellipsis(head) && !used.contains(&*head.name) {
-            let message =
-                format!("`{}` stands alone, and is read as a fact that no rule uses", source.slice(head.span));
-            report.slip(STRAY_WORD, head.span, message, "remove it, or make it a comment");
+        } else if body.is_empty() && is_word && !has_full_stop && !is_ellipsis(head) && self.words.len() < MAX_WORDS {
+            self.words.push((head.name.clone(), head.span));
+        }
+    }
+
+    pub fn report_stray_words(self, source: &Source, report: &mut Report) {
+        let is_used = |name: &str| {
+            self.used.find(name.as_bytes()).is_some() || Relation::KEYWORDS.iter().any(|keyword| keyword.0 == name)
+        };
+        for (_, span) in self.words.iter().filter(|word| !is_used(&word.0)) {
+            let message = format!("`{}` stands alone, and is read as a fact that no rule uses", source.slice(*span));
+            report.slip(STRAY_WORD, *span, message, "remove it, or make it a comment");
         }
     }
 }
@@ -60,13 +79,24 @@ struct Names<'a> {
 }
 
 impl<'a> Names<'a> {
-    fn of(clauses: &'a [Clause]) -> Self {
-        let signature = |term: &'a Term| (&*term.name, term.args.len());
-        let heads = clauses.iter().map(|clause| &clause.head);
-        let fluents = heads.clone().filter(|head| head.is("init", 1) || head.is("next", 1)).map(|head| &head.args[0]);
+    fn of(rules: &'a Rules, heads: &Set<Relation>) -> Self {
+        let terms = &rules.terms;
+        let written = heads.iter().map(|&head| rules.signatures[head]).filter(|signature| !signature.auxiliary);
+        let fluent = |rule: &'a Rule| match &rule.head.args[0] {
+            Pattern::Variable(_) => None,
+            &Pattern::Ground(fluent) => Some(terms.split(fluent)).map(|(name, args)| (terms.name(name), args.len())),
+            Pattern::Function(name, args) => Some((terms.name(*name), args.len())),
+        };
         let mut names = Self {
-            relations: heads.map(signature).chain([("true", 1), ("does", 2), ("distinct", 2)]).collect(),
-            fluents: fluents.filter(|fluent| !fluent.is_variable).map(signature).collect(),
+            relations: written
+                .map(|signature| (terms.name(signature.name), signature.arity))
+                .chain([("true", 1), ("does", 2), ("distinct", 2)])
+                .collect(),
+            fluents: [Relation::INIT, Relation::NEXT]
+                .iter()
+                .flat_map(|head| &rules.by_head[head.0])
+                .filter_map(fluent)
+                .collect(),
         };
         for list in [&mut names.relations, &mut names.fluents] {
             list.sort_unstable();
@@ -99,16 +129,16 @@ impl<'a> Names<'a> {
 }
 
 /// Warns of each condition on a relation that has no rule or fact, and returns those relations.
-pub(super) fn undefined_relations(clauses: &[Clause], rules: &Rules, report: &mut Report) -> Set<Relation> {
-    let (names, mut hints) = (Names::of(clauses), Map::default());
+pub(super) fn undefined_relations(rules: &Rules, heads: &Set<Relation>, report: &mut Report) -> Set<Relation> {
+    let (names, mut hints) = (LazyCell::new(|| Names::of(rules, heads)), Map::default());
     for &Atom { relation, span, .. } in rules.by_head.iter().flatten().flat_map(|rule| rule.atoms()) {
         let signature = rules.signatures[relation];
         let (name, arity) = (rules.terms.name(signature.name), signature.arity);
         // Plain GDL has percepts without a rule, and `init` in a body is a fault of its own.
         if !rules.by_head[relation.0].is_empty()
             || signature.auxiliary
-            || [Relation::SEES, Relation::INIT].contains(&relation)
-            || names.relations.binary_search(&(name, arity)).is_ok()
+            || [Relation::SEES, Relation::INIT, Relation::TRUE, Relation::DOES].contains(&relation)
+            || heads.contains(&relation)
         {
             continue;
         }

@@ -1,9 +1,10 @@
 //! Ground terms, interned: equal terms have one number, which makes unique names a comparison of numbers.
 
-use std::fmt::{self, Display};
+use std::fmt::{self, Display, Write};
 
 use super::integers::{Operation, is_numeral, overflows};
-use crate::interner::Interner;
+use crate::budget::admits;
+use crate::interner::{Interner, Map, Set};
 use crate::syntax::{Name, Span, Term, write_call};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -40,6 +41,13 @@ struct Extent {
     symbols: u32,
     /// Without quotes.
     bytes: u32,
+}
+
+/// What has been imported from one copy. Terms share their parts, so going through each anew can take exponential time.
+#[derive(Default)]
+pub(crate) struct Imported {
+    terms: Map<TermId, TermId>,
+    symbols: Map<Symbol, Symbol>,
 }
 
 impl Terms {
@@ -110,7 +118,18 @@ impl Terms {
 
     /// Whether a term has a number of more than 64 bits in it.
     pub fn has_overflow(&self, term: TermId) -> bool {
-        self.integer(term).is_some_and(overflows) || self.split(term).1.iter().any(|&arg| self.has_overflow(arg))
+        self.integers_in(term).any(overflows)
+    }
+
+    /// The numerals in a term. A part that occurs twice is visited once.
+    pub fn integers_in(&self, term: TermId) -> impl Iterator<Item = i128> {
+        let (mut pending, mut seen) = (vec![term], Set::default());
+        let parts = std::iter::from_fn(move || {
+            let part = pending.pop()?;
+            pending.extend(self.split(part).1.iter().filter(|&&arg| seen.insert(arg)));
+            Some(part)
+        });
+        parts.filter_map(|part| self.integer(part))
     }
 
     /// The term, if it has been built before.
@@ -147,27 +166,49 @@ impl Terms {
     }
 
     /// Interns a term of another copy.
-    pub fn import(&mut self, other: &Terms, term: TermId) -> TermId {
+    pub fn import(&mut self, other: &Terms, term: TermId, done: &mut Imported) -> TermId {
+        if let Some(&own) = done.terms.get(&term) {
+            return own;
+        }
         let (symbol, args) = other.split(term);
-        let args: Vec<_> = args.iter().map(|&arg| self.import(other, arg)).collect();
-        let symbol = self.symbol(other.name(symbol));
-        self.apply(symbol, &args)
+        let args: Vec<_> = args.iter().map(|&arg| self.import(other, arg, done)).collect();
+        let symbol = *done.symbols.entry(symbol).or_insert_with(|| self.symbol(other.name(symbol)));
+        let own = self.apply(symbol, &args);
+        done.terms.insert(term, own);
+        own
     }
 
     pub fn syntax(&self, term: TermId) -> Term {
         let (symbol, args) = self.split(term);
+        if !admits(size_of::<Term>() + self.name(symbol).len()) {
+            return Term::function("", Vec::new(), Span::default());
+        }
         Term::function(self.name(symbol), args.iter().map(|&arg| self.syntax(arg)).collect(), Span::default())
     }
 
     pub fn show(&self, term: TermId) -> String {
-        Shown(self, term).to_string()
+        // A term shares its parts, so its text can be a million times its size here.
+        let length = self.printed_length(term);
+        let mut text = String::new();
+        if admits(size_of::<String>() + length) {
+            text.reserve_exact(length);
+            // Writing to a string cannot fail.
+            let _ = write!(text, "{}", Shown(self, term));
+        }
+        text
     }
 
     /// The terms as text, in the order that a person would list them: `p(2)` before `p(10)`.
     pub fn show_sorted(&self, terms: impl IntoIterator<Item = TermId>) -> Vec<String> {
         let mut terms: Vec<_> = terms.into_iter().collect();
         terms.sort_by(|&a, &b| self.compare(a, b));
-        terms.into_iter().map(|term| self.show(term)).collect()
+        // A list is mostly joined into one text, and that is put into another.
+        let length = terms.iter().map(|&term| self.printed_length(term)).fold(0, usize::saturating_add);
+        if admits(length.saturating_mul(3)) {
+            terms.into_iter().map(|term| self.show(term)).collect()
+        } else {
+            Vec::new()
+        }
     }
 
     /// Numbers come first, by their value, and then names.

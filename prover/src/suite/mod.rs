@@ -2,6 +2,7 @@
 
 mod read;
 mod record;
+mod size;
 
 use std::collections::BTreeSet;
 use std::fmt::{self, Display};

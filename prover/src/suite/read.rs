@@ -6,12 +6,17 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 use toml_edit::{Document, Item, TableLike};
 
+use super::size::parsed_bytes;
 use super::{Case, Fact, Question, Suite, Value, canonical};
+use crate::budget::{Bounds, Budget, admits};
 use crate::diagnostic::{Diagnostic, Input, listing, nearest};
 use crate::syntax::{Source, Span};
 
 /// The latest version of the format. A suite that names none is of version 1.
 const VERSION: i64 = 1;
+
+/// About what a diagnostic takes.
+const FAULT_BYTES: usize = 1024;
 
 #[derive(Clone, Copy)]
 enum Shape {
@@ -145,7 +150,9 @@ fn span(range: Option<Range<usize>>) -> Span {
 
 impl Reader<'_> {
     fn fault(&mut self, code: &'static str, at: Option<Range<usize>>, message: String, hint: String) {
-        self.faults.push(self.source.error(code, span(at), message).hint(hint));
+        if admits(FAULT_BYTES) {
+            self.faults.push(self.source.error(code, span(at), message).hint(hint));
+        }
     }
 
     fn unknown_key(&mut self, table: &dyn TableLike, key: &str, known: Vec<&str>) {
@@ -238,7 +245,19 @@ fn case(source: &Source, kind: &Kind, number: usize, table: &dyn TableLike, at: 
 impl Suite {
     /// Reads a suite in any of the usual encodings. It fails only if no case can be trusted.
     pub fn read(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        let source = Source::decode_as(Input::Suite, bytes, crate::Bounds::default())?;
+        Self::parse(Source::decode_as(Input::Suite, bytes, Bounds::default())?, bytes)
+    }
+
+    /// The same within a budget.
+    pub fn read_within(bytes: &[u8], budget: &Budget) -> crate::Result<Self> {
+        budget.metered(|| {
+            let source = Source::decode_as(Input::Suite, bytes, Bounds::default())?;
+            budget.reserve(parsed_bytes(source.text()))?;
+            Ok(Self::parse(source, bytes)?)
+        })
+    }
+
+    fn parse(source: Source, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let document = Document::parse(source.text()).map_err(|error| {
             let message = format!("this is not TOML: {}", error.message().trim().replace('\n', "; "));
             source

@@ -3,6 +3,7 @@
 use toml_edit::{Array, DocumentMut, InlineTable, Item, RawString, TableLike};
 
 use super::read::text_of;
+use super::size::parsed_bytes;
 use super::{Case, Fact, Suite, Value, canonical};
 use crate::syntax::Encoding;
 
@@ -100,7 +101,24 @@ fn record(table: &mut dyn TableLike, case: &Case, answer: &[Fact]) {
     }
 }
 
+impl Fact {
+    /// About the memory that this takes while [`Suite::recorded`] writes it.
+    pub fn bytes_to_record(&self) -> usize {
+        let bytes = |text: &String| 3 * size_of::<Item>() + 4 * text.len();
+        match &self.value {
+            Value::Flag(_) => bytes(&String::new()),
+            Value::Number(text) | Value::Word(text) => bytes(text),
+            Value::Terms(terms) => terms.iter().map(bytes).sum(),
+        }
+    }
+}
+
 impl Suite {
+    /// About the most memory that [`Self::recorded`] takes, apart from the answers.
+    pub fn bytes_to_record(&self) -> usize {
+        parsed_bytes(self.source.text())
+    }
+
     /// The file with these answers as its expectations. A case that expects nothing yet gets all of its answer.
     pub fn recorded<'a>(&self, answers: impl IntoIterator<Item = (&'a Case, &'a [Fact])>) -> Option<Vec<u8>> {
         let mut document: DocumentMut = self.source.text().parse().ok()?;

@@ -1,6 +1,7 @@
 //! A position in a text, with the small steps that all parsers share.
 
 use super::{MAX_DEPTH, Source, Span, Term};
+use crate::budget::admits;
 use crate::diagnostic::Diagnostic;
 
 pub(super) type Parsed<T> = Result<T, Diagnostic>;
@@ -150,6 +151,26 @@ impl<'a> Cursor<'a> {
         self.source.error("syntax", span, format!("expected {what}, found `{}`", self.source.slice(span)))
     }
 
+    /// Fails if there is no room for one more term.
+    pub fn admit(&self) -> Parsed<()> {
+        self.admit_bytes(2 * size_of::<Term>())
+    }
+
+    /// Adds an item to a list, if there is room for the list to grow.
+    pub fn push<T>(&self, items: &mut Vec<T>, item: T) -> Parsed<()> {
+        let growth = if items.len() == items.capacity() { 2 * items.len() } else { 0 };
+        self.admit_bytes((1 + growth) * size_of::<T>()).map(|()| items.push(item))
+    }
+
+    /// No one sees this error, as the limit is reported in its place.
+    fn admit_bytes(&self, bytes: usize) -> Parsed<()> {
+        if admits(bytes) {
+            Ok(())
+        } else {
+            Err(self.source.error("too-large", Span::default(), "reading has stopped at a limit"))
+        }
+    }
+
     /// Runs a parser one level deeper.
     pub fn nested<T>(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
         let bound = self.source.bounds.nesting.min(MAX_DEPTH);
@@ -158,6 +179,7 @@ impl<'a> Cursor<'a> {
             let error = self.source.error("too-deep", span, format!("this is nested more than {bound} deep"));
             return Err(error.hint("name the inner parts, or check that the parentheses close"));
         }
+        self.admit()?;
         self.depth += 1;
         let result = parse(self);
         self.depth -= 1;
@@ -168,8 +190,9 @@ impl<'a> Cursor<'a> {
     pub fn separated<T>(&mut self, by: &[&str], mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat_any(by) {
-            items.push(item(self)?);
+            item(self).and_then(|item| self.push(&mut items, item))?;
         }
+        items.shrink_to_fit();
         Ok(items)
     }
 

@@ -87,7 +87,7 @@ fn braced<T>(cursor: &mut Cursor, item: impl Fn(&mut Cursor) -> Parsed<T>) -> Pa
         return Ok(None);
     }
     while !cursor.eat("}") {
-        items.push(item(cursor)?);
+        item(cursor).and_then(|item| cursor.push(&mut items, item))?;
         cursor.eat(",");
     }
     Ok(Some(items))
@@ -111,6 +111,7 @@ pub(crate) fn parse_efg(source: &Source) -> Parsed<ExtensiveForm> {
     let (mut sets, mut outcomes) =
         (Map::default(), Map::from_iter([(0, vec![BigRational::default(); form.players.len()])]));
     while let Some(parent) = open.pop() {
+        cursor.admit()?;
         let start = cursor.position();
         let fault = |cursor: &Cursor, message: &str| source.error("syntax", cursor.since(start), message).hint(NODE);
         let kind = ["p", "c", "t"]

@@ -4,18 +4,18 @@ use super::cursor::{Comments, Cursor, MAX_ERRORS, Parsed, is_word};
 use super::{COMPARISONS, Clause, Source, TUPLE, Term, kif};
 use crate::diagnostic::Diagnostic;
 
-pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
+pub(super) fn parse_rules(source: &Source, mut take: impl FnMut(Clause)) -> Vec<Diagnostic> {
     let mut cursor = Cursor::new(source, Comments::Prolog);
-    let (mut clauses, mut errors) = (Vec::new(), Vec::new());
+    let mut errors = Vec::new();
     let outer = cursor.eat("(");
     while cursor.peek().is_some_and(|next| !(outer && next == ')')) {
         if errors.len() >= MAX_ERRORS {
             errors.push(cursor.gave_up());
-            return (clauses, errors);
+            return errors;
         }
         let start = cursor.position();
         match clause(&mut cursor) {
-            Ok(clause) => clauses.push(clause),
+            Ok(clause) => take(clause),
             Err(error) => {
                 errors.push(error);
                 resume(&mut cursor, start);
@@ -26,7 +26,7 @@ pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
         let hint = "the outer pair of parentheses must hold the whole file";
         errors.extend(cursor.expect(")", hint).and_then(|()| cursor.expect_end(hint)).err());
     }
-    (clauses, errors)
+    errors
 }
 
 /// Skips the rest of a faulty clause: past a full stop, or up to a line that is not indented.
@@ -162,6 +162,7 @@ pub(super) fn comparisons(cursor: &mut Cursor, first: &Term) -> Parsed<Vec<Term>
 /// A term in infix spelling, or in KIF's.
 pub(super) fn term(cursor: &mut Cursor) -> Parsed<Term> {
     let start = cursor.position();
+    cursor.admit()?;
     let name = match cursor.peek() {
         Some('(' | '?') => return kif::sexp(cursor)?.term(cursor.source),
         Some('\'') => quoted(cursor)?,

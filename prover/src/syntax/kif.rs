@@ -2,6 +2,7 @@
 
 use super::cursor::{Comments, Cursor, MAX_ERRORS, Parsed, is_word};
 use super::{Clause, Source, Span, Term};
+use crate::budget::admits;
 use crate::diagnostic::Diagnostic;
 
 /// An s-expression.
@@ -10,9 +11,9 @@ pub(super) enum Sexp<'a> {
     List(Vec<Sexp<'a>>, Span),
 }
 
-pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
+pub(super) fn parse_rules(source: &Source, mut take: impl FnMut(Clause)) -> Vec<Diagnostic> {
     let mut cursor = Cursor::new(source, Comments::Kif);
-    let (mut clauses, mut errors) = (Vec::new(), Vec::new());
+    let (mut has_clauses, mut errors) = (false, Vec::new());
     let mut outer = None;
     while let Some(next) = cursor.peek() {
         let start = cursor.position();
@@ -22,7 +23,7 @@ pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
             break;
         } else if next == '%' {
             cursor.skip_line();
-        } else if clauses.is_empty() && outer.is_none() && inside.eat("(") && inside.peek() == Some('(') {
+        } else if !has_clauses && outer.is_none() && inside.eat("(") && inside.peek() == Some('(') {
             (cursor, outer) = (inside, Some(start));
         } else if cursor.eat(")") {
             if outer.take().is_none() {
@@ -31,7 +32,14 @@ pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
             }
         } else {
             match sexp(&mut cursor) {
-                Ok(form) => form.clause(source).map_or_else(|error| errors.push(error), |clause| clauses.push(clause)),
+                Ok(form) => match form.clause(source) {
+                    Ok(clause) => {
+                        has_clauses = true;
+                        drop(form);
+                        take(clause);
+                    }
+                    Err(error) => errors.push(error),
+                },
                 Err(error) => {
                     errors.push(error);
                     while cursor.peek().is_some() && !starts_rule(cursor) {
@@ -42,7 +50,7 @@ pub(super) fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
         }
     }
     errors.extend(outer.map(|start| unclosed(source, start)));
-    (clauses, errors)
+    errors
 }
 
 fn unclosed(source: &Source, start: usize) -> Diagnostic {
@@ -81,7 +89,7 @@ fn sexp_within<'a>(cursor: &mut Cursor<'a>, outermost: usize) -> Parsed<Sexp<'a>
             if cursor.peek().is_none() || (starts_rule(*cursor) && !compares(*cursor)) {
                 return Err(unclosed(cursor.source, outermost));
             }
-            items.push(sexp_within(cursor, outermost)?);
+            sexp_within(cursor, outermost).and_then(|item| cursor.push(&mut items, item))?;
         }
         Ok(Sexp::List(items, cursor.since(start)))
     })
@@ -112,7 +120,12 @@ impl Sexp<'_> {
                 [] => malformed(*span, "these parentheses are empty"),
                 [only] => only.term(source),
                 [Self::Word(name, _), args @ ..] if !name.starts_with('?') => {
-                    Ok(Term::function(name, args.iter().map(|arg| arg.term(source)).collect::<Parsed<_>>()?, *span))
+                    if !admits(args.len() * (size_of::<Term>() + 16)) {
+                        return malformed(*span, "reading has stopped at a limit");
+                    }
+                    let mut terms = Vec::with_capacity(args.len());
+                    args.iter().try_for_each(|arg| arg.term(source).map(|term| terms.push(term)))?;
+                    Ok(Term::function(name, terms, *span))
                 }
                 [first, ..] => malformed(first.span(), "a name must stand first in these parentheses"),
             },
@@ -128,11 +141,11 @@ impl Sexp<'_> {
             },
             Self::Word(name, span) => (name, 0, *span),
         };
-        if name.starts_with('?') {
+        if name.starts_with('?') || !admits(arity * (size_of::<Term>() + 16)) {
             return Err(fault);
         }
         let head = Term::function(name, vec![Term::variable("_", span); arity], span);
-        Ok(Clause { fault: Some(fault), ..Clause::new(head, Vec::new()) })
+        Ok(Clause { fault: Some(fault.into()), ..Clause::new(head, Vec::new()) })
     }
 
     fn clause(&self, source: &Source) -> Parsed<Clause> {

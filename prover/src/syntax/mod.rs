@@ -44,7 +44,14 @@ pub fn parse_term(text: &str) -> Option<Term> {
 
 /// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be read.
 pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
-    if is_kif(source.text()) { kif::parse_rules(source) } else { infix::parse_rules(source) }
+    let mut clauses = Vec::new();
+    let errors = each_clause(source, |clause| clauses.push(clause));
+    (clauses, errors)
+}
+
+/// The same, with each clause handed on as soon as it is read. Syntax trees take many times the room of their text.
+pub(crate) fn each_clause(source: &Source, take: impl FnMut(Clause)) -> Vec<Diagnostic> {
+    if is_kif(source.text()) { kif::parse_rules(source, take) } else { infix::parse_rules(source, take) }
 }
 
 /// Weighs the marks of prefix and of infix syntax outside comments. With none of either, the first character decides.

@@ -6,6 +6,8 @@ use crate::diagnostic::{Diagnostic, Input, Location, Severity};
 
 /// The longest formula, play or view, in bytes.
 const MAX_TEXT: usize = 1 << 20;
+/// The longest file under any bounds, so that a place in its decoded text fits 32 bits.
+const MAX_FILE: usize = 1 << 30;
 /// How many characters an excerpt keeps on each side of a place in a long line.
 const CONTEXT: usize = 80;
 
@@ -14,7 +16,7 @@ const CONTEXT: usize = 80;
 pub struct Source {
     input: Input,
     text: String,
-    line_starts: Vec<usize>,
+    line_starts: Vec<u32>,
     pub(super) bounds: Bounds,
 }
 
@@ -25,8 +27,9 @@ impl Source {
     }
 
     pub(crate) fn decode_as(input: Input, bytes: &[u8], bounds: Bounds) -> Result<Self, Diagnostic> {
-        if bytes.len() > bounds.rule_bytes {
-            return Err(Self::too_large(input, bounds.rule_bytes));
+        let limit = bounds.rule_bytes.min(MAX_FILE);
+        if bytes.len() > limit {
+            return Err(Self::too_large(input, limit));
         }
         // DOS editors end a file with control-Z.
         let source = Self::normalised(input, Encoding::of(bytes).decode(bytes).trim_end_matches(['\x1a', '\0']));
@@ -57,7 +60,8 @@ impl Source {
     fn normalised(input: Input, text: &str) -> Self {
         // Files joined with `cat` have byte-order marks in the middle too.
         let text = text.replace("\r\n", "\n").replace('\r', "\n").replace(['\u{feff}', '\u{200b}'], "");
-        let line_starts = std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at + 1)).collect();
+        let mut line_starts = Vec::with_capacity(1 + text.bytes().filter(|&byte| byte == b'\n').count());
+        line_starts.extend(std::iter::once(0).chain(text.match_indices('\n').map(|(at, _)| at as u32 + 1)));
         Self { input, text, line_starts, bounds: Bounds::default() }
     }
 
@@ -82,7 +86,7 @@ impl Source {
 
     /// The line that a span starts on, counted from 1.
     pub(crate) fn line(&self, span: Span) -> usize {
-        self.line_starts.partition_point(|&start| start <= span.start)
+        self.line_starts.partition_point(|&start| start as usize <= span.start)
     }
 
     pub(crate) fn error(&self, code: &'static str, span: Span, message: impl Into<String>) -> Diagnostic {
@@ -96,7 +100,7 @@ impl Source {
 
     fn locate(&self, span: Span) -> Location {
         let line = self.line(span);
-        let before = self.slice(Span::new(self.line_starts[line - 1], span.start));
+        let before = self.slice(Span::new(self.line_starts[line - 1] as usize, span.start));
         let column = before.chars().count() + 1;
         let lead = CONTEXT.min(column - 1);
         let rest = self.slice(Span::new(span.start, self.text.len())).chars().take_while(|&c| c != '\n');

@@ -42,7 +42,7 @@ pub struct Clause {
     /// What must all hold.
     pub body: Vec<Term>,
     /// Set if only the head's name and arity could be read, which is enough to tell whether the fault matters.
-    pub(crate) fault: Option<Diagnostic>,
+    pub(crate) fault: Option<Box<Diagnostic>>,
     /// Whether it was written with `<=`, which in KIF needs no body.
     pub(crate) has_arrow: bool,
 }

@@ -62,7 +62,10 @@ impl Syntax {
             (Self::Prolog, _) => format!("{head} :-{space}{}.", conditions.join(&format!(",{space}"))),
         };
         let source = Source::new(Input::Rules, &text).ok()?;
-        let (clauses, errors) = if self == Self::Kif { kif::parse_rules(&source) } else { infix::parse_rules(&source) };
+        let mut clauses = Vec::new();
+        let take = |clause| clauses.push(clause);
+        let errors =
+            if self == Self::Kif { kif::parse_rules(&source, take) } else { infix::parse_rules(&source, take) };
         let fits = |read: &Clause| {
             is_same(&read.head, head)
                 && read.body.len() == body.len()

@@ -8,7 +8,7 @@ use crate::error::{Error, Limit, Result};
 use crate::graph::post_order;
 use crate::interner::Map;
 use crate::query::{Claim, Inquiry};
-use crate::rules::{Relation, Stage, TermId};
+use crate::rules::{Imported, Relation, Stage, TermId};
 
 pub(crate) struct Instances {
     /// It has terms of its own.
@@ -31,7 +31,7 @@ impl Instances {
         let (mut grounder, mut meter) = (inquiry.grounding.whole_game(&inquiry.budget)?, Meter::new(&inquiry.budget));
         Relation::keywords().try_for_each(|keyword| within_size(grounder.derive(keyword).map(drop)))?;
         let (model, terms) = (&grounder.model, &mut inquiry.grounder.model.terms);
-        let mut claims = Map::from_iter([(0, Claim::TRUE)]);
+        let (mut claims, mut imported) = (Map::from_iter([(0, Claim::TRUE)]), Imported::default());
         let is_kept =
             |&relation: &Relation| relation == Relation::DOES || inquiry.theory.stage(relation) == Stage::State;
         for relation in model.named_relations().into_iter().filter(is_kept) {
@@ -40,14 +40,14 @@ impl Instances {
                     meter.hold(inquiry.claims.bytes())?;
                 }
                 claims.entry(wire.node()).or_insert_with(|| {
-                    let args: Vec<_> = args.iter().map(|&arg| terms.import(&model.terms, arg)).collect();
+                    let args: Vec<_> = args.iter().map(|&arg| terms.import(&model.terms, arg, &mut imported)).collect();
                     inquiry.claims.atom(relation, &args).negate_if(wire.is_negated())
                 });
             }
         }
         let mut percepts = vec![Vec::new(); inquiry.theory.roles.len()];
         for (seen, wires) in percepts.iter_mut().zip(grounder.wires_by_role(Relation::SEES)?) {
-            seen.extend(wires.iter().map(|&(percept, _)| terms.import(&grounder.model.terms, percept)));
+            seen.extend(wires.iter().map(|&(percept, _)| terms.import(&grounder.model.terms, percept, &mut imported)));
             seen.sort_unstable();
         }
         Ok(Self { grounder, claims, solutions: Map::default(), percepts, meter })
@@ -55,7 +55,9 @@ impl Instances {
 
     /// What an atom comes to, in terms of fluents, `does` and derived fluents that do not depend on it.
     pub fn definition(&mut self, relation: Relation, args: &[TermId], inquiry: &mut Inquiry) -> Result<Claim> {
-        let own: Vec<_> = args.iter().map(|&arg| self.grounder.model.terms.import(inquiry.terms(), arg)).collect();
+        let done = &mut Imported::default();
+        let own: Vec<_> =
+            args.iter().map(|&arg| self.grounder.model.terms.import(inquiry.terms(), arg, done)).collect();
         // The gates have their names from the whole tables. Asked for by itself, an atom may get a gate that is named after
         // another which is equal to it, and the two would define each other.
         let is_listed = !inquiry.theory.on_demand[relation.0];

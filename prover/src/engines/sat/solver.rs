@@ -8,7 +8,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use crate::budget::Meter;
+use crate::budget::{Meter, Reservation};
 use crate::circuit::{Circuit, Node, Wire};
 use crate::error::Limit;
 
@@ -23,13 +23,49 @@ struct Interrupt {
     limit: Option<Limit>,
     /// About how many of the grounder's steps take as long as CaDiCaL does between two calls.
     steps_per_call: usize,
+    learnt: Learnt,
+    /// The bytes of the variables and of the clauses that were given.
+    given: usize,
+    /// The allocator does not see what C++ code holds.
+    memory: Reservation,
+}
+
+/// A bound on the bytes of the learnt clauses. CaDiCaL tells of each that it learns, but not of those that it drops.
+/// Its n-th reduction comes 300 n conflicts after the last and drops three quarters of the clauses that were not used
+/// of late. Here it is taken to drop one quarter.
+#[derive(Default)]
+struct Learnt {
+    bytes: usize,
+    since_reduction: usize,
+    reductions: usize,
+}
+
+impl Learnt {
+    fn add(&mut self, literals: usize) {
+        // A header and two watches; and the clause is there twice while the garbage is collected.
+        self.bytes += 2 * (32 + 4 * literals) + 32;
+        self.since_reduction += 1;
+        if self.since_reduction > 300 * self.reductions {
+            (self.bytes, self.since_reduction, self.reductions) = (self.bytes / 4 * 3, 0, self.reductions + 1);
+        }
+    }
 }
 
 impl cadical::Callbacks for Interrupt {
     fn terminate(&mut self) -> bool {
         let mut meter = self.effort.borrow_mut();
-        self.limit = self.limit.or_else(|| meter.spend(self.steps_per_call).and_then(|_| meter.check()).err());
+        let held = self.memory.resize(self.given + self.learnt.bytes);
+        self.limit =
+            self.limit.or_else(|| held.and(meter.spend(self.steps_per_call)).and_then(|_| meter.check()).err());
         self.limit.is_some()
+    }
+
+    fn max_length(&self) -> i32 {
+        i32::MAX
+    }
+
+    fn learn(&mut self, clause: &[i32]) {
+        self.learnt.add(clause.len());
     }
 }
 
@@ -55,7 +91,9 @@ pub(crate) struct Solver {
 impl Solver {
     pub fn new(effort: &Effort, logged: bool) -> Self {
         let mut cadical = cadical::Solver::new();
-        cadical.set_callbacks(Some(Interrupt { effort: effort.clone(), limit: None, steps_per_call: 0 }));
+        let (memory, (limit, steps_per_call, learnt, given)) =
+            (Reservation::new(effort.borrow().budget()), Default::default());
+        cadical.set_callbacks(Some(Interrupt { effort: effort.clone(), limit, steps_per_call, learnt, given, memory }));
         let (effort, loops, clauses) = (effort.clone(), Vec::new(), Vec::new());
         let mut solver = Self {
             cadical,
@@ -79,6 +117,11 @@ impl Solver {
     }
 
     fn pass_on(&mut self) -> Result<(), Limit> {
+        let given = self.given_bytes();
+        if let Some(interrupt) = self.cadical.get_callbacks() {
+            interrupt.given = given;
+            interrupt.memory.resize(given + interrupt.learnt.bytes)?;
+        }
         self.cadical.reserve(self.count);
         for clause in self.clauses[self.passed_on..].split_inclusive(|&literal| literal == 0) {
             self.effort.borrow_mut().spend(clause.len())?;
@@ -285,8 +328,12 @@ impl Solver {
         }
     }
 
-    /// An estimate, with room for learnt clauses.
+    /// About what CaDiCaL takes for the variables and the clauses, before it has learnt any.
+    fn given_bytes(&self) -> usize {
+        20_000 + 300 * self.count as usize + 32 * self.literals
+    }
+
     pub fn bytes(&self) -> usize {
-        20_000 + 300 * self.count as usize + 32 * self.literals + 4 * self.clauses.capacity()
+        self.given_bytes() + 4 * self.clauses.capacity()
     }
 }

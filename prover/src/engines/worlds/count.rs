@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::states::States;
 use super::transitions::{Demand, Transitions};
-use crate::budget::{Meter, bytes_of};
+use crate::budget::{Meter, Payer, bytes_of};
 use crate::error::{Limit, Result};
 use crate::interner::Interner;
 use crate::query::Inquiry;
@@ -158,6 +158,7 @@ pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     };
     // Where every role sees every move, each play is an information set of its own.
     let mut players: Vec<_> = theory.players().filter(|_| !theory.moves_are_public).map(start).collect();
+    let payer = Payer::current();
     for step in 1..=depth {
         let demand = Demand::new(theory.roles.len(), players.iter().map(|player| player.role).collect());
         let transitions = states.expand(&level, demand, &mut inquiry.grounder, &mut meter)?;
@@ -167,13 +168,13 @@ pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
         let mut advance = |next: &[u32]| {
             let advance = |player: &mut InformationSets| player.advance(&transitions, next, is_last);
             if is_large {
-                players.par_iter_mut().try_for_each(advance)
+                players.par_iter_mut().try_for_each(|player| payer.pays_for(|| advance(player)))
             } else {
                 players.iter_mut().try_for_each(advance)
             }
         };
         let Successors { level: next_level, plays: next_plays, .. } = if is_last && is_large {
-            let (advanced, found) = rayon::join(|| advance(&[]), follow);
+            let (advanced, found) = rayon::join(|| advance(&[]), || payer.pays_for(follow));
             advanced.and(found)?
         } else {
             follow().and_then(|found| advance(&found.of_transition).map(|()| found))?

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use crate::budget::bytes_of;
+use crate::budget::{Payer, bytes_of};
 use crate::interner::Interner;
 
 const SHARDS: usize = 8;
@@ -97,7 +97,8 @@ impl Rows {
         let mut found: Vec<_> = if batches.iter().map(|batch| batch.shards.len()).sum::<usize>() < PARALLEL_FROM {
             self.shards.iter_mut().enumerate().map(look_up).collect()
         } else {
-            self.shards.par_iter_mut().enumerate().map(look_up).collect()
+            let payer = Payer::current();
+            self.shards.par_iter_mut().enumerate().map(|shard| payer.pays_for(|| look_up(shard))).collect()
         };
         for batch in batches {
             numbers.extend(

@@ -7,7 +7,7 @@
 use rayon::prelude::*;
 
 use super::rows::Rows;
-use crate::budget::{Meter, bytes_of};
+use crate::budget::{Meter, Payer, bytes_of};
 use crate::circuit::{Circuit, Columns, Grounder, Sliced, Wire, ones};
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Interner, Map};
@@ -94,8 +94,9 @@ pub(super) fn in_blocks<T: Send>(
         return take(0, block(0));
     }
     let starts: Vec<_> = (0..lanes).step_by(BLOCK).collect();
+    let payer = Payer::current();
     for wave in starts.chunks(WAVE) {
-        let results: Vec<_> = wave.par_iter().map(|&start| block(start)).collect();
+        let results: Vec<_> = wave.par_iter().map(|&start| payer.pays_for(|| block(start))).collect();
         wave.iter().zip(results).try_for_each(|(&start, result)| take(start, result))?;
     }
     Ok(())

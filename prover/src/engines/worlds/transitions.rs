@@ -7,7 +7,7 @@ use rayon::prelude::*;
 use super::options::{Legal, Lists, Options};
 use super::rows::Sorted;
 use super::states::{BLOCK, States, WAVE, in_blocks, in_flight, try_grounding};
-use crate::budget::{Meter, bytes_of};
+use crate::budget::{Meter, Payer, bytes_of};
 use crate::circuit::{Columns, Grounder, Sliced, Wire};
 use crate::error::{Limit, Result};
 use crate::interner::{Interner, Set};
@@ -305,7 +305,8 @@ impl States {
                 }
             };
             if origins.len() > BLOCK {
-                rayon::join(number_states, number_observations);
+                let payer = Payer::current();
+                rayon::join(|| payer.pays_for(number_states), || payer.pays_for(number_observations));
             } else {
                 number_states();
                 number_observations();

@@ -1,9 +1,16 @@
 //! Time, memory and cancellation. Every loop whose length depends on the input reports to a [`Meter`].
+//!
+//! A request's memory is the greater of two figures: what its meters declare, which lets work stop before it makes
+//! something large, and what it has really allocated, which no one can forget to declare.
+
+mod scope;
 
 use std::fmt::Debug;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicU64, AtomicUsize, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
+
+pub(crate) use scope::{Payer, admits};
 
 use crate::error::Limit;
 
@@ -63,8 +70,70 @@ struct Account {
     memory: usize,
     bounds: Bounds,
     host: Option<Arc<dyn Host>>,
-    held: AtomicUsize,
+    /// By the meters.
+    declared: AtomicUsize,
+    /// By the allocator. It is negative if more was freed than made.
+    allocated: AtomicIsize,
+    /// What the allocator does not see.
+    reserved: AtomicUsize,
+    /// What the host last heard.
+    reported: AtomicUsize,
     cancelled: AtomicBool,
+}
+
+impl Account {
+    fn allocate(&self, change: isize) {
+        self.allocated.fetch_add(change, Ordering::Relaxed);
+    }
+
+    /// Tells the host what is held now, and fails if that is too much.
+    fn review(&self) -> Result<(), Limit> {
+        let allocated = usize::try_from(self.allocated.load(Ordering::Relaxed)).unwrap_or(0);
+        let measured = allocated.saturating_add(self.reserved.load(Ordering::Relaxed));
+        let held = measured.max(self.declared.load(Ordering::Relaxed));
+        let heard = self.report(held.min(self.memory));
+        if held > self.memory { Err(Limit::Memory(self.memory)) } else { heard }
+    }
+
+    fn report(&self, held: usize) -> Result<(), Limit> {
+        let Some(host) = &self.host else { return Ok(()) };
+        match held.wrapping_sub(self.reported.swap(held, Ordering::Relaxed)) {
+            0 => Ok(()),
+            change => host.hold(change as isize, held),
+        }
+    }
+}
+
+impl Drop for Account {
+    fn drop(&mut self) {
+        // Giving back counts even if others are over the limit.
+        let _ = self.report(0);
+    }
+}
+
+/// Memory that counts against a budget until this is dropped: what is about to be allocated, or what C++ code holds.
+#[derive(Debug)]
+pub struct Reservation {
+    account: Arc<Account>,
+    bytes: usize,
+}
+
+impl Reservation {
+    pub(crate) fn new(budget: &Budget) -> Self {
+        Self { account: budget.account.clone(), bytes: 0 }
+    }
+
+    pub(crate) fn resize(&mut self, bytes: usize) -> Result<(), Limit> {
+        let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes));
+        self.account.reserved.fetch_add(change, Ordering::Relaxed);
+        scope::settle().and(self.account.review())
+    }
+}
+
+impl Drop for Reservation {
+    fn drop(&mut self) {
+        let _ = self.resize(0);
+    }
 }
 
 fn nanoseconds(time: Duration) -> u64 {
@@ -86,8 +155,9 @@ impl Budget {
 
     /// The same with other bounds, and under a host if one is given.
     pub fn hosted(time: Option<Duration>, memory: usize, bounds: Bounds, host: Option<Arc<dyn Host>>) -> Self {
-        let (held, cancelled) = Default::default();
-        Self { clock: Clock::new(time), account: Arc::new(Account { memory, bounds, host, held, cancelled }) }
+        let (declared, allocated, reserved, reported, cancelled) = Default::default();
+        let account = Account { memory, bounds, host, declared, allocated, reserved, reported, cancelled };
+        Self { clock: Clock::new(time), account: Arc::new(account) }
     }
 
     /// Makes all work on this budget stop with [`Limit::Cancelled`].
@@ -112,10 +182,23 @@ impl Budget {
         }
     }
 
-    /// Fails once the work was cancelled or the time is up. The host may hold it up.
+    /// Fails once the work was cancelled, the time is up or the memory is used up. The host may hold it up.
     pub fn check(&self) -> Result<(), Limit> {
         self.remaining()?;
+        scope::settle().and(self.account.review())?;
         self.account.host.as_ref().map_or(Ok(()), |host| host.pace(self))
+    }
+
+    /// Sets this many bytes aside. Fails if there is no room for them.
+    pub fn reserve(&self, bytes: usize) -> Result<Reservation, Limit> {
+        let mut reservation = Reservation::new(self);
+        reservation.resize(bytes.min(usize::MAX / 4)).map(|()| reservation)
+    }
+
+    /// The bytes that work on this budget has allocated and not freed.
+    pub(crate) fn allocated(&self) -> isize {
+        let _ = scope::settle();
+        self.account.allocated.load(Ordering::Relaxed)
     }
 
     pub(crate) fn bounds(&self) -> Bounds {
@@ -211,9 +294,8 @@ impl Meter {
             return Err(Limit::Memory(account.memory));
         }
         let change = bytes.wrapping_sub(std::mem::replace(&mut self.held, bytes));
-        let total = account.held.fetch_add(change, Ordering::Relaxed).wrapping_add(change);
-        account.host.as_ref().filter(|_| change != 0).map_or(Ok(()), |host| host.hold(change as isize, total))?;
-        if total > account.memory { Err(Limit::Memory(account.memory)) } else { Ok(()) }
+        account.declared.fetch_add(change, Ordering::Relaxed);
+        scope::settle().and(account.review())
     }
 
     /// Fails if this many ground atoms and gates are too many.
