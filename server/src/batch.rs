@@ -1,68 +1,92 @@
 //! RunBatch: many queries side by side, each with its own response or failure.
 
+use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use futures_util::{StreamExt, stream};
 use ken_proto::query::Kind as Query;
 use ken_proto::reply::Kind as Reply;
 use ken_proto::{self as api, Failure};
+use ken_prover::Limit;
 use prost::Message;
+use tokio::sync::RwLock;
 
 use crate::calls::{Call, Envelope};
+use crate::lanes::Pool;
 use crate::service::{DEFAULT_TIME, Loaded, invalid};
-use crate::{Service, convert};
+use crate::{Config, Service, convert};
 
-/// The responses of one request together.
-pub(crate) const MAX_RESPONSE_BYTES: usize = 64 << 20;
+pub(crate) fn too_much_to_say(most: usize) -> Failure {
+    let limit = "64 MiB, or a sixteenth of ken serve --max-memory";
+    invalid(format!("the responses come to more than {} MiB: ask for fewer at a time ({limit})", most >> 20))
+}
 
-pub(crate) fn too_much_to_say() -> Failure {
-    invalid(format!("the responses come to more than {} MiB: ask for fewer at a time", MAX_RESPONSE_BYTES >> 20))
+/// What the queries of one request share: together they get no more memory than one may ask for, and a time of their own.
+pub(crate) struct Batch {
+    pub pool: Arc<Pool>,
+    began: Instant,
+    time: Duration,
+    /// Queries run side by side under its read lock, and alone under its write lock.
+    turns: RwLock<()>,
+}
+
+impl Batch {
+    pub fn new(config: &Config) -> Self {
+        let (pool, turns) = (Pool::new(config.max_memory), RwLock::new(()));
+        Self { pool, began: Instant::now(), time: config.max_batch_time, turns }
+    }
+
+    pub fn time_left(&self) -> Duration {
+        self.time.saturating_sub(self.began.elapsed())
+    }
+
+    /// Names the batch's limit, if that is the one that has cut a query short.
+    fn blame(&self, unknown: &mut api::Unknown) {
+        if unknown.limit() == api::Limit::Time && self.time_left().is_zero() {
+            *unknown = api::Unknown { flag: "--max-batch-time".into(), ..convert::unknown(Limit::Time(self.time)) };
+        }
+    }
 }
 
 impl Service {
-    /// Loads the game that the items of a request share, or gives the `unknown` for all of them.
-    pub(crate) async fn load_for_all(
-        &self,
-        game: api::Game,
-        limits: Option<api::Limits>,
-    ) -> Result<Result<Loaded, api::Unknown>, Failure> {
-        match self.load(Some(game), &self.allowance(limits, DEFAULT_TIME)?).await {
-            Ok(loaded) => Ok(Ok(loaded)),
-            Err(stop) => Ok(Err(convert::unknown(stop.into_limit()?))),
-        }
-    }
-
     pub(crate) async fn batch(&self, request: api::RunBatchRequest) -> Result<api::RunBatchResponse, Failure> {
         self.check_count(request.queries.len(), "queries")?;
-        let (mut response, mut shared) = (api::RunBatchResponse::default(), None);
+        let (batch, mut response, mut shared) = (Batch::new(&self.0.config), api::RunBatchResponse::default(), None);
         if let Some(game) = request.game {
-            match self.load_for_all(game, request.limits).await? {
+            match self.load(Some(game), &self.allowance_in(Some(&batch), request.limits, DEFAULT_TIME)?).await {
                 Ok(loaded) => shared.insert(loaded).introduce(api::RunBatchRequest::header(&mut response)),
-                Err(unknown) => return Ok(api::RunBatchResponse { unknown: Some(unknown), ..response }),
+                Err(stop) => {
+                    return Ok(api::RunBatchResponse {
+                        unknown: Some(convert::unknown(stop.into_limit()?)),
+                        ..response
+                    });
+                }
             }
         }
         let queries = request.queries.into_iter().map(|query| {
             query.kind.ok_or_else(|| invalid("the query is empty, or of a kind that this server does not have"))
         });
-        response.replies = self.reply_to_all(queries.collect(), shared.as_ref(), request.limits).await;
+        response.replies = self.reply_to_all(&batch, queries.collect(), shared.as_ref(), request.limits).await;
         Ok(response)
     }
 
     /// As many at a time as there are workers, so that one batch cannot fill the queue.
     pub(crate) async fn reply_to_all(
         &self,
+        batch: &Batch,
         queries: Vec<Result<Query, Failure>>,
         game: Option<&Loaded>,
         limits: Option<api::Limits>,
     ) -> Vec<api::Reply> {
         let (bytes, mut replies) = (&AtomicUsize::new(0), vec![api::Reply::default(); queries.len()]);
+        let most = self.0.config.max_response_bytes();
         let mut running = stream::iter(queries.into_iter().enumerate())
             .map(|(index, query)| async move {
                 let began = Instant::now();
                 let kind = match query {
-                    _ if bytes.load(Ordering::Relaxed) > MAX_RESPONSE_BYTES => Err(too_much_to_say()),
-                    Ok(query) => self.reply(query, game, limits).await,
+                    _ if bytes.load(Ordering::Relaxed) > most => Err(too_much_to_say(most)),
+                    Ok(query) => self.reply(batch, query, game, limits).await,
                     Err(failure) => Err(failure),
                 };
                 (
@@ -81,19 +105,42 @@ impl Service {
         replies
     }
 
-    async fn reply(&self, query: Query, game: Option<&Loaded>, limits: Option<api::Limits>) -> Result<Reply, Failure> {
-        fn with<C: Call>(mut call: C, limits: Option<api::Limits>) -> C {
-            let (_, own) = call.envelope();
-            *own = own.or(limits);
-            call
-        }
+    async fn reply(
+        &self,
+        batch: &Batch,
+        query: Query,
+        game: Option<&Loaded>,
+        limits: Option<api::Limits>,
+    ) -> Result<Reply, Failure> {
         match query {
-            Query::State(call) => self.call(with(call, limits), game).await.map(Reply::State),
-            Query::Count(call) => self.call(with(call, limits), game).await.map(Reply::Count),
-            Query::Ask(call) => self.call(with(call, limits), game).await.map(Reply::Ask),
-            Query::Odds(call) => self.call(with(call, limits), game).await.map(Reply::Odds),
-            Query::Prove(call) => self.call(with(call, limits), game).await.map(Reply::Prove),
-            Query::Regress(call) => self.call(with(call, limits), game).await.map(Reply::Regress),
+            Query::State(call) => self.call_in(batch, call, game, limits).await.map(Reply::State),
+            Query::Count(call) => self.call_in(batch, call, game, limits).await.map(Reply::Count),
+            Query::Ask(call) => self.call_in(batch, call, game, limits).await.map(Reply::Ask),
+            Query::Odds(call) => self.call_in(batch, call, game, limits).await.map(Reply::Odds),
+            Query::Prove(call) => self.call_in(batch, call, game, limits).await.map(Reply::Prove),
+            Query::Regress(call) => self.call_in(batch, call, game, limits).await.map(Reply::Regress),
         }
+    }
+
+    /// A query that the others have left too little memory is asked again alone, so its answer does not depend on them.
+    async fn call_in<C: Call + Clone>(
+        &self,
+        batch: &Batch,
+        mut call: C,
+        game: Option<&Loaded>,
+        limits: Option<api::Limits>,
+    ) -> Result<C::Response, Failure> {
+        let limits = call.envelope().1.or(limits);
+        let (mut response, was_crowded) = {
+            let _side_by_side = batch.turns.read().await;
+            let allowance = self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?;
+            (self.call_on(&allowance, call.clone(), game).await?, allowance.ticket.was_crowded())
+        };
+        if was_crowded && C::header(&mut response).2.is_some() {
+            let _alone = batch.turns.write().await;
+            response = self.call_on(&self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?, call, game).await?;
+        }
+        C::header(&mut response).2.iter_mut().for_each(|unknown| batch.blame(unknown));
+        Ok(response)
     }
 }

@@ -21,6 +21,12 @@ impl From<Failure> for Stop {
     }
 }
 
+impl From<Limit> for Stop {
+    fn from(limit: Limit) -> Self {
+        Self::Unknown(limit)
+    }
+}
+
 impl From<ken_prover::Error> for Stop {
     fn from(error: ken_prover::Error) -> Self {
         match error {
@@ -44,7 +50,7 @@ impl Stop {
 
 /// A request about a game.
 pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
-    type Response: Default + Send + 'static;
+    type Response: prost::Message + Default + Send + 'static;
 
     /// The time limit of a request that sets none.
     const DEFAULT_TIME: Duration = DEFAULT_TIME;

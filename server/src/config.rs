@@ -29,6 +29,8 @@ pub struct Config {
     pub max_idle: Duration,
     /// How many items a request may have: queries, cases, standing questions or worlds to draw.
     pub max_batch: usize,
+    /// The most time that all queries of a batch or a suite may take together.
+    pub max_batch_time: Duration,
 }
 
 pub(crate) fn cores() -> usize {
@@ -49,20 +51,34 @@ impl Default for Config {
             queue: 256,
             max_streams: 256,
             max_idle: Duration::from_secs(3600),
-            max_batch: 10_000,
+            max_batch: Self::DEFAULT_BATCH,
+            max_batch_time: Duration::from_secs(3600),
         }
     }
 }
 
 impl Config {
+    pub(crate) const DEFAULT_BATCH: usize = 10_000;
+
     /// For a service whose only client is the program that runs it.
     pub fn unlimited() -> Self {
         let (max_time, max_memory, total_memory, max_batch) = (Duration::MAX, usize::MAX, usize::MAX, usize::MAX);
-        Self { max_time, max_memory, total_memory, max_batch, bounds: Bounds::default(), ..Self::default() }
+        let (max_batch_time, bounds) = (Duration::MAX, Bounds::default());
+        Self { max_time, max_memory, total_memory, max_batch, max_batch_time, bounds, ..Self::default() }
     }
 
     /// Above the prover's own limits on texts, whose errors say more than the transport's.
     pub(crate) fn max_request_bytes(&self) -> usize {
         self.bounds.rule_bytes.saturating_add(8 << 20)
+    }
+
+    /// A request is in memory up to three times while it is read and decoded.
+    pub(crate) fn max_request_in_memory(&self) -> usize {
+        (self.max_memory / 4).max(1 << 20)
+    }
+
+    /// The encoded responses of one request together. In memory they take several times as much.
+    pub(crate) fn max_response_bytes(&self) -> usize {
+        (self.max_memory / 16).clamp(1 << 20, 64 << 20)
     }
 }

@@ -2,21 +2,21 @@
 
 use std::sync::Arc;
 
-use axum::body::{Body, Bytes};
+use axum::body::{Body, BodyDataStream, Bytes};
 use axum::extract::{Request, State};
+use axum::http::Uri;
 use axum::middleware::Next;
 use axum::response::Response;
 use futures_util::StreamExt;
 use ken_proto::{ErrorReason, Failure};
-use prost::encoding::{DecodeContext, decode_key, skip_field};
 use tonic::Status;
 
 use crate::service::invalid;
-use crate::{Security, Service};
+use crate::wire::check_items;
+use crate::{Config, Security, Service};
 
 /// A message's flags and its length come before it.
 const FRAME_HEADER: usize = 5;
-const QUERIES_FIELD: u32 = 3;
 
 #[derive(Clone)]
 pub(crate) struct Gate {
@@ -32,39 +32,76 @@ pub(crate) async fn admit(State(gate): State<Gate>, request: Request, next: Next
         return Status::from(Failure::new(ErrorReason::Unauthenticated, "this server needs a valid bearer token"))
             .into_http();
     }
-    if !request.uri().path().starts_with("/ken.v1.KenService/") || request.uri().path().ends_with("/FollowMatch") {
+    if !request.uri().path().starts_with("/ken.v1.KenService/") {
         return next.run(request).await;
     }
-    let (head, body) = request.into_parts();
-    match read(&gate.service, body, head.uri.path().ends_with("/RunBatch")).await {
-        Ok(message) => next.run(Request::from_parts(head, message.into())).await,
-        Err(failure) => Status::from(failure).into_http(),
+    let ((head, body), _under_way) = (request.into_parts(), gate.service.0.under_way.clone());
+    let mut messages =
+        Messages { service: gate.service, uri: head.uri.clone(), chunks: body.into_data_stream(), rest: Bytes::new() };
+    let body = if head.uri.path().ends_with("/FollowMatch") {
+        Body::from_stream(futures_util::stream::try_unfold(messages, async |mut messages| {
+            Ok::<_, Status>(messages.next().await?.map(|message| (message, messages)))
+        }))
+    } else {
+        match messages.only().await {
+            Ok(message) => message.into(),
+            Err(failure) => return Status::from(failure).into_http(),
+        }
+    };
+    next.run(Request::from_parts(head, body)).await
+}
+
+/// The messages of a call, each with its header.
+struct Messages {
+    service: Service,
+    uri: Uri,
+    chunks: BodyDataStream,
+    /// What is left of the last chunk.
+    rest: Bytes,
+}
+
+impl Messages {
+    /// Reads a message, and refuses it as soon as it is known to be too large. One that breaks off is passed on.
+    async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
+        let (config, mut share) = (&self.service.0.config, self.service.0.lanes.share_of_memory());
+        let (mut message, mut length) = (Vec::new(), FRAME_HEADER);
+        while message.len() < length {
+            if self.rest.is_empty() {
+                let Some(chunk) = self.chunks.next().await else { break };
+                self.rest = chunk.map_err(|_| invalid("the request broke off"))?;
+            }
+            message.extend_from_slice(&self.rest.split_to(self.rest.len().min(length - message.len())));
+            if let Ok([_, announced @ ..]) = <[u8; FRAME_HEADER]>::try_from(&message[..]) {
+                length += check_length(u32::from_be_bytes(announced) as usize, config)?;
+            }
+            // Room for all is made only once the peer has sent a good part, so that announcing costs nothing.
+            if message.len() > length / 16 {
+                message.reserve_exact(length - message.len());
+            }
+            share.hold(message.capacity())?;
+        }
+        check_items(self.uri.path(), message.get(FRAME_HEADER..).unwrap_or_default(), config)?;
+        Ok(Some(Bytes::from(message)).filter(|message| !message.is_empty()))
+    }
+
+    /// The one message of a call that is no stream.
+    async fn only(&mut self) -> Result<Bytes, Failure> {
+        let message = self.next().await?;
+        match self.next().await? {
+            None => Ok(message.unwrap_or_default()),
+            Some(_) => Err(invalid("this call takes one message")),
+        }
     }
 }
 
-/// Reads the one message of a call, and refuses it as soon as it is known to be too large.
-async fn read(service: &Service, body: Body, is_batch: bool) -> Result<Bytes, Failure> {
-    let (limit, mut chunks, mut message) = (service.0.config.max_request_bytes(), body.into_data_stream(), Vec::new());
-    let mut share = service.0.lanes.share_of_memory();
-    while let Some(chunk) = chunks.next().await {
-        message.extend_from_slice(&chunk.map_err(|_| invalid("the request broke off"))?);
-        let announced =
-            message.get(1..).and_then(<[u8]>::first_chunk).map_or(0, |&length| u32::from_be_bytes(length) as usize);
-        if announced.max(message.len().saturating_sub(FRAME_HEADER)) > limit {
-            return Err(invalid(format!(
-                "the request is larger than {} MiB (ken serve --max-rules, and 8 MiB more)",
-                limit >> 20
-            )));
-        }
-        share.hold(message.capacity())?;
+fn check_length(length: usize, config: &Config) -> Result<usize, Failure> {
+    let too_large =
+        |limit: usize, flag| Err(invalid(format!("the request is larger than {} MiB ({flag})", limit >> 20)));
+    if length > config.max_request_bytes() {
+        too_large(config.max_request_bytes(), "ken serve --max-rules, and 8 MiB more")
+    } else if length > config.max_request_in_memory() {
+        too_large(config.max_request_in_memory(), "a quarter of ken serve --max-memory")
+    } else {
+        Ok(length)
     }
-    // An empty query has two bytes here, and hundreds once it is decoded.
-    let (mut rest, mut queries) = (message.get(FRAME_HEADER..).filter(|_| is_batch).unwrap_or_default(), 0);
-    while let Ok((field, kind)) = decode_key(&mut rest)
-        && skip_field(kind, field, &mut rest, DecodeContext::default()).is_ok()
-    {
-        queries += usize::from(field == QUERIES_FIELD);
-        service.check_count(queries, "queries")?;
-    }
-    Ok(message.into())
 }

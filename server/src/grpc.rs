@@ -62,6 +62,7 @@ impl Service {
         deadline: Option<Duration>,
         work: impl Future<Output = Result<T, impl Into<Status>>>,
     ) -> Result<T, Status> {
+        let _under_way = self.0.under_way.clone();
         let span = tracing::info_span!("call", method, number = self.0.metrics.next_call());
         let mut record =
             Record { service: self.clone(), method, began: Instant::now(), code: Code::Cancelled, span: span.clone() };
@@ -76,9 +77,7 @@ impl Service {
     }
 
     async fn unary<C: Call>(&self, method: &'static str, request: Request<C>) -> Reply<C::Response> {
-        self.recorded(method, deadline(request.metadata()), self.call(request.into_inner(), None))
-            .await
-            .map(Response::new)
+        self.recorded(method, deadline(request.metadata()), self.call(request.into_inner())).await.map(Response::new)
     }
 
     /// Answers a call on a stream, with reports of progress before the `last` message.
@@ -96,7 +95,7 @@ impl Service {
             (mpsc::channel(backlog), self.clone(), deadline(request.metadata()));
         let watched = Watched { request: request.into_inner(), events: events.clone() };
         self.stream(method, deadline, events.clone(), async move {
-            let result = last(service.call(watched, None).await?);
+            let result = last(service.call(watched).await?);
             events.send(Ok(result)).await.map_err(|_| Status::cancelled("the client has gone"))
         });
         Response::new(ReceiverStream::new(receiver))

@@ -115,6 +115,24 @@ impl Drop for Share<'_> {
     }
 }
 
+/// The memory that the queries of one batch share.
+#[derive(Debug)]
+pub(crate) struct Pool {
+    held: AtomicIsize,
+    memory: usize,
+}
+
+impl Pool {
+    pub fn new(memory: usize) -> Arc<Self> {
+        Arc::new(Self { held: AtomicIsize::new(0), memory })
+    }
+
+    fn hold(&self, change: isize) -> Result<(), Limit> {
+        let held = self.held.fetch_add(change, Ordering::Relaxed) + change;
+        if change > 0 && held.unsigned_abs() > self.memory { Err(Limit::Memory(self.memory)) } else { Ok(()) }
+    }
+}
+
 /// A request's right to run.
 #[derive(Debug)]
 pub(crate) struct Seat {
@@ -145,6 +163,8 @@ pub(crate) struct Ticket {
     lanes: Arc<Lanes>,
     running: Mutex<Option<Running>>,
     turned_away: AtomicBool,
+    pool: Option<Arc<Pool>>,
+    was_crowded: AtomicBool,
 }
 
 struct Unpark(Thread);
@@ -156,8 +176,14 @@ impl Wake for Unpark {
 }
 
 impl Ticket {
-    pub fn new(lanes: &Arc<Lanes>) -> Arc<Self> {
-        Arc::new(Self { lanes: lanes.clone(), running: Mutex::new(None), turned_away: AtomicBool::new(false) })
+    pub fn new(lanes: &Arc<Lanes>, pool: Option<Arc<Pool>>) -> Arc<Self> {
+        let (running, turned_away, was_crowded) = Default::default();
+        Arc::new(Self { lanes: lanes.clone(), running, turned_away, pool, was_crowded })
+    }
+
+    /// Whether the request was ever refused memory because of others in its pool.
+    pub fn was_crowded(&self) -> bool {
+        self.was_crowded.load(Ordering::Relaxed)
     }
 
     fn running(&self) -> MutexGuard<'_, Option<Running>> {
@@ -236,6 +262,8 @@ impl Host for Ticket {
     }
 
     fn hold(&self, change: isize, held: usize) -> Result<(), Limit> {
-        self.lanes.hold(change, held)
+        let pooled = self.pool.as_ref().map_or(Ok(()), |pool| pool.hold(change));
+        self.was_crowded.fetch_or(pooled.is_err(), Ordering::Relaxed);
+        self.lanes.hold(change, held).and(pooled)
     }
 }

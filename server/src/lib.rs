@@ -6,6 +6,7 @@ mod builtin;
 mod cache;
 mod calls;
 mod config;
+mod connections;
 mod convert;
 mod gate;
 mod grpc;
@@ -21,6 +22,7 @@ mod strategies;
 mod suites;
 mod theory;
 mod web;
+mod wire;
 
 pub use config::Config;
 pub use listen::{ServeError, Server};

@@ -2,6 +2,7 @@
 
 use std::net::SocketAddr;
 use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
 use std::time::Duration;
 
 use axum::extract::State;
@@ -9,17 +10,20 @@ use axum::http::{HeaderMap, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use futures_util::future::BoxFuture;
 use ken_proto::ken_service_server::KenServiceServer;
-use tokio::net::TcpListener;
 use tokio::sync::oneshot;
 use tonic::service::Routes;
-use tonic::transport::server::TcpIncoming;
 use tonic_health::ServingStatus;
 
+use crate::connections::Listener;
 use crate::gate::{self, Gate};
 use crate::{Security, Service, web};
 
 /// A peer that does not answer a ping this often is gone, and its calls are cancelled.
 const KEEPALIVE: Duration = Duration::from_secs(60);
+/// A peer that answers the pings is never silent for this long.
+const MAX_SILENCE: Duration = KEEPALIVE.saturating_mul(2);
+/// A server that stops has done so once no call is under way, and it has sent nothing for this long.
+const QUIET: Duration = Duration::from_secs(1);
 const CALLS_PER_CONNECTION: u32 = 1024;
 
 /// Why a server could not start, or stopped.
@@ -47,9 +51,9 @@ pub enum ServeError {
 pub struct Server {
     gate: Gate,
     transport: tonic::transport::Server,
-    incoming: TcpIncoming,
+    incoming: Listener,
     address: SocketAddr,
-    metrics: Option<TcpListener>,
+    metrics: Option<Listener>,
     drain: Duration,
     /// Set if the explorer is served: the names that it may be reached by.
     web_hosts: Option<Vec<String>>,
@@ -61,6 +65,18 @@ async fn metrics(State(gate): State<Gate>, headers: HeaderMap) -> Response {
     }
     ([(header::CONTENT_TYPE, "application/openmetrics-text; version=1.0.0; charset=utf-8")], gate.service.metrics())
         .into_response()
+}
+
+/// Waits until the calls are over and their responses are out. Idle connections and health watches do not count.
+async fn quiet(service: &Service, sent: &AtomicU64) {
+    let activity = || (Arc::strong_count(&service.0.under_way) > 1, sent.load(Ordering::Relaxed));
+    loop {
+        let (_, sent_before) = activity();
+        tokio::time::sleep(QUIET).await;
+        if activity() == (false, sent_before) {
+            return;
+        }
+    }
 }
 
 impl Server {
@@ -88,8 +104,8 @@ impl Server {
             transport = transport.tls_config(tls).map_err(|error| ServeError::Tls(cause(error)))?;
         }
         let failed = |error| ServeError::Bind(address, error);
-        let incoming = TcpIncoming::bind(address).map_err(failed)?.with_nodelay(Some(true));
-        let (gate, address) = (Gate { service, security: Arc::new(security) }, incoming.local_addr().map_err(failed)?);
+        let incoming = Listener::bind(address, MAX_SILENCE).map_err(failed)?;
+        let (gate, address) = (Gate { service, security: Arc::new(security) }, incoming.address().map_err(failed)?);
         Ok(Self { gate, transport, incoming, address, metrics: None, drain: Duration::from_secs(30), web_hosts: None })
     }
 
@@ -104,12 +120,15 @@ impl Server {
             return Err(ServeError::NotLoopback(address));
         }
         let failed = |error| ServeError::Bind(address, error);
-        self.metrics.insert(TcpListener::bind(address).await.map_err(failed)?).local_addr().map_err(failed)
+        self.metrics.insert(Listener::bind(address, MAX_SILENCE).map_err(failed)?).address().map_err(failed)
     }
 
     /// Serves the explorer at `/`, and grpc-web for it. A browser must reach it by an IP address, as `localhost`, or by
     /// one of these names.
-    pub fn with_web(self, hosts: Vec<String>) -> Self {
+    pub fn with_web(mut self, hosts: Vec<String>) -> Self {
+        // HTTP/1 has no pings, so a browser is silent for as long as it waits for an answer.
+        let config = &self.gate.service.0.config;
+        self.incoming.max_silence = MAX_SILENCE.saturating_add(config.max_time.max(config.max_batch_time));
         Self { transport: self.transport.accept_http1(true), web_hosts: Some(hosts), ..self }
     }
 
@@ -157,10 +176,11 @@ impl Server {
             }
             service.0.draining.send_replace(true);
         };
-        let overdue = async {
+        let sent = self.incoming.sent.clone();
+        let drained = async {
             // The sender lives as long as the service.
             let _ = service.0.draining.subscribe().wait_for(|&draining| draining).await;
-            tokio::time::sleep(self.drain).await;
+            tokio::time::timeout(self.drain, quiet(&service, &sent)).await
         };
         let scraping = async {
             let Some(listener) = self.metrics else { return std::future::pending().await };
@@ -171,9 +191,9 @@ impl Server {
             .await
         };
         tokio::select! {
-            served = self.transport.add_routes(routes).serve_with_incoming_shutdown(self.incoming, stopping) => served?,
+            served = self.transport.add_routes(routes).serve_with_incoming_shutdown(self.incoming.into_stream(), stopping) => served?,
             scraped = scraping => scraped.map_err(|error| ServeError::Bind(self.address, error))?,
-            () = overdue => tracing::warn!("the time for draining is over, and calls are still under way"),
+            drained = drained => drained.unwrap_or_else(|_| tracing::warn!("the time for draining is over, and calls are still under way")),
         }
         Ok(())
     }

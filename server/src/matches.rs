@@ -1,6 +1,6 @@
 //! FollowMatch. A match's solvers live on a thread of its own, which takes a seat in the lanes for each message.
 
-use std::sync::mpsc;
+use std::sync::{Arc, mpsc};
 
 use ken_proto::follow_match_request::Action;
 use ken_proto::{self as api, ErrorReason, Failure};
@@ -10,55 +10,60 @@ use tokio::sync::mpsc::Sender;
 use tokio::sync::{OwnedSemaphorePermit, oneshot};
 use tonic::{Status, Streaming};
 
-use crate::batch::{MAX_RESPONSE_BYTES, too_much_to_say};
+use crate::batch::too_much_to_say;
 use crate::calls::{Envelope, Stop};
 use crate::lanes::{Seat, Ticket};
-use crate::service::{Allowance, DEFAULT_TIME, crashed, invalid, undecided};
+use crate::service::{Allowance, DEFAULT_TIME, crashed, invalid, sendable, undecided};
 use crate::{Service, convert};
 
 type Response = api::FollowMatchResponse;
 
 /// Formulas and terms are walked by recursion, to a bounded depth.
 const STACK_BYTES: usize = 8 << 20;
+const STOPPING: &str = "the server is stopping";
 
 struct Job {
     action: Action,
     seat: Seat,
-    reply: oneshot::Sender<Response>,
+    /// A failure here ends the stream.
+    reply: oneshot::Sender<Result<Response, Failure>>,
 }
 
 struct Follower<'m, 'a, 'g> {
     game: &'m mut Match<'a, 'g>,
     standing: Vec<String>,
+    max_response_bytes: usize,
 }
 
 /// Collects the items of a response, as long as they are not too large together.
-fn gather<T: Message>(items: impl Iterator<Item = Result<T, Stop>>) -> Result<Vec<T>, Stop> {
+fn gather<T: Message>(items: impl Iterator<Item = Result<T, Stop>>, most: usize) -> Result<Vec<T>, Stop> {
     let mut bytes = 0;
     let counted = |item: Result<T, Stop>| {
         bytes += item.as_ref().map_or(0, T::encoded_len);
-        if bytes > MAX_RESPONSE_BYTES { Err(too_much_to_say().into()) } else { item }
+        if bytes > most { Err(too_much_to_say(most).into()) } else { item }
     };
     items.map(counted).collect()
 }
 
 impl Follower<'_, '_, '_> {
     /// The change is made by now, so nothing that goes wrong here may look like a rejection.
-    fn answer_standing(&mut self) -> Response {
+    fn answer_standing(&mut self, budget: &Budget) -> Response {
         let mut bytes = 0;
         let answer = |formula: &String| {
-            let answer = if bytes > MAX_RESPONSE_BYTES {
-                Err(too_much_to_say().into())
+            let answer = if bytes > self.max_response_bytes {
+                Err(too_much_to_say(self.max_response_bytes).into())
             } else {
                 self.game.ask(formula).map_err(Stop::from)
             };
-            let answer = answer.map(convert::answer).unwrap_or_else(|stop| match stop.into_limit() {
-                Ok(limit) => undecided::<api::AskRequest>(limit),
-                Err(Failure { message, .. }) => api::AskResponse {
-                    verdict: api::Verdict::Unknown.into(),
-                    unknown: Some(api::Unknown { message, ..Default::default() }),
-                    ..Default::default()
-                },
+            let answer = answer.and_then(|answer| sendable(convert::answer(answer), budget)).unwrap_or_else(|stop| {
+                match stop.into_limit() {
+                    Ok(limit) => undecided::<api::AskRequest>(limit),
+                    Err(Failure { message, .. }) => api::AskResponse {
+                        verdict: api::Verdict::Unknown.into(),
+                        unknown: Some(api::Unknown { message, ..Default::default() }),
+                        ..Default::default()
+                    },
+                }
             });
             bytes += answer.encoded_len();
             answer
@@ -72,7 +77,7 @@ impl Follower<'_, '_, '_> {
         Ok(())
     }
 
-    fn act(&mut self, action: Action) -> Result<Response, Stop> {
+    fn act(&mut self, action: Action, budget: &Budget) -> Result<Response, Stop> {
         match action {
             Action::Start(start) => {
                 self.set_standing(start.standing).and_then(|()| Ok(self.game.step(&start.steps)?))?
@@ -82,21 +87,27 @@ impl Follower<'_, '_, '_> {
             Action::Standing(standing) => self.set_standing(standing.formulas)?,
             Action::Ask(ask) => {
                 return Ok(Response {
-                    answers: vec![convert::answer(self.game.ask(&ask.formula)?)],
+                    answers: vec![sendable(convert::answer(self.game.ask(&ask.formula)?), budget)?],
                     ..Default::default()
                 });
             }
             Action::Moves(_) => {
                 let moves = self.game.moves()?;
                 let legal = moves.legal.into_iter().map(|(role, moves)| api::LegalMoves { role, moves }).collect();
-                return Ok(Response { legal, terminal: convert::verdict(moves.terminal).into(), ..Default::default() });
+                return sendable(
+                    Response { legal, terminal: convert::verdict(moves.terminal).into(), ..Default::default() },
+                    budget,
+                );
             }
             Action::Draw(api::DrawWorlds { count, seed }) => {
-                let worlds = gather((0..count).map(|number| Ok(convert::play(self.game.draw(seed, number.into())?))))?;
-                return Ok(Response { worlds, ..Default::default() });
+                let worlds = (0..count).map(|number| Ok(convert::play(self.game.draw(seed, number.into())?)));
+                return sendable(
+                    Response { worlds: gather(worlds, self.max_response_bytes)?, ..Default::default() },
+                    budget,
+                );
             }
         }
-        Ok(self.answer_standing())
+        Ok(self.answer_standing(budget))
     }
 }
 
@@ -107,21 +118,47 @@ fn rejection(stop: Stop) -> Response {
     }
 }
 
-/// The match's thread. It ends when no more jobs can come.
-fn work(game: &Game, role: Option<&str>, budget: &Budget, ticket: &Ticket, jobs: &mpsc::Receiver<Job>) {
-    let followed = game.follow(role, budget, |game| {
-        let mut follower = Follower { game, standing: Vec::new() };
-        for Job { action, seat, reply } in jobs {
-            let response = match ticket.run(seat, || follower.act(action)) {
-                (Ok(response), _) => response,
-                (Err(stop), turned_away) => rejection(turned_away.map_or(stop, Stop::from)),
-            };
-            // If the client has gone, no one is left to tell.
-            let _ = reply.send(Response { length: convert::number(follower.game.length()), ..response });
+/// What a match's thread works with.
+struct Worker {
+    budget: Budget,
+    ticket: Arc<Ticket>,
+    jobs: mpsc::Receiver<Job>,
+    max_response_bytes: usize,
+}
+
+impl Worker {
+    /// It ends when no more jobs can come.
+    fn work(&self, game: &Game, role: Option<&str>) {
+        let followed = game.follow(role, &self.budget, |game| {
+            let mut follower = Follower { game, standing: Vec::new(), max_response_bytes: self.max_response_bytes };
+            // Messages come from other threads and go to them. The match is charged for its own copies.
+            while let Ok(Job { action, seat, reply }) = Budget::unmetered(|| self.jobs.recv()) {
+                let response = self.respond(&mut follower, action.clone(), seat);
+                Budget::unmetered(|| {
+                    drop(action);
+                    // If the client has gone, no one is left to tell.
+                    let _ = reply.send(response.clone());
+                });
+            }
+        });
+        if let (Err(error), Ok(start)) = (followed, self.jobs.recv()) {
+            let _ = start.reply.send(Ok(rejection(error.into())));
         }
-    });
-    if let (Err(error), Ok(start)) = (followed, jobs.recv()) {
-        let _ = start.reply.send(rejection(error.into()));
+    }
+
+    fn respond(&self, follower: &mut Follower, action: Action, seat: Seat) -> Result<Response, Failure> {
+        let length = follower.game.length();
+        let standing = matches!(action, Action::Standing(_)).then(|| follower.standing.clone());
+        let response = match self.ticket.run(seat, || follower.act(action, &self.budget)) {
+            (result, None) => result.unwrap_or_else(rejection),
+            // A step cannot be taken back. With the stream ended, the client has the match as it was before.
+            (_, Some(overloaded)) if follower.game.length() != length => return Err(overloaded),
+            (_, Some(overloaded)) => {
+                standing.into_iter().for_each(|standing| follower.standing = standing);
+                rejection(overloaded.into())
+            }
+        };
+        Ok(Response { length: convert::number(follower.game.length()), ..response })
     }
 }
 
@@ -148,7 +185,7 @@ impl Followed {
         };
         let (reply, response) = oneshot::channel();
         self.jobs.send(Job { action, seat, reply }).map_err(|_| crashed())?;
-        let response = response.await.map_err(|_| crashed())?;
+        let response = response.await.map_err(|_| crashed())??;
         let unknowns = response.answers.iter().flat_map(|answer| &answer.unknown).chain(&response.unknown);
         unknowns.for_each(|unknown| service.0.metrics.count_unknown(unknown));
         self.length = response.length;
@@ -172,12 +209,19 @@ impl Service {
         &self,
         requests: &mut Streaming<api::FollowMatchRequest>,
     ) -> Result<Option<Option<Action>>, Status> {
-        let (mut draining, gone) =
-            (self.0.draining.subscribe(), |why: &str| Err(Failure::new(ErrorReason::Gone, why).into()));
+        if *self.0.draining.borrow() {
+            return Err(Failure::new(ErrorReason::Gone, STOPPING).into());
+        }
+        Ok(self.unless_gone(requests.message()).await??.map(|request| request.action))
+    }
+
+    /// Waits for the client. One that does not read is as idle as one that does not write.
+    async fn unless_gone<T>(&self, wait: impl Future<Output = T>) -> Result<T, Failure> {
+        let (mut draining, gone) = (self.0.draining.subscribe(), |why| Err(Failure::new(ErrorReason::Gone, why)));
         tokio::select! {
             biased;
-            _ = draining.wait_for(|&draining| draining) => gone("the server is stopping"),
-            request = requests.message() => Ok(request?.map(|request| request.action)),
+            done = wait => Ok(done),
+            _ = draining.wait_for(|&draining| draining) => gone(STOPPING),
             () = tokio::time::sleep(self.0.config.max_idle) => gone("the stream has been idle for too long (ken serve --max-idle)"),
         }
     }
@@ -195,8 +239,9 @@ impl Service {
         };
         let (game, role, (jobs, inbox)) = (loaded.game(), start.role.clone(), mpsc::channel());
         let (budget, ticket, span) = (allowance.budget.clone(), allowance.ticket.clone(), tracing::Span::current());
+        let worker = Worker { budget, ticket, jobs: inbox, max_response_bytes: self.0.config.max_response_bytes() };
         let thread = std::thread::Builder::new().name("match".into()).stack_size(STACK_BYTES).spawn(move || {
-            span.in_scope(|| work(&game, Some(&*role).filter(|role| !role.is_empty()), &budget, &ticket, &inbox));
+            span.in_scope(|| worker.work(&game, Some(&*role).filter(|role| !role.is_empty())));
             drop(place);
         });
         thread.map_err(|error| Failure::new(ErrorReason::Overloaded, format!("no thread can be started: {error}")))?;
@@ -217,11 +262,12 @@ impl Service {
             return Err(invalid("the first message must be `start`").into());
         };
         let (mut response, mut followed) = self.start(start, place).await?;
-        // A client that does not read is as idle as one that does not write.
-        while responses.send_timeout(Ok(response), self.0.config.max_idle).await.is_ok()
-            && let Some(followed) = &mut followed
-            && let Some(action) = self.next_action(&mut requests).await?
-        {
+        loop {
+            self.unless_gone(responses.send(Ok(response)))
+                .await?
+                .map_err(|_| Status::cancelled("the client has gone"))?;
+            let Some(followed) = &mut followed else { return Ok(()) };
+            let Some(action) = self.next_action(&mut requests).await? else { return Ok(()) };
             followed.allowance.budget.renew();
             response = match action {
                 None => followed.reject(invalid("the message is empty, or of a kind that this server does not have")),
@@ -229,6 +275,5 @@ impl Service {
                 Some(action) => followed.act(action, self).await?,
             };
         }
-        Ok(())
     }
 }

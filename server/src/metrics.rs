@@ -22,15 +22,16 @@ pub(crate) struct Metrics {
     unknowns: Family<Labels<1>, Counter>,
     pub compilations: Counter,
     pub unauthenticated: Counter,
+    dropped_lines: Counter,
     begun: AtomicU64,
 }
 
 impl Metrics {
     pub fn new() -> Self {
-        let (calls, unknowns, compilations, unauthenticated, begun) = Default::default();
+        let (calls, unknowns, compilations, unauthenticated, dropped_lines, begun) = Default::default();
         let seconds =
             Family::new_with_constructor((|| Histogram::new(exponential_buckets(0.000_25, 4.0, 11))) as fn() -> _);
-        Self { calls, seconds, unknowns, compilations, unauthenticated, begun }
+        Self { calls, seconds, unknowns, compilations, unauthenticated, dropped_lines, begun }
     }
 
     /// A number that tells a call from the others in the log.
@@ -51,6 +52,11 @@ impl Metrics {
 }
 
 impl Service {
+    /// Notes for the metrics that a line of the log was lost.
+    pub fn count_dropped_line(&self) {
+        self.0.metrics.dropped_lines.inc();
+    }
+
     /// The metrics, in the OpenMetrics text format that Prometheus reads.
     pub fn metrics(&self) -> String {
         let (shared, mut registry) = (&*self.0, Registry::with_prefix("ken"));
@@ -63,6 +69,11 @@ impl Service {
             "unauthenticated",
             "Calls that were refused for their token",
             metrics.unauthenticated.clone(),
+        );
+        registry.register(
+            "dropped_log_lines",
+            "Lines that were dropped, as the log was not read in time",
+            metrics.dropped_lines.clone(),
         );
         for (name, help, value) in [
             ("cached_games", "Compiled games in the cache", games),

@@ -7,18 +7,23 @@ use ken_proto::game::Source;
 use ken_proto::ken_service_server::KenServiceServer;
 use ken_proto::{self as api, ErrorReason, Failure};
 use ken_prover::{Budget, Dialect, Game, Limit};
+use prost::Message;
 use tokio::sync::{Semaphore, watch};
 
+use crate::batch::Batch;
 use crate::cache::{Cache, id_of};
 use crate::calls::{Call, Header, Stop};
 use crate::config::cores;
 use crate::lanes::{Lanes, Ticket};
 use crate::metrics::Metrics;
 use crate::runners::Runners;
+use crate::wire::too_many;
 use crate::{Config, builtin, convert};
 
 const DEFAULT_MEMORY: usize = 2 << 30;
 pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(60);
+/// A response of up to this many bytes is sent even if the memory is used up, since it may be the one that says so.
+const SMALL_RESPONSE: usize = 64 << 10;
 /// Longer rules are hashed off the async threads.
 const SHORT_RULES: usize = 64 << 10;
 
@@ -35,6 +40,8 @@ pub(crate) struct Shared {
     pub metrics: Metrics,
     /// Turns true when the server begins to stop.
     pub draining: watch::Sender<bool>,
+    /// Each call has a clone while it is under way.
+    pub under_way: Arc<()>,
 }
 
 /// What a request may spend. Dropping a call's future does not stop its blocking work, so dropping this does.
@@ -94,14 +101,14 @@ pub(crate) fn crashed() -> Failure {
 }
 
 impl Allowance {
-    /// Does some work on a thread of its own, when the lanes have room for it.
+    /// Does some work on a thread of its own, when the lanes have room for it. All that it allocates is charged.
     pub async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Result<T, Stop> {
         let (seat, ticket, budget, span) =
             (self.ticket.board().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
-        let work = self.runners.run(move || span.in_scope(|| ticket.run(seat, || work(&budget))));
+        let work = self.runners.run(move || span.in_scope(|| ticket.run(seat, || budget.metered(|| work(&budget)))));
         let (result, turned_away) = work.await.ok_or_else(crashed)?;
         turned_away.map_or(result, |failure| Err(failure.into()))
     }
@@ -127,6 +134,7 @@ impl Service {
             runners: Runners::new(cores()),
             metrics: Metrics::new(),
             draining: watch::Sender::new(false),
+            under_way: Arc::default(),
             config,
         }))
     }
@@ -138,6 +146,16 @@ impl Service {
     }
 
     pub(crate) fn allowance(&self, limits: Option<api::Limits>, default_time: Duration) -> Result<Allowance, Failure> {
+        self.allowance_in(None, limits, default_time)
+    }
+
+    /// The same for a part of a batch, if one is given.
+    pub(crate) fn allowance_in(
+        &self,
+        batch: Option<&Batch>,
+        limits: Option<api::Limits>,
+        default_time: Duration,
+    ) -> Result<Allowance, Failure> {
         let (limits, config) = (limits.unwrap_or_default(), &self.0.config);
         let time = match limits.time {
             Some(time) if time.seconds < 0 || time.nanos < 0 => return Err(invalid("`limits.time` is negative")),
@@ -152,9 +170,9 @@ impl Service {
         } else {
             usize::try_from(limits.memory_bytes).unwrap_or(usize::MAX)
         };
-        let ticket = Ticket::new(&self.0.lanes);
+        let ticket = Ticket::new(&self.0.lanes, batch.map(|batch| batch.pool.clone()));
         let budget = Budget::hosted(
-            Some(time.min(config.max_time)),
+            Some(time.min(config.max_time).min(batch.map_or(Duration::MAX, Batch::time_left))),
             memory.min(config.max_memory),
             config.bounds,
             Some(ticket.clone()),
@@ -165,11 +183,7 @@ impl Service {
     /// Fails if a request has more items of some kind than it may.
     pub(crate) fn check_count(&self, count: usize, items: &str) -> Result<(), Failure> {
         let most = self.0.config.max_batch;
-        if count > most {
-            Err(invalid(format!("there are more than {most} {items} (ken serve --max-batch)")))
-        } else {
-            Ok(())
-        }
+        if count > most { Err(too_many(most, items)) } else { Ok(()) }
     }
 
     pub(crate) async fn load(&self, named: Option<api::Game>, allowance: &Allowance) -> Result<Loaded, Stop> {
@@ -221,19 +235,28 @@ impl Service {
         Ok(Loaded::new(id, game, true))
     }
 
+    pub(crate) async fn call<C: Call>(&self, mut call: C) -> Result<C::Response, Failure> {
+        let allowance = self.allowance(*call.envelope().1, C::DEFAULT_TIME)?;
+        self.call_on(&allowance, call, None).await
+    }
+
     /// Answers a call. One that names no game is about `given`.
-    pub(crate) async fn call<C: Call>(&self, mut call: C, given: Option<&Loaded>) -> Result<C::Response, Failure> {
-        let (named, limits) = call.envelope();
-        let allowance = self.allowance(*limits, C::DEFAULT_TIME)?;
+    pub(crate) async fn call_on<C: Call>(
+        &self,
+        allowance: &Allowance,
+        mut call: C,
+        given: Option<&Loaded>,
+    ) -> Result<C::Response, Failure> {
+        let (named, _) = call.envelope();
         let loaded = match (named.take(), given) {
             (None, Some(given)) => Ok(Loaded { warns: false, ..given.clone() }),
-            (named, _) => self.load(named, &allowance).await,
+            (named, _) => self.load(named, allowance).await,
         };
         call.check(&self.0.config)?;
         let (loaded, answer) = match loaded {
             Ok(loaded) => {
                 let game = loaded.game();
-                (Some(loaded), allowance.run(move |budget| call.answer(&game, budget)).await)
+                (Some(loaded), allowance.run(move |budget| sendable(call.answer(&game, budget)?, budget)).await)
             }
             Err(stop) => (None, Err(stop)),
         };
@@ -256,4 +279,13 @@ pub(crate) fn undecided<C: Call>(limit: Limit) -> C::Response {
     let mut response = C::undecided();
     *C::header(&mut response).2 = Some(convert::unknown(limit));
     response
+}
+
+/// Fails unless there is room to encode a response, in a buffer that grows by doubling.
+pub(crate) fn sendable<T: Message>(response: T, budget: &Budget) -> Result<T, Stop> {
+    let length = response.encoded_len();
+    if length > SMALL_RESPONSE {
+        budget.reserve(2 * length)?;
+    }
+    Ok(response)
 }

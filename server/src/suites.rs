@@ -1,13 +1,17 @@
 //! RunSuite: a suite's cases as a batch, and the replies beside what it expects.
 
+use std::time::Duration;
+
 use ken_proto::query::Kind as Query;
 use ken_proto::reply::Kind as Reply;
 use ken_proto::situation::Kind as Situation;
 use ken_proto::{self as api, CaseOutcome, ErrorReason, Failure};
+use ken_prover::Budget;
 use ken_prover::suite::{Case, Fact, Question, Suite, Value};
 
+use crate::batch::Batch;
 use crate::calls::{Envelope, Stop};
-use crate::service::{DEFAULT_TIME, crashed};
+use crate::service::{DEFAULT_TIME, crashed, sendable};
 use crate::{Service, convert};
 
 fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> {
@@ -109,11 +113,22 @@ fn judge(case: &Case, reply: api::Reply, record: bool) -> (api::CaseResult, Opti
     (result, answer.filter(|_| outcome == CaseOutcome::Recorded))
 }
 
-fn conclude(suite: &Suite, replies: Vec<api::Reply>, record: bool) -> Result<api::RunSuiteResponse, Stop> {
+fn conclude(
+    suite: &Suite,
+    replies: Vec<api::Reply>,
+    record: bool,
+    budget: &Budget,
+) -> Result<api::RunSuiteResponse, Stop> {
     let (cases, answers): (Vec<_>, Vec<_>) =
         suite.cases.iter().zip(replies).map(|(case, reply)| judge(case, reply, record)).unzip();
     let changes: Vec<_> =
         suite.cases.iter().zip(&answers).filter_map(|(case, answer)| Some((case, answer.as_deref()?))).collect();
+    if !changes.is_empty() {
+        budget.reserve(
+            suite.bytes_to_record()
+                + changes.iter().flat_map(|change| change.1).map(Fact::bytes_to_record).sum::<usize>(),
+        )?;
+    }
     let is_good = |case: &api::CaseResult| matches!(case.outcome(), CaseOutcome::Passed | CaseOutcome::Recorded);
     Ok(api::RunSuiteResponse {
         diagnostics: convert::diagnostics(&suite.faults),
@@ -125,33 +140,37 @@ fn conclude(suite: &Suite, replies: Vec<api::Reply>, record: bool) -> Result<api
 }
 
 impl Service {
-    /// Reads or writes a suite off the async threads. The request's limits are for its cases.
-    async fn aside<T: Send + 'static>(
-        &self,
-        work: impl FnOnce() -> Result<T, Stop> + Send + 'static,
-    ) -> Result<T, Failure> {
-        let done = self.allowance(None, DEFAULT_TIME)?.run(|_| work()).await;
-        done.map_err(|stop| stop.into_limit().err().unwrap_or_else(crashed))
+    pub(crate) async fn suite(&self, request: api::RunSuiteRequest) -> Result<api::RunSuiteResponse, Failure> {
+        self.run_cases(request).await.or_else(|stop| {
+            Ok(api::RunSuiteResponse { unknown: Some(convert::unknown(stop.into_limit()?)), ..Default::default() })
+        })
     }
 
-    pub(crate) async fn suite(&self, mut request: api::RunSuiteRequest) -> Result<api::RunSuiteResponse, Failure> {
-        let text = std::mem::take(&mut request.suite);
-        let suite = self.aside(move || Suite::read(&text).map_err(|fault| Stop::Refused(vec![fault]))).await?;
-        self.check_count(suite.cases.len(), "cases")?;
+    async fn run_cases(&self, mut request: api::RunSuiteRequest) -> Result<api::RunSuiteResponse, Stop> {
+        // The request's limits are for its cases. Reading and writing the suite get the most that there is.
+        let (batch, most) = (Batch::new(&self.0.config), api::Limits { time: None, memory_bytes: u64::MAX });
+        let reading = self.allowance_in(Some(&batch), Some(most), Duration::MAX)?;
+        let (service, named, limits, record) = (self.clone(), request.game.take(), request.limits, request.record);
+        let read = move |budget: &Budget| {
+            let suite = Suite::read_within(&request.suite, budget)?;
+            service.check_count(suite.cases.len(), "cases")?;
+            let queries = suite.cases.iter().map(|case| budget.check().map(|()| query(case, &request)));
+            Ok((queries.collect::<Result<Vec<_>, _>>()?, suite))
+        };
+        let (queries, suite) = reading.run(read).await?;
         let own =
             || Some(api::Game { source: Some(api::game::Source::Builtin(suite.game.clone()?)), ..Default::default() });
-        let Some(game) = request.game.take().or_else(own) else {
+        let Some(game) = named.or_else(own) else {
             let missing =
                 Failure::new(ErrorReason::InvalidSuite, "the suite names no game: start it with `game = \"...\"`");
-            return Err(Failure { diagnostics: convert::diagnostics(&suite.faults), ..missing });
+            return Err(Failure { diagnostics: convert::diagnostics(&suite.faults), ..missing }.into());
         };
-        let loaded = match self.load_for_all(game, request.limits).await? {
-            Ok(loaded) => loaded,
-            Err(unknown) => return Ok(api::RunSuiteResponse { unknown: Some(unknown), ..Default::default() }),
-        };
-        let queries = suite.cases.iter().map(|case| query(case, &request)).collect();
-        let replies = self.reply_to_all(queries, Some(&loaded), request.limits).await;
-        let mut response = self.aside(move || conclude(&suite, replies, request.record)).await?;
+        let loaded = self.load(Some(game), &self.allowance_in(Some(&batch), limits, DEFAULT_TIME)?).await?;
+        let replies = self.reply_to_all(&batch, queries, Some(&loaded), limits).await;
+        // The cases that were answered are reported even if the batch's time is over.
+        reading.budget.renew();
+        let mut response =
+            reading.run(move |budget| sendable(conclude(&suite, replies, record, budget)?, budget)).await?;
         loaded.introduce(api::RunSuiteRequest::header(&mut response));
         Ok(response)
     }

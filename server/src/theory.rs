@@ -5,7 +5,7 @@ use ken_proto::{self as api, Failure};
 use ken_prover::{Budget, Game, GameFormat, Syntax, TheoryFormat, Unrolled};
 
 use crate::calls::{Call, Stop, check_depth};
-use crate::service::{DEFAULT_TIME, invalid};
+use crate::service::{DEFAULT_TIME, invalid, sendable};
 use crate::{Config, Service, convert};
 
 impl Call for api::CheckGameRequest {
@@ -104,7 +104,7 @@ impl Call for api::ExportGameRequest {
 impl Service {
     pub(crate) async fn import(&self, request: api::ImportGameRequest) -> Result<api::ImportGameResponse, Failure> {
         let allowance = self.allowance(request.limits, DEFAULT_TIME)?;
-        Ok(match allowance.run(move |budget| Ok(ken_prover::import_efg(&request.efg, budget)?)).await {
+        Ok(match allowance.run(move |budget| sendable(ken_prover::import_efg(&request.efg, budget)?, budget)).await {
             Ok(rules) => api::ImportGameResponse { rules, unknown: None },
             Err(stop) => {
                 api::ImportGameResponse { rules: String::new(), unknown: Some(convert::unknown(stop.into_limit()?)) }

@@ -87,7 +87,10 @@ impl Report {
     pub fn print(self, as_json: bool) -> ExitCode {
         let output = if as_json { format!("{}\n", Value::Object(self.json)) } else { harmless(&self.text) };
         // There is nowhere left to report a failure of stderr.
-        let _ = std::io::stderr().write_all(harmless(&self.remarks).as_bytes());
+        // A server has no remarks, and its log may be stuck with the lock on stderr.
+        if !self.remarks.is_empty() {
+            let _ = std::io::stderr().write_all(harmless(&self.remarks).as_bytes());
+        }
         match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                 let _ = writeln!(std::io::stderr(), "error: cannot write the answer: {error}");

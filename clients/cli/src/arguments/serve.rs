@@ -78,6 +78,9 @@ pub struct Serve {
     /// The queries, cases, standing questions or worlds to draw in one request
     #[arg(long, env = "KEN_MAX_BATCH", value_name = "N", default_value = "10000", help_heading = "Limits")]
     pub max_batch: usize,
+    /// The most time for all queries of a batch or a suite together
+    #[arg(long, env = "KEN_MAX_BATCH_TIME", value_name = "TIME", default_value = "1h", value_parser = time, help_heading = "Limits")]
+    pub max_batch_time: Duration,
     /// How many matches may be followed at one time
     #[arg(long, env = "KEN_MAX_STREAMS", value_name = "N", default_value = "256", help_heading = "Limits")]
     pub max_streams: usize,

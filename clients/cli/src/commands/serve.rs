@@ -21,6 +21,7 @@ fn config(arguments: &Serve) -> Config {
     (config.max_streams, config.max_idle) = (arguments.max_streams, arguments.max_idle);
     (config.bounds.rule_bytes, config.bounds.nesting) = (arguments.max_rules, arguments.max_nesting.into());
     (config.bounds.steps, config.bounds.ground_size) = (arguments.max_steps, arguments.max_ground);
+    config.max_batch_time = arguments.max_batch_time;
     config.workers = arguments.workers.map_or(config.workers, |workers| workers.get().into());
     config
 }
@@ -69,7 +70,9 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
     let ours = tracing_subscriber::filter::Targets::new()
         .with_target("ken", arguments.log_level)
         .with_default(tracing::Level::WARN.min(arguments.log_level));
-    let (lines, _writer) = log::open().map_err(|error| Problem::Unavailable(format!("cannot start: {error}")))?;
+    let service = Service::new(config(&arguments));
+    let (lines, _writer) =
+        log::open(&service).map_err(|error| Problem::Unavailable(format!("cannot start: {error}")))?;
     let log = tracing_subscriber::fmt::layer().with_writer(Arc::new(lines)).log_internal_errors(false);
     let log = if arguments.log_json {
         log.json().flatten_event(true).with_span_list(false).boxed()
@@ -77,7 +80,6 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
         log.with_ansi(std::io::stderr().is_terminal()).boxed()
     };
     tracing_subscriber::registry().with(ours).with(log).init();
-    let service = Service::new(config(&arguments));
     let mut server = Server::bind_secured(service, arguments.listen, security(&arguments, options)?)
         .map_err(refused)?
         .drain_for(arguments.drain);
