@@ -5,7 +5,7 @@ use std::time::Duration;
 use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
 use ken_proto::{
-    BuiltinGame, ImportGameRequest, ImportGameResponse, ListGamesRequest, RunSuiteRequest, RunSuiteResponse,
+    BuiltinGame, ImportGameRequest, ImportGameResponse, Limits, ListGamesRequest, RunSuiteRequest, RunSuiteResponse,
 };
 use tonic::body::Body;
 use tonic::codegen::http::{HeaderValue, Request, Response, header};
@@ -13,9 +13,12 @@ use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
 use tower::util::BoxCloneSyncService;
 use tower::{BoxError, Service, ServiceExt};
 
+use crate::retry::{self, Tries};
 use crate::{Error, Game};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(10);
+/// While a call is open, the server is pinged this often, and has this long to answer.
+const KEEPALIVE: Duration = Duration::from_secs(10);
 
 pub(crate) type Stub = KenServiceClient<Transport>;
 
@@ -66,6 +69,8 @@ impl Credentials {
 #[derive(Clone, Debug)]
 pub struct Client {
     pub(crate) stub: Stub,
+    /// Over a transport of the caller's own, deadlines are left to the caller.
+    has_deadlines: bool,
 }
 
 impl Client {
@@ -84,7 +89,9 @@ impl Client {
         };
         let mut endpoint = Endpoint::from_shared(url.clone())
             .map_err(|_| Error::Address(url.clone()))?
-            .connect_timeout(CONNECT_TIMEOUT);
+            .connect_timeout(CONNECT_TIMEOUT)
+            .http2_keep_alive_interval(KEEPALIVE)
+            .keep_alive_timeout(KEEPALIVE);
         let failed = |source| Error::Connect { url: url.clone(), source };
         if endpoint.uri().scheme_str() == Some("https") {
             let tls = credentials.identity.iter().cloned().fold(ClientTlsConfig::new(), ClientTlsConfig::identity);
@@ -92,7 +99,7 @@ impl Client {
                 Some(authority) => tls.ca_certificate(authority),
                 None => tls.with_native_roots(),
             };
-            endpoint = endpoint.tls_config(tls).map_err(failed)?;
+            endpoint = endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(failed)?;
         } else if has_tls {
             return Err(Error::Credentials("certificates need an address that starts with https://"));
         }
@@ -101,10 +108,12 @@ impl Client {
         let mut header =
             header.map_err(|_| Error::Credentials("the token has characters that a header cannot have"))?;
         header.iter_mut().for_each(|header| header.set_sensitive(true));
-        Ok(Self::new(endpoint.connect().await.map_err(failed)?.map_request(move |mut request: Request<Body>| {
-            request.headers_mut().extend(header.clone().map(|header| (header::AUTHORIZATION, header)));
-            request
-        })))
+        let client =
+            Self::new(endpoint.connect().await.map_err(failed)?.map_request(move |mut request: Request<Body>| {
+                request.headers_mut().extend(header.clone().map(|header| (header::AUTHORIZATION, header)));
+                request
+            }));
+        Ok(Self { has_deadlines: true, ..client })
     }
 
     /// A client of any gRPC transport: a channel of your own making, or a `ken_server::Service` in this process.
@@ -115,40 +124,60 @@ impl Client {
         S::Future: Send,
     {
         let transport = BoxCloneSyncService::new(transport.map_err(|error| tonic::Status::from_error(error.into())));
-        Self { stub: KenServiceClient::new(Transport(transport)).max_decoding_message_size(usize::MAX) }
+        Self {
+            stub: KenServiceClient::new(Transport(transport)).max_decoding_message_size(usize::MAX),
+            has_deadlines: false,
+        }
+    }
+
+    /// How long to wait for the answer to one question with these limits.
+    pub(crate) fn deadline(&self, limits: Option<Limits>) -> Option<Duration> {
+        self.has_deadlines.then(|| retry::deadline(limits))
+    }
+
+    /// Makes a call, and tries again if the server or the way to it has gone.
+    pub(crate) async fn call<T, F>(&self, deadline: Option<Duration>, send: impl Fn(Stub) -> F) -> Result<T, Error>
+    where
+        F: Future<Output = Result<tonic::Response<T>, tonic::Status>>,
+    {
+        let mut tries = Tries::default();
+        loop {
+            let error = match retry::within(deadline, send(self.stub.clone())).await {
+                Ok(response) => return Ok(response.into_inner()),
+                Err(status) => Error::from(status),
+            };
+            if !tries.go_on(&error).await {
+                return Err(error);
+            }
+        }
+    }
+
+    async fn list_games(&self, name: &str) -> Result<Vec<BuiltinGame>, Error> {
+        let send = |mut stub: Stub| async move { stub.list_games(ListGamesRequest { name: name.into() }).await };
+        Ok(self.call(self.deadline(None), send).await?.games)
     }
 
     /// The games that are built into the server.
     pub async fn games(&self) -> Result<Vec<BuiltinGame>, Error> {
-        Ok(self.stub.clone().list_games(ListGamesRequest::default()).await?.into_inner().games)
+        self.list_games("").await
     }
 
     /// One of them, or a member of a family such as `crossdot-5-2`.
     pub async fn describe(&self, name: &str) -> Result<BuiltinGame, Error> {
-        Ok(self
-            .stub
-            .clone()
-            .list_games(ListGamesRequest { name: name.into() })
-            .await?
-            .into_inner()
-            .games
-            .pop()
-            .unwrap_or_default())
+        Ok(self.list_games(name).await?.pop().unwrap_or_default())
     }
 
     /// Runs the content of a suite's file on the built-in game that it names.
     pub async fn run_suite(&self, suite: &[u8]) -> Result<RunSuiteResponse, Error> {
-        Ok(self
-            .stub
-            .clone()
-            .run_suite(RunSuiteRequest { suite: suite.to_vec(), ..Default::default() })
-            .await?
-            .into_inner())
+        let request = || RunSuiteRequest { suite: suite.to_vec(), ..Default::default() };
+        self.call(None, |mut stub| async move { stub.run_suite(request()).await }).await
     }
 
     /// Turns a game tree into rules.
     pub async fn import(&self, request: ImportGameRequest) -> Result<ImportGameResponse, Error> {
-        Ok(self.stub.clone().import_game(request).await?.into_inner())
+        let request = &request;
+        self.call(self.deadline(request.limits), |mut stub| async move { stub.import_game(request.clone()).await })
+            .await
     }
 
     /// The game with these rules: the content of a file, in any syntax and encoding.

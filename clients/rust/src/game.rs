@@ -79,12 +79,15 @@ pub struct Game {
 
 /// Makes a unary call with the fields that all requests share, and notes the game's id.
 macro_rules! call {
-    ($game:ident, $method:ident, $request:ident { $($field:ident: $value:expr),* }) => {{
+    ($game:ident, $method:ident, $request:ident $fields:tt) => {
+        call!($game, $game.deadline(), $method, $request $fields)
+    };
+    ($game:ident, $deadline:expr, $method:ident, $request:ident { $($field:ident: $value:expr),* }) => {{
         let send = |mut stub: Stub, game| {
             let request = api::$request { game, limits: Some($game.limits), $($field: $value),* };
             async move { stub.$method(request).await }
         };
-        $game.send(send).await.inspect(|response| $game.note(response.game.as_ref()))
+        $game.send($deadline, send).await.inspect(|response| $game.note(response.game.as_ref()))
     }};
 }
 
@@ -156,7 +159,7 @@ impl Game {
             let request = api::ExportGameRequest { game, limits: Some(self.limits), ..request.clone() };
             async move { stub.export_game(request).await }
         };
-        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
     }
 
     /// The moves that a strategy rule recommends to a role.
@@ -217,7 +220,7 @@ impl Game {
             let request = self.prove_request(game, formula, scope);
             async move { stub.prove(request).await }
         };
-        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
     }
 
     /// Does what [`Self::prove`] does, and calls `report` for each depth as it is cleared.
@@ -241,7 +244,7 @@ impl Game {
                 Err(Status::unavailable("the stream ended without a result"))
             }
         };
-        self.send(send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
     }
 
     fn prove_request(&self, game: Option<api::Game>, formula: &str, scope: Scope) -> api::ProveRequest {
@@ -271,37 +274,44 @@ impl Game {
 
     /// Answers many queries, each with its own response or failure. They need not name the game.
     pub async fn batch(&self, queries: &[api::Query]) -> Result<api::RunBatchResponse, Error> {
-        call!(self, run_batch, RunBatchRequest { queries: queries.to_vec() })
+        // The limits are for each query, so they give the call no deadline.
+        call!(self, None, run_batch, RunBatchRequest { queries: queries.to_vec() })
     }
 
     /// Runs the content of a suite's file on this game. With `record`, it comes back with the answers written in.
     pub async fn run_suite(&self, suite: &[u8], record: bool) -> Result<api::RunSuiteResponse, Error> {
-        call!(self, run_suite, RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record: record })
+        call!(
+            self,
+            None,
+            run_suite,
+            RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record: record }
+        )
     }
 
     /// Sends the id if there is one, and the rules if the server turns out not to have them.
-    pub(crate) async fn send<T, F>(&self, send: impl Fn(Stub, Option<api::Game>) -> F) -> Result<T, Error>
+    pub(crate) async fn send<T, F>(
+        &self,
+        deadline: Option<Duration>,
+        send: impl Fn(Stub, Option<api::Game>) -> F,
+    ) -> Result<T, Error>
     where
         F: Future<Output = Result<Response<T>, Status>>,
     {
-        let with = |source| {
-            send(
-                self.client.stub.clone(),
-                Some(api::Game {
-                    source: Some(source),
-                    strict: self.strict,
-                    dialect: self.dialect.into(),
-                    conduct: self.conduct.as_deref().cloned(),
-                }),
-            )
+        let with = |stub, source| {
+            let (strict, dialect, conduct) = (self.strict, self.dialect.into(), self.conduct.as_deref().cloned());
+            send(stub, Some(api::Game { source: Some(source), strict, dialect, conduct }))
         };
         if let Some(id) = self.id.get() {
-            match with(Source::Id(id.clone())).await.map_err(Error::from) {
+            match self.client.call(deadline, |stub| with(stub, Source::Id(id.clone()))).await {
                 Err(Error::Failed(failure)) if failure.reason() == ErrorReason::GameNotCached => {}
-                other => return other.map(Response::into_inner),
+                other => return other,
             }
         }
-        Ok(with(Source::clone(&self.source)).await?.into_inner())
+        self.client.call(deadline, |stub| with(stub, Source::clone(&self.source))).await
+    }
+
+    pub(crate) fn deadline(&self) -> Option<Duration> {
+        self.client.deadline(Some(self.limits))
     }
 
     pub(crate) fn note(&self, info: Option<&api::GameInfo>) {

@@ -4,6 +4,7 @@ mod client;
 mod error;
 mod game;
 mod matches;
+mod retry;
 
 pub use client::{Client, Credentials};
 pub use error::Error;

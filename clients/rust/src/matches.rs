@@ -1,20 +1,16 @@
 //! Following a match. The client keeps the steps, so it can take the match up again on any replica.
 
-use std::time::Duration;
-
+use ken_proto as api;
 use ken_proto::follow_match_request::Action;
-use ken_proto::{self as api, ErrorReason};
 use tokio::sync::mpsc;
 use tokio_stream::wrappers::UnboundedReceiverStream;
 use tonic::{Response, Status, Streaming};
 
 use crate::client::Stub;
+use crate::retry::{Tries, within};
 use crate::{Error, Game};
 
 type Reply = api::FollowMatchResponse;
-
-/// The pauses, in milliseconds, before each new try at a stream that has broken.
-const PAUSES: [u64; 6] = [0, 50, 200, 500, 1000, 2000];
 
 #[derive(Debug)]
 struct Stream {
@@ -88,38 +84,29 @@ impl Match {
     }
 
     async fn send(&mut self, action: Action) -> Result<Reply, Error> {
-        let mut pauses = PAUSES.into_iter();
+        let mut tries = Tries::default();
         loop {
-            let result = self.try_once(action.clone()).await;
-            let is_broken = match &result {
-                Err(Error::Failed(failure)) => failure.reason() == ErrorReason::Gone,
-                other => other.is_err(),
+            // The stream is taken out meanwhile. If it breaks or the caller gives up, the next message opens another.
+            let mut stream = match self.stream.take() {
+                Some(stream) => stream,
+                None => match self.open().await? {
+                    (started, _) if started.unknown.is_some() => return Ok(started),
+                    (_, stream) => stream,
+                },
             };
-            match pauses.next().filter(|_| is_broken) {
-                Some(pause) => tokio::time::sleep(Duration::from_millis(pause)).await,
-                None => {
-                    return result.and_then(|mut reply| {
-                        reply.failure.take().map_or(Ok(reply), |failure| Err(Error::Failed(failure.into())))
-                    });
+            // If the stream has ended, its status says why.
+            let _ = stream.requests.send(api::FollowMatchRequest { action: Some(action.clone()) });
+            let error = match within(self.game.deadline(), stream.next()).await {
+                Ok(mut reply) => {
+                    self.stream = Some(stream);
+                    return reply.failure.take().map_or(Ok(reply), |failure| Err(Error::Failed(failure.into())));
                 }
+                Err(status) => Error::from(status),
+            };
+            if !tries.go_on(&error).await {
+                return Err(error);
             }
         }
-    }
-
-    /// The stream is out of `self` meanwhile, so a call that is dropped leaves none whose state is in doubt.
-    async fn try_once(&mut self, action: Action) -> Result<Reply, Error> {
-        let mut stream = match self.stream.take() {
-            Some(stream) => stream,
-            None => match self.open().await? {
-                (started, _) if started.unknown.is_some() => return Ok(started),
-                (_, stream) => stream,
-            },
-        };
-        // If the stream has ended, its status says why.
-        let _ = stream.requests.send(api::FollowMatchRequest { action: Some(action) });
-        let reply = stream.next().await?;
-        self.stream = Some(stream);
-        Ok(reply)
     }
 
     async fn open(&mut self) -> Result<(Reply, Stream), Error> {
@@ -139,6 +126,6 @@ impl Match {
                 Ok(Response::new((stream.next().await?, stream)))
             }
         };
-        self.game.send(open).await.inspect(|(started, _)| self.game.note(started.game.as_ref()))
+        self.game.send(self.game.deadline(), open).await.inspect(|(started, _)| self.game.note(started.game.as_ref()))
     }
 }

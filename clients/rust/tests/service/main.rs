@@ -4,6 +4,7 @@
 
 mod limits;
 mod matches;
+mod retries;
 mod security;
 
 use std::time::Duration;
