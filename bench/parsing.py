@@ -21,6 +21,7 @@ SHAPES = {
     "rules": (KIF, "(<= (next (cell # ?x)) (true (cell # ?x)) (not (does a go)))\n"),
     "infix rules": (INFIX, "next(c(#,X)) :- true(c(#,X)), not does(a,go).\n"),
     "one fact, repeated": (KIF, "(p a)\n"),
+    "facts, and knowledge": (KIF + "(<= (legal a stay) (knows a (true p)))\n", "(succ # #)\n"),
     "a relation for each rule": (KIF, "(<= (helper# ?x) (true (cell ?x)))\n"),
 }
 

@@ -13,7 +13,7 @@ use super::{Circuit, Model, Wire, loops};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Map, Set};
-use crate::rules::{Operation, Relation, Rule, Stage, TermId};
+use crate::rules::{Operation, Pattern, Relation, Rule, Stage, TermId};
 use crate::syntax::{MAX_DEPTH, Term};
 use crate::theory::Theory;
 
@@ -325,6 +325,16 @@ impl Grounder {
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
         self.count_memory()?;
+        // A game may have a million facts, and a plan is many times the size of one.
+        if rule.body.is_empty()
+            && let Some(args) = rule.head.args.iter().map(Pattern::ground).collect::<Option<Vec<_>>>()
+            && !args.iter().any(|&arg| self.model.terms.is_too_deep(arg))
+        {
+            self.meter.spend(2)?;
+            let table = Arc::make_mut(&mut self.model.tables[rule.head.relation.0]);
+            supports.push((table.insert(&args, Wire::TRUE), Wire::TRUE));
+            return Ok(());
+        }
         let Self { model: Model { terms, tables, .. }, circuit, meter, shapes, plans, space, census, .. } = self;
         let key = (rule.head.relation, number, delta.map(|(literal, _)| literal));
         if plans.get(&key).is_none_or(|plan| plan.is_stale(tables)) {

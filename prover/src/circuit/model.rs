@@ -62,8 +62,10 @@ impl Model {
     }
 
     pub(super) fn empty(program: Arc<Program>) -> Self {
-        let (tables, derived) =
-            (program.rules.iter().map(|_| Arc::default()).collect(), vec![false; program.dependencies.strata.len()]);
+        // The relations share one empty table until they are derived.
+        let empty = Arc::<Table>::default();
+        let tables = vec![empty; program.rules.len()];
+        let derived = vec![false; program.dependencies.strata.len()];
         Self { terms: program.theory.terms.clone(), program, tables, derived }
     }
 

@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 
 use super::atl::{Vocabulary, proposition, state_atom};
-use crate::budget::Meter;
+use crate::budget::{Meter, admits};
 use crate::engines::strategy::{Strategy, Structure};
 use crate::error::Result;
 use crate::query::{Claim, Inquiry};
@@ -12,6 +12,8 @@ use crate::rules::{Relation, TermId};
 
 /// The number keeps names apart, and from ISPL's own words.
 fn identifier(letter: char, number: usize, text: &str) -> String {
+    // The words are listed, and the name is then copied into ever larger texts.
+    let text = if admits(16 * text.len()) { text } else { "" };
     let words: Vec<_> = text.split(|c: char| !c.is_ascii_alphanumeric()).filter(|word| !word.is_empty()).collect();
     format!("{letter}{number}_{}", words.join("_"))
 }

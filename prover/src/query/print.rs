@@ -48,7 +48,7 @@ impl Inquiry<'_> {
                 let fluent = &atom.args[0];
                 let is_relation = self.theory.relation(&fluent.name, fluent.args.len()).is_some();
                 if !fluent.is_variable && !is_relation && !fluent.is("distinct", 2) {
-                    *atom = fluent.clone();
+                    *atom = atom.args.swap_remove(0);
                 }
             }
             Form::Not(body) | Form::Quantified(_, _, body) | Form::Modal(_, _, body) | Form::Temporal(_, body) => {

@@ -5,48 +5,52 @@
 //! must stay with their atom, so there the three become the body of a new relation.
 
 use super::integers::{Integers, Operation, as_operation, is_arithmetic, value};
-use super::knowledge::{defines_knows, is_use_of_knows};
+use super::knowledge::is_use_of_knows;
 use super::report::Report;
 use crate::budget::admits;
 use crate::interner::Set;
 use crate::syntax::{Clause, Span, TUPLE, Term};
 
+/// How the name of a made-up relation starts.
+pub(super) const AUXILIARY: &str = "condition";
+
 /// Clauses without arithmetic in their terms.
 pub(super) struct Flat {
+    /// Those that are still to be taken out.
     pub clauses: Vec<Clause>,
     /// The names of the relations that were made up.
     pub auxiliary: Vec<String>,
+    /// The names that a new relation must not have.
+    taken: Set<String>,
 }
 
-pub(super) fn flatten(integers: &Integers, clauses: Vec<Clause>, report: &mut Report) -> Flat {
-    let mut taken = Set::default();
-    for part in clauses.iter().flat_map(Clause::parts) {
-        part.walk(&mut |term| taken.extend(term.name.starts_with(AUXILIARY).then(|| term.name.clone())));
+impl Flat {
+    pub fn new(taken: Set<String>) -> Self {
+        Self { clauses: Vec::new(), auxiliary: Vec::new(), taken }
     }
-    let mut flattener = Flattener {
-        integers,
-        report,
-        has_knowledge: !defines_knows(&clauses),
-        taken,
-        flat: Flat { clauses: Vec::new(), auxiliary: Vec::new() },
-        written: Vec::new(),
-        made: Vec::new(),
-        read: Vec::new(),
-    };
-    clauses.into_iter().take_while(|_| admits(1024)).for_each(|clause| flattener.clause(clause));
-    flattener.flat
-}
 
-/// How the name of a made-up relation starts.
-const AUXILIARY: &str = "condition";
+    /// Adds what a clause comes to.
+    pub fn add(&mut self, clause: Clause, integers: &Integers, defines_knows: bool, report: &mut Report) {
+        let mut flattener = Flattener {
+            integers,
+            report,
+            has_knowledge: !defines_knows,
+            flat: self,
+            written: Vec::new(),
+            made: Vec::new(),
+            read: Vec::new(),
+        };
+        if admits(1024) {
+            flattener.clause(clause);
+        }
+    }
+}
 
 struct Flattener<'a, 'r> {
     integers: &'a Integers,
     report: &'a mut Report<'r>,
     has_knowledge: bool,
-    /// The game's own names that a made-up relation must not have.
-    taken: Set<String>,
-    flat: Flat,
+    flat: &'a mut Flat,
     /// The variables of the clause at hand, once for each occurrence; and those that were made for its numbers.
     written: Vec<String>,
     made: Vec<String>,
@@ -70,8 +74,6 @@ impl Flattener<'_, '_> {
             return self.refuse(head.span, Some((message, "give this relation another name")));
         }
         self.written = clause.parts().flat_map(variables).map(|variable| variable.name.clone()).collect();
-        self.made.clear();
-        self.read.clear();
         let mut conditions = Vec::new();
         clause.body.iter().for_each(|condition| self.condition(condition, &mut conditions));
         for (head, own) in self.heads(head) {
@@ -274,7 +276,7 @@ impl Flattener<'_, '_> {
             }
         }
         let mut names = (self.flat.auxiliary.len() + 1..).map(|number| format!("{AUXILIARY}{number}"));
-        let name = names.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+        let name = names.find(|name| self.flat.taken.insert(name.clone())).unwrap_or_default();
         let head = call(&name, args);
         self.made.truncate(made_before);
         self.flat.clauses.push(Clause::new(head.clone(), body));

@@ -4,7 +4,7 @@
 //! value in arithmetic and in comparisons.
 
 use super::{Atom, Literal, Pattern, Rule, Rules, Variable, Variables};
-use crate::syntax::{COMPARISONS, Clause, Span, Term};
+use crate::syntax::{COMPARISONS, Span, Term};
 
 /// The language of a rule file. Knowledge in the rules needs no switch.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -105,16 +105,6 @@ pub(crate) fn as_operation(atom: &Term) -> Option<Term> {
 pub(crate) struct Integers(pub Vec<Term>);
 
 impl Integers {
-    pub fn declared_in(clauses: &[Clause]) -> Self {
-        Self(
-            clauses
-                .iter()
-                .filter(|clause| clause.head.is("variable", 1) && clause.body.is_empty())
-                .map(|clause| clause.head.args[0].clone())
-                .collect(),
-        )
-    }
-
     /// Whether a term, which may have variables of its own, can be the name of one.
     pub fn names(&self, term: &Term) -> bool {
         fn fits(term: &Term, name: &Term) -> bool {

@@ -10,6 +10,8 @@
 //!
 //! The evaluator computes `throughout#` for its callers' values, so what is known may be any condition on the state.
 
+use std::collections::VecDeque;
+
 use super::report::Report;
 use super::{Dependencies, Operation, Relation, Rules, Stage, TermId, Terms};
 use crate::budget::admits;
@@ -56,8 +58,14 @@ pub(crate) fn is_made_for_knowledge(name: &str) -> bool {
     ["subject#", "knows#", IS_HIDDEN, Operation::Throughout.name()].iter().any(|start| name.starts_with(start))
 }
 
-pub(super) fn defines_knows(clauses: &[Clause]) -> bool {
-    clauses.iter().any(|clause| clause.head.name == "knows")
+pub(super) fn uses_knows(clause: &Clause) -> bool {
+    fn has_use(condition: &Term) -> bool {
+        match &*condition.name {
+            "not" | "and" | "or" => condition.args.iter().any(has_use),
+            _ => is_use_of_knows(condition),
+        }
+    }
+    clause.body.iter().any(has_use)
 }
 
 pub(super) fn is_use_of_knows(condition: &Term) -> bool {
@@ -134,64 +142,61 @@ fn define(atom: &mut Term, variables: Vec<Term>, number: usize) -> Vec<Clause> {
 }
 
 /// Keeps a variable for a whole fluent from ranging over the hidden ones.
-fn hide_fluents(clauses: &mut Vec<Clause>) {
+fn hide_fluents(clause: &mut Clause) {
     let mut exclude_hidden = |atom: &mut Term| {
         if atom.is("true", 1) && atom.args[0].is_variable {
             let call = |name, args| Term::function(name, args, atom.span);
             *atom = call("and", vec![atom.clone(), call("not", vec![call(IS_HIDDEN, atom.args.clone())])]);
         }
     };
-    for condition in clauses.iter_mut().flat_map(|clause| &mut clause.body) {
-        each_atom(condition, &mut exclude_hidden);
+    clause.body.iter_mut().for_each(|condition| each_atom(condition, &mut exclude_hidden));
+}
+
+/// Rewrites the clauses of a game that uses `knows`.
+#[derive(Default)]
+pub(super) struct Rewriting {
+    pub uses: Vec<Use>,
+    /// The clauses that define the uses. They come after the game's own.
+    added: VecDeque<Clause>,
+}
+
+impl Rewriting {
+    pub fn rewrite(&mut self, clause: &mut Clause, report: &mut Report) {
+        if uses_knows(clause) && admits(1024) {
+            let written = clause.clone();
+            for condition in &mut clause.body {
+                each_atom(condition, &mut |atom| self.replace(atom, &written, report));
+            }
+        }
+        hide_fluents(clause);
     }
+
+    fn replace(&mut self, atom: &mut Term, written: &Clause, report: &mut Report) {
+        let Some(subject) = atom.args.last().filter(|_| is_use_of_knows(atom)) else { return };
+        if subject.is_variable {
+            let message = "what is known must be a condition, not a variable".into();
+            return report.error("invalid-knowledge", subject.span, message, "write `true(F)` for a fluent");
+        }
+        let mut variables = Vec::new();
+        shared_variables(subject, written, &mut variables);
+        self.uses.push(Use { span: atom.span, variables: variables.len(), is_common: atom.args.len() == 1 });
+        self.added.extend(define(atom, variables, self.uses.len() - 1));
+    }
+
+    /// The next of the added clauses. It is rewritten too, since what is known may have `knows` in it.
+    pub fn next_added(&mut self, report: &mut Report) -> Option<Clause> {
+        let mut clause = self.added.pop_front()?;
+        self.rewrite(&mut clause, report);
+        Some(clause)
+    }
+}
+
+/// The clauses that say which fluents are hidden.
+pub(super) fn hidden_fluents() -> [Clause; 2] {
     let call = |name, args| Term::function(name, args, Span::default());
     let [role, set] = ["R", "S"].map(|name| Term::variable(name, Span::default()));
-    for fluent in [call(INFORMATION_SET, vec![role, set.clone()]), call(COMMON_SET, vec![set])] {
-        clauses.push(Clause::new(call(IS_HIDDEN, vec![fluent.clone()]), vec![call("true", vec![fluent])]));
-    }
-}
-
-/// Whether a text has the word `knows` in any case, even if only in a comment.
-pub(super) fn may_occur_in(text: &str) -> bool {
-    text.to_lowercase().contains("knows")
-}
-
-/// Rewrites the uses of `knows`, unless the game defines it.
-pub(super) fn rewrite(clauses: &mut Vec<Clause>, report: &mut Report) -> Vec<Use> {
-    let mut uses = Vec::new();
-    if defines_knows(clauses) {
-        return uses;
-    }
-    // The clauses that are added come up in their turn, since what is known may have `knows` in it.
-    let mut done = 0;
-    while let Some(clause) = clauses.get_mut(done) {
-        done += 1;
-        let mut has_uses = false;
-        clause.body.iter_mut().for_each(|part| each_atom(part, &mut |atom| has_uses |= is_use_of_knows(atom)));
-        if !has_uses || !admits(1024) {
-            continue;
-        }
-        let (written, mut added) = (clause.clone(), Vec::new());
-        let mut rewrite = |atom: &mut Term| match atom.args.last().filter(|_| is_use_of_knows(atom)) {
-            None => {}
-            Some(subject) if subject.is_variable => {
-                let message = "what is known must be a condition, not a variable".into();
-                report.error("invalid-knowledge", subject.span, message, "write `true(F)` for a fluent");
-            }
-            Some(subject) => {
-                let mut variables = Vec::new();
-                shared_variables(subject, &written, &mut variables);
-                uses.push(Use { span: atom.span, variables: variables.len(), is_common: atom.args.len() == 1 });
-                added.extend(define(atom, variables, uses.len() - 1));
-            }
-        };
-        clause.body.iter_mut().for_each(|condition| each_atom(condition, &mut rewrite));
-        clauses.append(&mut added);
-    }
-    if !uses.is_empty() {
-        hide_fluents(clauses);
-    }
-    uses
+    [call(INFORMATION_SET, vec![role, set.clone()]), call(COMMON_SET, vec![set])]
+        .map(|fluent| Clause::new(call(IS_HIDDEN, vec![fluent.clone()]), vec![call("true", vec![fluent])]))
 }
 
 pub(super) fn check(rules: &mut Rules, uses: &[Use], dependencies: &Dependencies, report: &mut Report) -> Vec<Known> {

@@ -6,6 +6,7 @@ mod integers;
 mod knowledge;
 mod modes;
 mod normalise;
+mod outline;
 mod report;
 mod rule;
 mod safety;
@@ -31,8 +32,9 @@ use crate::diagnostic::{Diagnostic, Input};
 use crate::error::Result;
 use crate::interner::{Map, Set};
 use crate::syntax::{Clause, Source, each_clause, parse_rules};
-use flatten::{Flat, flatten};
+use flatten::Flat;
 use normalise::Normalised;
+use outline::Outline;
 use report::Report;
 
 const RELATION_BYTES: usize = 768;
@@ -63,28 +65,35 @@ impl Rules {
         let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
         let (mut meter, mut report) = (Meter::new(budget), Report::new(&source));
         let (mut normalised, mut facts) = (Normalised::new(&source), slips::Facts::default());
-        // Rewriting integers and knowledge needs all clauses at once. Without them, each is let go as soon as it is read.
-        let is_rewritten = dialect == Dialect::Gdlz || knowledge::may_occur_in(source.text());
-        let (mut clauses, mut added) = (Vec::new(), Ok(()));
+        let outline = Outline::of(&source, dialect);
+        let integers = (dialect == Dialect::Gdlz).then(|| outline.integers.clone());
+        let mut flat = Flat::new(outline.taken.clone());
+        let (mut knowledge, mut added) = (knowledge::Rewriting::default(), Ok(()));
         report.syntax_errors = each_clause(&source, |clause| {
             facts.note(&clause, &source, &mut report);
-            if is_rewritten {
-                clauses.push(clause);
-            } else if added.is_ok() {
-                added = normalised.add(&clause, &mut report, &mut meter);
+            match &integers {
+                _ if added.is_err() => {}
+                Some(integers) => flat.add(clause, integers, outline.defines_knows, &mut report),
+                None => flat.clauses.push(clause),
             }
+            added = added.clone().and(flat.clauses.drain(..).try_for_each(|mut clause| {
+                if outline.has_knowledge() {
+                    knowledge.rewrite(&mut clause, &mut report);
+                }
+                normalised.add(&clause, outline.clauses_of(&clause.head.name), &mut report, &mut meter)
+            }));
         });
         added?;
         budget.check()?;
         facts.report_stray_words(&source, &mut report);
         let complete = report.syntax_errors.is_empty();
-        let integers = (dialect == Dialect::Gdlz).then(|| Integers::declared_in(&clauses));
-        let mut auxiliary = Vec::new();
-        if let Some(integers) = &integers {
-            Flat { clauses, auxiliary } = flatten(integers, clauses, &mut report);
+        while let Some(clause) = knowledge.next_added(&mut report) {
+            normalised.add(&clause, 0, &mut report, &mut meter)?;
         }
-        let uses = knowledge::rewrite(&mut clauses, &mut report);
-        clauses.into_iter().try_for_each(|clause| normalised.add(&clause, &mut report, &mut meter))?;
+        for clause in knowledge::hidden_fluents().iter().filter(|_| outline.has_knowledge()) {
+            normalised.add(clause, 0, &mut report, &mut meter)?;
+        }
+        let (auxiliary, uses) = (flat.auxiliary, knowledge.uses);
         let (rules, heads) = normalised.finish();
         let mut rules = Self { integers, ..rules };
         // The checks and the theory have tables by relation, which they make without a look at the limits.
@@ -111,10 +120,13 @@ impl Rules {
     /// The clauses of a source that has been read before, with arithmetic as conditions if it has integers.
     pub fn clauses(source: &Source, integers: Option<&Integers>) -> Vec<Clause> {
         let (clauses, _) = parse_rules(source);
-        match integers {
-            Some(integers) => flatten(integers, clauses, &mut Report::new(source)).clauses,
-            None => clauses,
+        let Some(integers) = integers else { return clauses };
+        let outline = Outline::of(source, Dialect::Gdlz);
+        let (mut flat, mut report) = (Flat::new(outline.taken), Report::new(source));
+        for clause in clauses {
+            flat.add(clause, integers, outline.defines_knows, &mut report);
         }
+        flat.clauses
     }
 
     /// A relation for a message: `cell/3`.

@@ -12,6 +12,9 @@ use crate::syntax::{Clause, Source, Span, Term};
 /// A disjunction that would take a clause past this many rules gets a relation of its own instead.
 const MAX_CASES: usize = 64;
 
+/// A relation with this many rules is large.
+const LARGE: usize = 512;
+
 /// A body in disjunctive normal form.
 type Cases = Vec<Vec<Literal>>;
 
@@ -36,7 +39,8 @@ impl Normalised {
         Self { source: source.clone(), terms, signatures, by_head, heads, arities, no_variables, literals }
     }
 
-    pub fn add(&mut self, clause: &Clause, report: &mut Report, meter: &mut Meter) -> Result<()> {
+    /// `expected` is how many clauses are known to have the same name in their head, or 0.
+    pub fn add(&mut self, clause: &Clause, expected: usize, report: &mut Report, meter: &mut Meter) -> Result<()> {
         let Self { source, terms, signatures, heads, arities, .. } = self;
         let Occurrences { variables, counts } = Occurrences::of(clause);
         let variables = if variables.is_empty() { self.no_variables.clone() } else { variables.into() };
@@ -48,12 +52,15 @@ impl Normalised {
         for mut rule in rules.drain(..) {
             rule.body.shrink_to_fit();
             let rules = &mut self.by_head[rule.head.relation.0];
-            // Most relations have one rule, and a vector would start with room for four.
+            // Most relations have one rule, and a vector would start with room for four. One name may have many
+            // arities, so only a relation that has turned out to be large gets room for all of them.
             if rules.len() == rules.capacity() {
-                if !admits(2 * rules.len() * size_of::<Rule>()) {
-                    meter.check()?;
+                let more =
+                    if (LARGE..expected).contains(&rules.len()) { expected - rules.len() } else { rules.len().max(1) };
+                if !admits((rules.len() + more) * size_of::<Rule>()) {
+                    return meter.check().map_err(Into::into);
                 }
-                rules.reserve_exact(rules.len().max(1));
+                rules.reserve_exact(more);
             }
             rules.push(rule);
         }

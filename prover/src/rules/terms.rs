@@ -179,11 +179,18 @@ impl Terms {
     }
 
     pub fn syntax(&self, term: TermId) -> Term {
-        let (symbol, args) = self.split(term);
-        if !admits(size_of::<Term>() + self.name(symbol).len()) {
-            return Term::function("", Vec::new(), Span::default());
+        // A tree is made to be printed, into a text that grows by doubling.
+        let nodes = (self.extents[term.index()].symbols as usize).saturating_mul(size_of::<Term>() + 16);
+        if admits(nodes.saturating_add(self.printed_length(term).saturating_mul(4))) {
+            self.tree(term)
+        } else {
+            Term::function("", Vec::new(), Span::default())
         }
-        Term::function(self.name(symbol), args.iter().map(|&arg| self.syntax(arg)).collect(), Span::default())
+    }
+
+    fn tree(&self, term: TermId) -> Term {
+        let (symbol, args) = self.split(term);
+        Term::function(self.name(symbol), args.iter().map(|&arg| self.tree(arg)).collect(), Span::default())
     }
 
     pub fn show(&self, term: TermId) -> String {
