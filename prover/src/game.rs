@@ -3,15 +3,16 @@
 use std::sync::Arc;
 
 use crate::answer::{
-    self, Answer, At, BestReply, Check, Counts, Engine, Lint, Match, Odds, Outcomes, Proof, ProofOptions,
+    self, Answer, At, BestReply, Check, Counts, Lint, Match, Odds, Outcomes, OwnedMatch, Proof, ProofOptions,
     Recommendation, Regressed, RegressionOptions, RuleReport, State,
 };
 use crate::budget::{Budget, admits};
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, Severity};
+use crate::engines::Engine;
 use crate::error::{Error, Result};
 use crate::export::{self, Export, GameFormat, TheoryFormat};
-use crate::query::{Conduct, Follower, Inquiry};
+use crate::query::{Conduct, Follower, Formula, Inquiry, JointMoves, Question, RoleView, Situation};
 use crate::rules::{Dialect, Rules, is_slip};
 use crate::theory::{Axiom, Theory};
 
@@ -99,11 +100,78 @@ impl Game {
     }
 
     /// The state after some joint moves.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let state = game.state("choose(1), hide_car(2)", &budget)?;
+    /// assert_eq!(state.roles[1].legal, ["open_door(3)"]);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn state(&self, after: &str, budget: &Budget) -> Result<State> {
-        budget.metered(|| answer::state(&mut self.of_all_plays(budget)?, after))
+        budget.metered(|| {
+            let inquiry = &mut self.of_all_plays(budget)?;
+            answer::state(inquiry, &inquiry.read_play(after)?)
+        })
+    }
+
+    /// The same for a play that has been read before.
+    pub fn state_after(&self, play: &JointMoves, budget: &Budget) -> Result<State> {
+        budget.metered(|| answer::state(&mut self.of_all_plays(budget)?, play))
+    }
+
+    /// Reads a formula, and checks its names against the game.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, Verdict};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let formula = game.formula("knows(candidate, not car(3))", &budget)?;
+    /// let start = game.play("", &budget)?;
+    /// let view = game.view("candidate", "choose(1); noop -> 3", &budget)?;
+    /// assert_eq!(game.decide(&formula, &start, &budget)?.verdict, Verdict::True);
+    /// assert_eq!(game.decide(&formula, &view, &budget)?.verdict, Verdict::True);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn formula(&self, text: &str, budget: &Budget) -> Result<Formula> {
+        budget.metered(|| Inquiry::new(&self.grounding, budget).read_formula(text))
+    }
+
+    /// Reads joint moves such as `mark(2,2), noop; oplayer: mark(1,1)`, and checks that they are legal.
+    pub fn play(&self, text: &str, budget: &Budget) -> Result<JointMoves> {
+        budget.metered(|| {
+            let mut inquiry = Inquiry::new(&self.grounding, budget);
+            let play = inquiry.read_play(text)?;
+            inquiry.resolve_play(Vec::new(), &play).map(|_| play)
+        })
+    }
+
+    /// Reads a role's view such as `noop -> yourmove; mark(1,2)`. Whether any play fits it takes a search, and is found out
+    /// by the first question.
+    pub fn view(&self, role: &str, text: &str, budget: &Budget) -> Result<RoleView> {
+        budget.metered(|| {
+            let inquiry = Inquiry::new(&self.grounding, budget);
+            inquiry.read_view(inquiry.role(role)?, text)
+        })
     }
 
     /// Counts the plays of exactly `depth` steps, their last states, and the information sets among them.
+    ///
+    /// ```
+    /// use ken_prover::{BigUint, Budget, Game};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let counts = game.count(1, &budget)?;
+    /// assert_eq!(counts.exact().plays, BigUint::from(9u8));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn count(&self, depth: usize, budget: &Budget) -> Result<Counts> {
         budget.metered(|| answer::count(&mut self.inquiry(budget)?, depth))
     }
@@ -115,21 +183,83 @@ impl Game {
     }
 
     /// Whether a formula holds after a play, or on a view.
+    ///
+    /// ```
+    /// use ken_prover::{At, Budget, Engine, Game, Verdict};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let at = At::After("choose(1), hide_car(2)");
+    /// let answer = game.ask("does candidate know car(2)", at, Engine::Auto, &budget)?;
+    /// assert_eq!(answer.verdict, Verdict::False);
+    /// let other_play = &answer.evidence[0].chain[0].play;
+    /// assert_ne!(other_play.steps[0][1], "hide_car(2)");
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn ask(&self, formula: &str, at: At, engine: Engine, budget: &Budget) -> Result<Answer> {
-        budget.metered(|| answer::ask(&mut self.inquiry(budget)?, formula, at, engine))
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let question = inquiry.question(formula)?;
+            match at {
+                At::After(moves) => answer::ask(inquiry, question, (&inquiry.read_play(moves)?).into(), engine),
+                At::View { role, view } => {
+                    let view = inquiry.read_view(inquiry.role(role)?, view)?;
+                    answer::ask(inquiry, question, (&view).into(), engine)
+                }
+            }
+        })
+    }
+
+    /// The same for a formula, and a play or a view, that have been read before.
+    pub fn decide<'a>(&self, formula: &Formula, at: impl Into<Situation<'a>>, budget: &Budget) -> Result<Answer> {
+        let at = at.into();
+        self.resolved(formula, budget, &mut |inquiry, question| answer::ask(inquiry, question, at, Engine::Auto))
     }
 
     /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, Ratio};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let odds = game.odds("car(2)", "candidate", "choose(1); noop -> 3", &budget)?;
+    /// assert_eq!(*odds.exact()?, Ratio::new(2u8.into(), 3u8.into()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn odds(&self, formula: &str, role: &str, view: &str, budget: &Budget) -> Result<Odds> {
         self.odds_by(formula, role, view, Engine::Auto, budget)
     }
 
     /// The same by a method of one's choice.
     pub fn odds_by(&self, formula: &str, role: &str, view: &str, engine: Engine, budget: &Budget) -> Result<Odds> {
-        budget.metered(|| answer::odds(&mut self.inquiry(budget)?, formula, role, view, engine))
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let question = inquiry.question(formula)?;
+            answer::odds(inquiry, question, &inquiry.read_view(inquiry.role(role)?, view)?, engine)
+        })
+    }
+
+    /// The same for a formula and a view that have been read before.
+    pub fn odds_on(&self, formula: &Formula, view: &RoleView, budget: &Budget) -> Result<Odds> {
+        self.resolved(formula, budget, &mut |inquiry, question| answer::odds(inquiry, question, view, Engine::Auto))
     }
 
     /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, ProofOptions, ProofVerdict};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let claim = "legal(candidate, M) -> knows(candidate, legal(candidate, M))";
+    /// let proof = game.prove(claim, &ProofOptions::default(), &budget, |_| {})?;
+    /// assert!(matches!(proof.verdict, ProofVerdict::Holds(_)));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn prove(
         &self,
         formula: &str,
@@ -137,10 +267,41 @@ impl Game {
         budget: &Budget,
         mut cleared: impl FnMut(usize),
     ) -> Result<Proof> {
-        budget.metered(|| answer::prove(&mut self.inquiry(budget)?, formula, options, &mut cleared))
+        self.prove_text(formula, options, budget, &mut cleared)
+    }
+
+    fn prove_text(
+        &self,
+        formula: &str,
+        options: &ProofOptions,
+        budget: &Budget,
+        cleared: &mut dyn FnMut(usize),
+    ) -> Result<Proof> {
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let question = inquiry.question(formula)?;
+            answer::prove(inquiry, question, options, cleared)
+        })
+    }
+
+    /// The same for a formula that has been read before.
+    pub fn prove_formula(&self, formula: &Formula, options: &ProofOptions, budget: &Budget) -> Result<Proof> {
+        self.resolved(formula, budget, &mut |inquiry, question| answer::prove(inquiry, question, options, &mut |_| {}))
     }
 
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, Outcome, Property};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let lint = game.lint(&budget)?;
+    /// let ends = lint.checks.iter().find(|check| check.property == Property::Ends);
+    /// assert_eq!(ends.map(|check| check.outcome), Some(Outcome::Holds));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
     pub fn lint(&self, budget: &Budget) -> Result<Lint> {
         self.watch_lint(budget, |_| {})
     }
@@ -150,7 +311,7 @@ impl Game {
         budget.metered(|| {
             // Once printing has been cut short, the checks lack some of their text.
             let mut progress = |checks: &[Check]| _ = admits(0).then(|| progress(checks));
-            answer::lint(self.of_all_plays(budget)?.grounding, budget, &mut progress)
+            answer::lint(&self.of_all_plays(budget)?.grounding, budget, &mut progress)
         })
     }
 
@@ -166,10 +327,29 @@ impl Game {
         budget.metered(|| answer::regress(&mut self.of_all_plays(budget)?, formula, after, options))
     }
 
-    /// Follows a match from its start, on a role's view or as the referee, for as long as `follow` runs. The budget is
-    /// for the whole match unless it is [renewed](Budget::renew).
+    /// Starts to follow a match, on a role's view or as the referee. Each step and question builds on the work for the
+    /// earlier ones. The budget is for the whole match unless it is [renewed](Budget::renew).
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, Verdict};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let mut followed = game.start_match(Some("candidate"), &budget)?;
+    /// followed.step("choose(1)")?;
+    /// assert_eq!(followed.ask("car(3)")?.verdict, Verdict::Depends);
+    /// followed.step("noop -> 3")?;
+    /// assert_eq!(followed.ask("car(3)")?.verdict, Verdict::False);
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn start_match(&self, role: Option<&str>, budget: &Budget) -> Result<OwnedMatch> {
+        budget.metered(|| Match::new(self.of_all_plays(budget)?, role))
+    }
+
+    /// The same for as long as `follow` runs.
     pub fn follow<T>(&self, role: Option<&str>, budget: &Budget, follow: impl FnOnce(&mut Match) -> T) -> Result<T> {
-        budget.metered(|| Ok(follow(&mut Match::new(&mut self.of_all_plays(budget)?, role)?)))
+        budget.metered(|| Ok(follow(&mut self.start_match(role, budget)?)))
     }
 
     /// The theory in a notation for people or for other provers.
@@ -225,19 +405,32 @@ impl Game {
         budget.metered(|| answer::best_reply(&mut self.inquiry(budget)?, role, after))
     }
 
-    fn about_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<(Inquiry<'_>, Follower)> {
+    fn resolved<T>(
+        &self,
+        formula: &Formula,
+        budget: &Budget,
+        work: &mut dyn FnMut(&mut Inquiry, Question) -> Result<T>,
+    ) -> Result<T> {
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let question = inquiry.resolve_formula(formula)?;
+            work(inquiry, question)
+        })
+    }
+
+    fn about_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<(Inquiry, Follower)> {
         let mut inquiry = Inquiry::new(&self.grounding, budget);
         let follower = inquiry.conduct(&self.conduct, Some((role, rule)))?;
         Ok((inquiry, follower.ok_or(Error::Internal("a rule was not read"))?))
     }
 
-    fn inquiry(&self, budget: &Budget) -> Result<Inquiry<'_>> {
+    fn inquiry(&self, budget: &Budget) -> Result<Inquiry> {
         let mut inquiry = Inquiry::new(&self.grounding, budget);
         inquiry.conduct(&self.conduct, None).map(|_| inquiry)
     }
 
     /// For what has no meaning if roles follow rules.
-    fn of_all_plays(&self, budget: &Budget) -> Result<Inquiry<'_>> {
+    fn of_all_plays(&self, budget: &Budget) -> Result<Inquiry> {
         let inquiry = self.inquiry(budget)?;
         let Some(follower) = inquiry.followers.first() else { return Ok(inquiry) };
         Err(follower

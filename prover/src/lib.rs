@@ -13,9 +13,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`,
-//! `query`, `checker`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
-//! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
+//! [`Game`] has all calls. Most take text, as above. A program that asks often can parse its formulas, plays and views
+//! once ([`Game::formula`]), and follow a match step by step ([`Game::start_match`]). The crate's `examples/` show both.
+//!
+//! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`, `query`,
+//! `checker`, `states`, `solver`, `unrolling`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and
+//! Thielscher, *Representing and Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
 mod diagnostic;
@@ -23,6 +26,7 @@ mod error;
 mod graph;
 mod interner;
 mod kripke;
+mod tuning;
 
 mod answer;
 mod checker;
@@ -32,23 +36,24 @@ mod export;
 mod game;
 mod query;
 mod rules;
+mod solver;
+mod states;
 pub mod suite;
 mod syntax;
 mod theory;
+mod unrolling;
 
-pub use answer::{
-    Answer, Argument, At, BestReply, Binding, Check, Counterexample, Counts, Ending, Engine, Hop, Lint, Match, Moves,
-    Odds, Outcome, Outcomes, Play, Proof, ProofOptions, ProofVerdict, Property, Recommendation, Regressed,
-    RegressionOptions, RoleState, Row, RuleCheck, RuleProperty, RuleReport, State, Step, StrategyTable, Verdict,
-    Witness,
-};
+pub use answer::*;
 pub use budget::{Bounds, Budget, Host, Reservation};
 pub use diagnostic::{Diagnostic, Input, Location, Severity};
-pub use engines::sat::Cnf;
+pub use engines::{Argument, Engine};
 pub use error::{Error, Limit, Result};
 pub use export::{Export, GameFormat, TheoryFormat, Unrolled, import_efg};
 pub use game::Game;
-pub use query::{Conduct, Strategies};
+pub use query::{Conduct, Formula, JointMoves, RoleView, Situation, Strategies};
 pub use rules::Dialect;
 pub use syntax::{Clause, Source, Span, Syntax, Term, parse_rules, parse_term};
 pub use theory::{Axiom, AxiomKind};
+pub use unrolling::Cnf;
+/// The exact numbers of [`Odds::exact`] and [`Counts::exact`].
+pub use {num_bigint::BigUint, num_rational::Ratio};

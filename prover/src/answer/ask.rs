@@ -1,16 +1,11 @@
 //! The verdict on a formula, after a play or on a view.
 
-use super::engine::{Method, Turns};
 use super::evidence::{Witness, witness};
-use super::{Engine, StrategyTable, or_limit, reason};
+use super::{StrategyTable, or_limit, reason};
 use crate::diagnostic::Diagnostic;
-use crate::engines::regression::Regression;
-use crate::engines::sat::Sat;
-use crate::engines::strategy::Strategy;
-use crate::engines::worlds::Worlds;
-use crate::engines::{Oracle, Root};
+use crate::engines::{AnyOracle, AnySituation, Engine, Portfolio, Problem, Solved, Task};
 use crate::error::{Limit, Result};
-use crate::query::{Claim, Inquiry, Question};
+use crate::query::{Claim, Inquiry, Question, Root, Situation};
 
 /// Where a question is asked.
 #[derive(Clone, Copy, Debug)]
@@ -79,36 +74,42 @@ pub(super) struct Finding {
     pub strategy: Option<StrategyTable>,
 }
 
-#[tracing::instrument(level = "debug", skip_all, fields(?engine))]
-pub(crate) fn ask(inquiry: &mut Inquiry, formula: &str, at: At, engine: Engine) -> Result<Answer> {
-    let mut question = inquiry.question(formula)?;
-    let found = or_limit(match at {
-        At::After(moves) => inquiry.play(moves).and_then(|(play, replay)| {
-            inquiry.warn_of_slips(&mut question, &replay.state)?;
-            find(inquiry, &question, Root::Play(&play), engine)
-        }),
-        At::View { role, view } => inquiry.view(role, view).and_then(|view| {
-            inquiry.warn_of_slips(&mut question, &[])?;
-            find(inquiry, &question, Root::View(&view), engine)
-        }),
-    })?;
-    Ok(conclude(inquiry, &question, matches!(at, At::View { .. }), found.map_err(|limit| (limit, engine))))
+impl Finding {
+    fn bare(verdict: Verdict) -> Self {
+        Self { verdict, evidence: Vec::new(), bindings: Vec::new(), strategy: None }
+    }
 }
 
-/// Puts into words what an engine has found, or the limit that stopped it.
+#[tracing::instrument(level = "debug", skip_all, fields(?engine))]
+pub(crate) fn ask(inquiry: &mut Inquiry, mut question: Question, at: Situation, engine: Engine) -> Result<Answer> {
+    let find = |inquiry: &mut Inquiry, question: &Question, root: Root| {
+        let task = Task::Ask { length: root.length(), is_followed: false };
+        find(inquiry, &mut Portfolio::default(), engine, task, question, root)
+    };
+    let on_view = matches!(at, Situation::View(_));
+    let found = or_limit(match at {
+        Situation::After(moves) => inquiry.resolve_play(Vec::new(), moves).and_then(|(play, replay)| {
+            inquiry.warn_of_slips(&mut question, &replay.state)?;
+            find(inquiry, &question, Root::Play(&play))
+        }),
+        Situation::View(view) => inquiry.resolve_view(&[], view).and_then(|view| {
+            inquiry.warn_of_slips(&mut question, &[])?;
+            find(inquiry, &question, Root::View(&view))
+        }),
+    })?;
+    Ok(conclude(inquiry, &question, on_view, engine, found))
+}
+
+/// Puts into words what an engine has found, or the limit that stopped those of this choice.
 pub(super) fn conclude(
     inquiry: &Inquiry,
     question: &Question,
     on_view: bool,
-    found: Result<(Finding, Engine), (Limit, Engine)>,
+    choice: Engine,
+    found: Result<Solved<Finding>, Limit>,
 ) -> Answer {
-    let unknown = |(limit, engine)| {
-        (
-            Finding { verdict: Verdict::Unknown(limit), evidence: Vec::new(), bindings: Vec::new(), strategy: None },
-            engine,
-        )
-    };
-    let (finding, engine) = found.unwrap_or_else(unknown);
+    let Solved { value: finding, engine } =
+        found.unwrap_or_else(|limit| Solved { value: Finding::bare(Verdict::Unknown(limit)), engine: choice });
     let reason = reason::of_answer(&inquiry.theory, question, on_view, &finding);
     let Finding { verdict, evidence, bindings, strategy } = finding;
     Answer {
@@ -125,46 +126,50 @@ pub(super) fn conclude(
 
 pub(super) fn find(
     inquiry: &mut Inquiry,
+    portfolio: &mut Portfolio,
+    choice: Engine,
+    task: Task,
     question: &Question,
     root: Root,
-    engine: Engine,
-) -> Result<(Finding, Engine)> {
-    engine.suited(inquiry, question.claim)?.run(
-        &Turns::for_question(&inquiry.claims, question.claim, root),
-        |method, effort| match method {
-            Method::Worlds => decide(&mut Worlds::new(inquiry, question.claim, effort)?.at(root)?, question, root),
-            Method::Regression => decide(&mut Regression::new(inquiry, question.claim)?.at(root)?, question, root),
-            Method::Sat => decide(&mut Sat::new(inquiry, effort, false).at(root)?, question, root),
-            Method::Strategy => by_strategy(inquiry, question, root, effort),
-        },
-    )
-}
-
-pub(super) fn by_strategy(inquiry: &mut Inquiry, question: &Question, root: Root, effort: u64) -> Result<Finding> {
-    let mut engine = Strategy::for_turn(inquiry, question.claim, effort)?.at(root)?;
-    let finding = decide(&mut engine, question, root)?;
-    let holds = if question.free.is_empty() { engine.find(question.claim)? } else { None };
-    let plan = holds.map(|point| engine.plan(&point, question.claim)).transpose()?.flatten();
-    Ok(Finding { strategy: plan.map(|plan| StrategyTable::new(&plan, engine.inquiry())), ..finding })
-}
-
-/// Situations, each with whether the claim holds in it.
-type Examples<S> = Vec<(S, bool)>;
-
-/// A situation of the root where the claim holds, and one where it fails, as far as there are such.
-fn both_ways<'g, O: Oracle<'g>>(oracle: &mut O, claim: Claim, root: Root) -> Result<(Verdict, Examples<O::Situation>)> {
-    let holds = oracle.find(claim)?;
-    let fails = if holds.is_some() && matches!(root, Root::Play(_)) { None } else { oracle.find(!claim)? };
-    Ok(match (holds, fails) {
-        (Some(holds), Some(fails)) => (Verdict::Depends, vec![(holds, true), (fails, false)]),
-        (Some(holds), None) => (Verdict::True, vec![(holds, true)]),
-        (None, Some(fails)) => (Verdict::False, vec![(fails, false)]),
-        (None, None) => return Err(crate::Error::Internal("a claim neither holds nor fails")),
+) -> Result<Solved<Finding>> {
+    portfolio.run(inquiry, choice, Problem { task, claim: question.claim }, |engine, turn| {
+        let oracle = &mut *engine.at(turn, root)?;
+        oracle.inquiry().forget_overflows();
+        let mut finding =
+            if question.free.is_empty() { decide(oracle, question, root) } else { bind(oracle, question, root) }?;
+        check_arithmetic(oracle, question)?;
+        if question.free.is_empty() {
+            finding.strategy = oracle.strategy(question.claim)?.map(|plan| StrategyTable::new(&plan, oracle.inquiry()));
+        }
+        Ok(finding)
     })
 }
 
+/// A situation of the root where a claim holds, and one where it fails, as far as there are such.
+struct Examples {
+    holds: Option<AnySituation>,
+    fails: Option<AnySituation>,
+}
+
+impl Examples {
+    fn of(oracle: &mut AnyOracle, claim: Claim, root: Root) -> Result<Self> {
+        let holds = oracle.find(claim)?;
+        let fails = if holds.is_some() && matches!(root, Root::Play(_)) { None } else { oracle.find(!claim)? };
+        Ok(Self { holds, fails })
+    }
+
+    fn verdict(&self) -> Result<Verdict> {
+        match (&self.holds, &self.fails) {
+            (Some(_), Some(_)) => Ok(Verdict::Depends),
+            (Some(_), None) => Ok(Verdict::True),
+            (None, Some(_)) => Ok(Verdict::False),
+            (None, None) => Err(crate::Error::Internal("a claim neither holds nor fails")),
+        }
+    }
+}
+
 /// Fails if the arithmetic of the question has been found to overflow in a situation of the root.
-pub(super) fn check_arithmetic<'g>(oracle: &mut impl Oracle<'g>, question: &Question) -> Result<()> {
+pub(super) fn check_arithmetic(oracle: &mut AnyOracle, question: &Question) -> Result<()> {
     let overflows = oracle.inquiry().overflow_condition();
     if overflows != Claim::FALSE && oracle.find(overflows)?.is_some() {
         Err(question.overflow().into())
@@ -173,33 +178,29 @@ pub(super) fn check_arithmetic<'g>(oracle: &mut impl Oracle<'g>, question: &Ques
     }
 }
 
-pub(super) fn decide<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
-    oracle.inquiry().forget_overflows();
-    let finding = evaluate(oracle, question, root)?;
-    check_arithmetic(oracle, question).map(|()| finding)
+/// For a formula without free variables.
+fn decide(oracle: &mut AnyOracle, question: &Question, root: Root) -> Result<Finding> {
+    let examples = Examples::of(oracle, question.claim, root)?;
+    let mut finding = Finding::bare(examples.verdict()?);
+    for (situation, holds) in [(examples.holds, true), (examples.fails, false)] {
+        if let Some(situation) = situation {
+            finding.evidence.push(witness(oracle, question, root, &situation, question.claim, holds)?);
+        }
+    }
+    Ok(finding)
 }
 
-fn evaluate<'g>(oracle: &mut impl Oracle<'g>, question: &Question, root: Root) -> Result<Finding> {
-    if question.free.is_empty() {
-        let (verdict, situations) = both_ways(oracle, question.claim, root)?;
-        let explain =
-            |(situation, holds): (_, bool)| witness(oracle, question, root, &situation, question.claim, holds);
-        return Ok(Finding {
-            verdict,
-            evidence: situations.into_iter().map(explain).collect::<Result<_>>()?,
-            bindings: Vec::new(),
-            strategy: None,
-        });
-    }
+/// For one with free variables: the values for which it is not false.
+fn bind(oracle: &mut AnyOracle, question: &Question, root: Root) -> Result<Finding> {
     let present = oracle.present(None, question.claim)?;
     let mut bindings = Vec::new();
     for instance in oracle.inquiry().instances(question.free, question.claim, &present)? {
-        let (verdict, _) = both_ways(oracle, instance.claim, root)?;
+        let verdict = Examples::of(oracle, instance.claim, root)?.verdict()?;
         if verdict != Verdict::False {
             bindings.push(Binding { values: oracle.inquiry().named(question.free, &instance.values), verdict });
         }
     }
     let some = |verdict: &Verdict| bindings.iter().any(|binding| binding.verdict == *verdict);
     let verdict = [Verdict::True, Verdict::Depends].into_iter().find(some).unwrap_or(Verdict::False);
-    Ok(Finding { verdict, evidence: Vec::new(), bindings, strategy: None })
+    Ok(Finding { bindings, ..Finding::bare(verdict) })
 }

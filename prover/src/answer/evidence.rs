@@ -1,10 +1,10 @@
 //! The plays that show a verdict. They are checked before they are returned.
 
 use crate::checker::{Evidence, Linked};
-use crate::engines::{Oracle, Root};
+use crate::engines::{AnyOracle, AnySituation};
 use crate::error::{Error, Result};
 use crate::interner::Set;
-use crate::query::{self, Claim, Link, Question, Statement};
+use crate::query::{self, Claim, Link, Question, Root, Statement};
 use crate::rules::{TermId, Terms, is_knowledge_fluent};
 
 /// The largest formula, in operators and atoms, that a [`Hop`] quotes.
@@ -59,17 +59,17 @@ pub struct Witness {
 }
 
 /// Explains why `claim` has the truth value `holds` in a situation of the root.
-pub(super) fn witness<'g, O: Oracle<'g>>(
-    oracle: &mut O,
+pub(super) fn witness(
+    oracle: &mut AnyOracle,
     question: &Question,
     root: Root,
-    situation: &O::Situation,
+    situation: &AnySituation,
     claim: Claim,
     holds: bool,
 ) -> Result<Witness> {
     let (claim, mut chain) = (claim.negate_if(!holds), Vec::new());
     explain(oracle, situation, claim, &mut chain, &mut Set::default())?;
-    let evidence = Evidence { play: oracle.play(situation).0, claim, chain };
+    let evidence = Evidence { play: oracle.play(situation)?.0, claim, chain };
     let inquiry = oracle.inquiry();
     let states = evidence.check(inquiry, root)?.map_err(|flaw| Error::Internal(flaw.message()))?;
     let describe = |play: &query::Play, state: &[TermId]| {
@@ -92,9 +92,9 @@ pub(super) fn witness<'g, O: Oracle<'g>>(
 
 /// Extends the chain along the first thing that `claim`, which holds here, says is possible.
 /// No claim is tried twice, which keeps the work linear in the size of the formula.
-fn explain<'g, O: Oracle<'g>>(
-    oracle: &mut O,
-    here: &O::Situation,
+fn explain(
+    oracle: &mut AnyOracle,
+    here: &AnySituation,
     claim: Claim,
     chain: &mut Vec<Linked>,
     tried: &mut Set<Claim>,
@@ -127,7 +127,7 @@ fn explain<'g, O: Oracle<'g>>(
             let path = oracle.follow(here, link, body)?.ok_or(Error::Internal("what is possible has no witness"))?;
             let before = chain.len();
             for (index, (roles, situation)) in path.iter().enumerate() {
-                let (play, at) = oracle.play(situation);
+                let (play, at) = oracle.play(situation)?;
                 chain.push(Linked { roles: roles.clone(), play, at, shows: (index + 1 == path.len()).then_some(body) });
             }
             if let Some((_, there)) = path.last().filter(|_| *link != Link::Continuation) {

@@ -1,16 +1,16 @@
 //! What a well-made game satisfies (ST section 3.1), proved or refuted within a time budget.
 
-use super::engine::{Method, Turns};
-use super::{Engine, Play, ProofOptions, ProofVerdict, Witness, or_limit, prove};
+use std::sync::Arc;
+
+use super::prove::attempt;
+use super::{Play, ProofOptions, ProofVerdict, Witness, or_limit};
 use crate::budget::Budget;
 use crate::circuit::Grounding;
 use crate::diagnostic::{Diagnostic, counted};
-use crate::engines::Deepening;
-use crate::engines::sat::Sat;
-use crate::engines::strategy::Strategy;
-use crate::engines::worlds::Worlds;
-use crate::error::{Limit, Result, or_give_up};
+use crate::engines::{Engine, Portfolio, Problem, Task, Termination};
+use crate::error::{Limit, Result};
 use crate::query::{Claim, Inquiry};
+use crate::tuning::lint::{PASSES, REMARKS_PARTS};
 
 /// Something that an author wants of a game.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -87,7 +87,7 @@ fn formula(property: Property, role: &str) -> Option<String> {
     })
 }
 
-pub(crate) fn lint(grounding: &Grounding, budget: &Budget, progress: &mut dyn FnMut(&[Check])) -> Result<Lint> {
+pub(crate) fn lint(grounding: &Arc<Grounding>, budget: &Budget, progress: &mut dyn FnMut(&[Check])) -> Result<Lint> {
     use Property::*;
     let theory = &grounding.theory;
     let mut checks = Vec::new();
@@ -105,15 +105,16 @@ pub(crate) fn lint(grounding: &Grounding, budget: &Budget, progress: &mut dyn Fn
     }
     progress(&checks);
     let mut remarks = grounding.unused_rules();
-    let idle = or_limit(grounding.idle_parts(&budget.part(4)))?;
+    let idle = or_limit(grounding.idle_parts(&budget.part(REMARKS_PARTS)))?;
     remarks.extend(idle.iter().flatten().cloned());
     remarks.sort_by_key(|remark| (remark.location.line, remark.location.column));
-    // A short first round settles the easy checks, so that the hard ones can share all the time that is left.
-    for thrift in [4, 1] {
+    let portfolio = &mut Portfolio::default();
+    for thrift in PASSES {
         let is_open = |check: &Check| matches!(check.outcome, Outcome::Unknown(Limit::Effort | Limit::Time(_)));
         let mut open: Vec<_> = (0..checks.len()).filter(|&number| is_open(&checks[number])).rev().collect();
         while let Some(number) = open.pop() {
-            run(&mut checks[number], &mut Inquiry::new(grounding, &budget.part(thrift * (open.len() as u32 + 1))))?;
+            let share = budget.part(thrift * (open.len() as u32 + 1));
+            checks[number].decide(&mut Inquiry::new(grounding, &share), portfolio)?;
             if !is_open(&checks[number]) {
                 progress(&checks);
             }
@@ -122,81 +123,59 @@ pub(crate) fn lint(grounding: &Grounding, budget: &Budget, progress: &mut dyn Fn
     Ok(Lint { checks, remarks, remarks_cut_short: idle.err() })
 }
 
-fn run(check: &mut Check, inquiry: &mut Inquiry) -> Result<()> {
-    let Some(formula) = &check.formula else {
-        let unknown = |limit| (Outcome::Unknown(limit), format!("No verdict, because {limit}."), None);
-        (check.outcome, check.reason, check.witness) = or_limit(ending(inquiry))?.unwrap_or_else(unknown);
-        return Ok(());
-    };
-    let mut question = inquiry.question(formula)?;
-    let (proof, _) = prove::attempt(inquiry, &mut question, &ProofOptions::default(), &mut |_| {})?;
-    (check.outcome, check.reason, check.witness) = match (proof.verdict, check.property == Property::Winnable) {
-        (ProofVerdict::Holds(_), false) => (Outcome::Holds, proof.reason, None),
-        (ProofVerdict::Refuted(counterexample), false) => {
-            (Outcome::Refuted, proof.reason, Some(counterexample.witness))
-        }
-        (ProofVerdict::Unknown(limit), false) => (Outcome::Unknown(limit), proof.reason, None),
-        (ProofVerdict::Holds(_), true) => (Outcome::Refuted, "No play ends with its goal at 100.".into(), None),
-        (ProofVerdict::Refuted(win), true) => {
-            let reason = format!("The shortest win takes {}.", counted(win.witness.play.steps.len(), "step"));
-            (Outcome::Holds, reason, Some(Witness { holds: true, ..win.witness }))
-        }
-        (ProofVerdict::Unknown(limit), true) => {
-            let sure = proof.cleared.map(|depth| format!("No play of up to {} is a win. ", counted(depth, "step")));
-            (Outcome::Unknown(limit), format!("{}No verdict, because {limit}.", sure.unwrap_or_default()), None)
-        }
-    };
-    Ok(())
-}
-
-/// A game ends if plays are of bounded length. It does not if a play comes back to a state, as it can then go round again.
-fn ending(inquiry: &mut Inquiry) -> Result<(Outcome, String, Option<Witness>)> {
-    fn longest<'g, E: Deepening<'g>, T>(
-        engine: &mut E,
-        mut stop: impl FnMut(&mut E) -> Result<Option<T>>,
-    ) -> Result<Result<usize, T>> {
-        let mut depth = 0;
-        loop {
-            engine.deepen()?;
-            if !engine.has_plays()? {
-                return Ok(Ok(depth));
-            } else if let Some(found) = stop(engine)? {
-                return Ok(Err(found));
-            }
-            depth += 1;
-        }
+impl Check {
+    fn conclude(&mut self, outcome: Outcome, reason: String, witness: Option<Witness>) {
+        self.outcome = outcome;
+        self.reason = reason;
+        self.witness = witness;
     }
-    let (found, _) = Engine::Auto.suited(inquiry, Claim::TRUE)?.run(
-        &Turns { opening: 3_000_000, needs_refinement: true, steps: 0, is_unbounded: false },
-        |method, effort| match method {
-            Method::Worlds => longest(&mut Worlds::new(inquiry, Claim::TRUE, effort)?, |_| Ok(None)),
-            Method::Strategy => {
-                let mut has_looked = false;
-                longest(&mut Strategy::new(inquiry, Claim::TRUE), |engine| {
-                    // Once all states have been seen, one look settles it.
-                    let is_due = engine.closure().is_some() && !std::mem::replace(&mut has_looked, true);
-                    if is_due { engine.repetition() } else { Ok(None) }
-                })
+
+    fn decide(&mut self, inquiry: &mut Inquiry, portfolio: &mut Portfolio) -> Result<()> {
+        let Some(formula) = &self.formula else { return self.decide_termination(inquiry, portfolio) };
+        let mut question = inquiry.question(formula)?;
+        let proof = attempt(inquiry, portfolio, &mut question, &ProofOptions::default(), &mut |_| {})?.proof;
+        // The formula for this one says that the role never wins.
+        let seeks_example = self.property == Property::Winnable;
+        match proof.verdict {
+            ProofVerdict::Holds(_) if seeks_example => {
+                self.conclude(Outcome::Refuted, "No play ends with its goal at 100.".into(), None);
             }
-            _ => match or_give_up(Sat::new(inquiry, effort.saturating_mul(8), false).plain_bound())? {
-                Some(bound) => Ok(Ok(bound)),
-                None => longest(&mut Sat::new(inquiry, effort, false), Sat::repetition),
-            },
-        },
-    )?;
-    Ok(match found {
-        Ok(depth) => (Outcome::Holds, format!("No play is longer than {}.", counted(depth, "step")), None),
-        Err((play, earlier)) => {
-            let reason = format!(
-                "The state after step {} is that after {}, so play can go round for ever.",
-                play.len(),
-                counted(earlier, "step")
-            );
-            (
-                Outcome::Refuted,
-                reason,
-                Some(Witness { holds: false, play: Play::new(&play, inquiry.terms()), chain: Vec::new() }),
-            )
+            ProofVerdict::Refuted(win) if seeks_example => {
+                let reason = format!("The shortest win takes {}.", counted(win.witness.play.steps.len(), "step"));
+                self.conclude(Outcome::Holds, reason, Some(Witness { holds: true, ..win.witness }));
+            }
+            ProofVerdict::Unknown(limit) if seeks_example => {
+                let sure = proof.cleared.map(|depth| format!("No play of up to {} is a win. ", counted(depth, "step")));
+                let reason = format!("{}No verdict, because {limit}.", sure.unwrap_or_default());
+                self.conclude(Outcome::Unknown(limit), reason, None);
+            }
+            ProofVerdict::Holds(_) => self.conclude(Outcome::Holds, proof.reason, None),
+            ProofVerdict::Refuted(found) => self.conclude(Outcome::Refuted, proof.reason, Some(found.witness)),
+            ProofVerdict::Unknown(limit) => self.conclude(Outcome::Unknown(limit), proof.reason, None),
         }
-    })
+        Ok(())
+    }
+
+    /// A game ends if its plays are of bounded length. It does not if a play comes back to a state.
+    fn decide_termination(&mut self, inquiry: &mut Inquiry, portfolio: &mut Portfolio) -> Result<()> {
+        let problem = Problem { task: Task::Termination, claim: Claim::TRUE };
+        let solved = portfolio.run(inquiry, Engine::Auto, problem, |engine, turn| engine.termination(turn));
+        match or_limit(solved)?.map(|solved| solved.value) {
+            Ok(Termination::Within(depth)) => {
+                self.conclude(Outcome::Holds, format!("No play is longer than {}.", counted(depth, "step")), None);
+            }
+            Ok(Termination::Never(lasso)) => {
+                let reason = format!(
+                    "The state after step {} is that after {}, so play can go round for ever.",
+                    lasso.play.len(),
+                    counted(lasso.stem, "step")
+                );
+                let witness =
+                    Witness { holds: false, play: Play::new(&lasso.play, inquiry.terms()), chain: Vec::new() };
+                self.conclude(Outcome::Refuted, reason, Some(witness));
+            }
+            Err(limit) => self.conclude(Outcome::Unknown(limit), format!("No verdict, because {limit}."), None),
+        }
+        Ok(())
+    }
 }

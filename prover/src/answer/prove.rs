@@ -1,18 +1,14 @@
 //! Whether a formula holds in every situation: up to a depth, or in the whole game.
 
 use super::ask::check_arithmetic;
-use super::engine::{Method, Turns};
 use super::evidence::{Witness, witness};
-use super::search::{Search, Searcher};
-use super::{Engine, or_limit, vacuity};
+use super::search::{Search, Searched};
+use super::{or_limit, vacuity};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::engines::Root;
-use crate::engines::regression::Regression;
-use crate::engines::sat::{Cnf, Sat};
-use crate::engines::strategy::Strategy;
-use crate::engines::worlds::Worlds;
+use crate::engines::{AnyOracle, Argument, Engine, Portfolio, Problem, Solved, Task};
 use crate::error::{Error, Limit, Result};
-use crate::query::{Inquiry, Question};
+use crate::query::{Inquiry, Question, Root};
+use crate::unrolling::Cnf;
 
 /// What to prove a formula for, and how.
 #[derive(Clone, Debug, Default)]
@@ -24,31 +20,6 @@ pub struct ProofOptions {
     pub engine: Engine,
     /// Whether to keep the formulas behind [`ProofVerdict::Holds`]. This takes the sat engine.
     pub certificate: bool,
-}
-
-/// Why a formula holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Argument {
-    /// No play of up to the depth that was asked for is a counterexample.
-    Bounded,
-    /// No play of up to this many steps is a counterexample, and no play is longer.
-    Exhaustion {
-        /// The number of steps.
-        depth: usize,
-    },
-    /// It depends only on the state and on what is believed there, and holds in each state that can be reached.
-    Closure {
-        /// How many there are. If beliefs matter, a state counts once for each way that they can be.
-        states: usize,
-    },
-    /// By k-induction.
-    Induction {
-        /// The k.
-        steps: usize,
-        /// How many invariants were found to strengthen it.
-        invariants: usize,
-    },
 }
 
 /// A shortest play after which a formula fails.
@@ -95,48 +66,56 @@ pub struct Proof {
 /// Proves a formula, and warns if it holds only because it says nothing.
 pub(crate) fn prove(
     inquiry: &mut Inquiry,
-    formula: &str,
+    mut question: Question,
     options: &ProofOptions,
     report: &mut dyn FnMut(usize),
 ) -> Result<Proof> {
-    let mut question = inquiry.question(formula)?;
-    let (mut proof, effort) = attempt(inquiry, &mut question, options, report)?;
+    let portfolio = &mut Portfolio::default();
+    let Attempt { mut proof, solver_steps } = attempt(inquiry, portfolio, &mut question, options, report)?;
     if matches!(proof.verdict, ProofVerdict::Holds(_)) {
-        proof.warnings.extend(vacuity::warnings(inquiry, &question, options.depth, effort));
+        proof.warnings.extend(vacuity::warnings(inquiry, portfolio, &question, options.depth, solver_steps));
     }
     Ok(proof)
 }
 
-/// The proof, and the steps that the sat engine took for it.
+pub(super) struct Attempt {
+    pub proof: Proof,
+    /// The steps that the engine which answered has taken with a SAT solver.
+    solver_steps: u64,
+}
+
 #[tracing::instrument(level = "debug", skip_all, fields(?options))]
 pub(super) fn attempt(
     inquiry: &mut Inquiry,
+    portfolio: &mut Portfolio,
     question: &mut Question,
     options: &ProofOptions,
     report: &mut dyn FnMut(usize),
-) -> Result<(Proof, u64)> {
+) -> Result<Attempt> {
     let warned = inquiry.warn_of_slips(question, &inquiry.grounder.initial_state());
     let fails = inquiry.failure(question);
     inquiry.forget_overflows();
+    let problem =
+        Problem { task: Task::Prove { depth: options.depth, certificate: options.certificate }, claim: fails };
+    let choice = if options.certificate { Engine::Sat } else { options.engine };
+
     let mut search = Search::new(fails, options.depth, report);
-    let (mut certificate, mut sat_effort) = (Vec::new(), 0);
-    let engine = if options.certificate { Engine::Sat } else { options.engine };
-    let (mut turns, suited) = (Turns::for_claim(&inquiry.claims, fails, 200_000), engine.suited(inquiry, fails));
-    turns.is_unbounded |= search.is_far();
-    let attempt = |method, effort| match method {
-        Method::Worlds => refute(&mut search, &mut Worlds::new(inquiry, fails, effort)?, question),
-        Method::Regression => refute(&mut search, &mut Regression::new(inquiry, fails)?, question),
-        Method::Strategy => refute(&mut search, &mut Strategy::for_turn(inquiry, fails, effort)?, question),
-        Method::Sat => {
-            let mut sat = Sat::new(inquiry, effort, options.certificate);
-            let verdict = refute(&mut search, &mut sat, question)?;
-            sat_effort = sat.effort();
-            certificate = sat.certificate.filter(|_| matches!(verdict, ProofVerdict::Holds(_))).unwrap_or_default();
+    let mut certificate = Vec::new();
+    let mut solver_steps = 0;
+    let solved = warned.and_then(|()| {
+        portfolio.run(inquiry, choice, problem, |engine, turn| {
+            let oracle = &mut *engine.search(turn)?;
+            let verdict = refute(&mut search, oracle, question)?;
+            if matches!(verdict, ProofVerdict::Holds(_)) {
+                certificate = oracle.take_certificate();
+                solver_steps = oracle.solver_steps();
+            }
             Ok(verdict)
-        }
-    };
-    let (verdict, engine) = or_limit(warned.and(suited).and_then(|engine| engine.run(&turns, attempt)))?
-        .unwrap_or_else(|limit| (ProofVerdict::Unknown(limit), engine));
+        })
+    });
+    let Solved { value: verdict, engine } =
+        or_limit(solved)?.unwrap_or_else(|limit| Solved { value: ProofVerdict::Unknown(limit), engine: choice });
+
     let cleared = search.cleared();
     let has_beliefs = inquiry.claims.needs_past(fails) || !inquiry.theory.knowledge.is_empty();
     let proof = Proof {
@@ -148,16 +127,16 @@ pub(super) fn attempt(
         certificate,
         warnings: [&question.warnings[..], &inquiry.warnings].concat(),
     };
-    Ok((proof, sat_effort))
+    Ok(Attempt { proof, solver_steps })
 }
 
 /// Looks for a counterexample with one engine.
-fn refute<'g, E: Searcher<'g>>(search: &mut Search, engine: &mut E, question: &Question) -> Result<ProofVerdict> {
-    let situation = match search.run(engine, |engine| check_arithmetic(engine, question))? {
-        Ok(argument) => return Ok(ProofVerdict::Holds(argument)),
-        Err(situation) => situation,
+fn refute(search: &mut Search, engine: &mut AnyOracle, question: &Question) -> Result<ProofVerdict> {
+    let situation = match search.run(engine, &|oracle| check_arithmetic(oracle, question))? {
+        Searched::RuledOut(argument) => return Ok(ProofVerdict::Holds(argument)),
+        Searched::Found(situation) => situation,
     };
-    let play = engine.play(&situation).0;
+    let (play, _) = engine.play(&situation)?;
     let present = engine.present(Some(&situation), !question.claim)?;
     for instance in engine.inquiry().instances(question.free, !question.claim, &present)? {
         if engine.holds(&situation, instance.claim)? {

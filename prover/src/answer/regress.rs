@@ -74,8 +74,9 @@ pub(crate) fn regress(
     let found = or_limit(rewrite(inquiry, &mut question, after, &mut sketch, options))?;
     let readable =
         |text: &String| Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source, &[]).is_ok());
-    let claim = found.as_ref().map(|found| found.0).map_err(|limit| *limit);
-    let (_, cut_short, Derivation { steps, omitted }) = found.unwrap_or((Claim::TRUE, false, Derivation::default()));
+    let claim = found.as_ref().map(|found| found.claim).map_err(|limit| *limit);
+    let cut_short = found.as_ref().is_ok_and(|found| found.cut_short);
+    let Derivation { steps, omitted } = found.map(|found| found.derivation).unwrap_or_default();
     let steps = steps.into_iter().map(|step| Step {
         rule: step.rule,
         through: step
@@ -96,27 +97,37 @@ pub(crate) fn regress(
     })
 }
 
+struct Rewritten {
+    claim: Claim,
+    cut_short: bool,
+    derivation: Derivation,
+}
+
 fn rewrite(
     inquiry: &mut Inquiry,
     question: &mut Question,
     after: &str,
     sketch: &mut Sketch,
     options: &RegressionOptions,
-) -> Result<(Claim, bool, Derivation)> {
+) -> Result<Rewritten> {
     inquiry.warn_of_slips(question, &[])?;
     if options.from_start && !sketch.has_unknowns() {
         let known = |moves: Vec<_>| moves.into_iter().map(|choice| Some(Pattern::Ground(choice))).collect();
         sketch.steps = inquiry.play(after)?.0.into_iter().map(known).collect();
     }
-    let mut rewriter = Rewriter::new(inquiry, question.claim)?.simplifying(!options.raw);
-    rewriter.derivation = options.steps.then(Derivation::default);
+    let mut rewriter = Rewriter::new(inquiry, question.claim)?;
+    if !options.raw {
+        rewriter.start_simplifying();
+    }
+    rewriter.work.derivation = options.steps.then(Derivation::default);
     let mut claim = rewriter.regress(question, sketch)?;
     if options.from_start {
         claim = rewriter.at_start(claim)?;
     }
-    let (was_cut_short, derivation) = (rewriter.was_cut_short(), rewriter.derivation.unwrap_or_default());
+    let cut_short = rewriter.was_cut_short();
+    let derivation = rewriter.work.derivation.unwrap_or_default();
     let claim = question.free.iter().try_fold(claim, |claim, variable| keep_range(inquiry, claim, variable))?;
-    Ok((claim, was_cut_short, derivation))
+    Ok(Rewritten { claim, cut_short, derivation })
 }
 
 /// A result speaks of a free variable only in equations, so it ranges over just the values that those name. This adds

@@ -1,10 +1,11 @@
 //! What the rules say about one situation, and how many situations there are.
 
+use num_bigint::BigUint;
+
 use crate::diagnostic::Diagnostic;
-use crate::engines::strategy::Strategy;
-use crate::engines::worlds;
+use crate::engines::{Engine, Portfolio, Problem, Task};
 use crate::error::Result;
-use crate::query::{Claim, Inquiry};
+use crate::query::{Claim, Inquiry, JointMoves};
 use crate::rules::{Relation, TermId};
 
 /// A situation, as the referee sees it.
@@ -45,10 +46,30 @@ pub struct Counts {
     pub information_sets: Vec<(String, String)>,
     /// Warnings about the strategy rules.
     pub warnings: Vec<Diagnostic>,
+    exact: ExactCounts,
 }
 
-pub(crate) fn state(inquiry: &mut Inquiry, after: &str) -> Result<State> {
-    let (_, replay) = inquiry.play(after)?;
+impl Counts {
+    /// The same counts as numbers.
+    pub fn exact(&self) -> &ExactCounts {
+        &self.exact
+    }
+}
+
+/// [`Counts`] as numbers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct ExactCounts {
+    /// The plays.
+    pub plays: BigUint,
+    /// The different states that they end in.
+    pub states: BigUint,
+    /// For each role but `random`, the classes of plays that it cannot tell apart.
+    pub information_sets: Vec<(String, BigUint)>,
+}
+
+pub(crate) fn state(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> {
+    let (_, replay) = inquiry.resolve_play(Vec::new(), after)?;
     let grounder = &mut inquiry.grounder;
     grounder.enter(&replay.state);
     let (terminal, legal, goals) =
@@ -68,16 +89,16 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &str) -> Result<State> {
 }
 
 pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
-    let counts = if !inquiry.restricts_plays() {
-        worlds::count(inquiry, depth)
-    } else {
-        Strategy::new(inquiry, Claim::TRUE).count(depth)
-    }?;
-    let named = counts.information_sets.iter().map(|(role, sets)| (inquiry.theory.role_name(*role), sets.to_string()));
+    let problem = Problem { task: Task::Count, claim: Claim::TRUE };
+    let counts =
+        Portfolio::default().run(inquiry, Engine::Auto, problem, |engine, turn| engine.count(turn, depth))?.value;
+    let named = counts.information_sets.into_iter().map(|(role, sets)| (inquiry.theory.role_name(role), sets));
+    let exact = ExactCounts { plays: counts.plays, states: counts.states.into(), information_sets: named.collect() };
     Ok(Counts {
-        plays: counts.plays.to_string(),
-        states: counts.states.to_string(),
-        information_sets: named.collect(),
+        plays: exact.plays.to_string(),
+        states: exact.states.to_string(),
+        information_sets: exact.information_sets.iter().map(|(role, sets)| (role.clone(), sets.to_string())).collect(),
         warnings: inquiry.warnings.clone(),
+        exact,
     })
 }

@@ -6,10 +6,10 @@ use num_bigint::BigUint;
 
 use super::{At, Outcome, Play, or_limit};
 use crate::diagnostic::Diagnostic;
-use crate::engines::strategy::{Findings, Plan, Strategy};
-use crate::engines::{Oracle, Root};
+use crate::engines::strategy::{Findings, Strategy};
+use crate::engines::{Oracle, Plan};
 use crate::error::{Limit, Result};
-use crate::query::{self, Claim, Follower, Inquiry, Statement};
+use crate::query::{self, Claim, Follower, Inquiry, Root, Statement};
 use crate::rules::{Pattern, Relation, TermId};
 
 /// No more rows than this are returned, so that a table always fits in a strategy file.
@@ -156,7 +156,7 @@ pub struct BestReply {
     pub warnings: Vec<Diagnostic>,
 }
 
-fn engine_at<'a, 'g>(inquiry: &'a mut Inquiry<'g>, at: At) -> Result<Strategy<'a, 'g>> {
+fn engine_at<'a>(inquiry: &'a mut Inquiry, at: At) -> Result<Strategy<'a>> {
     match at {
         At::After(moves) => {
             inquiry.play(moves).and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE).at(Root::Play(&play)))

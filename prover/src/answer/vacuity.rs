@@ -4,28 +4,22 @@
 //! A few random plays show most premises to be possible, and find a dead end if most plays have one. What they leave
 //! open gets a short search. A warning is certain; where the search is cut short, there is none.
 
-use super::search::{Search, Searcher};
-use super::{Play, or_limit};
+use super::Play;
+use super::search::{Search, Searched};
 use crate::checker::Evaluator;
 use crate::diagnostic::{Diagnostic, counted};
-use crate::engines::sat::Sat;
-use crate::engines::strategy::Strategy;
-use crate::engines::worlds::Worlds;
-use crate::error::{Error, Limit, Result};
+use crate::engines::{Engine, Portfolio, Problem, Task};
+use crate::error::{Error, Result};
 use crate::query::{self, Claim, Inquiry, Premise, Question};
 use crate::rules::Relation;
 use crate::syntax::Span;
+use crate::tuning::vacuity::{EFFORT, MAX_PLAY_LENGTH, RANDOM_PLAYS};
 
-/// The steps for random plays, and for each engine's search. They take about a millisecond.
-const EFFORT: u64 = 100_000;
-const MAX_PLAYS: usize = 8;
-/// A random play stops here if nothing else stops it.
-const MAX_LENGTH: usize = 200;
-
-/// The warnings about a formula that holds in all plays of up to `depth` steps. The sat engine may take as many steps
+/// The warnings about a formula that holds in all plays of up to `depth` steps. A solver may take as many steps
 /// for a premise as it took for the proof, `proof_effort`.
 pub(super) fn warnings(
     inquiry: &mut Inquiry,
+    portfolio: &mut Portfolio,
     question: &Question,
     depth: Option<usize>,
     proof_effort: u64,
@@ -38,10 +32,10 @@ pub(super) fn warnings(
         dead_end = play_at_random(inquiry, depth, &mut open).ok().flatten();
         inquiry.grounder.meter.allow(u64::MAX);
     }
-    let dead_end = dead_end.or_else(|| search_dead_end(inquiry, depth).ok().flatten());
+    let dead_end = dead_end.or_else(|| search_dead_end(inquiry, portfolio, depth).ok().flatten());
     let mut warnings = Vec::new();
     for Premise { claim, span, .. } in open {
-        if let Ok(None) = find(inquiry, *claim, depth, Some(EFFORT + proof_effort)) {
+        if let Ok(None) = find(inquiry, portfolio, *claim, depth, Some(EFFORT + proof_effort)) {
             let within = depth.map(|depth| format!(" of up to {}", counted(depth, "step"))).unwrap_or_default();
             let message = format!("this is true in no play{within}, so the implication says nothing");
             let hint = "check its names and arguments, and that the rules can bring it about";
@@ -61,9 +55,9 @@ fn play_at_random(
     open: &mut Vec<&Premise>,
 ) -> Result<Option<query::Play>> {
     let mut random = fastrand::Rng::with_seed(0);
-    for _ in 0..MAX_PLAYS {
+    for _ in 0..RANDOM_PLAYS {
         let (mut state, mut play) = (inquiry.grounder.initial_state(), query::Play::new());
-        while play.len() <= MAX_LENGTH {
+        while play.len() <= MAX_PLAY_LENGTH {
             let mut evaluator = Evaluator::of_state(inquiry, state.clone(), play.is_empty());
             open.retain(|premise| evaluator.is_sure(premise.claim) != Ok(true));
             let grounder = &mut inquiry.grounder;
@@ -84,41 +78,38 @@ fn play_at_random(
     Ok(None)
 }
 
-fn search_dead_end(inquiry: &mut Inquiry, depth: Option<usize>) -> Result<Option<query::Play>> {
+fn search_dead_end(
+    inquiry: &mut Inquiry,
+    portfolio: &mut Portfolio,
+    depth: Option<usize>,
+) -> Result<Option<query::Play>> {
     // A play that is as long as the depth need not go on.
     if depth == Some(0) {
         return Ok(None);
     }
     let goes_on = inquiry.question("terminal or (forall R: role(R) -> (exists M: legal(R, M)))")?.claim;
-    find(inquiry, !goes_on, depth.map(|depth| depth - 1), None)
+    find(inquiry, portfolio, !goes_on, depth.map(|depth| depth - 1), None)
 }
 
-/// A shortest play after which a claim holds, or `None` if there is none. The sat engine gets a turn if it has steps.
+/// A shortest play after which a claim holds, or `None` if there is none.
 fn find(
     inquiry: &mut Inquiry,
+    portfolio: &mut Portfolio,
     claim: Claim,
     depth: Option<usize>,
-    sat_effort: Option<u64>,
+    solver_steps: Option<u64>,
 ) -> Result<Option<query::Play>> {
-    fn run<'g>(search: &mut Search, mut engine: impl Searcher<'g>) -> Result<Option<query::Play>> {
-        Ok(search.run(&mut engine, |_| Ok(()))?.err().map(|situation| engine.play(&situation).0))
-    }
     let mut ignore = |_| {};
-    let search = &mut Search::new(claim, depth, &mut ignore);
-    let needs_strategy_engine = inquiry.restricts_plays() || inquiry.claims.is_strategic(claim);
-    if !needs_strategy_engine
-        && let Ok(found) = or_limit(Worlds::new(inquiry, claim, EFFORT).and_then(|engine| run(search, engine)))?
-    {
-        return Ok(found);
-    }
-    if needs_strategy_engine {
-        return run(search, Strategy::new(inquiry, claim).allowing(10 * EFFORT));
-    } else if search.is_far()
-        && let Ok(found) = or_limit(Strategy::for_turn(inquiry, claim, EFFORT).and_then(|engine| run(search, engine)))?
-    {
-        return Ok(found);
-    }
-    run(search, Sat::new(inquiry, sat_effort.ok_or(Limit::Effort)?, false))
+    let mut search = Search::new(claim, depth, &mut ignore);
+    let problem = Problem { task: Task::Vacuity { depth, solver_steps }, claim };
+    let solved = portfolio.run(inquiry, Engine::Auto, problem, |engine, turn| {
+        let oracle = &mut *engine.search(turn)?;
+        match search.run(oracle, &|_| Ok(()))? {
+            Searched::Found(situation) => oracle.play(&situation).map(|(play, _)| Some(play)),
+            Searched::RuledOut(_) => Ok(None),
+        }
+    });
+    Ok(solved?.value)
 }
 
 fn dead_end_warning(inquiry: &mut Inquiry, question: &Question, play: &query::Play) -> Result<Diagnostic> {

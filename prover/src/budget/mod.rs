@@ -5,7 +5,9 @@
 
 mod scope;
 
+use std::cell::RefCell;
 use std::fmt::Debug;
+use std::rc::Rc;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicIsize, AtomicU64, AtomicUsize, Ordering};
 use std::time::{Duration, Instant};
@@ -232,12 +234,26 @@ pub(crate) struct Meter {
     held: usize,
 }
 
+/// The meter of one engine, which all its solvers report to.
+pub(crate) type SharedMeter = Rc<RefCell<Meter>>;
+
 impl Meter {
     /// Reading the clock costs about as much as one step, so it is read once in this many.
     const POLL_EVERY: u64 = 2048;
 
     pub fn new(budget: &Budget) -> Self {
         Self { budget: budget.clone(), steps: 0, next_poll: 0, allowance: u64::MAX, held: 0 }
+    }
+
+    /// One that stops after this many steps.
+    pub fn limited(budget: &Budget, steps: u64) -> Self {
+        let mut meter = Self::new(budget);
+        meter.allow(steps);
+        meter
+    }
+
+    pub fn shared(self) -> SharedMeter {
+        Rc::new(RefCell::new(self))
     }
 
     pub fn budget(&self) -> &Budget {

@@ -80,7 +80,7 @@ fn has_operator(inquiry: &Inquiry, claim: Claim, links: &[Linked], shows: Claim)
         let Statement::Possible(link, body) = &*claims.statement(part) else { return false };
         let is_followed = match (link, links) {
             (Link::Continuation, [only]) => only.roles.is_empty(),
-            (Link::Alike(group), [Linked { roles, .. }]) => {
+            (Link::Indistinguishable(group), [Linked { roles, .. }]) => {
                 roles.iter().all(|&role| is_among(group, role))
                     && group.iter().all(|member| roles.iter().any(|&role| may_be(member, role)))
             }
@@ -109,7 +109,7 @@ impl Evidence {
         let is_in_root = match root {
             Root::Play(play) => *play == self.play,
             Root::View(view) => {
-                let steps = view.steps.iter().map(|(own_move, percepts)| (*own_move, &percepts[..]));
+                let steps = view.steps.iter().map(|step| (step.own_move, &step.percepts[..]));
                 steps.eq(view_of(&self.play, &replays[0], view.role))
             }
         };

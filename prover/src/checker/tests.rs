@@ -39,7 +39,7 @@ fn flaw_after(asked: &str, first: &str, formula: &str, refutes: bool, chain: &[W
     let budget = Budget::default();
     let (rules, _) = Rules::read(RULES.as_bytes(), Default::default(), &budget).unwrap();
     let grounding = Grounding::new(Theory::new(rules), &budget).unwrap();
-    let inquiry = &mut Inquiry::new(&grounding, &budget);
+    let inquiry = &mut Inquiry::new(&grounding.into(), &budget);
     let (asked, first) = (play(inquiry, asked), play(inquiry, first));
     let link = |&(roles, text, shows): &Written| Linked {
         roles: roles.to_vec(),

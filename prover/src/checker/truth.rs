@@ -31,8 +31,8 @@ enum Sequel {
 }
 
 /// A legal play from some situation on. Times count from that situation.
-pub(crate) struct Evaluator<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+pub(crate) struct Evaluator<'a> {
+    inquiry: &'a mut Inquiry,
     is_initial: bool,
     /// Each sorted. There is one more than there are steps.
     states: Vec<Vec<TermId>>,
@@ -45,9 +45,9 @@ pub(crate) struct Evaluator<'a, 'g> {
     has_gaps: bool,
 }
 
-impl<'a, 'g> Evaluator<'a, 'g> {
+impl<'a> Evaluator<'a> {
     /// For the situation after `at` steps of a legal play.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, play: &Play, at: usize) -> Result<Self> {
+    pub fn new(inquiry: &'a mut Inquiry, play: &Play, at: usize) -> Result<Self> {
         let grounder = &mut inquiry.grounder;
         let mut states = vec![grounder.replay(&play[..at])?.ok_or(Error::Internal("a play is not legal"))?.state];
         for joint_move in &play[at..] {
@@ -58,11 +58,11 @@ impl<'a, 'g> Evaluator<'a, 'g> {
     }
 
     /// For a situation of which only the state is given.
-    pub fn of_state(inquiry: &'a mut Inquiry<'g>, state: Vec<TermId>, is_initial: bool) -> Self {
+    pub fn of_state(inquiry: &'a mut Inquiry, state: Vec<TermId>, is_initial: bool) -> Self {
         Self::of_states(inquiry, vec![state], is_initial)
     }
 
-    fn of_states(inquiry: &'a mut Inquiry<'g>, mut states: Vec<Vec<TermId>>, is_initial: bool) -> Self {
+    fn of_states(inquiry: &'a mut Inquiry, mut states: Vec<Vec<TermId>>, is_initial: bool) -> Self {
         states.iter_mut().for_each(|state| state.sort_unstable());
         Self {
             inquiry,

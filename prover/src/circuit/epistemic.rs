@@ -12,6 +12,7 @@ use crate::interner::{Interner, Map, Set};
 use crate::kripke::{Catalogue, Event};
 use crate::rules::{COMMON_SET, INFORMATION_SET, Relation, TermId, Terms, is_knowledge_fluent};
 use crate::syntax::MAX_DEPTH;
+use crate::theory::Observation;
 
 /// The worlds that have been met. They are numbered one structure after another, and the start is the first.
 #[derive(Debug, Default)]
@@ -143,8 +144,7 @@ impl Grounder {
             self.enter(&self.epistemic.states.get(first + from).to_vec());
             for joint_move in self.joint_moves()? {
                 let (next, percepts) = (self.next_by_rules(&joint_move)?, self.by_role(Relation::SEES)?);
-                let observe =
-                    |&role: &usize| observations.intern(&[&joint_move[role..=role], &percepts[role]].concat());
+                let observe = |&role: &usize| observations.intern(&Observation::of(role, &joint_move, &percepts).key());
                 let observations = knowers.iter().map(observe).collect();
                 events.push(Event { from, label: self.epistemic.label(next, &self.model.terms), observations });
                 self.epistemic.hold(160 + 16 * joint_move.len(), &self.meter)?;

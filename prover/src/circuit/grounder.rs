@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::epistemic::EpistemicStates;
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
-use super::lifted::BeatenTrack;
+use super::lifted::ReplayCache;
 use super::memos::Memos;
 use super::plan::{Plan, Planner};
 use super::program::{Guarded, Program};
@@ -39,7 +39,7 @@ pub(crate) struct Grounder {
     plans: Map<(Relation, usize, Option<usize>), Plan>,
     pub(super) space: Workspace,
     memos: Memos,
-    pub(super) beaten_track: BeatenTrack,
+    pub(super) replay_cache: ReplayCache,
     pub(super) epistemic: EpistemicStates,
     /// The evaluator that looks at other states for `knows` in the rules, and how many such are above this one.
     pub(super) assistant: Option<Box<Self>>,
@@ -64,7 +64,7 @@ impl Grounder {
             plans: Map::default(),
             space: Workspace::default(),
             memos: Memos::default(),
-            beaten_track: BeatenTrack::default(),
+            replay_cache: ReplayCache::default(),
             epistemic: EpistemicStates::default(),
             assistant: None,
             nesting: 0,

@@ -7,6 +7,7 @@ use crate::budget::Budget;
 use crate::error::{Limit, Result};
 use crate::rules::Relation;
 use crate::theory::Theory;
+use crate::tuning;
 
 #[derive(Debug)]
 pub(crate) struct Grounding {
@@ -25,7 +26,7 @@ impl Grounding {
         let cyclic: Vec<_> =
             needed.filter(|(s, needed)| *needed && s.negates_itself).map(|(s, _)| s.relations[0]).collect();
         if !cyclic.is_empty()
-            && let Some(reach) = grounding.reach(Reach::THOROUGH / 10, budget)?
+            && let Some(reach) = grounding.reach(tuning::reach::THOROUGH / 10, budget)?
         {
             reach.check_negation(&grounding.statics, &cyclic, budget)?;
         }
@@ -60,7 +61,7 @@ impl Grounding {
 
     /// The reach, for what cannot do without it.
     pub fn whole_reach(&self, budget: &Budget) -> Result<Arc<Reach>> {
-        Ok(self.reach(Reach::THOROUGH, budget)?.ok_or(Limit::GroundSize)?)
+        Ok(self.reach(tuning::reach::THOROUGH, budget)?.ok_or(Limit::GroundSize)?)
     }
 
     /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.

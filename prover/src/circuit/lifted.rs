@@ -5,6 +5,7 @@ use super::{Grounder, Wire};
 use crate::error::Result;
 use crate::interner::{Interner, Map};
 use crate::rules::{Relation, TermId, Terms, is_knowledge_fluent};
+use crate::tuning::grounding::REPLAY_CACHE_TERMS;
 
 /// What the rules make of a legal play.
 #[derive(Clone, Debug)]
@@ -116,7 +117,7 @@ impl Grounder {
     /// Makes a joint move that is possible in the state entered, which is the replay's last and has this place.
     pub fn step(&mut self, from: Option<Place>, joint_move: &[TermId], replay: &mut Replay) -> Result<Option<Place>> {
         let (state, percepts) = (self.successor(joint_move)?, self.by_role(Relation::SEES)?);
-        let place = from.and_then(|from| self.beaten_track.add(from, joint_move, &state, &percepts));
+        let place = from.and_then(|from| self.replay_cache.add(from, joint_move, &state, &percepts));
         replay.percepts.push(percepts);
         replay.state = state;
         Ok(place)
@@ -124,21 +125,21 @@ impl Grounder {
 
     /// Where a play is among those that are remembered.
     pub fn place_of(&self, play: &[Vec<TermId>]) -> Option<Place> {
-        play.iter().try_fold(Place::START, |from, joint_move| self.beaten_track.next(from, joint_move))
+        play.iter().try_fold(Place::START, |from, joint_move| self.replay_cache.next(from, joint_move))
     }
 
     /// Plays the joint moves from the start. `None` if one is not possible.
     pub fn replay(&mut self, play: &[Vec<TermId>]) -> Result<Option<Replay>> {
-        if self.beaten_track.terms > BeatenTrack::MAX_TERMS {
-            self.beaten_track = BeatenTrack::default();
+        if self.replay_cache.terms > REPLAY_CACHE_TERMS {
+            self.replay_cache = ReplayCache::default();
         }
-        let (track, mut place, mut percepts) = (&self.beaten_track, Place::START, Vec::new());
-        while let Some(next) = play.get(percepts.len()).and_then(|joint_move| track.next(place, joint_move)) {
-            percepts.push(track.steps[next.0 - 1].1.clone());
+        let (cache, mut place, mut percepts) = (&self.replay_cache, Place::START, Vec::new());
+        while let Some(next) = play.get(percepts.len()).and_then(|joint_move| cache.next(place, joint_move)) {
+            percepts.push(cache.steps[next.0 - 1].1.clone());
             place = next;
         }
         self.meter.spend(percepts.len())?;
-        let state = place.0.checked_sub(1).map_or_else(|| self.initial_state(), |step| track.steps[step].0.clone());
+        let state = place.0.checked_sub(1).map_or_else(|| self.initial_state(), |step| cache.steps[step].0.clone());
         let (mut replay, mut place) = (Replay { percepts, state }, Some(place));
         for joint_move in &play[replay.percepts.len()..] {
             self.enter(&replay.state);
@@ -153,9 +154,9 @@ impl Grounder {
     }
 }
 
-/// The tree of the plays that have been replayed lately. Evidence and the steps of a match mostly share their start.
+/// A trie of the plays that have been replayed lately. Evidence and the steps of a match mostly share their start.
 #[derive(Debug, Default)]
-pub(super) struct BeatenTrack {
+pub(super) struct ReplayCache {
     places: Map<(Place, Vec<TermId>), Place>,
     /// For each place but the start, the state and the percepts on the way to it.
     steps: Vec<(Vec<TermId>, Vec<Vec<TermId>>)>,
@@ -170,16 +171,14 @@ impl Place {
     const START: Self = Self(0);
 }
 
-impl BeatenTrack {
-    const MAX_TERMS: usize = 1 << 19;
-
+impl ReplayCache {
     fn next(&self, from: Place, joint_move: &[TermId]) -> Option<Place> {
         self.places.get(&(from, joint_move.to_vec())).copied()
     }
 
     fn add(&mut self, from: Place, joint_move: &[TermId], state: &[TermId], percepts: &[Vec<TermId>]) -> Option<Place> {
         self.terms += 32 + state.len() + percepts.iter().map(|seen| 8 + seen.len()).sum::<usize>();
-        (self.terms <= Self::MAX_TERMS).then(|| {
+        (self.terms <= REPLAY_CACHE_TERMS).then(|| {
             *self.places.entry((from, joint_move.to_vec())).or_insert_with(|| {
                 self.steps.push((state.to_vec(), percepts.to_vec()));
                 Place(self.steps.len())

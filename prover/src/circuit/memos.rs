@@ -7,9 +7,7 @@ use super::table::Table;
 use super::{Circuit, Model, Wire};
 use crate::interner::{Map, Set};
 use crate::rules::{Pattern, Relation, Stage, TermId};
-
-/// A stratum is remembered if it takes this many times as many steps as the state has fluents.
-const WORTHWHILE: u64 = 16;
+use crate::tuning::grounding::WORTH_MEMOISING;
 
 #[derive(Debug, Default)]
 pub(super) struct Memos(Map<usize, Memo>);
@@ -44,7 +42,7 @@ impl Memos {
         if stratum.stage != Stage::State
             || !is_own
             || program.relaxed
-            || steps < WORTHWHILE * (16 + model.table(Relation::TRUE).len() as u64)
+            || steps < WORTH_MEMOISING * (16 + model.table(Relation::TRUE).len() as u64)
         {
             return;
         }

@@ -9,13 +9,7 @@ use crate::budget::{Budget, Meter};
 use crate::error::{Error, Limit, Result};
 use crate::rules::{Relation, Signature, Stage, Terms};
 use crate::theory::Theory;
-
-/// A helper that takes more steps than this in the initial state may be better evaluated for its callers' values.
-const COSTLY: u64 = 30_000;
-/// The same for a static helper, which is derived only once.
-const COSTLY_ONCE: u64 = 1_000_000;
-/// Narrower helpers are hardly ever costly in a state, and a game that has no wider one is not tried.
-const WIDE: usize = 4;
+use crate::tuning::grounding::{COSTLY, COSTLY_ONCE, WIDE};
 
 /// Clones share the tables.
 #[derive(Clone, Debug)]

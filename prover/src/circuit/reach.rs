@@ -7,6 +7,7 @@ use super::{Grounder, Model, Wire};
 use crate::budget::Budget;
 use crate::error::{Error, Limit, Result};
 use crate::rules::{Imported, Relation, TermId, Terms};
+use crate::tuning;
 
 /// Has every atom that holds in some play, and as a rule some more.
 #[derive(Debug)]
@@ -24,18 +25,13 @@ fn unless_too_large<T>(result: Result<T>) -> Result<Option<T>> {
 }
 
 impl Reach {
-    /// The steps worth spending on a warning.
-    pub const QUICK: u64 = 150_000;
-    /// The steps after which a game counts as too large to ground as a whole.
-    pub const THOROUGH: u64 = 30_000_000;
-
     /// `None` if that takes more than `effort` steps.
     pub fn new(statics: &Model, effort: u64, budget: &Budget) -> Result<Option<Self>> {
         // With arithmetic, ignoring what stops a count often lets it run for ever.
         let theory = &statics.program.theory;
         let may_run_away = theory.integers.is_some();
         // The other way takes all beliefs if the rules have knowledge in them, so this one gets longer.
-        let patience = if theory.knowledge.is_empty() { Self::QUICK } else { 10 * Self::QUICK };
+        let patience = if theory.knowledge.is_empty() { tuning::reach::QUICK } else { 10 * tuning::reach::QUICK };
         let mut grounder = Grounder::new(statics.under(statics.program.relaxed()), budget);
         grounder.meter.allow(if may_run_away { effort.min(patience) } else { effort });
         let derived =
@@ -73,7 +69,7 @@ impl Reach {
     /// The same with the effort that a warning is worth.
     pub fn atoms_quickly(&self, relation: Relation, terms: &mut Terms, budget: &Budget) -> Result<Vec<Vec<TermId>>> {
         let mut grounder = self.grounder(budget);
-        grounder.meter.allow(Self::QUICK);
+        grounder.meter.allow(tuning::reach::QUICK);
         Self::list(grounder, relation, terms)
     }
 
@@ -99,7 +95,7 @@ impl Reach {
     /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.
     pub(super) fn whole_game(&self, statics: &Model, budget: &Budget) -> Result<Grounder> {
         let mut grounder = Grounder::new(statics.clone(), budget);
-        grounder.meter.allow(Self::THOROUGH);
+        grounder.meter.allow(tuning::reach::THOROUGH);
         let fluents = self.atoms(Relation::TRUE, &mut grounder.model.terms, budget)?;
         let moves = self.atoms(Relation::DOES, &mut grounder.model.terms, budget)?;
         let fluents: Vec<_> = fluents.iter().map(|args| (args[0], grounder.circuit.input())).collect();
@@ -113,7 +109,7 @@ impl Reach {
     /// A grounder of the relaxed program.
     pub(super) fn grounder(&self, budget: &Budget) -> Grounder {
         let mut grounder = Grounder::new(self.model.clone(), budget);
-        grounder.meter.allow(Self::THOROUGH);
+        grounder.meter.allow(tuning::reach::THOROUGH);
         grounder
     }
 

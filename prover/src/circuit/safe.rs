@@ -1,10 +1,11 @@
 //! The rules with every helper on demand (reading 3) replaced by copies that are safe as they stand.
 
 use super::program::Program;
-use super::{Grounder, Grounding, Reach};
+use super::{Grounder, Grounding};
 use crate::budget::{Budget, Meter};
 use crate::error::{Error, Limit, Result};
 use crate::rules::{Atom, Pattern, Relation, Rule, Terms};
+use crate::tuning;
 
 pub(crate) struct SafeRules {
     /// By head. Past the theory's relations come the copies and their guards.
@@ -18,7 +19,7 @@ impl Grounding {
     pub fn safe_rules(&self, budget: &Budget) -> Result<SafeRules> {
         let program = Program::new(&self.theory, &self.theory.on_demand, &mut Meter::new(budget))?;
         let mut relaxed = Grounder::new(self.statics.under(program.relaxed()), budget);
-        relaxed.meter.allow(Reach::THOROUGH);
+        relaxed.meter.allow(tuning::reach::THOROUGH);
         let Program { rules, dependencies, origin, .. } = program;
         let mut rules: Vec<_> = rules.iter().map(|rules| rules.to_vec()).collect();
         let used = dependencies.below((0..self.theory.definitions.len()).map(Relation));

@@ -1,44 +1,56 @@
-//! The engines. Each can tell where a claim holds; the answer and its evidence are built on that, once for all.
+//! The engines, and the portfolio that chooses among them.
+//!
+//! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the table below. No engine
+//! imports another: what they share is in `states`, `solver` and `unrolling`.
 
-pub(crate) mod diagrams;
+mod backend;
+mod learnt;
+mod oracle;
+mod portfolio;
+
+mod diagrams;
 pub(crate) mod regression;
-pub(crate) mod sat;
+mod sat;
 pub(crate) mod strategy;
 pub(crate) mod worlds;
 
-use crate::error::Result;
-pub(crate) use crate::query::Root;
-use crate::query::{Claim, Inquiry, Link, Play, Present};
+use backend::Backend;
+pub(crate) use backend::{Counts, Fraction, Problem, Task};
+pub use oracle::Argument;
+pub(crate) use oracle::{AnyOracle, AnySituation, Oracle, Plan, Progress, Termination};
+pub(crate) use portfolio::{Portfolio, Solved};
 
-/// A way from one situation to another: the roles that cannot tell each situation on it from the one before.
-pub(crate) type Path<S> = Vec<(Vec<usize>, S)>;
+macro_rules! engines {
+    ($($(#[$doc:meta])* $name:ident = $number:literal in $module:ident,)*) => {
+        /// A method of answering.
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Engine {
+            /// Whichever finishes first when they take turns.
+            #[default]
+            Auto = 0,
+            $($(#[$doc])* $name = $number,)*
+        }
 
-/// What an answer needs from an engine that has been set up for a [`Root`]. Claims have no free variables.
-pub(crate) trait Oracle<'g> {
-    type Situation: Clone;
+        impl Engine {
+            /// Every choice, each with its name in lower case.
+            pub const ALL: &[(Self, &str)] = &[(Self::Auto, "auto"), $((Self::$name, stringify!($module)),)*];
+        }
 
-    fn inquiry(&mut self) -> &mut Inquiry<'g>;
-
-    /// A situation of the root in which the claim holds.
-    fn find(&mut self, claim: Claim) -> Result<Option<Self::Situation>>;
-
-    fn holds(&mut self, situation: &Self::Situation, claim: Claim) -> Result<bool>;
-
-    /// A way along the link to where the claim holds.
-    fn follow(&mut self, from: &Self::Situation, link: &Link, claim: Claim) -> Result<Option<Path<Self::Situation>>>;
-
-    /// The atoms at hand for the variables of a claim, in one situation or in all of the root.
-    fn present(&mut self, situation: Option<&Self::Situation>, claim: Claim) -> Result<Present>;
-
-    /// A play through the situation, and after how many of its steps the situation is.
-    fn play(&self, situation: &Self::Situation) -> (Play, usize);
+        /// In the order of their turns within a round.
+        const BACKENDS: &[(Engine, &dyn Backend)] = &[$((Engine::$name, &$module::Engine),)*];
+    };
 }
 
-/// An engine whose root is all plays of one length, at first 0.
-pub(crate) trait Deepening<'g>: Oracle<'g> {
-    /// Makes the plays one step longer.
-    fn deepen(&mut self) -> Result<()>;
-
-    /// Whether any play is that long.
-    fn has_plays(&mut self) -> Result<bool>;
+engines! {
+    /// Unrolls the theory for a SAT solver.
+    Sat = 2 in sat,
+    /// Moves sets of situations forward. It does not answer questions about time.
+    Worlds = 1 in worlds,
+    /// Counts plays in decision diagrams. It gives only odds, of formulas without knowledge or time.
+    Diagrams = 5 in diagrams,
+    /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles that follow rules.
+    Strategy = 4 in strategy,
+    /// Regresses the formula to the start. It does not answer questions about time or common knowledge.
+    Regression = 3 in regression,
 }

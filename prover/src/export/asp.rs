@@ -157,13 +157,13 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
     let mut legal = inquiry.all_atoms(Relation::LEGAL)?;
     legal.sort_by(|a, b| inquiry.terms().compare_all(a, b));
     let mut rewriter = Rewriter::new(inquiry, Claim::TRUE)?;
-    for number in 0..rewriter.inquiry.strategy_rules.len() {
-        let rule = &rewriter.inquiry.strategy_rules[number];
-        let (role, name) = (rule.role, rewriter.inquiry.theory.roles[rule.role]);
+    for number in 0..rewriter.work.inquiry.strategy_rules.len() {
+        let rule = &rewriter.work.inquiry.strategy_rules[number];
+        let (role, name) = (rule.role, rewriter.work.inquiry.theory.roles[rule.role]);
         conditions.text += &format!(
             "\n% {} for {}\n",
             rule.name.as_deref().map_or("a rule".into(), |name| Name(name).to_string()),
-            rewriter.inquiry.theory.role_name(role)
+            rewriter.work.inquiry.theory.role_name(role)
         );
         match &rule.shape {
             Shape::Combined(priority, operands) => conditions.text += &combination(number, *priority, operands),
@@ -173,16 +173,16 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
             &Shape::Formula(claim) => {
                 for args in legal.iter().filter(|args| args[0] == name) {
                     let may_fail = rewriter.may_hold(!claim, Some((role, args[1])))?;
-                    let is_legal = rewriter.inquiry.claims.atom(Relation::LEGAL, args);
-                    let head = format!("rule({number},{},T)", term(&rewriter.inquiry.terms().syntax(args[1])));
-                    let claim = rewriter.inquiry.claims.and([is_legal, !may_fail]);
-                    conditions.define(&head, claim, rewriter.inquiry)?;
+                    let is_legal = rewriter.work.inquiry.claims.atom(Relation::LEGAL, args);
+                    let head = format!("rule({number},{},T)", term(&rewriter.work.inquiry.terms().syntax(args[1])));
+                    let claim = rewriter.work.inquiry.claims.and([is_legal, !may_fail]);
+                    conditions.define(&head, claim, rewriter.work.inquiry)?;
                     meter.hold(conditions.text.capacity())?;
                 }
             }
         }
     }
-    let inquiry = rewriter.inquiry;
+    let inquiry = rewriter.work.inquiry;
     let turns = inquiry
         .claims
         .turns(&mut inquiry.grounder.model.terms)
@@ -201,7 +201,7 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
 
 pub(super) fn program(inquiry: &mut Inquiry, depth: usize) -> Result<String> {
     // The exported rules are safe, and name all that a strategy rule can as it does.
-    let safe = super::rules(inquiry.grounding, Syntax::Prolog, &inquiry.budget)?;
+    let safe = super::rules(&inquiry.grounding, Syntax::Prolog, &inquiry.budget)?;
     let mut text = format!("#const horizon = {depth}.\n{FRAME}\n");
     game(&Theory::new(Rules::read(safe.as_bytes(), Default::default(), &inquiry.budget)?.0), &mut text)
         .map_err(|_| Error::Internal("a string cannot be written to"))?;

@@ -130,7 +130,7 @@ fn formula(inquiry: &Inquiry, claim: Claim, is_past: bool) -> Result<String> {
         (Statement::Possible(link, body), _) => {
             let operator = match link {
                 Link::Continuation => "<<>>".into(),
-                Link::Alike(roles) => {
+                Link::Indistinguishable(roles) => {
                     format!("{}[{}] ", if claims.group(roles).len() > 1 { "D" } else { "K" }, names(roles))
                 }
                 Link::Chain(roles) => format!("C[{}] ", names(roles)),

@@ -17,7 +17,7 @@ fn play(nesting: usize) -> String {
     if nesting == 0 { "M".into() } else { format!("N{nesting}_") }
 }
 
-impl Level<'_, '_> {
+impl Level<'_> {
     pub fn conjecture(&mut self, claim: Claim) -> Result<()> {
         let moves = self.theory.variables("M", self.time);
         let holds = self.translate(claim, 0, &mut Map::default())?;
@@ -64,7 +64,7 @@ impl Level<'_, '_> {
                 let expanded = self.inquiry.expand(claim, &present)?;
                 self.translate(expanded, nesting, named)?
             }
-            Statement::Possible(Link::Alike(roles), body) => {
+            Statement::Possible(Link::Indistinguishable(roles), body) => {
                 let there = self.theory.variables(&play(nesting + 1), self.time);
                 let alike = self
                     .inquiry

@@ -18,8 +18,8 @@ fn identifier(letter: char, number: usize, text: &str) -> String {
     format!("{letter}{number}_{}", words.join("_"))
 }
 
-struct Writer<'a, 'g> {
-    inquiry: &'a Inquiry<'g>,
+struct Writer<'a> {
+    inquiry: &'a Inquiry,
     vocabulary: Vocabulary,
     structure: Structure,
     /// Each state's arrival, and whether it is a sink.
@@ -29,7 +29,7 @@ struct Writer<'a, 'g> {
     views: Vec<Vec<usize>>,
 }
 
-impl Writer<'_, '_> {
+impl Writer<'_> {
     fn agent(&self, role: usize) -> String {
         identifier('r', role, &self.inquiry.theory.role_name(role))
     }
@@ -44,14 +44,14 @@ impl Writer<'_, '_> {
     }
 
     fn percepts(&self, state: usize, role: usize) -> &[TermId] {
-        self.structure.arrivals[self.states[state].0].observed.get(role).map_or(&[], |observed| &observed.1)
+        self.structure.arrivals[self.states[state].0].observed.get(role).map_or(&[], |observed| &observed.percepts)
     }
 
     fn actions(&self, state: usize, role: usize) -> String {
         let mut actions: Vec<_> = self
             .exits(state)
             .iter()
-            .map(|&exit| self.action(role, self.structure.arrivals[exit].observed[role].0))
+            .map(|&exit| self.action(role, self.structure.arrivals[exit].observed[role].own_move))
             .collect();
         actions.sort();
         actions.dedup();
@@ -80,7 +80,7 @@ impl Writer<'_, '_> {
             for &exit in self.exits(state) {
                 let moves = self.structure.arrivals[exit].observed.iter().enumerate();
                 let moves = moves.map(|(role, observed)| {
-                    format!(" and {}.Action = {}", self.agent(role), self.action(role, observed.0))
+                    format!(" and {}.Action = {}", self.agent(role), self.action(role, observed.own_move))
                 });
                 text += &format!("    {} if state = {state}{};\n", self.is_in(exit, ""), moves.collect::<String>());
             }
@@ -128,7 +128,8 @@ impl Writer<'_, '_> {
             add(proposition(inquiry, "fin", &[name]), &is_sink)?;
             for &choice in &self.vocabulary.moves[role] {
                 let is_done = |state| {
-                    !is_sink(state) && arrival(state).observed.get(role).is_some_and(|observed| observed.0 == choice)
+                    !is_sink(state)
+                        && arrival(state).observed.get(role).is_some_and(|observed| observed.own_move == choice)
                 };
                 add(proposition(inquiry, "done", &[name, choice]), &is_done)?;
             }

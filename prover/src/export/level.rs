@@ -24,8 +24,8 @@ struct Written {
     atoms: usize,
 }
 
-pub(super) struct Level<'a, 'g> {
-    pub inquiry: &'a mut Inquiry<'g>,
+pub(super) struct Level<'a> {
+    pub inquiry: &'a mut Inquiry,
     pub theory: &'a mut Unrolling,
     pub time: usize,
     /// By node.
@@ -60,9 +60,9 @@ fn signed(sentence: Sentence, negated: bool) -> Sentence {
     if negated { negation(sentence) } else { sentence }
 }
 
-impl<'a, 'g> Level<'a, 'g> {
+impl<'a> Level<'a> {
     pub fn new(
-        inquiry: &'a mut Inquiry<'g>,
+        inquiry: &'a mut Inquiry,
         theory: &'a mut Unrolling,
         time: usize,
         state: &[(TermId, bool)],

@@ -131,7 +131,7 @@ pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> 
         GameFormat::Efg => trees::extensive_form(inquiry),
         GameFormat::Tree(depth) => trees::drawing(inquiry, depth, true),
         GameFormat::LookAlikes(depth) => trees::drawing(inquiry, depth, false),
-        GameFormat::Rules(syntax) => rules(inquiry.grounding, syntax, &inquiry.budget),
+        GameFormat::Rules(syntax) => rules(&inquiry.grounding, syntax, &inquiry.budget),
         GameFormat::Asp(depth) => asp::program(inquiry, depth),
         GameFormat::Ispl => ispl::model(inquiry),
         GameFormat::Atl => atl::theory(inquiry),

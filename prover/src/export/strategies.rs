@@ -25,12 +25,12 @@ fn forall(variables: Vec<String>, body: Sentence) -> Sentence {
     if variables.is_empty() { body } else { Sentence::Forall(variables, body.into()) }
 }
 
-struct Writer<'a, 'g> {
-    inquiry: &'a Inquiry<'g>,
+struct Writer<'a> {
+    inquiry: &'a Inquiry,
     variables: usize,
 }
 
-impl Writer<'_, '_> {
+impl Writer<'_> {
     fn term(&self, term: TermId) -> Expression {
         Expression::from(&self.inquiry.terms().syntax(term))
     }
@@ -110,7 +110,7 @@ impl Writer<'_, '_> {
                 let never = self.on_every_play(!*body, now, None)?;
                 if negated { never } else { not(never) }
             }
-            Statement::Possible(Link::Alike(roles), body) => {
+            Statement::Possible(Link::Indistinguishable(roles), body) => {
                 let name = self.fresh('S');
                 let alike = claims
                     .group(roles)

@@ -21,7 +21,7 @@ fn quoted(text: &str) -> String {
 fn view(inquiry: &Inquiry, tree: &[Branch], node: usize, role: usize) -> String {
     let way = std::iter::successors(Some(&tree[node]), |branch| Some(&tree[branch.parent?]))
         .filter_map(|branch| branch.observed.get(role));
-    let steps: Vec<_> = way.map(|(own, seen)| inquiry.show_view_step(*own, seen)).collect();
+    let steps: Vec<_> = way.map(|step| inquiry.show_view_step(step)).collect();
     steps.into_iter().rev().collect::<Vec<_>>().join("; ")
 }
 
@@ -62,8 +62,9 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
             pending.push((children[0], 0, tree[children[0]].children.clone().collect()));
             continue;
         }
-        let cases: Vec<_> = children.chunk_by(|&a, &b| tree[a].observed[role].0 == tree[b].observed[role].0).collect();
-        let moves: Vec<TermId> = cases.iter().map(|case| tree[case[0]].observed[role].0).collect();
+        let cases: Vec<_> =
+            children.chunk_by(|&a, &b| tree[a].observed[role].own_move == tree[b].observed[role].own_move).collect();
+        let moves: Vec<TermId> = cases.iter().map(|case| tree[case[0]].observed[role].own_move).collect();
         let labels = moves.iter().map(|&choice| quoted(&terms.show(choice)));
         match players.iter().position(|&player| player == role) {
             Some(_) if *offered.entry((role, tree[node].views[role])).or_insert_with(|| moves.clone()) != moves => {
@@ -94,8 +95,9 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
 pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, has_tree: bool) -> Result<String> {
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(depth)?;
     let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
-    let step =
-        |branch: &Branch| branch.observed.iter().map(|observed| terms.show(observed.0)).collect::<Vec<_>>().join(", ");
+    let step = |branch: &Branch| {
+        branch.observed.iter().map(|observed| terms.show(observed.own_move)).collect::<Vec<_>>().join(", ")
+    };
     let (mut text, mut last) =
         (String::from("graph game {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n"), BTreeMap::new());
     for (node, branch) in tree.iter().enumerate().filter(|(_, branch)| has_tree || branch.length == depth) {

@@ -11,7 +11,7 @@ use crate::error::Result;
 use crate::interner::Set;
 use crate::query::Inquiry;
 use crate::rules::TermId;
-use crate::theory::{Expression, Sentence};
+use crate::theory::{Expression, Observation, Sentence};
 
 /// What both formats say first.
 pub(super) const PREAMBLE: [&str; 3] = [
@@ -120,16 +120,17 @@ impl Unrolling {
         for role in 0..self.roles {
             let mut parts = Vec::new();
             if let Some(before) = time.checked_sub(1) {
-                let choice = |moves: &Moves| Expression::Variable(moves.0[before * self.roles + role].clone());
+                let observed = |moves: &Moves| Observation {
+                    own_move: Expression::Variable(moves.0[before * self.roles + role].clone()),
+                    percepts: percepts[role].iter().map(|percept| moves.holds(percept)).collect(),
+                };
                 parts.push(
                     self.variables("N", before)
                         .and(&self.variables("M", before))
                         .holds(&looks_alike(inquiry, role, before)),
                 );
-                parts.extend([other.holds(&format!("Poss@{before}")), Sentence::Equal(choice(&other), choice(&own))]);
-                parts.extend(
-                    percepts[role].iter().map(|percept| Sentence::iff(other.holds(percept), own.holds(percept))),
-                );
+                parts.push(other.holds(&format!("Poss@{before}")));
+                parts.extend(observed(&other).sameness(observed(&own), |same| same));
             }
             self.add(Entry::Definition(looks_alike(inquiry, role, time), other.and(&own).0, Sentence::all(parts)))?;
         }

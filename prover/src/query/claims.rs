@@ -43,7 +43,7 @@ impl Not for Claim {
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Link {
     /// To those that look alike to all of these roles at once. For one role, this is the K-fluent.
-    Alike(Vec<Pattern>),
+    Indistinguishable(Vec<Pattern>),
     /// To those at the end of a chain in which each looks like the next to one of these roles.
     Chain(Vec<Pattern>),
     /// To the complete plays that go on from it.
@@ -91,7 +91,7 @@ impl Statement {
             Self::Atom(_, args) => (args.iter_mut().collect(), Vec::new()),
             Self::Equal(left, right) => (vec![left, right], Vec::new()),
             Self::And(operands) => (Vec::new(), operands.iter_mut().collect()),
-            Self::Possible(Link::Alike(roles) | Link::Chain(roles), body) | Self::Can(roles, _, body) => {
+            Self::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), body) | Self::Can(roles, _, body) => {
                 (roles.iter_mut().collect(), vec![body])
             }
             Self::Possible(Link::Continuation, body)
@@ -215,13 +215,15 @@ impl Claims {
 
     /// The group and the body of a claim that states or denies that the body is possible for the group.
     pub fn as_possible(&self, claim: Claim) -> Option<(Vec<usize>, Claim)> {
-        let Statement::Possible(Link::Alike(roles), body) = &*self.entry(claim).statement else { return None };
+        let Statement::Possible(Link::Indistinguishable(roles), body) = &*self.entry(claim).statement else {
+            return None;
+        };
         Some((self.group(roles), *body))
     }
 
     pub fn possible_for(&mut self, group: &[usize], body: Claim) -> Claim {
         let roles = group.iter().map(|&role| Pattern::Ground(self.theory.roles[role])).collect();
-        self.possible(Link::Alike(roles), body)
+        self.possible(Link::Indistinguishable(roles), body)
     }
 
     pub fn atom(&mut self, relation: Relation, args: &[TermId]) -> Claim {
@@ -269,7 +271,7 @@ impl Claims {
             Statement::Atom(_, args) => Variables::of(args),
             Statement::Equal(left, right) => Variables::of([left, right]),
             Statement::Exists(bound, _) | Statement::Exactly(_, bound, _) => inside - *bound,
-            Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) | Statement::Can(roles, ..) => {
+            Statement::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), _) | Statement::Can(roles, ..) => {
                 inside | Variables::of(roles)
             }
             _ => inside,
@@ -286,7 +288,7 @@ impl Claims {
         let is_strategic = matches!(statement, Statement::Can(..)) || has(|entry| entry.is_strategic);
         let needs_start = statement == Statement::Initial || has(|entry| entry.needs_start);
         let needs_past = match &statement {
-            Statement::Possible(Link::Alike(_) | Link::Chain(_), _) => true,
+            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _) => true,
             Statement::Can(_, strategies, _) if *strategies != Strategies::Perfect => true,
             _ => has(|entry| entry.needs_past),
         };
@@ -332,7 +334,9 @@ impl Claims {
             Statement::Until(_, constant @ (Claim::TRUE | Claim::FALSE))
             | Statement::Possible(_, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
             Statement::Possible(Link::Continuation, body) if !self.looks_ahead(body) => body,
-            Statement::Possible(Link::Alike(_) | Link::Chain(_), body) if self.theory.moves_are_public => body,
+            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), body) if self.theory.moves_are_public => {
+                body
+            }
             Statement::Can(_, _, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
             Statement::Can(roles, strategies, body)
                 if roles.is_empty() || strategies == Strategies::Recall && self.theory.moves_are_public =>

@@ -100,7 +100,7 @@ fn note_names<'r>(rule: &'r WrittenRule, names: &mut Set<&'r str>) {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// Makes the roles follow their rules, and returns what was read for `extra`, which is not followed. This must
     /// come before any question.
     pub fn conduct(&mut self, conduct: &Conduct, extra: Option<(&str, &str)>) -> Result<Option<Follower>> {
@@ -186,8 +186,8 @@ impl Inquiry<'_> {
 }
 
 /// Makes ground rules for one role.
-struct Instance<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+struct Instance<'a> {
+    inquiry: &'a mut Inquiry,
     role: usize,
     /// `Me`, and the variables of each `each` around.
     given: Vec<(String, TermId)>,
@@ -196,7 +196,7 @@ struct Instance<'a, 'g> {
     meter: Meter,
 }
 
-impl Instance<'_, '_> {
+impl Instance<'_> {
     fn rule(&mut self, written: &WrittenRule, source: &Source) -> Result<usize> {
         self.meter.spend(64)?;
         self.meter.hold(self.inquiry.claims.bytes() + 256 * self.inquiry.strategy_rules.len())?;

@@ -6,7 +6,7 @@ use crate::error::Result;
 use crate::interner::Map;
 use crate::rules::Stage;
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// All atoms that can ever restrict the variables of a claim.
     pub fn ever_present(&mut self, claim: Claim) -> Result<Present> {
         let atoms = self.guards(claim).into_iter().map(|relation| Ok((relation, self.all_atoms(relation)?)));

@@ -30,7 +30,7 @@ impl Question {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     fn all_conjuncts(&self, claim: Claim) -> Vec<Claim> {
         let mut conjuncts = vec![claim];
         while let Some(nested) = conjuncts.iter().position(|&claim| self.claims.conjuncts(claim) != [claim]) {

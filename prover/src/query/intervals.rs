@@ -60,15 +60,15 @@ fn may_be(pattern: &Pattern, term: TermId, terms: &Terms) -> bool {
     }
 }
 
-struct Analysis<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+struct Analysis<'a> {
+    inquiry: &'a mut Inquiry,
     meter: &'a mut Meter,
     values: Map<usize, Value>,
     /// For a place in an atom, the integers that can stand there, sorted.
     places: Map<(Claim, usize, Path), Vec<i128>>,
 }
 
-impl Analysis<'_, '_> {
+impl Analysis<'_> {
     fn value(&self, pattern: &Pattern) -> Value {
         let terms = self.inquiry.terms();
         let known = match pattern {
@@ -205,7 +205,7 @@ impl Analysis<'_, '_> {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// The integers for which a claim may hold, whatever its other variables are.
     pub(super) fn integers_for(&mut self, variable: usize, claim: Claim, meter: &mut Meter) -> Result<Vec<TermId>> {
         let mut scopes: Vec<_> = self.claims.free(claim).iter().map(|free| (free, claim)).collect();

@@ -1,22 +1,23 @@
 //! From a formula's text to its reading and its claim.
 
+use std::sync::Arc;
+
 use super::integers::overflow;
 use super::range::Range;
-use super::read::Reader;
 use super::{Claim, Claims, Inquiry, Link, Statement, Strategies};
 use crate::budget::Meter;
-use crate::diagnostic::{Diagnostic, Input};
+use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::rules::{IS_HIDDEN, Pattern, Relation, TermId, Terms, Variables};
-use crate::syntax::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term, parse_formula};
+use crate::syntax::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term};
 use crate::theory::Theory;
 
 /// A formula, resolved.
 pub(crate) struct Question {
-    pub source: Source,
+    pub source: Arc<Source>,
     /// The formula with its short forms spelled out.
-    pub reading: Formula,
+    pub reading: Arc<Formula>,
     /// That the formula holds at a situation.
     pub claim: Claim,
     pub free: Variables,
@@ -61,7 +62,7 @@ impl Question {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// That the formula fails, for some values of its free variables.
     pub fn failure(&mut self, question: &Question) -> Claim {
         if question.free.is_empty() {
@@ -72,14 +73,14 @@ impl Inquiry<'_> {
     }
 
     pub fn question(&mut self, text: &str) -> Result<Question> {
-        let source = self.source(Input::Formula, text)?;
-        let mut reading = parse_formula(&source, &self.theory.role_terms())?;
-        let mut reader = Reader::new(&self.theory, &source);
-        reader.read(&mut reading);
-        let warnings = reader.diagnostics;
-        if warnings.iter().any(Diagnostic::is_error) {
-            return Err(Error::Input(warnings));
+        self.resolve_formula(&self.read_formula(text)?)
+    }
+
+    pub fn resolve_formula(&mut self, formula: &super::Formula) -> Result<Question> {
+        if !formula.is_about(&self.theory) {
+            return self.question(formula.text());
         }
+        let super::Formula { source, reading, warnings, .. } = formula.clone();
         let first = self.claims.variables.len();
         let Lowered { claim, free, mentions, left_sides } = self.lower(&reading, &source, &[], &Map::default())?;
         let free = free.iter().fold(Variables::NONE, |all, &number| all | Variables::one(number));
@@ -365,16 +366,16 @@ impl<'a> Lowering<'a> {
         let (roles, body) = (self.roles(roles)?, self.formula(body)?);
         let claims = &mut *self.claims;
         Ok(match modality {
-            Modality::Knows | Modality::Distributed => claims.certain(Link::Alike(roles), body),
-            Modality::Possible => claims.possible(Link::Alike(roles), body),
+            Modality::Knows | Modality::Distributed => claims.certain(Link::Indistinguishable(roles), body),
+            Modality::Possible => claims.possible(Link::Indistinguishable(roles), body),
             Modality::Common => claims.certain(Link::Chain(roles), body),
             Modality::Everyone => {
                 let each: Vec<_> =
-                    roles.into_iter().map(|role| claims.certain(Link::Alike(vec![role]), body)).collect();
+                    roles.into_iter().map(|role| claims.certain(Link::Indistinguishable(vec![role]), body)).collect();
                 claims.and(each)
             }
             Modality::KnowsWhether => {
-                let [yes, no] = [body, !body].map(|body| claims.certain(Link::Alike(roles.clone()), body));
+                let [yes, no] = [body, !body].map(|body| claims.certain(Link::Indistinguishable(roles.clone()), body));
                 // Only what is so can be known. Said this way, one look-alike play refutes it, not two.
                 let ways = [claims.or([!body, yes]), claims.or([body, no])];
                 if claims.looks_ahead(body) { claims.or([yes, no]) } else { claims.and(ways) }

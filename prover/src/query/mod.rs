@@ -15,6 +15,7 @@ mod sketch;
 mod table;
 mod turn;
 mod warnings;
+mod written;
 
 use std::sync::Arc;
 
@@ -26,6 +27,7 @@ pub(crate) use play::{Play, Root, View};
 pub(crate) use quantifiers::{Present, Scope};
 pub(crate) use sketch::Sketch;
 pub(crate) use table::{Cue, CueKind, Table};
+pub use written::{Formula, JointMoves, RoleView, Situation};
 
 use crate::budget::Budget;
 use crate::circuit::{Grounder, Grounding};
@@ -36,8 +38,8 @@ use crate::theory::Theory;
 use integers::Overflows;
 
 /// One request's work on a game.
-pub(crate) struct Inquiry<'g> {
-    pub grounding: &'g Grounding,
+pub(crate) struct Inquiry {
+    pub grounding: Arc<Grounding>,
     pub theory: Arc<Theory>,
     pub budget: Budget,
     pub grounder: Grounder,
@@ -53,10 +55,10 @@ pub(crate) struct Inquiry<'g> {
     pub instantiation_steps: u64,
 }
 
-impl<'g> Inquiry<'g> {
-    pub fn new(grounding: &'g Grounding, budget: &Budget) -> Self {
+impl Inquiry {
+    pub fn new(grounding: &Arc<Grounding>, budget: &Budget) -> Self {
         Self {
-            grounding,
+            grounding: grounding.clone(),
             theory: grounding.theory.clone(),
             budget: budget.clone(),
             grounder: grounding.grounder(budget),

@@ -1,13 +1,15 @@
 //! Plays and views, read against the rules.
 
-use super::{Inquiry, read};
+use std::sync::Arc;
+
+use super::{Inquiry, JointMoves, RoleView, read};
 use crate::budget::Meter;
 use crate::circuit::Replay;
 use crate::diagnostic::{Diagnostic, Input, counted, listing, nearest};
 use crate::error::{Error, Limit, Result};
 use crate::rules::TermId;
-use crate::syntax::{JointMove, Source, Span, Term, ViewStep, parse_play, parse_role, parse_view};
-use crate::theory::Theory;
+use crate::syntax::{JointMove, Source, Span, Term, ViewStep, parse_role};
+use crate::theory::{Observation, Theory};
 
 /// Joint moves, each in the order of the roles.
 pub(crate) type Play = Vec<Vec<TermId>>;
@@ -15,9 +17,8 @@ pub(crate) type Play = Vec<Vec<TermId>>;
 /// One role's own moves and percepts.
 pub(crate) struct View {
     pub role: usize,
-    /// Each step's move, and its percepts, sorted.
-    pub steps: Vec<(TermId, Vec<TermId>)>,
-    source: Source,
+    pub steps: Vec<Observation>,
+    source: Arc<Source>,
     spans: Vec<Span>,
 }
 
@@ -28,6 +29,16 @@ pub(crate) enum Root<'a> {
     Play(&'a Play),
     /// All that fit this view.
     View(&'a View),
+}
+
+impl Root<'_> {
+    /// How many steps have been made.
+    pub fn length(self) -> usize {
+        match self {
+            Self::Play(play) => play.len(),
+            Self::View(view) => view.steps.len(),
+        }
+    }
 }
 
 impl View {
@@ -45,7 +56,7 @@ impl View {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     pub fn role(&self, name: &str) -> Result<usize> {
         self.role_in(Input::Role, name)
     }
@@ -62,22 +73,22 @@ impl Inquiry<'_> {
     }
 
     pub fn view(&mut self, role: &str, text: &str) -> Result<View> {
-        self.view_after(self.role(role)?, &[], text)
+        self.resolve_view(&[], &self.read_view(self.role(role)?, text)?)
     }
 
-    /// Reads the steps of a view that come after some others.
-    pub fn view_after(&mut self, role: usize, earlier: &[(TermId, Vec<TermId>)], text: &str) -> Result<View> {
-        let source = self.source(Input::View, text)?;
-        let (terms, mut steps, mut spans) =
-            (&mut self.grounder.model.terms, earlier.to_vec(), vec![Span::default(); earlier.len()]);
-        for ViewStep { own_move, percepts, span } in parse_view(&source)? {
+    /// Adds some steps of a view to those before them.
+    pub fn resolve_view(&mut self, earlier: &[Observation], written: &RoleView) -> Result<View> {
+        let role = self.role(written.role())?;
+        let source = written.source.clone();
+        let terms = &mut self.grounder.model.terms;
+        let mut steps = earlier.to_vec();
+        let mut spans = vec![Span::default(); earlier.len()];
+        for &ViewStep { ref own_move, ref percepts, span } in written.steps.iter() {
             if steps.len() == self.budget.bounds().steps {
                 return Err(source.too_long(span).into());
             }
-            let mut percepts: Vec<_> = percepts.iter().map(|percept| terms.ground(percept)).collect();
-            percepts.sort_unstable();
-            percepts.dedup();
-            steps.push((terms.ground(&own_move), percepts));
+            let percepts = percepts.iter().map(|percept| terms.ground(percept)).collect();
+            steps.push(Observation::new(terms.ground(own_move), percepts));
             spans.push(span);
         }
         Ok(View { role, steps, source, spans })
@@ -85,20 +96,20 @@ impl Inquiry<'_> {
 
     /// Reads joint moves, and checks that each is possible (axiom 5).
     pub fn play(&mut self, text: &str) -> Result<(Play, Replay)> {
-        self.play_after(Vec::new(), text)
+        self.resolve_play(Vec::new(), &self.read_play(text)?)
     }
 
-    /// Reads the joint moves that come after a legal play.
-    pub fn play_after(&mut self, mut play: Play, text: &str) -> Result<(Play, Replay)> {
-        let source = self.source(Input::Moves, text)?;
+    /// The same for the joint moves that come after a legal play.
+    pub fn resolve_play(&mut self, mut play: Play, moves: &JointMoves) -> Result<(Play, Replay)> {
+        let source = &moves.source;
         let mut replay = self.grounder.replay(&play)?.ok_or(Error::Internal("a play that was checked is not legal"))?;
         let mut place = self.grounder.place_of(&play);
-        for written in parse_play(&source)? {
+        for written in moves.steps.iter() {
             if play.len() == self.budget.bounds().steps {
                 return Err(source.too_long(written.span).into());
             }
             self.grounder.enter(&replay.state);
-            let joint_move = self.joint_move(&written, play.len() + 1, &source)?;
+            let joint_move = self.joint_move(written, play.len() + 1, source)?;
             place = self.grounder.step(place, &joint_move, &mut replay)?;
             play.push(joint_move);
         }
@@ -164,8 +175,9 @@ impl Inquiry<'_> {
     }
 
     /// One step of a view as text.
-    pub fn show_view_step(&self, own_move: TermId, percepts: &[TermId]) -> String {
-        let (own_move, percepts) = (self.terms().show(own_move), self.terms().show_sorted(percepts.iter().copied()));
+    pub fn show_view_step(&self, observation: &Observation) -> String {
+        let own_move = self.terms().show(observation.own_move);
+        let percepts = self.terms().show_sorted(observation.percepts.iter().copied());
         if percepts.is_empty() { own_move } else { format!("{own_move} -> {}", percepts.join(", ")) }
     }
 }

@@ -17,14 +17,14 @@ fn equation(formula: &Formula) -> Option<String> {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// Recognises `(p -> knows(R, p)) and (not p -> knows(R, not p))`, which is how `knows_whether` is stated.
     fn as_whether(&self, operands: &[Claim]) -> Option<(Vec<Pattern>, Claim)> {
         let doubt = |operand: Claim| {
             let Statement::And(parts) = &*self.claims.statement(operand) else { return None };
             let &[fact, possible] = &parts[..] else { return None };
             match &*self.claims.statement(possible) {
-                Statement::Possible(Link::Alike(roles), body) if *body == !fact && roles.len() == 1 => {
+                Statement::Possible(Link::Indistinguishable(roles), body) if *body == !fact && roles.len() == 1 => {
                     (operand.is_negated() && !possible.is_negated()).then(|| (roles.clone(), fact))
                 }
                 _ => None,
@@ -74,8 +74,10 @@ impl Inquiry<'_> {
         let names = |bound: &Variables| bound.iter().map(|variable| term(&Pattern::Variable(variable))).collect();
         let signed = |form| if negated { Form::Not(at(form).into()) } else { form };
         // Only a knowledge operator says, as a whole formula does, that its body is about every continuation.
-        let is_closed =
-            matches!(*self.claims.statement(claim), Statement::Possible(Link::Alike(_) | Link::Chain(_), _));
+        let is_closed = matches!(
+            *self.claims.statement(claim),
+            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _)
+        );
         let mut inside = |operand: &Claim, negate| match &*self.claims.statement(*operand) {
             Statement::Possible(Link::Continuation, _) if !is_closed => None,
             _ => self.formula(operand.negate_if(negate), size).map(Box::new),
@@ -103,7 +105,7 @@ impl Inquiry<'_> {
                 signed(Form::Quantified(Quantifier::Exactly(*count), names(bound), inside(body, false)?))
             }
             Statement::Possible(Link::Continuation, body) => inside(body, negated)?.form,
-            Statement::Possible(link @ (Link::Alike(roles) | Link::Chain(roles)), body) => {
+            Statement::Possible(link @ (Link::Indistinguishable(roles) | Link::Chain(roles)), body) => {
                 let modality = match link {
                     Link::Chain(_) => Modality::Common,
                     _ if roles.len() > 1 => Modality::Distributed,

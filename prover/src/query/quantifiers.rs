@@ -51,7 +51,7 @@ struct Listing<'a> {
     waiting: Variables,
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     fn can_guard(&self, relation: Relation, args: &[Pattern]) -> bool {
         !self.theory.on_demand[relation.0]
             && self.theory.stage(relation) != Stage::Action

@@ -226,7 +226,7 @@ impl Range {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// The arguments of all atoms of a relation that can ever hold.
     pub fn all_atoms(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
         if self.theory.stage(relation) == Stage::Static {

@@ -45,7 +45,7 @@ impl Sketch {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// A variable is the same in all steps, and in the question if it is free there.
     pub fn sketch(&mut self, text: &str, question: &Question) -> Result<Sketch> {
         let source = self.source(Input::Moves, text)?;

@@ -5,12 +5,13 @@ use crate::error::Result;
 use crate::interner::Map;
 use crate::rules::TermId;
 use crate::syntax::{Source, Term, WrittenCue, WrittenRow};
+use crate::theory::Observation;
 
 /// What a role goes by. Sets of terms are sorted.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) enum Cue {
     /// Its moves and percepts so far.
-    View(Vec<(TermId, Vec<TermId>)>),
+    View(Vec<Observation>),
     /// Its last percepts, and the moves that it can make.
     Last(Vec<TermId>, Vec<TermId>),
     State(Vec<TermId>),
@@ -35,7 +36,7 @@ pub(crate) struct Table {
 impl Cue {
     pub fn bytes(&self) -> usize {
         128 + match self {
-            Self::View(steps) => steps.iter().map(|step| 48 + 4 * step.1.len()).sum(),
+            Self::View(steps) => steps.iter().map(|step| 48 + 4 * step.percepts.len()).sum(),
             Self::Last(percepts, legal) => 4 * (percepts.len() + legal.len()),
             Self::State(fluents) => 4 * fluents.len(),
             Self::After(play) => play.iter().map(|moves| 40 + 4 * moves.len()).sum(),
@@ -43,7 +44,7 @@ impl Cue {
     }
 }
 
-impl Inquiry<'_> {
+impl Inquiry {
     fn term_set(&mut self, written: &[Term]) -> Vec<TermId> {
         let mut terms: Vec<_> = written.iter().map(|term| self.grounder.model.terms.ground(term)).collect();
         terms.sort_unstable();
@@ -69,9 +70,12 @@ impl Inquiry<'_> {
                     (CueKind::Last, Cue::Last(self.term_set(percepts), self.term_set(legal)))
                 }
                 WrittenCue::View(steps) => {
-                    let steps = steps
-                        .iter()
-                        .map(|step| (self.grounder.model.terms.ground(&step.own_move), self.term_set(&step.percepts)));
+                    let steps = steps.iter().map(|step| {
+                        Observation::new(
+                            self.grounder.model.terms.ground(&step.own_move),
+                            self.term_set(&step.percepts),
+                        )
+                    });
                     (CueKind::View, Cue::View(steps.collect()))
                 }
             };
@@ -88,10 +92,7 @@ impl Inquiry<'_> {
             |moves: &Vec<TermId>| moves.iter().map(|&choice| self.terms().show(choice)).collect::<Vec<_>>().join(", ");
         match cue {
             Cue::View(steps) => {
-                format!(
-                    "view [{}]",
-                    steps.iter().map(|(own, seen)| self.show_view_step(*own, seen)).collect::<Vec<_>>().join("; ")
-                )
+                format!("view [{}]", steps.iter().map(|step| self.show_view_step(step)).collect::<Vec<_>>().join("; "))
             }
             Cue::Last(percepts, legal) => format!("last [{}] legal [{}]", set(percepts), set(legal)),
             Cue::State(fluents) => format!("state [{}]", set(fluents)),

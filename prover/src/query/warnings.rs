@@ -1,16 +1,16 @@
 //! Warnings about a question that has a meaning, but hardly the one that its author had in mind.
 
 use super::{Inquiry, Question};
-use crate::circuit::Reach;
 use crate::diagnostic::nearest;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, TermId, Terms};
+use crate::tuning;
 
 /// How many of the atoms of one question are looked up.
 const MAX_MENTIONS: usize = 100;
 
-impl Inquiry<'_> {
+impl Inquiry {
     /// Warns of what is quick to tell from the game's reach. The fluents in `known`, a state that is known to be
     /// reached, need no look.
     pub fn warn_of_slips(&mut self, question: &mut Question, known: &[TermId]) -> Result<()> {
@@ -20,7 +20,7 @@ impl Inquiry<'_> {
 
     /// All atoms of a relation that can ever hold, if that is quick to tell.
     fn quickly_reachable(&mut self, relation: Relation) -> Result<Option<Vec<Vec<TermId>>>> {
-        let atoms = self.grounding.reach(Reach::QUICK, &self.budget).and_then(|reach| {
+        let atoms = self.grounding.reach(tuning::reach::QUICK, &self.budget).and_then(|reach| {
             reach.map(|reach| reach.atoms_quickly(relation, &mut self.grounder.model.terms, &self.budget)).transpose()
         });
         match atoms {

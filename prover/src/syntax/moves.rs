@@ -5,12 +5,14 @@ use super::infix::term;
 use super::{Source, Span, Term};
 
 /// One step of a play: each move, with its role if that was named.
+#[derive(Debug)]
 pub(crate) struct JointMove {
     pub moves: Vec<(Option<Term>, Term)>,
     pub span: Span,
 }
 
 /// One step of a view.
+#[derive(Debug)]
 pub(crate) struct ViewStep {
     pub own_move: Term,
     pub percepts: Vec<Term>,

@@ -1,6 +1,7 @@
 //! The axioms of ST sections 4.1 to 4.4 as sentences, numbered as in the paper.
 
 use super::Theory;
+use super::knowledge::Observation;
 use super::sentence::{Expression, Sentence};
 use crate::rules::{IS_HIDDEN, Known, Literal, Pattern, Relation, Rule, Stage, Variables};
 
@@ -208,15 +209,15 @@ fn knowledge() -> [Axiom; 3] {
     let s0 = call("s0", []);
     let wherever_possible = Sentence::Implies([holds("K", [&r, &s1, &s]), holds("Φ", [&s1])].into());
     let knows = Sentence::Forall(vec!["S'".into()], wherever_possible.into());
-    let same_percept = Sentence::iff(holds("Sees", [&r, &p, &a, &s]), holds("Sees", [&r, &p, &a1, &s1]));
-    let looks_alike = Sentence::And(vec![
-        Sentence::Equal(s2.clone(), call("Do", [&a1, &s1])),
-        holds("K", [&r, &s1, &s]),
-        holds("Poss", [&a1, &s1]),
-        Sentence::Equal(call("Act", [&r, &a]), call("Act", [&r, &a1])),
-        Sentence::Forall(vec!["P".into()], same_percept.into()),
-    ]);
-    let successor = Sentence::exists(vec!["A'".into(), "S'".into()], looks_alike);
+    let observed = |action: &Expression, situation: &Expression| Observation {
+        own_move: call("Act", [&r, action]),
+        percepts: vec![holds("Sees", [&r, &p, action, situation])],
+    };
+    let for_all_percepts = |same: Sentence| Sentence::Forall(vec!["P".into()], same.into());
+    let mut indistinguishable =
+        vec![Sentence::Equal(s2.clone(), call("Do", [&a1, &s1])), holds("K", [&r, &s1, &s]), holds("Poss", [&a1, &s1])];
+    indistinguishable.extend(observed(&a, &s).sameness(observed(&a1, &s1), for_all_percepts));
+    let successor = Sentence::exists(vec!["A'".into(), "S'".into()], Sentence::And(indistinguishable));
     [
         ("Knows", 7, Sentence::iff(holds("Knows", [&r, &phi, &s]), knows)),
         ("K", 8, Sentence::iff(holds("K", [&r, &s, &s0]), Sentence::Equal(s.clone(), s0))),

@@ -5,12 +5,14 @@
 //! these definitions, and [`Theory::axioms`] spells them out as first-order sentences.
 
 mod axioms;
+mod knowledge;
 mod sentence;
 
 use std::sync::Arc;
 
 pub use axioms::{Axiom, AxiomKind};
 pub(crate) use axioms::{call, fixed, holds, variable};
+pub(crate) use knowledge::{Observation, Observed};
 pub(crate) use sentence::{Expression, Sentence};
 
 use crate::interner::{Map, Set};

@@ -9,10 +9,9 @@ use crate::circuit::{Circuit, Node, Wire};
 use crate::error::{Error, Limit, Result};
 use crate::graph::post_order;
 use crate::interner::Map;
+use crate::tuning::diagrams::MAX_TASKS;
 
 const VARIABLES: u16 = 1024;
-/// One operation cannot be interrupted, so it may take no more steps than this.
-const MAX_TASKS: usize = 500_000;
 const NODE_BYTES: usize = 12;
 
 pub(super) type Diagram = Rc<Bdd>;

@@ -10,6 +10,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
+use super::backend::{Backend, Fraction, Problem, Task, Turn};
 use crate::budget::Meter;
 use crate::circuit::{Circuit, Grounder, Wire};
 use crate::error::{Error, Limit, Result};
@@ -17,13 +18,38 @@ use crate::graph::post_order;
 use crate::interner::Map;
 use crate::query::{Claim, Inquiry, Statement, View};
 use crate::rules::{Relation, TermId};
+use crate::theory::{Observation, Observed};
+use crate::tuning::turns::DIAGRAMS_SHARE;
 use algebra::{Algebra, Diagram};
+
+pub(super) struct Engine;
+
+impl Backend for Engine {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+        problem.needs_no_strategies(inquiry)?;
+        if !matches!(problem.task, Task::Odds) {
+            Err(Limit::Unsupported("the diagram engine gives only odds"))
+        } else if inquiry.claims.is_modal(problem.claim) {
+            Err(Limit::Unsupported("the diagram engine gives odds only for a formula without knowledge or time"))
+        } else {
+            Ok(())
+        }
+    }
+
+    fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
+        Some(problem.round_length(inquiry, round)?.saturating_mul(DIAGRAMS_SHARE))
+    }
+
+    fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
+        odds(turn.inquiry, turn.problem.claim, view, turn.steps)
+    }
+}
 
 /// Plays, sorted by a number.
 type Partition<N> = BTreeMap<N, Diagram>;
 
-struct Diagrams<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+struct Diagrams<'a> {
+    inquiry: &'a mut Inquiry,
     algebra: Algebra,
     /// The legal plays that fit the view so far.
     fitting: Diagram,
@@ -40,7 +66,7 @@ fn add<N: Ord>(partition: &mut Partition<N>, number: N, plays: Diagram, algebra:
     Ok(())
 }
 
-impl Diagrams<'_, '_> {
+impl Diagrams<'_> {
     fn ground<T>(&mut self, work: impl FnOnce(&mut Grounder) -> Result<T>) -> Result<T> {
         self.inquiry.grounder.metered(u64::MAX, &mut self.algebra.meter, work)
     }
@@ -81,14 +107,16 @@ impl Diagrams<'_, '_> {
     }
 
     /// Axioms (5), (9) and (6) for one step of a role's view. Returns the next state.
-    fn step(&mut self, viewer: usize, (own_move, percepts): &(TermId, Vec<TermId>)) -> Result<Vec<(TermId, Diagram)>> {
+    fn step(&mut self, viewer: usize, observation: &Observation) -> Result<Vec<(TermId, Diagram)>> {
         let terminal = self.ground(|grounder| grounder.wire(Relation::TERMINAL, &[]))?;
         let (mut conditions, mut moves) = (vec![self.of(!terminal)?], Vec::new());
         for (role, legal) in self.ground(|grounder| grounder.wires_by_role(Relation::LEGAL))?.into_iter().enumerate() {
             let mut legal =
                 legal.into_iter().map(|(choice, wire)| Ok((choice, self.of(wire)?))).collect::<Result<Vec<_>>>()?;
             self.note_branching(&legal)?;
-            legal.retain(|(choice, is_legal)| !is_legal.is_false() && (role != viewer || choice == own_move));
+            legal.retain(|(choice, is_legal)| {
+                !is_legal.is_false() && (role != viewer || *choice == observation.own_move)
+            });
             let mut is_possible = self.algebra.constant(false);
             for ((choice, is_legal), is_made) in legal.iter().zip(self.algebra.choice(legal.len())?) {
                 let case = self.algebra.and(&is_made, is_legal, true)?;
@@ -105,12 +133,15 @@ impl Diagrams<'_, '_> {
 
         // The percepts come first, since they may settle the moves.
         let seen = self.ground(|grounder| grounder.wires_by_role(Relation::SEES))?.swap_remove(viewer);
-        let unseen = percepts
-            .iter()
-            .filter(|percept| seen.iter().all(|entry| entry.0 != **percept))
-            .map(|&percept| (percept, Wire::FALSE));
-        for (percept, wire) in seen.iter().copied().chain(unseen) {
-            self.of(wire).and_then(|diagram| self.require(&diagram, percepts.contains(&percept)))?;
+        let wire_of = |percept| seen.iter().find(|entry| entry.0 == percept).map_or(Wire::FALSE, |entry| entry.1);
+        for literal in observation.literals(seen.iter().map(|entry| entry.0)) {
+            let wire = match literal {
+                // The viewer was given no other move.
+                Observed::Does(_) => continue,
+                Observed::Sees(percept) => wire_of(percept),
+                Observed::DoesNotSee(percept) => !wire_of(percept),
+            };
+            self.of(wire).and_then(|diagram| self.require(&diagram, true))?;
         }
         conditions.iter().try_for_each(|condition| self.require(condition, true))?;
 
@@ -152,7 +183,7 @@ impl Diagrams<'_, '_> {
     }
 
     /// Numbers in proportion to the chance of some of the plays that fit, and to that of all.
-    fn weigh(&mut self, some: &Diagram) -> Result<(BigUint, BigUint)> {
+    fn weigh(&mut self, some: &Diagram) -> Result<Fraction> {
         // A play's chance is one over the product of its branchings.
         let mut rarities = Partition::from([(BigUint::from(1u8), self.fitting.clone())]);
         for branching in &self.branchings {
@@ -164,24 +195,22 @@ impl Diagrams<'_, '_> {
             }
         }
         let scale = rarities.keys().fold(1u8.into(), |scale: BigUint, rarity| scale.lcm(rarity));
-        rarities.iter().try_fold(Default::default(), |(favourable, all): (BigUint, BigUint), (rarity, plays)| {
-            let (weight, part) = (&scale / rarity, self.algebra.and(plays, some, true)?);
+        let mut fraction = Fraction { favourable: BigUint::ZERO, all: BigUint::ZERO };
+        for (rarity, plays) in &rarities {
+            let weight = &scale / rarity;
+            let part = self.algebra.and(plays, some, true)?;
             self.algebra.meter.spend(16 * plays.size())?;
-            Ok((favourable + &weight * part.exact_cardinality(), all + weight * plays.exact_cardinality()))
-        })
+            fraction.favourable += &weight * part.exact_cardinality();
+            fraction.all += weight * plays.exact_cardinality();
+        }
+        Ok(fraction)
     }
 }
 
-/// The chance of a claim on a view, as numerator and denominator. Gives up after `effort` steps of work.
-pub(crate) fn odds(inquiry: &mut Inquiry, claim: Claim, view: &View, effort: u64) -> Result<(BigUint, BigUint)> {
-    if inquiry.claims.is_modal(claim) {
-        return Err(
-            Limit::Unsupported("the diagram engine gives odds only for a formula without knowledge or time").into()
-        );
-    }
-    let (claim, mut meter) = (inquiry.ground(claim, &mut Map::default())?, Meter::new(&inquiry.budget));
-    meter.allow(effort);
-    let algebra = Algebra::new(meter);
+/// The chance of a claim on a view. Gives up after `effort` steps of work.
+fn odds(inquiry: &mut Inquiry, claim: Claim, view: &View, effort: u64) -> Result<Fraction> {
+    let claim = inquiry.ground(claim, &mut Map::default())?;
+    let algebra = Algebra::new(Meter::limited(&inquiry.budget, effort));
     let mut state: Vec<_> =
         inquiry.grounder.initial_state().into_iter().map(|fluent| (fluent, algebra.constant(true))).collect();
     let mut diagrams = Diagrams { inquiry, fitting: algebra.constant(true), algebra, branchings: Vec::new() };

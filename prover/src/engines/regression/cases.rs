@@ -33,25 +33,25 @@ fn choice(claims: &mut Claims, mut results: Vec<(Claim, Vec<Claim>)>) -> Claim {
     claims.and([common[0], any])
 }
 
-impl Rewriter<'_, '_> {
+impl Rewriter<'_> {
     /// What a question about the situation after the moves comes to before them, wherever they are possible. A move
     /// that was left open is filled in if it can only be one.
     pub fn regress(&mut self, question: &Question, sketch: &mut Sketch) -> Result<Claim> {
         let steps = (0..sketch.steps.len()).map(|step| self.candidates(sketch, step)).collect::<Result<Vec<_>>>()?;
-        let (present, mut cases) = (self.inquiry.ever_present(question.claim)?, Vec::new());
-        for instance in self.inquiry.instances(question.free, question.claim, &present)? {
+        let (present, mut cases) = (self.work.inquiry.ever_present(question.claim)?, Vec::new());
+        for instance in self.work.inquiry.instances(question.free, question.claim, &present)? {
             let mut parts: Vec<_> =
                 question.free.iter().zip(instance.values).map(|(v, value)| self.equation(v, value)).collect();
             parts.push(self.rewrite(instance.claim, Pass::Ground)?);
-            cases.push(self.inquiry.claims.and(parts));
+            cases.push(self.work.inquiry.claims.and(parts));
         }
-        let mut claim = self.inquiry.claims.or(cases);
+        let mut claim = self.work.inquiry.claims.or(cases);
         claim = self.simplify(claim)?;
         for (step, candidates) in steps.iter().enumerate().rev() {
             let before = self.by_cases(claim, sketch, step, candidates)?;
-            if claim.positive() != Claim::TRUE && self.inquiry.claims.size(claim) > 1 || candidates.len() > 1 {
-                let action = Some(&candidates[0]).filter(|_| candidates.len() == 1).map(|only| self.action(only));
-                self.note(
+            if claim.positive() != Claim::TRUE && self.work.inquiry.claims.size(claim) > 1 || candidates.len() > 1 {
+                let action = Some(&candidates[0]).filter(|_| candidates.len() == 1).map(|only| self.work.action(only));
+                self.work.note(
                     if action.is_some() { "the parts together" } else { "cases of the unknown moves" },
                     action,
                     claim,
@@ -69,8 +69,8 @@ impl Rewriter<'_, '_> {
             .zip(&sketch.steps[step])
             .filter_map(|(role, shape)| Some((role, shape.as_ref()?.ground()?)))
             .collect();
-        let mut candidates = self.joint_moves(&known, &[])?;
-        candidates.retain(|joint_move| sketch.values(step, joint_move, self.inquiry.terms()).is_some());
+        let mut candidates = self.joint_moves(&known)?;
+        candidates.retain(|joint_move| sketch.values(step, joint_move, self.work.inquiry.terms()).is_some());
         let Some(first) = candidates.first() else { return Err(sketch.impossible(step, &self.some_steps(&known)?)) };
         for (role, shape) in sketch.steps[step].iter_mut().enumerate() {
             if shape.is_none() && candidates.iter().all(|other| other[role] == first[role]) {
@@ -84,19 +84,19 @@ impl Rewriter<'_, '_> {
     fn some_steps(&mut self, known: &[(usize, TermId)]) -> Result<Vec<String>> {
         let mut found = Vec::new();
         for left_out in 0..known.len() {
-            found.extend(self.joint_moves(&[&known[..left_out], &known[left_out + 1..]].concat(), &[])?);
+            found.extend(self.joint_moves(&[&known[..left_out], &known[left_out + 1..]].concat())?);
         }
         if found.is_empty() {
-            found = self.joint_moves(&[], &[])?;
+            found = self.joint_moves(&[])?;
         }
         let show = |moves: Vec<TermId>| {
-            moves.iter().map(|&choice| self.inquiry.terms().show(choice)).collect::<Vec<_>>().join(", ")
+            moves.iter().map(|&choice| self.work.inquiry.terms().show(choice)).collect::<Vec<_>>().join(", ")
         };
         Ok(found.into_iter().map(show).collect())
     }
 
     fn equation(&mut self, variable: usize, value: TermId) -> Claim {
-        self.inquiry.claims.state(Statement::Equal(Pattern::Variable(variable), Pattern::Ground(value)))
+        self.work.inquiry.claims.state(Statement::Equal(Pattern::Variable(variable), Pattern::Ground(value)))
     }
 
     /// Splits on the first role whose move is open.
@@ -107,7 +107,7 @@ impl Rewriter<'_, '_> {
         };
         let mut results: Vec<(Claim, Vec<Claim>)> = Vec::new();
         for alike in candidates.chunk_by(|a, b| a[role] == b[role]) {
-            self.spend(results.len())?;
+            self.work.spend(results.len())?;
             let (result, is_made) =
                 (self.by_cases(claim, sketch, step, alike)?, self.is_made(sketch, step, role, &alike[0]));
             match results.iter_mut().find(|known| known.0 == result) {
@@ -115,15 +115,15 @@ impl Rewriter<'_, '_> {
                 None => results.push((result, vec![is_made])),
             }
         }
-        Ok(choice(&mut self.inquiry.claims, results))
+        Ok(choice(&mut self.work.inquiry.claims, results))
     }
 
     /// One case: the step is this joint move, and its variables have the values that make it so.
     fn through_one(&mut self, claim: Claim, sketch: &Sketch, step: usize, joint_move: &[TermId]) -> Result<Claim> {
-        let values = sketch.values(step, joint_move, self.inquiry.terms()).unwrap_or_default();
+        let values = sketch.values(step, joint_move, self.work.inquiry.terms()).unwrap_or_default();
         let named = Variables::of(sketch.steps[step].iter().flatten()) - sketch.nameless;
         let equations = named.iter().map(|variable| self.equation(variable, values[&variable])).collect();
-        let (claim, action) = (self.assuming(Context::UniqueNames, equations, claim)?, self.action(joint_move));
+        let (claim, action) = (self.assuming(Context::UniqueNames, equations, claim)?, self.work.action(joint_move));
         let before = self.rewrite(claim, Pass::Through(action))?;
         let is_known = sketch.steps[step].iter().all(|shape| shape.as_ref().and_then(Pattern::ground).is_some());
         if is_known { Ok(before) } else { self.simplify(before) }
@@ -132,15 +132,15 @@ impl Rewriter<'_, '_> {
     /// That a role makes its part of a joint move: in terms of its variables, and with `does` if they do not say all.
     fn is_made(&mut self, sketch: &Sketch, step: usize, role: usize, joint_move: &[TermId]) -> Claim {
         let (shape, values) =
-            (&sketch.steps[step][role], sketch.values(step, joint_move, self.inquiry.terms()).unwrap_or_default());
+            (&sketch.steps[step][role], sketch.values(step, joint_move, self.work.inquiry.terms()).unwrap_or_default());
         let variables = Variables::of(shape);
         if shape.is_some() && (variables & sketch.nameless).is_empty() {
             let equations: Vec<_> =
                 variables.iter().map(|variable| self.equation(variable, values[&variable])).collect();
-            return self.inquiry.claims.and(equations);
+            return self.work.inquiry.claims.and(equations);
         }
-        let claims = &mut self.inquiry.claims;
-        let does = claims.atom(Relation::DOES, &[self.inquiry.theory.roles[role], joint_move[role]]);
+        let claims = &mut self.work.inquiry.claims;
+        let does = claims.atom(Relation::DOES, &[self.work.inquiry.theory.roles[role], joint_move[role]]);
         (0..step).fold(does, |claim, _| !claims.state(Statement::Next(!claim)))
     }
 }

@@ -1,11 +1,21 @@
 //! The laws that simplify a claim. A disjunction is a negated conjunction and `knows` a negated possibility, so each
 //! law is its own dual.
 
-use super::rewrite::Rewriter;
+use super::workspace::Workspace;
+use crate::budget::Meter;
 use crate::error::Result;
 use crate::interner::Map;
 use crate::query::{Claim, Claims, Statement};
 use crate::rules::{Pattern, Relation, Stage, TermId};
+
+/// A claim that nests deeper is left as it is. It could not be written out anyway.
+pub(super) const MAX_HEIGHT: usize = 256;
+
+/// The steps that simplifying may take. What is left unsimplified is still right.
+pub(super) struct Allowance {
+    pub meter: Meter,
+    pub is_spent: bool,
+}
 
 /// What some claims that hold are taken to say about another.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -111,12 +121,24 @@ fn introspect(claims: &mut Claims, group: &[usize], body: Claim) -> Claim {
     claims.and(outside).negate_if(negated)
 }
 
-impl Rewriter<'_, '_> {
+pub(super) struct Laws<'w, 'a> {
+    pub work: &'w mut Workspace<'a>,
+    pub allowance: Option<&'w mut Allowance>,
+}
+
+impl Laws<'_, '_> {
+    pub fn spend(&mut self, steps: usize) -> Result<()> {
+        if let Some(allowance) = &mut self.allowance {
+            allowance.is_spent = allowance.is_spent || allowance.meter.spend(steps).is_err();
+        }
+        self.work.spend(steps)
+    }
+
     /// Claims that are equivalent to this one, which is not negated, each with the law that says so.
-    pub(super) fn laws(&mut self, claim: Claim) -> Result<Vec<(&'static str, Claim)>> {
-        let claims = &mut self.inquiry.claims;
+    pub fn equivalents(&mut self, claim: Claim) -> Result<Vec<(&'static str, Claim)>> {
+        let claims = &mut self.work.inquiry.claims;
         if let Some((relation, _)) = claims.as_atom(claim) {
-            let law = if self.inquiry.theory.stage(relation) == Stage::Static {
+            let law = if self.work.inquiry.theory.stage(relation) == Stage::Static {
                 "static facts"
             } else {
                 "invariants of the game"
@@ -138,28 +160,29 @@ impl Rewriter<'_, '_> {
                 return Ok(vec![(law, simpler)]);
             }
         }
-        let claims = &mut self.inquiry.claims;
+        let claims = &mut self.work.inquiry.claims;
         let factored = factor(claims, &operands).map(|factored| ("distributivity", factored));
         Ok(factored.into_iter().chain([("S5 distribution", gather_knowledge(claims, &operands))]).collect())
     }
 
     fn each_assuming_the_others(&mut self, context: Context, mut operands: Vec<Claim>) -> Result<Claim> {
-        operands.sort_by_key(|&operand| std::cmp::Reverse(self.inquiry.claims.size(operand)));
+        operands.sort_by_key(|&operand| std::cmp::Reverse(self.work.inquiry.claims.size(operand)));
         for index in 0..operands.len() {
             let others = [&operands[..index], &operands[index + 1..]].concat();
             operands[index] = self.assuming(context, others, operands[index])?;
         }
-        Ok(self.inquiry.claims.and(operands))
+        Ok(self.work.inquiry.claims.and(operands))
     }
 
     fn is_about_state(&self, claim: Claim) -> bool {
-        matches!(*self.inquiry.claims.statement(claim), Statement::Atom(..)) && !self.inquiry.claims.looks_ahead(claim)
+        matches!(*self.work.inquiry.claims.statement(claim), Statement::Atom(..))
+            && !self.work.inquiry.claims.looks_ahead(claim)
     }
 
     /// What a claim comes to where the facts hold.
     pub(super) fn assuming(&mut self, context: Context, mut facts: Vec<Claim>, claim: Claim) -> Result<Claim> {
-        self.spend_on_laws(facts.len())?;
-        let claims = &self.inquiry.claims;
+        self.spend(facts.len())?;
+        let claims = &self.work.inquiry.claims;
         match context {
             Context::Absorption => {}
             Context::UniqueNames => facts.retain(|&fact| assignment(claims, fact).is_some()),
@@ -168,7 +191,7 @@ impl Rewriter<'_, '_> {
             Context::Invariants => facts.retain(|&fact| self.is_about_state(fact)),
         }
         if facts.is_empty() && (context != Context::Invariants || !self.is_about_state(claim))
-            || claims.height(claim) > super::simplify::MAX_HEIGHT
+            || claims.height(claim) > MAX_HEIGHT
         {
             return Ok(claim);
         }
@@ -201,14 +224,14 @@ impl Rewriter<'_, '_> {
         claim: Claim,
         done: &mut Map<Claim, Claim>,
     ) -> Result<Claim> {
-        self.spend_on_laws(4)?;
-        let claims = &self.inquiry.claims;
+        self.spend(4)?;
+        let claims = &self.work.inquiry.claims;
         if let Statement::And(operands) = &*claims.statement(claim) {
             let operands = operands
                 .iter()
                 .map(|&operand| self.under(context, facts, operand, done))
                 .collect::<Result<Vec<_>>>()?;
-            return Ok(self.inquiry.claims.and(operands));
+            return Ok(self.work.inquiry.claims.and(operands));
         }
         let mut refuted = None;
         match (context, claims.as_possible(claim)) {
@@ -219,7 +242,7 @@ impl Rewriter<'_, '_> {
                 let own = facts.iter().copied().filter(|&fact| is_introspective(claims, fact, &group));
                 let inside = own.flat_map(|fact| known(claims, fact).into_iter().chain([fact])).collect();
                 let body = self.assuming(Context::Absorption, inside, body)?;
-                return Ok(self.inquiry.claims.possible_for(&group, body));
+                return Ok(self.work.inquiry.claims.possible_for(&group, body));
             }
             (Context::UniqueNames, _) => {
                 let clashes = |(slot, value): (Slot, TermId)| {
@@ -231,8 +254,8 @@ impl Rewriter<'_, '_> {
                 refuted = [claim, !claim].into_iter().find(|&literal| assignment(claims, literal).is_some_and(clashes));
             }
             (Context::Invariants, _) if self.is_about_state(claim) => {
-                self.spend_on_laws(8 * facts.len())?;
-                let (states, inquiry) = self.any_state()?;
+                self.spend(8 * facts.len())?;
+                let (states, inquiry) = self.work.any_state()?;
                 for literal in [claim, !claim] {
                     if refuted.is_none() && states.excludes(&[facts, &[literal]].concat(), inquiry)? {
                         refuted = Some(literal);

@@ -1,7 +1,8 @@
 //! Takes `next` and `does` out of a claim, by regressing it through each way in which the play can go on (Zhang and
 //! Thielscher, section 7.5).
 
-use super::rewrite::{Action, Pass, Rewriter};
+use super::rewrite::{Pass, Rewriter};
+use super::workspace::Action;
 use crate::error::{Limit, Result};
 use crate::interner::Map;
 use crate::query::{Claim, Link, Statement};
@@ -10,11 +11,11 @@ use crate::rules::{Relation, TermId};
 const NOT_LINEAR: Limit =
     Limit::Unsupported("only a rule that looks a fixed number of steps ahead, without knowledge, can be regressed");
 
-impl Rewriter<'_, '_> {
+impl Rewriter<'_> {
     /// The condition on the state on which a ground claim holds on some play that starts with this move of a role.
     pub fn may_hold(&mut self, claim: Claim, first: Option<(usize, TermId)>) -> Result<Claim> {
-        let actions: Vec<_> = self.joint_moves(&[], &[])?.iter().map(|joint_move| self.action(joint_move)).collect();
-        let horizon = self.inquiry.claims.horizon(claim).ok_or(NOT_LINEAR)?.max(first.is_some().into());
+        let actions: Vec<_> = self.joint_moves(&[])?.iter().map(|joint_move| self.work.action(joint_move)).collect();
+        let horizon = self.work.inquiry.claims.horizon(claim).ok_or(NOT_LINEAR)?.max(first.is_some().into());
         self.on_some_play(claim, &actions, horizon, &mut Vec::new(), first)
     }
 
@@ -28,24 +29,25 @@ impl Rewriter<'_, '_> {
     ) -> Result<Claim> {
         let (mut ways, mut ending) = (Vec::new(), Vec::new());
         for &action in actions.iter().filter(|_| horizon > 0) {
-            self.spend(8)?;
+            self.work.spend(8)?;
             let conditions = self.precondition(action);
-            let is_possible = self.inquiry.claims.and(conditions);
+            let is_possible = self.work.inquiry.claims.and(conditions);
             let is_possible = self.back(is_possible, steps)?;
             ending.push(!is_possible);
-            if is_possible != Claim::FALSE && first.is_none_or(|(role, choice)| self.joint_move(action)[role] == choice)
+            if is_possible != Claim::FALSE
+                && first.is_none_or(|(role, choice)| self.work.joint_move(action)[role] == choice)
             {
                 steps.push(action);
                 let then = self.on_some_play(claim, actions, horizon - 1, steps, None)?;
                 steps.pop();
-                ways.push(self.inquiry.claims.and([is_possible, then]));
+                ways.push(self.work.inquiry.claims.and([is_possible, then]));
             }
         }
         if first.is_none() {
             ending.push(self.along(claim, steps, 0, &mut Map::default())?);
-            ways.push(self.inquiry.claims.and(ending));
+            ways.push(self.work.inquiry.claims.and(ending));
         }
-        Ok(self.inquiry.claims.or(ways))
+        Ok(self.work.inquiry.claims.or(ways))
     }
 
     fn back(&mut self, claim: Claim, steps: &[Action]) -> Result<Claim> {
@@ -60,18 +62,18 @@ impl Rewriter<'_, '_> {
         time: usize,
         done: &mut Map<(Claim, usize), Claim>,
     ) -> Result<Claim> {
-        let (positive, looks_ahead) = (claim.positive(), self.inquiry.claims.looks_ahead(claim));
+        let (positive, looks_ahead) = (claim.positive(), self.work.inquiry.claims.looks_ahead(claim));
         if let Some(result) = done.get(&(positive, time)) {
             return Ok(result.negate_if(claim.is_negated()));
         }
-        self.spend(4)?;
-        let result = match (&*self.inquiry.claims.statement(claim), self.inquiry.claims.as_atom(claim)) {
+        self.work.spend(4)?;
+        let result = match (&*self.work.inquiry.claims.statement(claim), self.work.inquiry.claims.as_atom(claim)) {
             (Statement::And(operands), _) => {
                 let operands = operands
                     .iter()
                     .map(|&operand| self.along(operand, steps, time, done))
                     .collect::<Result<Vec<_>>>()?;
-                self.inquiry.claims.and(operands)
+                self.work.inquiry.claims.and(operands)
             }
             _ if looks_ahead && time == steps.len() => Claim::FALSE,
             (Statement::Next(body), _) => self.along(*body, steps, time + 1, done)?,
@@ -79,7 +81,7 @@ impl Rewriter<'_, '_> {
                 let then = match (statement, atom) {
                     (_, Some((Relation::DOES, _))) => self.rewrite(positive, Pass::Given(steps[time]))?,
                     (_, Some((relation, args))) if looks_ahead => self.effect(relation, &args, steps[time])?,
-                    (_, Some((relation, _))) if self.inquiry.theory.on_demand[relation.0] => {
+                    (_, Some((relation, _))) if self.work.inquiry.theory.on_demand[relation.0] => {
                         self.definition(positive)?
                     }
                     (Statement::Possible(Link::Continuation, body), _) => self.may_hold(*body, None)?,

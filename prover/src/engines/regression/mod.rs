@@ -5,39 +5,69 @@
 //! without knowledge thus takes time linear in the length of the play.
 
 mod cases;
+mod egraph;
 mod instances;
 mod knowledge;
 mod laws;
 mod lookahead;
 mod rewrite;
 mod simplify;
+mod workspace;
 
 pub(crate) use instances::Instances;
-pub(crate) use rewrite::{Derivation, Rewriter};
+pub(crate) use rewrite::Rewriter;
+pub(crate) use workspace::Derivation;
 
-use super::{Deepening, Oracle, Path, Root};
+use super::backend::{Backend, Problem, Task, Turn};
+use super::oracle::{Boxed, Oracle, Path, boxed};
 use crate::budget::Meter;
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
-use crate::query::{Claim, Inquiry, Link, Play, Present, Statement};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Statement};
 use crate::rules::TermId;
-use knowledge::Observation;
-use rewrite::{Action, Pass};
+use crate::theory::Observation;
+use rewrite::{GroupObservation, Pass, check_regressible};
+use workspace::Action;
+
+pub(super) struct Engine;
+
+impl Backend for Engine {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+        problem.needs_no_strategies(inquiry)?;
+        match problem.task {
+            Task::Ask { .. } | Task::Prove { .. } => check_regressible(inquiry, problem.claim),
+            _ => Err(Limit::Unsupported("this engine gives no odds")),
+        }
+    }
+
+    /// It needs the whole game grounded, and is never the quickest. So it works only when it is named.
+    fn turn(&self, _: &Inquiry, _: &Problem, _: u32) -> Option<u64> {
+        None
+    }
+
+    fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
+        Regression::new(turn.inquiry, turn.problem.claim)?.at(root).map(boxed)
+    }
+
+    fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
+        Regression::new(turn.inquiry, turn.problem.claim).map(boxed)
+    }
+}
 
 /// `s0`, or `Do(A, S)`, by its number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Situation(usize);
+struct Situation(usize);
 
 const START: Situation = Situation(0);
 
 enum Roots {
     One(Situation),
     /// All that give these observations, one for each step.
-    Observed(Vec<Observation>),
+    Observed(Vec<GroupObservation>),
 }
 
-pub(crate) struct Regression<'a, 'g> {
-    rewriter: Rewriter<'a, 'g>,
+struct Regression<'a> {
+    rewriter: Rewriter<'a>,
     roots: Roots,
     /// For each situation, the one before it and the joint move between them.
     pasts: Vec<Option<(Situation, Action)>>,
@@ -46,29 +76,29 @@ pub(crate) struct Regression<'a, 'g> {
     meter: Meter,
 }
 
-impl<'a, 'g> Regression<'a, 'g> {
+impl<'a> Regression<'a> {
     /// An engine for `claim` and its parts, whose root is all plays of length 0.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, claim: Claim) -> Result<Self> {
-        let (meter, successors, truths) = (Meter::new(&inquiry.budget), Map::default(), Map::default());
+    fn new(inquiry: &'a mut Inquiry, claim: Claim) -> Result<Self> {
+        let meter = Meter::new(&inquiry.budget);
         Ok(Self {
             rewriter: Rewriter::new(inquiry, claim)?,
             roots: Roots::Observed(Vec::new()),
             pasts: vec![None],
-            successors,
-            truths,
+            successors: Map::default(),
+            truths: Map::default(),
             meter,
         })
     }
 
-    pub fn at(mut self, root: Root) -> Result<Self> {
+    fn at(mut self, root: Root) -> Result<Self> {
         self.roots = match root {
             Root::Play(play) => Roots::One(play.iter().fold(START, |situation, joint_move| {
-                let action = self.rewriter.action(joint_move);
+                let action = self.rewriter.work.action(joint_move);
                 self.after(situation, action)
             })),
             Root::View(view) => {
-                let steps: Vec<Observation> =
-                    view.steps.iter().map(|(own, seen)| [(view.role, *own, seen.clone())].into()).collect();
+                let steps: Vec<GroupObservation> =
+                    view.steps.iter().map(|step| [(view.role, step.clone())].into()).collect();
                 if self.search(&steps, Claim::TRUE)?.is_none() {
                     let mut step = 0;
                     while self.search(&steps[..=step], Claim::TRUE)?.is_some() {
@@ -97,14 +127,14 @@ impl<'a, 'g> Regression<'a, 'g> {
         steps
     }
 
-    fn observation(&mut self, (situation, action): (Situation, Action), group: &[usize]) -> Result<Observation> {
+    fn observation(&mut self, (situation, action): (Situation, Action), group: &[usize]) -> Result<GroupObservation> {
         let of_role = |&role: &usize| {
             let mut seen: Vec<TermId> = Vec::new();
             for percept in self.rewriter.instances.percepts[role].clone() {
                 let condition = self.rewriter.sees(role, percept, action)?;
                 seen.extend(self.truth(situation, condition)?.then_some(percept));
             }
-            Ok((role, self.rewriter.joint_move(action)[role], seen))
+            Ok((role, Observation { own_move: self.rewriter.work.joint_move(action)[role], percepts: seen }))
         };
         group.iter().map(of_role).collect()
     }
@@ -114,13 +144,13 @@ impl<'a, 'g> Regression<'a, 'g> {
         let Some((earlier, action)) = self.pasts[situation.0] else {
             return Ok((START, self.rewriter.at_start(claim)?));
         };
-        let Some((group, body)) = self.rewriter.inquiry.claims.as_possible(claim) else {
+        let Some((group, body)) = self.rewriter.work.inquiry.claims.as_possible(claim) else {
             return Ok((earlier, self.rewriter.rewrite(claim, Pass::Through(action))?));
         };
         // Of the cases of axiom (9), only the one for what was really perceived matters.
         let observation = self.observation((earlier, action), &group)?;
         let before = self.rewriter.some_way_to(body, &observation)?;
-        Ok((earlier, self.rewriter.inquiry.claims.possible_for(&group, before)))
+        Ok((earlier, self.rewriter.work.inquiry.claims.possible_for(&group, before)))
     }
 
     /// Keeps a stack of its own, since a play may be of any length.
@@ -147,7 +177,7 @@ impl<'a, 'g> Regression<'a, 'g> {
                     continue;
                 }
                 Some(((situation, claim), None)) => {
-                    let conjuncts = match &*self.rewriter.inquiry.claims.statement(claim) {
+                    let conjuncts = match &*self.rewriter.work.inquiry.claims.statement(claim) {
                         Statement::And(operands) => {
                             operands.iter().rev().map(|&operand| (situation, operand)).collect()
                         }
@@ -165,11 +195,11 @@ impl<'a, 'g> Regression<'a, 'g> {
     }
 
     /// Regresses that some play with these observations brings the claim about, and then follows the cases that hold.
-    fn search(&mut self, steps: &[Observation], claim: Claim) -> Result<Option<Situation>> {
+    fn search(&mut self, steps: &[GroupObservation], claim: Claim) -> Result<Option<Situation>> {
         let (mut goal, mut ways) = (self.rewriter.rewrite(claim, Pass::Ground)?, Vec::new());
         for observation in steps.iter().rev() {
             ways.push(self.rewriter.ways_to(goal, observation)?);
-            goal = self.rewriter.inquiry.claims.or(ways[ways.len() - 1].iter().map(|way| way.1));
+            goal = self.rewriter.work.inquiry.claims.or(ways[ways.len() - 1].iter().map(|way| way.1));
         }
         if !self.truth(START, goal)? {
             return Ok(None);
@@ -188,11 +218,11 @@ impl<'a, 'g> Regression<'a, 'g> {
     }
 }
 
-impl<'g> Oracle<'g> for Regression<'_, 'g> {
+impl Oracle for Regression<'_> {
     type Situation = Situation;
 
-    fn inquiry(&mut self) -> &mut Inquiry<'g> {
-        self.rewriter.inquiry
+    fn inquiry(&mut self) -> &mut Inquiry {
+        self.rewriter.work.inquiry
     }
 
     fn find(&mut self, claim: Claim) -> Result<Option<Situation>> {
@@ -212,24 +242,22 @@ impl<'g> Oracle<'g> for Regression<'_, 'g> {
     }
 
     fn follow(&mut self, from: &Situation, link: &Link, claim: Claim) -> Result<Option<Path<Situation>>> {
-        let Link::Alike(roles) = link else { return Err(Error::Internal("a link has no regression")) };
-        let group = self.rewriter.inquiry.claims.group(roles);
+        let Link::Indistinguishable(roles) = link else { return Err(Error::Internal("a link has no regression")) };
+        let group = self.rewriter.work.inquiry.claims.group(roles);
         let steps =
             self.history(*from).into_iter().map(|step| self.observation(step, &group)).collect::<Result<Vec<_>>>()?;
         Ok(self.search(&steps, claim)?.map(|there| vec![(group, there)]))
     }
 
     fn present(&mut self, _: Option<&Situation>, claim: Claim) -> Result<Present> {
-        self.rewriter.inquiry.ever_present(claim)
+        self.rewriter.work.inquiry.ever_present(claim)
     }
 
-    fn play(&self, situation: &Situation) -> (Play, usize) {
+    fn play(&self, situation: &Situation) -> Result<(Play, usize)> {
         let history = self.history(*situation);
-        (history.iter().map(|&(_, action)| self.rewriter.joint_move(action).to_vec()).collect(), history.len())
+        Ok((history.iter().map(|&(_, action)| self.rewriter.work.joint_move(action).to_vec()).collect(), history.len()))
     }
-}
 
-impl<'g> Deepening<'g> for Regression<'_, 'g> {
     fn deepen(&mut self) -> Result<()> {
         let Roots::Observed(steps) = &mut self.roots else { return Err(Error::Internal("the root is not all plays")) };
         steps.push([].into());

@@ -1,23 +1,24 @@
 //! Reiter's regression operator: each atom about the situation after a joint move gives way to the right side of its
 //! axiom. Claims are shared, so each is rewritten once for each joint move.
 
+use std::rc::Rc;
+
 use super::instances::Instances;
-use super::knowledge::Observations;
+use super::laws::{Context, Laws};
 use super::simplify::Simplifier;
-use crate::budget::Meter;
-use crate::engines::sat::AnyState;
+use super::workspace::{Action, Workspace};
 use crate::error::{Error, Limit, Result};
 use crate::graph::post_order;
-use crate::interner::{Interner, Map, Set};
+use crate::interner::{Map, Set};
 use crate::query::{Claim, Inquiry, Link, Statement};
 use crate::rules::{Relation, Stage, TermId};
+use crate::theory::Observation;
 
-/// A derivation keeps this many steps, and counts the rest.
-const MAX_STEPS: usize = 1000;
+/// What some roles observe in one step.
+pub(super) type GroupObservation = Rc<[(usize, Observation)]>;
 
-/// A joint move, by its number.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(crate) struct Action(u32);
+/// Joint moves, each with the condition on which it is one of those looked for.
+pub(super) type Ways = Rc<[(Action, Claim)]>;
 
 /// A way to replace the atoms and the knowledge operators of a claim.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -34,116 +35,78 @@ pub(super) enum Pass {
     Initially,
 }
 
-/// One step of a derivation: a part of the formula is replaced.
-pub(crate) struct Rewrite {
-    pub rule: &'static str,
-    /// The joint move, if `from` is about the situation after it and `to` about the one before.
-    pub through: Option<Vec<TermId>>,
-    pub from: Claim,
-    pub to: Claim,
+/// Fails if a claim is of a kind that cannot be regressed.
+pub(super) fn check_regressible(inquiry: &Inquiry, claim: Claim) -> Result<(), Limit> {
+    for part in inquiry.claims.parts(claim) {
+        let reason = match &*inquiry.claims.statement(part) {
+            Statement::Possible(Link::Chain(_), _) => {
+                "common knowledge has no regression: no formula of this language says what it comes to a step earlier"
+            }
+            Statement::Possible(Link::Continuation, _) => "regression does not look ahead in time",
+            Statement::Can(..) => "what a coalition can do has no regression",
+            _ => continue,
+        };
+        return Err(Limit::Unsupported(reason));
+    }
+    Ok(())
 }
 
-#[derive(Default)]
-pub(crate) struct Derivation {
-    pub steps: Vec<Rewrite>,
-    pub omitted: usize,
-}
-
-pub(crate) struct Rewriter<'a, 'g> {
-    pub inquiry: &'a mut Inquiry<'g>,
-    /// Set if it is to be kept.
-    pub derivation: Option<Derivation>,
+pub(crate) struct Rewriter<'a> {
+    pub work: Workspace<'a>,
     pub(super) instances: Instances,
-    pub(super) observations: Observations,
     pub(super) simplifier: Option<Simplifier>,
-    pub(super) meter: Meter,
-    any_state: Option<AnyState>,
-    actions: Interner<TermId>,
+    /// For an observation, the joint moves that can give it.
+    pub(super) causes: Map<GroupObservation, Ways>,
+    /// For a joint move and a group, the observations that it can give.
+    pub(super) outcomes: Map<(Action, Vec<usize>), Rc<[GroupObservation]>>,
     definitions: Map<Claim, Claim>,
     initial_state: Set<TermId>,
     done: Map<(Pass, Claim), Claim>,
 }
 
-impl<'a, 'g> Rewriter<'a, 'g> {
+impl<'a> Rewriter<'a> {
     /// Fails at once if `claim` is of a kind that cannot be regressed.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, claim: Claim) -> Result<Self> {
+    pub fn new(inquiry: &'a mut Inquiry, claim: Claim) -> Result<Self> {
         inquiry.needs_plain_states()?;
-        for part in inquiry.claims.parts(claim) {
-            match &*inquiry.claims.statement(part) {
-                Statement::Possible(Link::Chain(_), _) => Err(Limit::Unsupported(
-                    "common knowledge has no regression: no formula of this language says what it comes to a step earlier",
-                ))?,
-                Statement::Possible(Link::Continuation, _) => {
-                    Err(Limit::Unsupported("regression does not look ahead in time"))?
-                }
-                Statement::Can(..) => Err(Limit::Unsupported("what a coalition can do has no regression"))?,
-                _ => {}
-            }
-        }
-        let (derivation, observations, simplifier, any_state, actions, definitions, done) = Default::default();
-        let (instances, meter) = (Instances::new(inquiry)?, Meter::new(&inquiry.budget));
-        let initial_state = inquiry.grounder.initial_state().into_iter().collect();
+        check_regressible(inquiry, claim)?;
         Ok(Self {
-            inquiry,
-            derivation,
-            instances,
-            observations,
-            simplifier,
-            meter,
-            any_state,
-            actions,
-            definitions,
-            initial_state,
-            done,
+            instances: Instances::new(inquiry)?,
+            initial_state: inquiry.grounder.initial_state().into_iter().collect(),
+            work: Workspace::new(inquiry),
+            simplifier: None,
+            causes: Map::default(),
+            outcomes: Map::default(),
+            definitions: Map::default(),
+            done: Map::default(),
         })
     }
 
     /// Simplifies each result from now on.
-    pub fn simplifying(mut self, simplify: bool) -> Self {
-        self.simplifier = simplify.then(|| Simplifier::new(&self.inquiry.budget));
-        self
+    pub fn start_simplifying(&mut self) {
+        self.simplifier = Some(Simplifier::new(&self.work.inquiry.budget));
     }
 
-    pub(super) fn action(&mut self, joint_move: &[TermId]) -> Action {
-        Action(self.actions.intern(joint_move))
+    /// Whether simplifying has stopped at one of its limits.
+    pub fn was_cut_short(&self) -> bool {
+        self.simplifier.as_ref().is_some_and(|simplifier| simplifier.allowance.is_spent)
     }
 
-    pub(super) fn joint_move(&self, action: Action) -> &[TermId] {
-        self.actions.get(action.0)
+    pub(super) fn simplify(&mut self, claim: Claim) -> Result<Claim> {
+        self.simplifier.as_mut().map_or(Ok(claim), |simplifier| simplifier.simplify(&mut self.work, claim))
     }
 
-    /// Finding the invariants is left until something needs them.
-    pub(super) fn any_state(&mut self) -> Result<(&mut AnyState, &mut Inquiry<'g>)> {
-        let states = match &mut self.any_state {
-            Some(states) => states,
-            none => none.insert(AnyState::new(self.inquiry)?),
-        };
-        Ok((states, self.inquiry))
+    /// What a claim comes to where the facts hold.
+    pub(super) fn assuming(&mut self, context: Context, facts: Vec<Claim>, claim: Claim) -> Result<Claim> {
+        let allowance = self.simplifier.as_mut().map(|simplifier| &mut simplifier.allowance);
+        Laws { work: &mut self.work, allowance }.assuming(context, facts, claim)
     }
 
     /// What a claim about the start comes to.
     pub fn at_start(&mut self, claim: Claim) -> Result<Claim> {
         let plain = self.rewrite(claim, Pass::NoDoubt)?;
         let settled = self.rewrite(plain, Pass::Initially)?;
-        self.note("initial situation", None, plain, settled);
+        self.work.note("initial situation", None, plain, settled);
         self.simplify(settled)
-    }
-
-    pub(super) fn note(&mut self, rule: &'static str, through: Option<Action>, from: Claim, to: Claim) {
-        let Some(derivation) = self.derivation.as_mut().filter(|_| from != to || through.is_some()) else { return };
-        if derivation.steps.len() == MAX_STEPS {
-            derivation.omitted += 1;
-        } else {
-            let through = through.map(|action| self.actions.get(action.0).to_vec());
-            derivation.steps.push(Rewrite { rule, through, from, to });
-        }
-    }
-
-    pub(super) fn spend(&mut self, steps: usize) -> Result<()> {
-        if self.meter.spend(steps)? {
-            self.meter.hold(self.inquiry.claims.bytes() + 48 * self.done.len())?;
-        }
-        Ok(())
     }
 
     pub(super) fn rewrite(&mut self, claim: Claim, pass: Pass) -> Result<Claim> {
@@ -152,6 +115,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
                 if self.result(part, pass).is_none() {
                     let result = self.replace(part, pass)?;
                     self.done.insert((pass, part), result);
+                    self.work.cached += 48;
                 }
             }
         }
@@ -160,8 +124,8 @@ impl<'a, 'g> Rewriter<'a, 'g> {
 
     fn result(&self, claim: Claim, pass: Pass) -> Option<Claim> {
         match pass {
-            Pass::Given(_) if !self.inquiry.claims.looks_ahead(claim) => Some(claim),
-            Pass::NoDoubt if !self.inquiry.claims.is_modal(claim) => Some(claim),
+            Pass::Given(_) if !self.work.inquiry.claims.looks_ahead(claim) => Some(claim),
+            Pass::NoDoubt if !self.work.inquiry.claims.is_modal(claim) => Some(claim),
             _ => self.done.get(&(pass, claim.positive())).map(|result| result.negate_if(claim.is_negated())),
         }
     }
@@ -172,58 +136,59 @@ impl<'a, 'g> Rewriter<'a, 'g> {
 
     /// The claims that must be rewritten before this one.
     fn needs(&mut self, claim: Claim, pass: Pass) -> Result<Vec<Claim>> {
-        let parts = match &*self.inquiry.claims.statement(claim) {
+        let parts = match &*self.work.inquiry.claims.statement(claim) {
             _ if self.result(claim, pass).is_some() => Vec::new(),
             Statement::And(operands) => operands.clone(),
             Statement::Atom(Relation::TRUE | Relation::DOES, _) => Vec::new(),
             Statement::Atom(..) if matches!(pass, Pass::Through(_) | Pass::Initially) => vec![self.definition(claim)?],
             _ => Vec::new(),
         };
-        self.spend(4 + parts.len())?;
+        self.work.spend(4 + parts.len())?;
         Ok(parts.into_iter().map(Claim::positive).collect())
     }
 
     pub(super) fn definition(&mut self, atom: Claim) -> Result<Claim> {
         if !self.definitions.contains_key(&atom) {
-            let (relation, args) = self.inquiry.claims.as_atom(atom).ok_or(Error::Internal("a claim is not closed"))?;
-            self.definitions.insert(atom, self.instances.definition(relation, &args, self.inquiry)?);
+            let (relation, args) =
+                self.work.inquiry.claims.as_atom(atom).ok_or(Error::Internal("a claim is not closed"))?;
+            self.definitions.insert(atom, self.instances.definition(relation, &args, self.work.inquiry)?);
         }
         Ok(self.definitions[&atom])
     }
 
     /// What an atom of `next` or `sees` comes to under a joint move.
     pub(super) fn effect(&mut self, relation: Relation, args: &[TermId], action: Action) -> Result<Claim> {
-        let atom = self.inquiry.claims.atom(relation, args);
+        let atom = self.work.inquiry.claims.atom(relation, args);
         let definition = self.definition(atom)?;
         self.rewrite(definition, Pass::Given(action))
     }
 
     fn replace(&mut self, claim: Claim, pass: Pass) -> Result<Claim> {
-        if let Some((relation, args)) = self.inquiry.claims.as_atom(claim) {
+        if let Some((relation, args)) = self.work.inquiry.claims.as_atom(claim) {
             return self.replace_atom(claim, relation, &args, pass);
         }
-        if let Some((group, body)) = self.inquiry.claims.as_possible(claim) {
+        if let Some((group, body)) = self.work.inquiry.claims.as_possible(claim) {
             return match pass {
                 Pass::Through(action) => self.possible_after(claim, &group, body, action),
                 Pass::NoDoubt => {
-                    self.rewrite(body, pass).inspect(|&plain| self.note("axiom (8)", None, !claim, !plain))
+                    self.rewrite(body, pass).inspect(|&plain| self.work.note("axiom (8)", None, !claim, !plain))
                 }
-                _ => self.rewrite(body, pass).map(|body| self.inquiry.claims.possible_for(&group, body)),
+                _ => self.rewrite(body, pass).map(|body| self.work.inquiry.claims.possible_for(&group, body)),
             };
         }
-        Ok(match (&*self.inquiry.claims.statement(claim), pass) {
+        Ok(match (&*self.work.inquiry.claims.statement(claim), pass) {
             (Statement::And(operands), _) => {
                 let operands =
                     operands.iter().map(|&operand| self.rewritten(operand, pass)).collect::<Result<Vec<_>>>()?;
-                self.inquiry.claims.and(operands)
+                self.work.inquiry.claims.and(operands)
             }
             (Statement::Exists(..) | Statement::Exactly(..), _) => {
-                let present = self.inquiry.ever_present(claim)?;
-                let expanded = self.inquiry.expand(claim, &present)?;
+                let present = self.work.inquiry.ever_present(claim)?;
+                let expanded = self.work.inquiry.expand(claim, &present)?;
                 self.rewrite(expanded, pass)?
             }
             (Statement::Initial, Pass::Through(action)) => {
-                self.note("unique names", Some(action), claim, Claim::FALSE);
+                self.work.note("unique names", Some(action), claim, Claim::FALSE);
                 Claim::FALSE
             }
             (Statement::Initial, Pass::Initially) => Claim::TRUE,
@@ -235,7 +200,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
     fn replace_atom(&mut self, atom: Claim, relation: Relation, args: &[TermId], pass: Pass) -> Result<Claim> {
         let (rule, action, result) = match (relation, pass) {
             (Relation::DOES, Pass::Given(action)) => {
-                let made = self.inquiry.theory.role_index(args[0]).map(|role| self.joint_move(action)[role]);
+                let made = self.work.inquiry.theory.role_index(args[0]).map(|role| self.work.joint_move(action)[role]);
                 return Ok(Claim::FALSE.negate_if(made == Some(args[1])));
             }
             (Relation::DOES, _) | (_, Pass::Ground | Pass::Given(_) | Pass::NoDoubt) => return Ok(atom),
@@ -248,7 +213,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
             }
             (_, Pass::Through(action)) => {
                 let (definition, is_static) =
-                    (self.definitions[&atom], self.inquiry.theory.stage(relation) == Stage::Static);
+                    (self.definitions[&atom], self.work.inquiry.theory.stage(relation) == Stage::Static);
                 let before = self.rewritten(definition, pass)?;
                 let is_untouched = before == definition && before.positive() != Claim::TRUE;
                 (
@@ -258,7 +223,7 @@ impl<'a, 'g> Rewriter<'a, 'g> {
                 )
             }
         };
-        self.note(rule, Some(action), atom, result);
+        self.work.note(rule, Some(action), atom, result);
         self.simplify(result)
     }
 }

@@ -1,310 +1,241 @@
-//! Turns a claim about a copy into a wire that implies it.
+//! Turns a claim about a copy of the play into a wire that implies it.
 //!
-//! What is *possible* gets a copy of the play as its witness. What holds in *all* look-alike plays cannot be said
-//! with finitely many copies. It gets a wire of its own, a promise, which is checked when a model relies on it.
+//! That something is possible for a role is existential. It gets a witness: one more copy, which the role cannot tell
+//! from this one. That something is known is universal, and no finite number of copies can say it. It gets an
+//! abstraction variable, which [`super::cegar`] checks when a model relies on it.
 
-use std::sync::Arc;
-
-use super::Sat;
-use super::unrolling::{Bond, Unrolling};
-use crate::circuit::{Table, Wire};
+use super::abstraction::{Abstraction, Encoded, Modal, Moment, Slot, WitnessKey, Witnessed};
+use super::pool::Pool;
+use crate::circuit::Wire;
 use crate::error::{Error, Result};
-use crate::interner::{Map, Set};
-use crate::query::{Claim, Link, Present, Scope, Statement};
+use crate::interner::Map;
+use crate::query::{Claim, Inquiry, Link, Present, Scope, Statement};
 use crate::rules::{Pattern, Relation, Stage};
+use crate::unrolling::{Constraint, InformationSet, wire_of};
 
-/// A copy at a time.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Moment {
-    pub copy: usize,
-    pub time: usize,
+pub(super) struct Encoder<'a> {
+    pub inquiry: &'a mut Inquiry,
+    pub pool: &'a mut Pool,
+    /// The steps to spend on the game's reach, before a quantifier takes the atoms of all plays instead.
+    pub reach_effort: u64,
 }
 
-/// Tells apart the witnesses of one copy for one link.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Seat {
-    /// The cases of a disjunction share a number, since only one of them needs a witness.
-    Numbered(usize),
-    /// Along a continuation, each claim has a witness of its own.
-    For(Claim),
-}
-
-/// A claim that a wire implies only by way of a witness or a promise.
-#[derive(Clone, Copy)]
-pub(super) struct Modal {
-    pub at: Moment,
-    pub claim: Claim,
-}
-
-#[derive(Default)]
-pub(super) struct Encoding {
-    wires: Map<(Moment, Claim, usize), (Wire, usize)>,
-    /// By parent, roles, seat, and time unless it is the root's depth: those copies grow with the root.
-    witnesses: Map<(usize, Vec<usize>, Seat, Option<usize>), usize>,
-    /// Each claim that something is possible, with its wire and its witness.
-    pub possibilities: Vec<(Modal, Wire, usize)>,
-    promised: Map<(Moment, Claim), Wire>,
-    /// By node.
-    pub promises: Map<usize, Modal>,
-    /// The nodes that have a promise at or below them.
-    pub rests_on_promise: Set<usize>,
-    /// How many steps past the root `until` is followed.
-    pub horizon: usize,
-    /// What `until` comes to past the horizon: true to find all that may be so, false to find only what is.
-    pub beyond: Option<Wire>,
-    /// The derived fluents that have been grounded. A claim goes back and forth between copies, atom by atom.
-    tables: Map<(Moment, Relation), Arc<Table>>,
-    table_bytes: usize,
-    /// The moment that the grounder was last set to, and its generation then.
-    loaded: Option<(Moment, u64)>,
-}
-
-impl Encoding {
-    /// Starts on a new depth or horizon. Witnesses and promises stay.
-    pub fn forget_wires(&mut self) {
-        self.wires.clear();
-        (self.tables, self.table_bytes) = Default::default();
-        self.possibilities.clear();
-        self.beyond = None;
-    }
-
-    pub fn bytes(&self) -> usize {
-        96 * (self.wires.len() + self.possibilities.len() + 2 * self.promises.len()) + self.table_bytes
-    }
-}
-
-impl Unrolling {
-    fn all(&mut self, wires: &[Wire]) -> Wire {
-        let wire = self.circuit.and(wires.iter().copied());
-        if !wire.is_constant() && wires.iter().any(|part| self.encoding.rests_on_promise.contains(&part.node())) {
-            self.encoding.rests_on_promise.insert(wire.node());
-        }
-        wire
-    }
-
-    /// The conjunction of the wires, or with `any` their disjunction.
-    fn join(&mut self, any: bool, wires: &[Wire]) -> Wire {
-        self.all(&wires.iter().map(|wire| wire.negate_if(any)).collect::<Vec<_>>()).negate_if(any)
-    }
-
-    fn promise(&mut self, at: Moment, claim: Claim) -> Wire {
-        *self.encoding.promised.entry((at, claim)).or_insert_with(|| {
-            // Negated, because the solver tries true first, and a promise that is not made needs no check.
-            let wire = !self.circuit.input();
-            self.encoding.promises.insert(wire.node(), Modal { at, claim });
-            self.encoding.rests_on_promise.insert(wire.node());
-            wire
-        })
-    }
-}
-
-impl Sat<'_, '_> {
+impl Encoder<'_> {
     /// A wire that implies the claim at a moment that is reached. Any model of the unrolling in which the claim holds
-    /// there can be changed, in the witnesses and promises only, into one in which the wire is true.
-    pub(super) fn encode(&mut self, unrolling: &mut Unrolling, at: Moment, claim: Claim) -> Result<Wire> {
-        Ok(self.encode_from(unrolling, at, claim, 0)?.0)
+    /// there can be changed, in the witnesses and abstraction variables only, into one in which the wire is true.
+    pub fn encode(&mut self, target: &mut Abstraction, at: Moment, claim: Claim) -> Result<Wire> {
+        Ok(self.encode_from(target, at, claim, 0)?.wire)
     }
 
-    /// Takes seats for witnesses from `seat` on, and returns the first that is still free.
-    fn encode_from(&mut self, u: &mut Unrolling, at: Moment, claim: Claim, seat: usize) -> Result<(Wire, usize)> {
-        let first = if self.inquiry.claims.is_modal(claim) && !matches!(u.copies[at.copy].bond, Bond::Continuation) {
-            seat
-        } else {
-            0
-        };
-        let (wire, free) = match u.encoding.wires.get(&(at, claim, first)) {
+    /// The claim may use the witness slots from `slot` on. Those below belong to conjuncts that come before it.
+    fn encode_from(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, slot: usize) -> Result<Encoded> {
+        let is_continuation = matches!(target.unrolling.copies[at.copy].constraint, Constraint::Continuation);
+        let first = if self.inquiry.claims.is_modal(claim) && !is_continuation { slot } else { 0 };
+        let encoded = match target.encoding.wires.get(&(at, claim, first)) {
             Some(&known) => known,
             None => {
-                if self.effort.borrow_mut().spend(8)? {
-                    u.hold()?;
+                if self.pool.meter.borrow_mut().spend(8)? {
+                    target.hold()?;
                 }
-                let encoded = self.encode_new(u, at, claim, first)?;
-                u.encoding.wires.insert((at, claim, first), encoded);
+                let encoded = self.encode_new(target, at, claim, first)?;
+                target.encoding.wires.insert((at, claim, first), encoded);
                 encoded
             }
         };
-        Ok((wire, free.max(seat)))
+        Ok(Encoded { free_slot: encoded.free_slot.max(slot), ..encoded })
     }
 
-    fn encode_new(&mut self, u: &mut Unrolling, at: Moment, claim: Claim, seat: usize) -> Result<(Wire, usize)> {
+    fn encode_new(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, slot: usize) -> Result<Encoded> {
         let negated = claim.is_negated();
         let wire = match &*self.inquiry.claims.statement(claim) {
             Statement::True => Wire::constant(!negated),
-            Statement::Initial => if at.time == 0 { u.starts_initially } else { Wire::FALSE }.negate_if(negated),
-            Statement::Atom(relation, args) => self.atom(u, at, *relation, args)?.negate_if(negated),
+            Statement::Initial if at.time == 0 => target.unrolling.starts_initially.negate_if(negated),
+            Statement::Initial => Wire::constant(negated),
+            Statement::Atom(relation, args) => self.atom(target, at, *relation, args)?.negate_if(negated),
             Statement::Equal(..) | Statement::Can(..) => return Err(Error::Internal("a claim is not closed")),
-            Statement::And(operands) => return self.junction(u, at, operands, negated, seat),
+            Statement::And(operands) => return self.junction(target, at, operands, negated, slot),
             Statement::Exists(..) | Statement::Exactly(..) => {
-                let present = self.present_at(u, at, claim)?;
+                let present = self.present(target, at, claim)?;
                 let expanded = self.inquiry.expand(claim, &present)?;
-                return self.encode_from(u, at, expanded, seat);
+                return self.encode_from(target, at, expanded, slot);
             }
-            Statement::Possible(link, body) => return self.modal(u, Modal { at, claim }, link, *body, seat),
+            Statement::Possible(link, body) => return self.modal(target, Modal { at, claim }, link, *body, slot),
             Statement::Next(body) => {
-                let goes_on = self.goes_on(u, at)?;
+                let goes_on = self.goes_on(target, at)?;
                 let then = if goes_on == Wire::FALSE {
                     goes_on
                 } else {
-                    self.encode_from(u, at.next(), body.negate_if(negated), 0)?.0
+                    self.encode(target, at.next(), body.negate_if(negated))?
                 };
-                u.join(negated, &[goes_on.negate_if(negated), then])
+                target.join(negated, &[goes_on.negate_if(negated), then])
             }
-            Statement::Until(meanwhile, goal) => self.until(u, at, [*meanwhile, *goal], negated)?,
+            Statement::Until(meanwhile, goal) => self.until(target, at, [*meanwhile, *goal], negated)?,
         };
-        Ok((wire, seat))
+        Ok(Encoded { wire, free_slot: slot })
     }
 
-    /// Plain operands come first, since they may settle the matter before any copy is made.
+    /// A conjunction, or if `negated` a disjunction. Plain operands come first, since they may settle the matter before
+    /// any copy is made.
     fn junction(
         &mut self,
-        u: &mut Unrolling,
+        target: &mut Abstraction,
         at: Moment,
         operands: &[Claim],
-        any: bool,
-        seat: usize,
-    ) -> Result<(Wire, usize)> {
+        negated: bool,
+        slot: usize,
+    ) -> Result<Encoded> {
         let mut operands = operands.to_vec();
         operands.sort_by_key(|&operand| self.inquiry.claims.is_modal(operand));
-        let (mut wires, mut free) = (Vec::new(), seat);
+        let mut wires = Vec::new();
+        let mut free_slot = slot;
         for operand in operands {
-            let (wire, next) = self.encode_from(u, at, operand.negate_if(any), if any { seat } else { free })?;
-            if wire == Wire::constant(any) {
-                return Ok((wire, seat));
+            let first = if negated { slot } else { free_slot };
+            let encoded = self.encode_from(target, at, operand.negate_if(negated), first)?;
+            if encoded.wire == Wire::constant(negated) {
+                return Ok(Encoded { free_slot: slot, ..encoded });
             }
-            wires.push(wire);
-            free = free.max(next);
+            wires.push(encoded.wire);
+            free_slot = free_slot.max(encoded.free_slot);
         }
-        Ok((u.join(any, &wires), free))
+        Ok(Encoded { wire: target.join(negated, &wires), free_slot })
     }
 
     fn modal(
         &mut self,
-        u: &mut Unrolling,
+        target: &mut Abstraction,
         modal: Modal,
         link: &Link,
         body: Claim,
-        seat: usize,
-    ) -> Result<(Wire, usize)> {
-        let (Modal { at, claim }, negated) = (modal, modal.claim.is_negated());
+        slot: usize,
+    ) -> Result<Encoded> {
+        let negated = modal.claim.is_negated();
         let body = body.negate_if(negated);
-        let (instance, free) = match link {
-            Link::Continuation => (self.witness(u, modal, Vec::new(), body, seat)?, seat + 1),
-            Link::Alike(roles) if !negated => {
-                (self.witness(u, modal, self.inquiry.claims.group(roles), body, seat)?, seat + 1)
-            }
-            // Every link leads from a situation to itself.
-            Link::Alike(_) | Link::Chain(_) => self.encode_from(u, at, body, seat)?,
+        let witnessed_by = match link {
+            Link::Continuation => Some(Vec::new()),
+            Link::Indistinguishable(roles) if !negated => Some(self.inquiry.claims.group(roles)),
+            Link::Indistinguishable(_) | Link::Chain(_) => None,
+        };
+        let instance = match witnessed_by {
+            Some(roles) => Encoded { wire: self.witness(target, modal, roles, body, slot)?, free_slot: slot + 1 },
+            // These links are reflexive, so the play at hand is one instance.
+            None => self.encode_from(target, modal.at, body, slot)?,
         };
         if !negated && !matches!(link, Link::Chain(_)) {
-            return Ok((instance, free));
+            return Ok(instance);
         }
-        let promise = u.promise(at, claim);
-        Ok((u.join(!negated, &[instance, promise]), free))
+        let variable = target.variable(modal);
+        Ok(Encoded { wire: target.join(!negated, &[instance.wire, variable]), ..instance })
     }
 
-    /// That the body holds in a copy which looks alike to the roles, or with no roles in a continuation.
+    /// That the body holds in a copy which the roles cannot tell from this one, or with no roles in a continuation.
     fn witness(
         &mut self,
-        u: &mut Unrolling,
+        target: &mut Abstraction,
         modal: Modal,
         roles: Vec<usize>,
         body: Claim,
-        seat: usize,
+        slot: usize,
     ) -> Result<Wire> {
         let Moment { copy: parent, time } = modal.at;
-        let seat = if matches!(u.copies[parent].bond, Bond::Continuation) {
-            Seat::For(modal.claim)
-        } else {
-            Seat::Numbered(seat)
+        let from = &target.unrolling.copies[parent];
+        let key = WitnessKey {
+            parent,
+            roles: roles.clone(),
+            slot: if matches!(from.constraint, Constraint::Continuation) {
+                Slot::For(modal.claim)
+            } else {
+                Slot::Numbered(slot)
+            },
+            time: (roles.is_empty() || from.is_branch).then_some(time),
         };
-        let key = (parent, roles.clone(), seat, (roles.is_empty() || u.copies[parent].is_branch).then_some(time));
-        let copy = match u.encoding.witnesses.get(&key) {
+        let copy = match target.witnesses.get(&key) {
             Some(&copy) => copy,
-            None => u.add_copy(
-                parent,
-                if roles.is_empty() { Bond::Continuation } else { Bond::Alike { parent, roles } },
-                time,
-            )?,
+            None if roles.is_empty() => target.unrolling.add_copy(parent, Constraint::Continuation, time)?,
+            None => target.unrolling.add_copy(parent, Constraint::Indistinguishable { parent, roles }, time)?,
         };
-        u.encoding.witnesses.insert(key, copy);
-        u.extend(copy, time, &mut self.inquiry.grounder)?;
-        let (wire, _) = self.encode_from(u, Moment { copy, time }, body, 0)?;
-        u.encoding.possibilities.push((modal, wire, copy));
+        target.witnesses.insert(key, copy);
+        target.unrolling.extend(copy, time, &mut self.inquiry.grounder)?;
+        let wire = self.encode(target, Moment { copy, time }, body)?;
+        target.encoding.witnessed.push(Witnessed { modal, wire, copy });
         Ok(wire)
     }
 
     /// That a continuation has another step.
-    fn goes_on(&mut self, u: &mut Unrolling, at: Moment) -> Result<Wire> {
-        u.extend(at.copy, at.time + 1, &mut self.inquiry.grounder)?;
-        Ok(u.copies[at.copy].reached[at.time + 1])
+    fn goes_on(&mut self, target: &mut Abstraction, at: Moment) -> Result<Wire> {
+        target.unrolling.extend(at.copy, at.time + 1, &mut self.inquiry.grounder)?;
+        Ok(target.unrolling.copies[at.copy].reached[at.time + 1])
     }
 
-    /// `goal or (meanwhile and next(until))`, from the horizon backwards. Negated, all signs and connectives turn.
-    fn until(&mut self, u: &mut Unrolling, mut at: Moment, operands: [Claim; 2], negated: bool) -> Result<Wire> {
-        let (mut steps, horizon) = (Vec::new(), u.depth() + u.encoding.horizon);
+    /// Unfolds `goal or (meanwhile and next(until))` up to the horizon. If `negated`, it builds the dual.
+    fn until(&mut self, target: &mut Abstraction, mut at: Moment, operands: [Claim; 2], negated: bool) -> Result<Wire> {
+        let horizon = target.unrolling.depth() + target.horizon;
+        let mut steps = Vec::new();
         let mut rest = loop {
-            let (meanwhile, _) = self.encode_from(u, at, operands[0].negate_if(negated), 0)?;
-            let (goal, _) = self.encode_from(u, at, operands[1].negate_if(negated), 0)?;
+            let meanwhile = self.encode(target, at, operands[0].negate_if(negated))?;
+            let goal = self.encode(target, at, operands[1].negate_if(negated))?;
             if goal == Wire::constant(!negated) || meanwhile == Wire::constant(negated) {
                 break goal;
             }
-            let goes_on = self.goes_on(u, at)?;
-            steps.push((goal, meanwhile, goes_on.negate_if(negated)));
+            let goes_on = self.goes_on(target, at)?;
+            steps.push([goal, meanwhile, goes_on.negate_if(negated)]);
             if goes_on == Wire::FALSE {
                 break Wire::FALSE;
             } else if at.time >= horizon {
-                break *u.encoding.beyond.get_or_insert_with(|| u.circuit.input());
+                break *target.encoding.beyond.get_or_insert_with(|| target.unrolling.circuit.input());
             }
             at = at.next();
         };
-        for (goal, meanwhile, goes_on) in steps.into_iter().rev() {
-            let later = u.join(negated, &[meanwhile, goes_on, rest]);
-            rest = u.join(!negated, &[goal, later]);
+        for [goal, meanwhile, goes_on] in steps.into_iter().rev() {
+            let later = target.join(negated, &[meanwhile, goes_on, rest]);
+            rest = target.join(!negated, &[goal, later]);
         }
         Ok(rest)
     }
 
-    fn load(&mut self, u: &mut Unrolling, at: Moment) {
+    fn load(&mut self, target: &mut Abstraction, at: Moment) {
         let grounder = &mut self.inquiry.grounder;
-        if u.encoding.loaded != Some((at, grounder.generation)) {
-            u.load(at.copy, at.time, grounder);
-            u.encoding.loaded = Some((at, grounder.generation));
+        if target.encoding.loaded != Some((at, grounder.generation)) {
+            target.unrolling.load(at.copy, at.time, grounder);
+            target.encoding.loaded = Some((at, grounder.generation));
         }
     }
 
-    /// What depends on the move is false where the play ends.
-    fn atom(&mut self, u: &mut Unrolling, at: Moment, relation: Relation, args: &[Pattern]) -> Result<Wire> {
+    /// An atom that depends on the move is false where the play ends.
+    fn atom(&mut self, target: &mut Abstraction, at: Moment, relation: Relation, args: &[Pattern]) -> Result<Wire> {
         let args: Vec<_> = args.iter().filter_map(Pattern::ground).collect();
         if relation == Relation::TRUE {
-            return Ok(u.circuit.known(super::unrolling::wire_of(&u.copies[at.copy].states[at.time], args[0])));
+            let wire = wire_of(&target.unrolling.copies[at.copy].states[at.time], args[0]);
+            return Ok(target.unrolling.circuit.known(wire));
         }
-        if self.inquiry.theory.stage(relation) == Stage::State && !u.encoding.tables.contains_key(&(at, relation)) {
-            self.load(u, at);
-            if let Some(table) = u.ground(&mut self.inquiry.grounder, |grounder| grounder.snapshot(relation))? {
-                u.encoding.table_bytes += table.bytes();
-                u.encoding.tables.insert((at, relation), table);
+        let stage = self.inquiry.theory.stage(relation);
+        if stage == Stage::State && !target.encoding.tables.contains_key(&(at, relation)) {
+            self.load(target, at);
+            let table = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.snapshot(relation))?;
+            if let Some(table) = table {
+                target.encoding.table_bytes += table.bytes();
+                target.encoding.tables.insert((at, relation), table);
+                target.hold()?;
             }
         }
-        if let Some(table) = u.encoding.tables.get(&(at, relation)) {
-            return Ok(u.circuit.known(table.wire(&args)));
+        if let Some(table) = target.encoding.tables.get(&(at, relation)) {
+            return Ok(target.unrolling.circuit.known(table.wire(&args)));
         }
-        let defined =
-            if self.inquiry.theory.stage(relation) == Stage::Action { self.goes_on(u, at)? } else { Wire::TRUE };
-        self.load(u, at);
-        let wire = u.ground(&mut self.inquiry.grounder, |grounder| grounder.wire(relation, &args))?;
-        Ok(u.circuit.both(defined, wire))
+        let defined = if stage == Stage::Action { self.goes_on(target, at)? } else { Wire::TRUE };
+        self.load(target, at);
+        let wire = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.wire(relation, &args))?;
+        Ok(target.unrolling.circuit.both(defined, wire))
     }
 
-    /// The atoms at hand for the variables of a claim.
-    pub(super) fn present_at(&mut self, u: &mut Unrolling, at: Moment, claim: Claim) -> Result<Present> {
-        if let Some(present) = self.present_in_all_plays(at.time, claim)? {
-            return Ok(present);
+    /// The atoms that give the variables of a claim their values at a moment.
+    pub fn present(&mut self, target: &mut Abstraction, at: Moment, claim: Claim) -> Result<Present> {
+        match self.present_in_all_plays(at.time, claim)? {
+            Some(present) => Ok(present),
+            None => self.atoms(target, at, claim, Scope::Here),
         }
-        self.atoms_at(u, at, claim, Scope::Here)
     }
 
     /// The atoms of all plays of this length, if a claim needs more than those of one and the game's reach is large.
-    pub(super) fn present_in_all_plays(&mut self, time: usize, claim: Claim) -> Result<Option<Present>> {
+    pub fn present_in_all_plays(&mut self, time: usize, claim: Claim) -> Result<Option<Present>> {
         let inquiry = &self.inquiry;
         if inquiry.is_guarded(claim, Scope::Here)
             || !inquiry.is_guarded(claim, Scope::Everywhere)
@@ -312,23 +243,20 @@ impl Sat<'_, '_> {
         {
             return Ok(None);
         }
-        let atoms =
-            |sat: &mut Self, all: &mut Unrolling| sat.atoms_at(all, Moment { copy: 0, time }, claim, Scope::Everywhere);
-        self.with_unrolling(&super::Belief::anything(time), atoms).map(Some)
+        let set = InformationSet::all_plays(time);
+        let mut all = self.pool.take(&set, &mut self.inquiry.grounder)?;
+        let present = self.atoms(&mut all, Moment::of_root(time), claim, Scope::Everywhere)?;
+        self.pool.put_back(&set, all);
+        Ok(Some(present))
     }
 
-    fn atoms_at(&mut self, u: &mut Unrolling, at: Moment, claim: Claim, scope: Scope) -> Result<Present> {
-        self.load(u, at);
+    fn atoms(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, scope: Scope) -> Result<Present> {
+        self.load(target, at);
         let mut present = Present { scope, atoms: Map::default() };
         for relation in self.inquiry.guards(claim) {
-            present.atoms.insert(relation, u.ground(&mut self.inquiry.grounder, |grounder| grounder.atoms(relation))?);
+            let atoms = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.atoms(relation))?;
+            present.atoms.insert(relation, atoms);
         }
         Ok(present)
-    }
-}
-
-impl Moment {
-    fn next(self) -> Self {
-        Self { time: self.time + 1, ..self }
     }
 }

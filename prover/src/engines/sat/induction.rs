@@ -1,163 +1,214 @@
-//! k-induction: a claim that holds in all plays of fewer than k steps, and after any k situations in a row in which it
-//! holds, holds always. The situations are taken from any state that the invariants allow.
+//! k-induction (Sheeran, Singh and Stålmarck, 2000), strengthened by Houdini's invariants.
+//!
+//! The base case is bounded model checking: the claim holds in all plays of fewer than k steps. The step is one SAT call:
+//! from any state that the invariants allow, no k steps in which the claim holds lead to one in which it fails.
+//!
+//! # Example
+//!
+//! Take `marked(1) -> knows(a, marked(1))`, in a game where only `a` marks squares. Its negation needs two copies of the
+//! play: `marked(1)` holds in the first and not in the second, and `a` cannot tell them apart.
+//!
+//! - Houdini finds that two plays which `a` cannot tell apart agree on `marked(1)`. They agree at the start. If they agree
+//!   before a step, `a` makes the same move in both, so they agree after it.
+//! - The step starts both copies in arbitrary states that share this fluent, and adds one step to each. There is no model
+//!   in which they then differ, so the claim holds after any number of steps.
+//!
+//! # Soundness
+//!
+//! Suppose that a shortest counterexample has n ≥ k steps. Cut it, and its witness plays, to their last k steps. They
+//! start in states that the invariants allow, the claim holds at each of their earlier times because the counterexample
+//! is shortest, and it fails at the end. That is a model of the step. So if the step has no model, n < k, which the base
+//! case has ruled out. Two things are weakened, and both can only add models: abstraction variables are left free, and
+//! the hypothesis says of `knows` only that its body holds in the copies at hand.
+//!
+//! Invariants that hold only after an opening of m steps serve for k = 1. The opening is shorter than the plays that the
+//! base case has covered, so the last step of a counterexample starts after it.
 
 use std::rc::Rc;
 
-use super::Sat;
-use super::encode::Moment;
-use super::invariants::Invariants;
-use super::unrolling::{Bond, Step, Unrolling};
+use super::abstraction::{Abstraction, Moment};
+use super::encode::Encoder;
+use super::evaluate::Evaluator;
+use super::subqueries::Subqueries;
 use crate::circuit::{Reach, Wire};
+use crate::engines::oracle::Argument;
 use crate::error::{Result, or_give_up};
 use crate::interner::{Map, Set};
-use crate::query::{Claim, Link, Statement};
+use crate::query::{Claim, Inquiry, Link, Statement};
 use crate::rules::Terms;
-
-/// How a claim was proved for all plays.
-#[derive(Clone, Copy)]
-pub(crate) struct Induction {
-    pub steps: usize,
-    pub invariants: usize,
-}
+use crate::tuning::reach;
+use crate::unrolling::{Certificate, Constraint, Houdini, InformationSet, Invariants, Opening, ROOT, Step, Unrolling};
 
 /// How many steps it takes until only the kinds of move are left that the root's last two steps have.
-fn opening(u: &Unrolling, terms: &Terms) -> usize {
+pub(super) fn opening_length(unrolling: &Unrolling, terms: &Terms) -> usize {
     let kinds = |step: &Rc<Step>| step.moves.iter().flatten().map(|entry| terms.split(entry.0).0).collect::<Set<_>>();
-    let steps = &u.copies[0].steps;
-    let lasting: Set<_> = steps.iter().rev().take(2).flat_map(kinds).collect();
-    steps.iter().rposition(|step| !kinds(step).is_subset(&lasting)).map_or(0, |last| last + 1)
+    let steps = &unrolling.copies[ROOT].steps;
+    let latest: Set<_> = steps.iter().rev().take(2).flat_map(kinds).collect();
+    steps.iter().rposition(|step| !kinds(step).is_subset(&latest)).map_or(0, |last| last + 1)
 }
 
-impl Sat<'_, '_> {
-    /// Tries k-induction for k = `steps`, with at most this much effort. The claim must be known to hold in all plays
-    /// of fewer steps.
-    pub fn induction(&mut self, claim: Claim, steps: usize, effort: u64) -> Result<Option<Induction>> {
-        let (proofs, had_invariants) = (self.proofs(), self.invariants.is_some());
-        let proved = self.within(effort, |sat, reach| {
-            let invariants = match sat.invariants.clone() {
-                Some(invariants) => invariants,
-                None => Rc::new(sat.find_invariants(reach, &sat.knowers(claim), None)?),
+/// What earlier attempts at one claim have found.
+#[derive(Default)]
+pub(super) struct Lemmas {
+    /// Those of all plays.
+    invariants: Option<Rc<Invariants>>,
+    /// The opening whose invariants have turned out not to be enough.
+    fruitless_opening: Option<usize>,
+}
+
+/// One attempt to prove a claim, which gives up after `effort` steps.
+pub(super) struct Induction<'a> {
+    pub evaluator: Evaluator<'a>,
+    pub certificate: &'a mut Certificate,
+    pub claim: Claim,
+    pub effort: u64,
+}
+
+impl Induction<'_> {
+    /// The claim must be known to hold in all plays of fewer than k steps.
+    pub fn over(&mut self, k: usize, lemmas: &mut Lemmas) -> Result<Option<Argument>> {
+        let formulas = self.certificate.formulas.len();
+        let proved = self.attempt(|this, reach| {
+            let invariants = match &lemmas.invariants {
+                Some(invariants) => invariants.clone(),
+                None => this.invariants(reach, None)?,
             };
-            sat.invariants = Some(invariants.clone());
-            sat.induction_step(claim, steps, &invariants)
+            this.step(k, lemmas.invariants.insert(invariants))
         })?;
-        if !had_invariants && self.invariants.is_none() {
-            self.withdraw(proofs);
+        if lemmas.invariants.is_none() {
+            self.certificate.formulas.truncate(formulas);
         }
         Ok(proved)
     }
 
-    /// Tries induction over one step with the finer invariants. The claim must be known to hold at the start, and in
-    /// all plays that are shorter than the root.
-    pub fn finer_induction(&mut self, claim: Claim, effort: u64) -> Result<Option<Induction>> {
-        let (proofs, opening) = (self.proofs(), self.with_all(|sat, u| Ok(opening(u, sat.inquiry.terms())))?);
-        if self.fruitless_opening == Some(opening) {
+    /// Induction over one step, with the invariants that hold after an opening. The claim must be known to hold in all
+    /// plays of up to that length.
+    pub fn after_opening(&mut self, length: usize, lemmas: &mut Lemmas) -> Result<Option<Argument>> {
+        if lemmas.fruitless_opening == Some(length) {
             return Ok(None);
         }
-        let proved = self.within(effort, |sat, reach| {
-            let invariants = Rc::new(sat.find_invariants(reach, &sat.knowers(claim), Some(opening))?);
-            sat.induction_step(claim, 1, &invariants).inspect(|_| sat.fruitless_opening = Some(opening))
+        let formulas = self.certificate.formulas.len();
+        let proved = self.attempt(|this, reach| {
+            let state = match this.evaluator.find_in(&InformationSet::all_plays(length), Claim::TRUE)? {
+                Some(point) => point.replay.state.clone(),
+                None => this.evaluator.inquiry.grounder.initial_state(),
+            };
+            let invariants = this.invariants(reach, Some(Opening { length, state }))?;
+            this.step(1, &invariants).inspect(|_| lemmas.fruitless_opening = Some(length))
         })?;
         if proved.is_none() {
-            self.withdraw(proofs);
+            self.certificate.formulas.truncate(formulas);
         }
         Ok(proved)
     }
 
-    /// Makes an attempt that needs the game's reach, and gives it up when it has taken this much effort.
-    fn within<T>(
-        &mut self,
-        effort: u64,
-        attempt: impl FnOnce(&mut Self, &Reach) -> Result<Option<T>>,
-    ) -> Result<Option<T>> {
-        let (remaining, before) = (self.effort.borrow().remaining(), self.effort());
-        self.allow(effort.min(remaining));
-        // From any state, time says nothing about which atoms can hold.
-        self.reach_effort = effort.min(Reach::THOROUGH);
-        let reach = self.inquiry.grounding.reach(self.reach_effort, &self.inquiry.budget);
-        let result = reach.and_then(|reach| reach.map_or(Ok(None), |reach| attempt(self, &reach)));
-        self.allow(remaining.saturating_sub(self.effort() - before));
-        self.reach_effort = Reach::QUICK;
+    /// From an arbitrary state, the atoms of all plays of some length say nothing. So quantifiers need the reach.
+    fn reach_effort(&self) -> u64 {
+        self.effort.min(reach::THOROUGH)
+    }
+
+    fn attempt<T>(&mut self, work: impl FnOnce(&mut Self, &Reach) -> Result<Option<T>>) -> Result<Option<T>> {
+        let meter = self.evaluator.pool.meter.clone();
+        let remaining = meter.borrow().remaining();
+        let before = meter.borrow().steps();
+        meter.borrow_mut().allow(self.effort.min(remaining));
+        let inquiry = &self.evaluator.inquiry;
+        let reach = inquiry.grounding.reach(self.reach_effort(), &inquiry.budget);
+        let result = reach.and_then(|reach| reach.map_or(Ok(None), |reach| work(self, &reach)));
+        let spent = meter.borrow().steps() - before;
+        meter.borrow_mut().allow(remaining.saturating_sub(spent));
         or_give_up(result)
     }
 
-    fn induction_step(&mut self, claim: Claim, steps: usize, invariants: &Rc<Invariants>) -> Result<Option<Induction>> {
-        let mut u = self.unrolling_anywhere(invariants)?;
-        u.extend(0, steps, &mut self.inquiry.grounder)?;
-        // Promises go unchecked and `until` is taken to come out well, which can only add models.
-        let fails = self.encode(&mut u, Moment { copy: 0, time: steps }, !claim)?;
-        let mut assumptions = vec![fails];
-        for copy in (0..u.copies.len()).filter(|&copy| !u.copies[copy].is_branch).collect::<Vec<_>>() {
-            for time in 0..steps {
-                assumptions.push(self.consequence(&mut u, Moment { copy, time }, claim, &mut Map::default())?);
+    fn invariants(&mut self, reach: &Reach, opening: Option<Opening>) -> Result<Rc<Invariants>> {
+        let Evaluator { inquiry, pool, .. } = &mut self.evaluator;
+        let roles = knowers(inquiry, self.claim);
+        Houdini { inquiry, meter: &pool.meter, certificate: self.certificate }.find(reach, &roles, opening).map(Rc::new)
+    }
+
+    fn step(&mut self, k: usize, invariants: &Rc<Invariants>) -> Result<Option<Argument>> {
+        let mut encoder = Encoder { reach_effort: self.reach_effort(), ..self.evaluator.encoder() };
+        let grounder = &mut encoder.inquiry.grounder;
+        let mut unrolling = Unrolling::anywhere(invariants, grounder, &encoder.pool.meter, self.certificate.clauses())?;
+        unrolling.extend(ROOT, k, grounder)?;
+        let mut target = encoder.pool.wrap(unrolling);
+
+        let mut assumptions = vec![encoder.encode(&mut target, Moment::of_root(k), !self.claim)?];
+        let copies = &target.unrolling.copies;
+        let whole_plays: Vec<_> = (0..copies.len()).filter(|&copy| !copies[copy].is_branch).collect();
+        for copy in whole_plays {
+            for time in 0..k {
+                let at = Moment { copy, time };
+                assumptions.push(hypothesis(&mut encoder, &mut target, at, self.claim, &mut Map::default())?);
             }
         }
-        if u.solve(&assumptions)?.is_some() {
+        if target.unrolling.solve(&assumptions)?.is_some() {
             return Ok(None);
         }
-        self.certify(&mut u, "induction-step", &assumptions)?;
-        Ok(Some(Induction { steps, invariants: invariants.len() }))
+        self.certificate.add("induction-step", &mut target.unrolling, &assumptions, encoder.inquiry)?;
+        Ok(Some(Argument::Induction { steps: k, invariants: invariants.len() }))
     }
+}
 
-    /// The roles whose knowledge a claim may speak of.
-    fn knowers(&self, claim: Claim) -> Vec<usize> {
-        let (claims, mut knowers) = (&self.inquiry.claims, Vec::new());
-        for part in claims.parts(claim) {
-            if let Statement::Possible(Link::Alike(roles) | Link::Chain(roles), _) = &*claims.statement(part) {
-                let is_open = roles.iter().any(|role| role.ground().is_none());
-                knowers.extend(if is_open {
-                    (0..self.inquiry.theory.roles.len()).collect()
-                } else {
-                    claims.group(roles)
-                });
+/// The roles whose knowledge a claim may speak of.
+fn knowers(inquiry: &Inquiry, claim: Claim) -> Vec<usize> {
+    let claims = &inquiry.claims;
+    let mut knowers = Vec::new();
+    for part in claims.parts(claim) {
+        if let Statement::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), _) = &*claims.statement(part) {
+            if roles.iter().any(|role| role.ground().is_none()) {
+                knowers.extend(0..inquiry.theory.roles.len());
+            } else {
+                knowers.extend(claims.group(roles));
             }
         }
-        knowers.sort_unstable();
-        knowers.dedup();
-        knowers
     }
+    knowers.sort_unstable();
+    knowers.dedup();
+    knowers
+}
 
-    /// A wire that the claim implies. What is known holds in each copy that looks alike.
-    fn consequence(
-        &mut self,
-        u: &mut Unrolling,
-        at: Moment,
-        claim: Claim,
-        done: &mut Map<(Moment, Claim), Wire>,
-    ) -> Result<Wire> {
-        if !self.inquiry.claims.is_modal(claim) {
-            return self.encode(u, at, claim);
-        }
-        if let Some(&wire) = done.get(&(at, claim)) {
-            return Ok(wire);
-        }
-        let negated = claim.is_negated();
-        let (any, parts) = match &*self.inquiry.claims.statement(claim) {
-            Statement::And(operands) => {
-                (negated, operands.iter().map(|operand| (at, operand.negate_if(negated))).collect())
-            }
-            Statement::Exists(..) | Statement::Exactly(..) => {
-                let present = self.present_at(u, at, claim)?;
-                (false, vec![(at, self.inquiry.expand(claim, &present)?)])
-            }
-            Statement::Possible(link @ (Link::Alike(knowers) | Link::Chain(knowers)), body) if negated => {
-                let knowers = self.inquiry.claims.group(knowers);
-                let looks_alike = |roles: &[usize]| match link {
-                    Link::Chain(_) => knowers.iter().any(|knower| roles.contains(knower)),
-                    _ => knowers.iter().all(|knower| roles.contains(knower)),
-                };
-                let copies = u.copies.iter().enumerate().filter(|(number, copy)| match &copy.bond {
-                    Bond::Alike { parent, roles } if *parent == at.copy => looks_alike(roles),
-                    _ => *number == at.copy,
-                });
-                (false, copies.map(|(copy, _)| (Moment { copy, ..at }, !*body)).collect())
-            }
-            _ => (false, Vec::new()),
-        };
-        let wires =
-            parts.into_iter().map(|(at, part)| self.consequence(u, at, part, done)).collect::<Result<Vec<_>>>()?;
-        let wire = if any { u.circuit.or(wires) } else { u.circuit.and(wires) };
-        done.insert((at, claim), wire);
-        Ok(wire)
+/// A wire that the claim implies. What is known holds in each copy that is indistinguishable.
+fn hypothesis(
+    encoder: &mut Encoder,
+    target: &mut Abstraction,
+    at: Moment,
+    claim: Claim,
+    done: &mut Map<(Moment, Claim), Wire>,
+) -> Result<Wire> {
+    if !encoder.inquiry.claims.is_modal(claim) {
+        return encoder.encode(target, at, claim);
     }
+    if let Some(&wire) = done.get(&(at, claim)) {
+        return Ok(wire);
+    }
+    let negated = claim.is_negated();
+    let statement = encoder.inquiry.claims.statement(claim);
+    let parts = match &*statement {
+        Statement::And(operands) => operands.iter().map(|operand| (at, operand.negate_if(negated))).collect(),
+        Statement::Exists(..) | Statement::Exactly(..) => {
+            let present = encoder.present(target, at, claim)?;
+            vec![(at, encoder.inquiry.expand(claim, &present)?)]
+        }
+        Statement::Possible(link @ (Link::Indistinguishable(knowers) | Link::Chain(knowers)), body) if negated => {
+            let knowers = encoder.inquiry.claims.group(knowers);
+            let is_linked = |roles: &[usize]| match link {
+                Link::Chain(_) => knowers.iter().any(|knower| roles.contains(knower)),
+                _ => knowers.iter().all(|knower| roles.contains(knower)),
+            };
+            let copies = target.unrolling.copies.iter().enumerate().filter(|(number, copy)| match &copy.constraint {
+                Constraint::Indistinguishable { parent, roles } if *parent == at.copy => is_linked(roles),
+                _ => *number == at.copy,
+            });
+            copies.map(|(copy, _)| (Moment { copy, ..at }, !*body)).collect()
+        }
+        _ => Vec::new(),
+    };
+    let wires = parts.into_iter().map(|(at, part)| hypothesis(encoder, target, at, part, done));
+    let wires = wires.collect::<Result<Vec<_>>>()?;
+    let is_disjunction = negated && matches!(*statement, Statement::And(_));
+    let circuit = &mut target.unrolling.circuit;
+    let wire = if is_disjunction { circuit.or(wires) } else { circuit.and(wires) };
+    done.insert((at, claim), wire);
+    Ok(wire)
 }

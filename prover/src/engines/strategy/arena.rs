@@ -1,20 +1,14 @@
 //! The graph of a game's states and the tree of its situations, both built as far as they are looked at.
 
-use std::cell::RefCell;
-use std::rc::Rc;
-
-use crate::budget::Meter;
+use crate::budget::SharedMeter;
 use crate::circuit::{Grounder, Wire};
-use crate::engines::sat::Effort;
-use crate::engines::worlds::{Asked, Demand, Extension, States, Transitions};
 use crate::error::Result;
 use crate::interner::Map;
 use crate::query::Play;
 use crate::rules::{Relation, TermId};
-
-/// Grounding a circuit costs far more than running it, so a state is worked on with up to this many that were found
-/// about the same time.
-const BATCH: u32 = 64;
+use crate::states::{Asked, Demand, Extension, States, Transitions};
+use crate::theory::Observation;
+use crate::tuning::strategy::BATCH;
 
 /// `s0`, or `Do(A, S)`, by its number.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -38,6 +32,7 @@ pub(super) struct Edge {
     transition: u32,
 }
 
+#[derive(Default)]
 struct Batch {
     states: std::ops::Range<u32>,
     is_expanded: bool,
@@ -47,7 +42,7 @@ struct Batch {
 
 pub(super) struct Arena {
     pub states: States,
-    pub effort: Effort,
+    pub meter: SharedMeter,
     batches: Vec<Batch>,
     batch_of: Vec<Option<u32>>,
     /// For each situation, its state, and the situation and the joint move that led to it.
@@ -58,12 +53,12 @@ pub(super) struct Arena {
 }
 
 impl Arena {
-    pub fn new(grounder: &Grounder, meter: Meter) -> Self {
+    pub fn new(grounder: &Grounder, meter: SharedMeter) -> Self {
         let mut states = States::default();
         let situations = vec![(states.intern(&grounder.initial_state()), None)];
         Self {
             states,
-            effort: Rc::new(RefCell::new(meter)),
+            meter,
             batches: Vec::new(),
             batch_of: Vec::new(),
             situations,
@@ -75,7 +70,7 @@ impl Arena {
     /// Counts steps, and bytes that are kept from now on.
     pub fn spend(&mut self, steps: usize, bytes: usize) -> Result<()> {
         self.states.held += bytes;
-        let mut meter = self.effort.borrow_mut();
+        let mut meter = self.meter.borrow_mut();
         if meter.spend(steps)? {
             self.states.hold(64 * self.situations.len() + 8 * self.batch_of.len(), &mut meter)?;
         }
@@ -105,8 +100,7 @@ impl Arena {
             let states = (0..=state).rev().take_while(is_free).last().unwrap_or(state)
                 ..(state..).find(|other| !is_free(other)).unwrap_or(state);
             self.batch_of[states.start as usize..states.end as usize].fill(Some(self.batches.len() as u32));
-            let (is_expanded, transitions, extensions) = Default::default();
-            self.batches.push(Batch { states, is_expanded, transitions, extensions });
+            self.batches.push(Batch { states, ..Batch::default() });
             self.batches.len() as u32 - 1
         }) as usize;
         (number, (state - self.batches[number].states.start) as usize)
@@ -119,9 +113,9 @@ impl Arena {
         if !batch.is_expanded {
             let roles = grounder.theory().roles.len();
             let (states, demand) = (Vec::from_iter(batch.states.clone()), Demand::new(roles, (0..roles).collect()));
-            batch.transitions = self.states.expand(&states, demand, grounder, &mut self.effort.borrow_mut())?;
-            (batch.is_expanded, self.states.held) =
-                (true, self.states.held + batch.transitions.bytes() + size_of::<Batch>());
+            batch.transitions = self.states.expand(&states, demand, grounder, &mut self.meter.borrow_mut())?;
+            batch.is_expanded = true;
+            self.states.held += batch.transitions.bytes() + size_of::<Batch>();
         }
         let edges: Vec<_> =
             batch.transitions.from(place).map(|transition| Edge { batch: number as u32, transition }).collect();
@@ -150,9 +144,8 @@ impl Arena {
         group.iter().map(|&role| self.observation(edge, role)).collect()
     }
 
-    pub fn observed(&self, edge: Edge, role: usize) -> (TermId, Vec<TermId>) {
-        let (own_move, percepts) = self.states.observed(self.observation(edge, role));
-        (own_move, percepts.to_vec())
+    pub fn observed(&self, edge: Edge, role: usize) -> Observation {
+        self.states.observed(self.observation(edge, role))
     }
 
     pub fn next_state(&self, edge: Edge) -> u32 {
@@ -193,7 +186,7 @@ impl Arena {
             (&mut self.batches[number], (relation, grounder.theory().on_demand[relation.0].then(|| args.to_vec())));
         if !batch.extensions.contains_key(&asked) {
             let states = Vec::from_iter(batch.states.clone());
-            let extension = self.states.extension(&states, &asked, grounder, &mut self.effort.borrow_mut())?;
+            let extension = self.states.extension(&states, &asked, grounder, &mut self.meter.borrow_mut())?;
             self.states.held += 256 + extension.bytes();
             batch.extensions.insert(asked.clone(), extension);
         }
@@ -212,7 +205,7 @@ impl Arena {
         let role = || grounder.theory().role_index(args[0]);
         Ok(match relation {
             Relation::DOES => role().is_some_and(|role| self.joint_move(edge)[role] == args[1]),
-            Relation::SEES if let Some(role) = role() => self.observed(edge, role).1.contains(&args[1]),
+            Relation::SEES if let Some(role) = role() => self.observed(edge, role).sees(args[1]),
             _ => {
                 grounder.enter(&self.fluents(node));
                 grounder.successor(self.joint_move(edge))?;

@@ -63,7 +63,7 @@ pub(super) struct Updates {
     situations: Map<(u32, Situation), u32>,
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn intern(&mut self, world: World) -> Result<u32> {
         if let Some(&number) = self.beliefs.numbers.get(&world) {
             return Ok(number);
@@ -224,7 +224,7 @@ impl Strategy<'_, '_> {
             }
         }
         let before = self.beliefs.catalogue.bytes();
-        let worlds = self.beliefs.catalogue.update(structure, &events, &mut self.arena.effort.borrow_mut())?;
+        let worlds = self.beliefs.catalogue.update(structure, &events, &mut self.arena.meter.borrow_mut())?;
         self.arena.spend(1, self.beliefs.catalogue.bytes() - before)?;
         for (step, world) in steps.into_iter().zip(worlds) {
             let next = self.pointed(groups, world.structure, world.index as usize)?;

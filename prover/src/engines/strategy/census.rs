@@ -5,7 +5,7 @@ use num_integer::Integer;
 
 use super::Strategy;
 use super::arena::{Node, START, Situation};
-use crate::engines::worlds::Counts;
+use crate::engines::{Counts, Fraction};
 use crate::error::{Limit, Result};
 use crate::interner::{Interner, Map, Set};
 use crate::query::{Claim, Play};
@@ -13,7 +13,7 @@ use crate::query::{Claim, Play};
 /// Plays of one length that go on alike: one of them, how many there are, and each player's view.
 type Level = Vec<(Situation, BigUint, Vec<u32>)>;
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn next_level(&mut self, level: &Level, players: &[usize]) -> Result<Level> {
         let (mut next, mut places, mut views) = (Level::new(), Map::default(), Interner::default());
         for (situation, plays, own) in level {
@@ -57,9 +57,9 @@ impl Strategy<'_, '_> {
         Ok(Counts { plays, states, information_sets })
     }
 
-    /// The chance of a claim among the situations of the root, as numerator and denominator, if each role draws
+    /// The chance of a claim among the situations of the root, if each role draws
     /// uniformly from the moves that comply.
-    pub fn odds(&mut self, claim: Claim) -> Result<(BigUint, BigUint)> {
+    pub fn odds(&mut self, claim: Claim) -> Result<Fraction> {
         let (claim, mut rarities) = (self.ground(claim)?, Vec::new());
         for &root in self.roots(None)?.iter() {
             let branching = self
@@ -70,8 +70,9 @@ impl Strategy<'_, '_> {
             rarities.push((branching.product::<Result<BigUint>>()?, self.truth(Node::Situation(root), claim)?));
         }
         let scale = rarities.iter().fold(BigUint::from(1u8), |scale, entry| scale.lcm(&entry.0));
-        let weight = |all: bool| rarities.iter().filter(|entry| all || entry.1).map(|entry| &scale / &entry.0).sum();
-        Ok((weight(false), weight(true)))
+        let favourable = rarities.iter().filter(|(_, holds)| *holds).map(|(rarity, _)| &scale / rarity).sum();
+        let all = rarities.iter().map(|(rarity, _)| &scale / rarity).sum();
+        Ok(Fraction { favourable, all })
     }
 
     /// Calls `each` for the ways in which the plays from the root can end, with a play that ends so and how many do.

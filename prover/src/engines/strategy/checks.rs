@@ -25,7 +25,7 @@ pub(crate) struct Findings {
     pub unplayable: Option<[Example; 2]>,
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn key(&self, situation: Situation, rule: usize) -> Node {
         let node = Node::Situation(situation);
         let needs_past = self.inquiry.strategy_rules[rule].needs_past || self.plays_need_past();

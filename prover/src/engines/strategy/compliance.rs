@@ -9,7 +9,7 @@ use crate::query::{Cue, CueKind, Shape};
 use crate::rules::TermId;
 use crate::syntax::Priority;
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn in_whole_game<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let was_complying = std::mem::replace(&mut self.is_complying, false);
         let result = work(self);
@@ -135,7 +135,10 @@ impl Strategy<'_, '_> {
     /// Where the play is over, no move can be made.
     pub(super) fn last_cue(&mut self, by: Option<Edge>, node: Node, role: usize) -> Result<Cue> {
         let edges = self.all_edges(node)?;
-        Ok(Cue::Last(by.map_or(Vec::new(), |edge| self.arena.observed(edge, role).1), self.arena.moves(&edges, role)))
+        Ok(Cue::Last(
+            by.map_or(Vec::new(), |edge| self.arena.observed(edge, role).percepts),
+            self.arena.moves(&edges, role),
+        ))
     }
 
     /// The error for a legal joint move that does not comply.

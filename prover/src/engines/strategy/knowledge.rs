@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Strategy;
 use super::arena::{Node, START, Situation};
-use crate::engines::Path;
+use crate::engines::oracle::Path;
 use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Statement};
@@ -17,7 +17,7 @@ pub(super) struct Partition(Map<Situation, Rc<[Situation]>>);
 /// For each situation that a search has come to, the one before it and the role that cannot tell them apart.
 type Trail = Map<Situation, (Situation, usize)>;
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn partition(&mut self, group: &[usize]) -> &mut Map<Situation, Rc<[Situation]>> {
         let partitions = &mut self.known().partitions;
         &mut partitions
@@ -101,7 +101,7 @@ impl Strategy<'_, '_> {
 
     pub(super) fn groups(&self, link: &Link) -> Vec<Vec<usize>> {
         match link {
-            Link::Alike(roles) => vec![self.inquiry.claims.group(roles)],
+            Link::Indistinguishable(roles) => vec![self.inquiry.claims.group(roles)],
             Link::Chain(roles) => self.inquiry.claims.group(roles).into_iter().map(|role| vec![role]).collect(),
             Link::Continuation => Vec::new(),
         }

@@ -65,7 +65,7 @@ impl Subsets {
     }
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     /// The same cue one step on, at `node`.
     pub(super) fn cue_after(&mut self, cue: &Cue, role: usize, edge: Edge, node: Node) -> Result<Cue> {
         Ok(match cue {

@@ -5,6 +5,7 @@
 //! with the same beliefs.
 
 mod arena;
+mod backend;
 mod beliefs;
 mod census;
 mod checks;
@@ -21,24 +22,22 @@ mod truth;
 mod uniform;
 
 pub(crate) use arena::Situation;
+pub(super) use backend::Engine;
 pub(crate) use checks::Findings;
 pub(crate) use structure::Structure;
-pub(crate) use survey::Survey;
 pub(crate) use tree::Branch;
-pub(crate) use uniform::Plan;
 
 use std::rc::Rc;
 
-use super::{Deepening, Oracle, Path, Root};
+use super::oracle::{Argument, Lasso, Oracle, Path, Plan, Progress};
 use crate::budget::Meter;
-use crate::error::{Error, Limit, Result};
+use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
-use crate::query::{Claim, Inquiry, Link, Play, Present, View};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Root, View};
 use crate::rules::{TermId, is_knowledge_fluent};
+use crate::tuning::strategy::SURVEY_EFFORT;
 use arena::{Arena, Edge, Node, START};
-
-/// The steps for a [`Survey`] that the engine makes of its own accord. They take some milliseconds.
-const SURVEY_EFFORT: u64 = 1_000_000;
+use survey::Survey;
 
 /// What has been found out about one game: the whole one, or that of the complying plays.
 #[derive(Default)]
@@ -53,8 +52,8 @@ struct Knowledge {
     unsatisfiable: Set<(Node, Claim)>,
 }
 
-pub(crate) struct Strategy<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+pub(crate) struct Strategy<'a> {
+    inquiry: &'a mut Inquiry,
     arena: Arena,
     /// Whether only the complying plays count at the moment. Rules are evaluated in the whole game.
     is_complying: bool,
@@ -69,6 +68,7 @@ pub(crate) struct Strategy<'a, 'g> {
     sought: Claim,
     seen: Set<Node>,
     has_new_nodes: bool,
+    has_sought_lasso: bool,
 }
 
 enum Roots {
@@ -83,11 +83,11 @@ enum Roots {
 /// A play, and after how many of its steps the situation is if that is not its end.
 pub(crate) type Point = (Situation, Option<usize>);
 
-impl<'a, 'g> Strategy<'a, 'g> {
+impl<'a> Strategy<'a> {
     /// An engine for `sought` and its parts, whose root is all plays of length 0.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, sought: Claim) -> Self {
+    pub fn new(inquiry: &'a mut Inquiry, sought: Claim) -> Self {
         Self {
-            arena: Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget)),
+            arena: Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget).shared()),
             is_complying: !inquiry.followers.is_empty(),
             rules_need_past: inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past),
             inquiry,
@@ -100,28 +100,8 @@ impl<'a, 'g> Strategy<'a, 'g> {
             sought,
             seen: Set::default(),
             has_new_nodes: true,
+            has_sought_lasso: false,
         }
-    }
-
-    /// The same for a turn of `effort` steps among other engines. They are better at all games but those with few states
-    /// and very many plays, so it declines the rest.
-    pub fn for_turn(inquiry: &'a mut Inquiry<'g>, sought: Claim, effort: u64) -> Result<Self> {
-        if effort == u64::MAX {
-            return Ok(Self::new(inquiry, sought));
-        }
-        match Survey::of(inquiry, effort)? {
-            Survey::Unfinished => Err(Limit::Effort.into()),
-            Survey::FewPlays => Err(Limit::Unsupported("the plays are few enough to list").into()),
-            survey => {
-                Ok(Self { survey: Some(survey), ..Self::new(inquiry, sought) }.allowing(effort.saturating_mul(4)))
-            }
-        }
-    }
-
-    /// Gives up after this many steps.
-    pub fn allowing(self, effort: u64) -> Self {
-        self.arena.effort.borrow_mut().allow(effort);
-        self
     }
 
     pub fn at(mut self, root: Root) -> Result<Self> {
@@ -145,9 +125,7 @@ impl<'a, 'g> Strategy<'a, 'g> {
     }
 
     fn fitting(&mut self, view: &View) -> Result<Roots> {
-        let observe =
-            |(own_move, percepts): &(TermId, Vec<TermId>)| vec![self.arena.states.observation(*own_move, percepts)];
-        let steps: Rc<[_]> = view.steps.iter().map(observe).collect();
+        let steps: Rc<[_]> = view.steps.iter().map(|step| vec![self.arena.states.observation(step)]).collect();
         let mut fits = |length: usize| {
             Ok::<_, Error>(!self.observing(&[view.role], &steps[..length], Some(Claim::TRUE))?.is_empty())
         };
@@ -200,7 +178,10 @@ impl<'a, 'g> Strategy<'a, 'g> {
     }
 
     fn survey(&mut self) -> Result<Survey> {
-        let survey = self.survey.map_or_else(|| Survey::of(self.inquiry, SURVEY_EFFORT), Ok)?;
+        let survey = self.survey.map_or_else(
+            || Survey::of(self.inquiry, Meter::limited(&self.inquiry.budget, SURVEY_EFFORT).shared()),
+            Ok,
+        )?;
         Ok(*self.survey.insert(survey))
     }
 
@@ -263,10 +244,10 @@ fn situation_of(node: Node) -> Result<Situation> {
     }
 }
 
-impl<'g> Oracle<'g> for Strategy<'_, 'g> {
+impl Oracle for Strategy<'_> {
     type Situation = Point;
 
-    fn inquiry(&mut self) -> &mut Inquiry<'g> {
+    fn inquiry(&mut self) -> &mut Inquiry {
         self.inquiry
     }
 
@@ -300,14 +281,26 @@ impl<'g> Oracle<'g> for Strategy<'_, 'g> {
         self.inquiry.ever_present(claim)
     }
 
-    fn play(&self, &(situation, at): &Point) -> (Play, usize) {
+    fn play(&self, &(situation, at): &Point) -> Result<(Play, usize)> {
         let play = self.arena.play(situation);
         let at = at.unwrap_or(play.len());
-        (play, at)
+        Ok((play, at))
     }
-}
 
-impl<'g> Deepening<'g> for Strategy<'_, 'g> {
+    fn strategy(&mut self, claim: Claim) -> Result<Option<Plan>> {
+        self.find(claim)?.map_or(Ok(None), |point| self.plan(&point, claim))
+    }
+
+    fn rule_out(&mut self, _: Claim, _: Progress) -> Result<Option<Argument>> {
+        Ok(self.closure().map(|states| Argument::Closure { states }))
+    }
+
+    fn lasso(&mut self) -> Result<Option<Lasso>> {
+        // Once all states have been seen, one look settles it.
+        let is_due = self.closure().is_some() && !std::mem::replace(&mut self.has_sought_lasso, true);
+        if is_due { self.shortest_lasso() } else { Ok(None) }
+    }
+
     fn deepen(&mut self) -> Result<()> {
         let (sought, mut here, mut deeper) = (self.ground(self.sought)?, Set::default(), Vec::new());
         self.has_new_nodes = false;

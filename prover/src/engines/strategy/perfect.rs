@@ -112,7 +112,7 @@ pub(super) fn demands(claims: &Claims, claim: Claim) -> [bool; 2] {
     demands
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     /// Whether a coalition that sees everything can make `claim`, which is what is left of its objective, hold.
     pub(super) fn wins(&mut self, group: &[usize], objective: Claim, node: Node, claim: Claim) -> Result<bool> {
         Ok(self.solve(group, objective, node, claim)?.is_some())

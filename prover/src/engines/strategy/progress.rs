@@ -2,10 +2,11 @@
 
 use super::Strategy;
 use super::arena::{Edge, Node, Situation};
-use super::truth::{SMALL, with_arguments};
+use super::truth::with_arguments;
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Statement};
+use crate::tuning::strategy::SMALL_CLAIM;
 
 /// What is left of a claim can grow from step to step.
 const MAX_HEIGHT: usize = 1024;
@@ -19,7 +20,7 @@ pub(super) enum Step {
     Open,
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     pub(super) fn progress(&mut self, node: Node, step: Step, claim: Claim) -> Result<Claim> {
         let rest = self.progress_shared(node, step, claim, &mut Map::default())?;
         if self.inquiry.claims.height(rest) > MAX_HEIGHT {
@@ -33,7 +34,7 @@ impl Strategy<'_, '_> {
         if !self.inquiry.claims.looks_ahead(claim) {
             return Ok(Claim::FALSE.negate_if(self.truth(node, claim)?));
         }
-        let (positive, is_large) = (claim.positive(), self.inquiry.claims.size(claim) > SMALL);
+        let (positive, is_large) = (claim.positive(), self.inquiry.claims.size(claim) > SMALL_CLAIM);
         if let Some(rest) = done.get(&positive).filter(|_| is_large) {
             return Ok(rest.negate_if(claim.is_negated()));
         }

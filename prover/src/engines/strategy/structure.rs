@@ -5,7 +5,7 @@ use super::arena::Node;
 use crate::error::Result;
 use crate::interner::Map;
 use crate::query::Claim;
-use crate::rules::TermId;
+use crate::theory::Observation;
 
 /// A state of the game, and each way into it.
 pub(crate) struct Structure {
@@ -21,10 +21,10 @@ pub(crate) struct Arrival {
     pub from: Option<usize>,
     pub to: usize,
     /// For each role, its move and its percepts.
-    pub observed: Vec<(TermId, Vec<TermId>)>,
+    pub observed: Vec<Observation>,
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     pub fn structure(&mut self, claims: &[Claim]) -> Result<Structure> {
         let start = Arrival { from: None, to: 0, observed: Vec::new() };
         let mut structure = Structure { truths: Vec::new(), exits: Vec::new(), arrivals: vec![start] };

@@ -4,14 +4,13 @@ use std::collections::VecDeque;
 
 use super::Strategy;
 use super::arena::{Arena, Node, START, Situation};
-use crate::budget::Meter;
+use crate::budget::SharedMeter;
+use crate::engines::oracle::Lasso;
 use crate::error::{Error, Limit, Result};
 use crate::graph::Components;
 use crate::interner::Set;
-use crate::query::{Inquiry, Play};
-
-/// Listing more plays than this costs more than working out what is believed after each.
-const MANY_PLAYS: u64 = 100_000;
+use crate::query::Inquiry;
+use crate::tuning::strategy::MANY_PLAYS;
 
 /// How a game's plays compare with its states.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -30,10 +29,7 @@ impl Survey {
         matches!(self, Self::ManyPlays | Self::Cyclic)
     }
 
-    /// Takes at most `effort` steps.
-    pub fn of(inquiry: &mut Inquiry, effort: u64) -> Result<Self> {
-        let mut meter = Meter::new(&inquiry.budget);
-        meter.allow(effort);
+    pub fn of(inquiry: &mut Inquiry, meter: SharedMeter) -> Result<Self> {
         match successors(&mut Arena::new(&inquiry.grounder, meter), inquiry) {
             Ok(successors) => Ok(Self::of_graph(&successors)),
             Err(error @ Error::Unknown(Limit::Time(_) | Limit::Cancelled)) => Err(error),
@@ -67,7 +63,7 @@ fn successors(arena: &mut Arena, inquiry: &mut Inquiry) -> Result<Vec<Vec<usize>
     Ok(successors)
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     /// One shortest way from a situation to each state that a step or more lead to, nearest first.
     fn nearest(&mut self, from: Situation) -> Result<Vec<(u32, Situation, usize)>> {
         let (mut found, mut seen, mut queue) = (Vec::new(), Set::default(), VecDeque::from([(from, 0)]));
@@ -84,8 +80,7 @@ impl Strategy<'_, '_> {
         Ok(found)
     }
 
-    /// A shortest play whose last state is an earlier one, and after how many steps that was.
-    pub fn repetition(&mut self) -> Result<Option<(Play, usize)>> {
+    pub(super) fn shortest_lasso(&mut self) -> Result<Option<Lasso>> {
         let mut best: Option<(Situation, usize, usize)> = None;
         for (state, situation, steps) in [vec![(0, START, 0)], self.nearest(START)?].concat() {
             if best.is_some_and(|(.., length)| length <= steps + 1) {
@@ -97,6 +92,6 @@ impl Strategy<'_, '_> {
                 best = Some((end, steps, steps + round));
             }
         }
-        Ok(best.map(|(end, steps, _)| (self.arena.play(end), steps)))
+        Ok(best.map(|(end, stem, _)| Lasso { play: self.arena.play(end), stem }))
     }
 }

@@ -108,7 +108,7 @@ impl Tableau {
     }
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     /// The ways to satisfy a claim through one step.
     fn branches(&mut self, node: Node, step: Step, claim: Claim) -> Result<Vec<Branch>> {
         let (mut pending, mut complete) = (vec![Branch { open: vec![claim], ..Branch::default() }], Vec::new());

@@ -5,6 +5,7 @@ use super::arena::{Node, START};
 use crate::error::Result;
 use crate::interner::Interner;
 use crate::rules::{Relation, TermId};
+use crate::theory::Observation;
 
 /// A situation. They are listed breadth first.
 pub(crate) struct Branch {
@@ -12,13 +13,13 @@ pub(crate) struct Branch {
     pub length: usize,
     pub children: std::ops::Range<usize>,
     /// By role: its move and percepts on the way here, and a number for its whole view.
-    pub observed: Vec<(TermId, Vec<TermId>)>,
+    pub observed: Vec<Observation>,
     pub views: Vec<u32>,
     /// By role, if the play is over.
     pub goals: Option<Vec<Vec<TermId>>>,
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     pub fn tree(&mut self, depth: usize) -> Result<Vec<Branch>> {
         let (roles, mut views) = (0..self.inquiry.theory.roles.len(), Interner::default());
         let start = Branch {

@@ -5,9 +5,7 @@ use super::{Strategy, situation_of};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Link, Statement, Strategies};
 use crate::rules::{Pattern, TermId};
-
-/// A conjunction of no more atoms than this is quicker to evaluate again than to remember.
-pub(super) const SMALL: u64 = 16;
+use crate::tuning::strategy::SMALL_CLAIM;
 
 /// Calls `work` with the arguments of a ground atom.
 pub(super) fn with_arguments<T>(args: &[Pattern], work: impl FnOnce(&[TermId]) -> T) -> T {
@@ -18,12 +16,12 @@ pub(super) fn with_arguments<T>(args: &[Pattern], work: impl FnOnce(&[TermId]) -
     }
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     /// The claim must not look ahead.
     pub(super) fn truth(&mut self, node: Node, claim: Claim) -> Result<bool> {
         let key = (self.place(node, claim)?, claim.positive());
         let claims = &self.inquiry.claims;
-        let is_costly = claims.size(claim) > SMALL || claims.is_modal(claim) || claims.is_strategic(claim);
+        let is_costly = claims.size(claim) > SMALL_CLAIM || claims.is_modal(claim) || claims.is_strategic(claim);
         let known = if is_costly { self.known().truths.get(&key).copied() } else { None };
         let truth = known.map_or_else(|| self.evaluate(key.0, key.1), Ok)?;
         if is_costly && known.is_none() {

@@ -12,14 +12,13 @@ use super::perfect::{ENDLESS, demands};
 use super::progress::Step;
 use super::{Point, Strategy, Survey, situation_of};
 use crate::circuit::{Circuit, Wire};
-use crate::engines::sat::{Model, Solver};
+use crate::engines::Plan;
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Cue, CueKind, Statement, Strategies};
 use crate::rules::TermId;
-
-/// A candidate is given up after this many failures.
-const ENOUGH: usize = 256;
+use crate::solver::{Clauses, Model, Solver};
+use crate::tuning::strategy::COUNTEREXAMPLES;
 
 /// The most observations that the members of a coalition remember in a game with cycles.
 const MAX_WINDOW: usize = 8;
@@ -30,9 +29,6 @@ const UNDECIDED: Limit = Limit::Unsupported(
 const MAX_UNFOLDED: usize = 100_000;
 
 type Options = Vec<(TermId, Wire)>;
-
-/// Each row's role, cue and move, in the order in which a replay meets them.
-pub(crate) type Plan = Vec<(usize, Cue, TermId)>;
 
 /// A position that a strategy must work from, and each member's cue there.
 type Start = ((Node, Claim), Vec<Cue>);
@@ -114,7 +110,7 @@ impl Search {
     }
 }
 
-impl Strategy<'_, '_> {
+impl Strategy<'_> {
     fn ability(&self, claim: Claim) -> Option<Ability> {
         let Statement::Can(roles, strategies, objective) = &*self.inquiry.claims.statement(claim) else { return None };
         Some(Ability { group: self.inquiry.claims.group(roles), strategies: *strategies, objective: *objective })
@@ -219,7 +215,7 @@ impl Strategy<'_, '_> {
             subsets,
             starts: starts.iter().zip(memories).map(spot).collect(),
             circuit: Circuit::default(),
-            solver: Solver::new(&self.arena.effort, false),
+            solver: Solver::new(&self.arena.meter, Clauses::Dropped),
             reached: Map::default(),
             options: Map::default(),
             clauses: Set::default(),
@@ -362,7 +358,7 @@ impl Strategy<'_, '_> {
         // For each spot on the way: that it is reached, the moves chosen there, and the spots still to look at.
         let mut way = vec![(Wire::TRUE, Vec::new(), search.starts.clone())];
         let (mut seen, mut open, mut failures) = (Set::default(), Map::default(), 0);
-        while failures < ENOUGH
+        while failures < COUNTEREXAMPLES
             && let Some((from, chosen, next)) = way.last_mut()
         {
             let Some(spot) = next.pop() else {

@@ -6,22 +6,13 @@
 use num_bigint::BigUint;
 use rayon::prelude::*;
 
-use super::states::States;
-use super::transitions::{Demand, Transitions};
 use crate::budget::{Meter, Payer, bytes_of};
+use crate::engines::Counts;
 use crate::error::{Limit, Result};
 use crate::interner::Interner;
 use crate::query::Inquiry;
-
-pub(crate) struct Counts {
-    pub plays: BigUint,
-    pub states: usize,
-    /// For each role but `random`.
-    pub information_sets: Vec<(usize, BigUint)>,
-}
-
-/// Below this many transitions, waking other cores costs more than it saves.
-const PARALLEL_FROM: usize = 20_000;
+use crate::states::{Demand, States, Transitions};
+use crate::tuning::states::PARALLEL_TRANSITIONS;
 
 /// A number that needs no allocation until it is large.
 #[derive(Clone, Default)]
@@ -147,7 +138,7 @@ fn successors(
 }
 
 /// Counts the plays of exactly `depth` steps.
-pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
+pub(super) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let theory = inquiry.theory.clone();
     let (mut meter, mut states) = (Meter::new(&inquiry.budget), States::default());
     let (mut level, mut plays) = (vec![states.intern(&inquiry.grounder.initial_state())], vec![Tally::ONE]);
@@ -163,7 +154,7 @@ pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
         let demand = Demand::new(theory.roles.len(), players.iter().map(|player| player.role).collect());
         let transitions = states.expand(&level, demand, &mut inquiry.grounder, &mut meter)?;
         states.hold(transitions.bytes() + 4 * transitions.len() + 32 * states.len(), &mut meter)?;
-        let (is_last, is_large) = (step == depth, transitions.len() >= PARALLEL_FROM);
+        let (is_last, is_large) = (step == depth, transitions.len() >= PARALLEL_TRANSITIONS);
         let mut follow = || successors(&transitions, &plays, states.len(), is_last, &mut meter);
         let mut advance = |next: &[u32]| {
             let advance = |player: &mut InformationSets| player.advance(&transitions, next, is_last);

@@ -1,16 +1,16 @@
 //! The shape of the k-trees that a claim needs: one layer of worlds for each path of knowledge operators in it.
+//!
+//! For common knowledge, and for very many paths, one layer that links to itself takes the place of all but the root's.
+//! It holds the whole connected component of the root's plays.
 
 use crate::budget::Meter;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Set;
 use crate::query::{Claim, Claims, Inquiry, Link, Statement};
 use crate::rules::Pattern;
+use crate::tuning::worlds::MAX_LAYERS;
 
-/// Past this many layers, and for common knowledge, one layer that links to itself takes the place of all but the
-/// root's. It holds the whole connected component of the root's plays.
-const MAX_LAYERS: usize = 64;
-
-const LOOKS_AHEAD: Limit = Limit::Unsupported("the worlds engine does not look ahead in time");
+pub(super) const LOOKS_AHEAD: Limit = Limit::Unsupported("the worlds engine does not look ahead in time");
 
 pub(super) struct Layers {
     /// The sets of roles that have beliefs. For more than one role, that is their distributed knowledge.
@@ -35,7 +35,7 @@ impl Layers {
             };
             let groups = match link {
                 Link::Continuation => return Err(LOOKS_AHEAD.into()),
-                Link::Alike(roles) => every_group(inquiry, roles, meter)?,
+                Link::Indistinguishable(roles) => every_group(inquiry, roles, meter)?,
                 Link::Chain(roles) => {
                     roles.chunks(1).map(|role| every_group(inquiry, role, meter)).collect::<Result<Vec<_>>>()?.concat()
                 }
@@ -78,7 +78,7 @@ impl Layers {
     /// The groups whose beliefs a link goes through.
     pub fn groups_of(claims: &Claims, link: &Link) -> Result<Vec<Vec<usize>>> {
         match link {
-            Link::Alike(roles) => Ok(vec![claims.group(roles)]),
+            Link::Indistinguishable(roles) => Ok(vec![claims.group(roles)]),
             Link::Chain(roles) => Ok(claims.group(roles).into_iter().map(|role| vec![role]).collect()),
             Link::Continuation => Err(LOOKS_AHEAD.into()),
         }

@@ -7,11 +7,11 @@ use num_integer::Integer;
 
 use super::Worlds;
 use super::layers::Layers;
-use super::transitions::{Demand, Transitions};
 use crate::budget::bytes_of;
 use crate::error::Result;
 use crate::interner::{Interner, Set};
 use crate::rules::TermId;
+use crate::states::{Demand, Transitions};
 
 /// Which transitions the root's situations take.
 #[derive(Clone, Copy)]
@@ -127,7 +127,7 @@ impl Level {
     }
 }
 
-impl Worlds<'_, '_> {
+impl Worlds<'_> {
     /// Adds a level. Each layer asks the next for the beliefs that it needs; then equal trees are merged from below.
     pub fn advance(&mut self, filter: Filter) -> Result<()> {
         self.states.held -= std::mem::take(&mut self.truths).bytes;
@@ -169,7 +169,7 @@ impl Worlds<'_, '_> {
         };
         let observers = links[layer].iter().flat_map(|link| &groups[link.0]).chain(&own).copied().collect();
         let mut demand = Demand::new(self.inquiry.theory.roles.len(), observers);
-        let own_move = |observation| self.states.observed(observation).0;
+        let own_move = |observation| self.states.observed(observation).own_move;
         match filter {
             _ if is_component => {}
             _ if layer > 0 => {

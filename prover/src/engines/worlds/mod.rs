@@ -6,31 +6,72 @@
 mod count;
 mod layers;
 mod level;
-mod options;
-mod rows;
-mod states;
-mod transitions;
 mod truth;
 mod walk;
 
 use num_bigint::BigUint;
 
-pub(crate) use count::{Counts, count};
-
-use super::{Deepening, Oracle, Path, Root};
-use crate::budget::Meter;
-use crate::error::{Error, Result};
-use crate::query::{Claim, Inquiry, Link, Play, Present, Scope};
-use crate::rules::TermId;
-use layers::Layers;
-use level::{Filter, Level};
-pub(crate) use states::{Asked, Extension, States};
-pub(crate) use transitions::{Demand, Transitions};
-use truth::Truths;
 pub(crate) use walk::walk;
 
-pub(crate) struct Worlds<'a, 'g> {
-    inquiry: &'a mut Inquiry<'g>,
+use super::backend::{Backend, Counts, Fraction, Problem, Task, Turn};
+use super::oracle::{Boxed, Oracle, Path, boxed};
+use crate::budget::Meter;
+use crate::error::{Error, Limit, Result};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Scope, Statement, View};
+use crate::rules::TermId;
+use crate::states::{Demand, States};
+use crate::tuning::worlds::HINT_EFFORT;
+use crate::tuning::{turns, vacuity};
+use layers::{LOOKS_AHEAD, Layers};
+use level::{Filter, Level};
+use truth::Truths;
+
+pub(super) struct Engine;
+
+impl Backend for Engine {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+        problem.needs_no_strategies(inquiry)?;
+        let claims = &inquiry.claims;
+        let is_about_time = |part| matches!(*claims.statement(part), Statement::Possible(Link::Continuation, _));
+        match problem.task {
+            Task::Follow => Err(Limit::Unsupported("the worlds engine does not follow a match")),
+            _ if claims.parts(problem.claim).into_iter().any(is_about_time) => Err(LOOKS_AHEAD),
+            _ => Ok(()),
+        }
+    }
+
+    fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
+        let scale = if inquiry.claims.is_modal(problem.claim) { 1 } else { turns::WORLDS_OPENING_FOR_FACTS };
+        match (problem.task, round) {
+            // In a followed match the solver has the earlier steps at hand, so it goes first.
+            (Task::Ask { is_followed, .. }, 0) => (!is_followed).then_some(scale * turns::WORLDS_OPENING_ASK),
+            (Task::Prove { .. }, 0) => Some(scale * turns::WORLDS_OPENING_PROVE),
+            (Task::Termination, 0) => Some(turns::WORLDS_OPENING_TERMINATION),
+            (Task::Vacuity { .. }, _) => (round == 0).then_some(vacuity::EFFORT),
+            _ => Some(problem.round_length(inquiry, round)?.saturating_mul(turns::WORLDS_SHARE)),
+        }
+    }
+
+    fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
+        Worlds::new(turn)?.at(root).map(boxed)
+    }
+
+    fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
+        Worlds::new(turn).map(boxed)
+    }
+
+    fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
+        let claim = turn.problem.claim;
+        Worlds::new(turn)?.weighted().at(Root::View(view))?.odds(claim)
+    }
+
+    fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {
+        count::count(turn.inquiry, depth)
+    }
+}
+
+struct Worlds<'a> {
+    inquiry: &'a mut Inquiry,
     meter: Meter,
     states: States,
     layers: Layers,
@@ -44,42 +85,41 @@ pub(crate) struct Worlds<'a, 'g> {
 
 /// A world of the last level, and a play that leads to it.
 #[derive(Clone)]
-pub(crate) struct Trace {
+struct Trace {
     layer: usize,
     world: u32,
     /// For each step, the world that it starts from and the transition that it takes.
     steps: Vec<(u32, u32)>,
 }
 
-impl<'a, 'g> Worlds<'a, 'g> {
-    /// The worlds at the start, with enough in them to evaluate `claim`. Gives up after `effort` steps of work.
-    pub fn new(inquiry: &'a mut Inquiry<'g>, claim: Claim, effort: u64) -> Result<Self> {
-        let mut meter = Meter::new(&inquiry.budget);
-        meter.allow(effort);
-        let layers = Layers::new(inquiry, claim, &mut meter)?;
+impl<'a> Worlds<'a> {
+    /// The worlds at the start, with enough in them to evaluate the problem's claim.
+    fn new(turn: Turn<'a>) -> Result<Self> {
+        let inquiry = turn.inquiry;
+        let mut meter = Meter::limited(&inquiry.budget, turn.steps);
+        let layers = Layers::new(inquiry, turn.problem.claim, &mut meter)?;
         let mut states = States::default();
         let start = Level::start(&layers, states.intern(&inquiry.grounder.initial_state()));
         Ok(Self { inquiry, meter, states, layers, levels: vec![start], weights: None, truths: Truths::default() })
     }
 
     /// Keeps track of chances from now on, for [`Self::odds`].
-    pub fn weighted(self) -> Self {
+    fn weighted(self) -> Self {
         Self { weights: Some(vec![1u8.into()]), ..self }
     }
 
     /// Moves forward to the situations of the root.
-    pub fn at(mut self, root: Root) -> Result<Self> {
+    fn at(mut self, root: Root) -> Result<Self> {
         match root {
             Root::Play(play) => play.iter().try_for_each(|joint_move| self.advance(Filter::JointMove(joint_move)))?,
             Root::View(view) => {
-                for (step, (own_move, percepts)) in view.steps.iter().enumerate() {
-                    let observation = self.states.observation(*own_move, percepts);
+                for (step, observed) in view.steps.iter().enumerate() {
+                    let observation = self.states.observation(observed);
                     self.advance(Filter::Observation { role: view.role, observation })?;
                     if self.is_empty() {
                         self.levels.pop();
-                        return Err(
-                            view.impossible(step, &self.possible_steps(view.role, *own_move).unwrap_or_default())
-                        );
+                        return Err(view
+                            .impossible(step, &self.possible_steps(view.role, observed.own_move).unwrap_or_default()));
                     }
                 }
             }
@@ -98,7 +138,7 @@ impl<'a, 'g> Worlds<'a, 'g> {
 
     /// The steps that a role's view could go on with: those with this move if there are any.
     fn possible_steps(&mut self, role: usize, own_move: TermId) -> Result<Vec<String>> {
-        self.meter.allow(1_000_000);
+        self.meter.allow(HINT_EFFORT);
         let demand = Demand::new(self.inquiry.theory.roles.len(), vec![role]);
         let from = self.last().sheets[0].states();
         let transitions = self.states.expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
@@ -107,24 +147,23 @@ impl<'a, 'g> Worlds<'a, 'g> {
         seen.sort_unstable();
         seen.dedup();
         let mut steps: Vec<_> = seen.into_iter().map(|observation| self.states.observed(observation)).collect();
-        if steps.iter().any(|step| step.0 == own_move) {
-            steps.retain(|step| step.0 == own_move);
+        if steps.iter().any(|step| step.own_move == own_move) {
+            steps.retain(|step| step.own_move == own_move);
         }
-        let mut steps: Vec<_> =
-            steps.into_iter().map(|(own, percepts)| self.inquiry.show_view_step(own, percepts)).collect();
+        let mut steps: Vec<_> = steps.iter().map(|step| self.inquiry.show_view_step(step)).collect();
         steps.sort();
         Ok(steps)
     }
 
-    /// The chance of a claim among the situations of the root, as numerator and denominator.
-    pub fn odds(&mut self, claim: Claim) -> Result<(BigUint, BigUint)> {
+    /// The chance of a claim among the situations of the root.
+    fn odds(&mut self, claim: Claim) -> Result<Fraction> {
         let truth = self.truth(0, claim)?;
         let weights = self.weights.as_ref().ok_or(Error::Internal("chances were not kept"))?;
-        Ok((truth.ones().map(|world| &weights[world]).sum(), weights.iter().sum()))
+        Ok(Fraction { favourable: truth.ones().map(|world| &weights[world]).sum(), all: weights.iter().sum() })
     }
 
     /// A play to `world`, which is in the belief that `from` has along a link, that looks like the play of `from`.
-    fn look_alike(&self, from: &Trace, link: usize, world: u32) -> Result<Trace> {
+    fn indistinguishable_trace(&self, from: &Trace, link: usize, world: u32) -> Result<Trace> {
         let (group, layer) = self.layers.links[from.layer][link];
         let key = |step: usize| {
             let (start, transition) = from.steps[step];
@@ -146,10 +185,10 @@ impl<'a, 'g> Worlds<'a, 'g> {
     }
 }
 
-impl<'g> Oracle<'g> for Worlds<'_, 'g> {
+impl Oracle for Worlds<'_> {
     type Situation = Trace;
 
-    fn inquiry(&mut self) -> &mut Inquiry<'g> {
+    fn inquiry(&mut self) -> &mut Inquiry {
         self.inquiry
     }
 
@@ -176,7 +215,7 @@ impl<'g> Oracle<'g> for Worlds<'_, 'g> {
                 ways.extend(members.filter_map(|&world| Some((distances[world as usize]?, link, world, group))).min());
             }
             let Some((distance, link, world, group)) = ways.into_iter().min() else { return Ok(None) };
-            at = self.look_alike(&at, link, world)?;
+            at = self.indistinguishable_trace(&at, link, world)?;
             path.push((group.clone(), at.clone()));
             if distance == 0 {
                 return Ok(Some(path));
@@ -192,15 +231,13 @@ impl<'g> Oracle<'g> for Worlds<'_, 'g> {
         Ok(present)
     }
 
-    fn play(&self, trace: &Trace) -> (Play, usize) {
+    fn play(&self, trace: &Trace) -> Result<(Play, usize)> {
         let steps = trace.steps.iter().zip(&self.levels[1..]);
         let moves = steps
             .map(|(&(_, transition), level)| level.sheets[trace.layer].transitions.joint_move(transition).to_vec());
-        (moves.collect(), trace.steps.len())
+        Ok((moves.collect(), trace.steps.len()))
     }
-}
 
-impl<'g> Deepening<'g> for Worlds<'_, 'g> {
     fn deepen(&mut self) -> Result<()> {
         self.advance(Filter::Any)
     }

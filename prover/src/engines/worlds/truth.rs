@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use super::Worlds;
 use super::layers::Layers;
-use super::states::{Asked, Extension};
 use crate::circuit::ones;
 use crate::engines::Oracle;
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::query::{Claim, Link, Statement};
 use crate::rules::{Pattern, Relation, TermId};
+use crate::states::{Asked, Extension};
 
 /// A set of the numbers below `len`.
 #[derive(Clone)]
@@ -51,7 +51,7 @@ pub(super) struct Truths {
     pub bytes: usize,
 }
 
-impl Worlds<'_, '_> {
+impl Worlds<'_> {
     fn keep(&mut self, bytes: usize) -> Result<()> {
         self.truths.bytes += bytes;
         self.states.held += bytes;

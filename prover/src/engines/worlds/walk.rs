@@ -5,9 +5,7 @@ use crate::circuit::{Columns, Sliced, Wire};
 use crate::error::{Limit, Result};
 use crate::query::Inquiry;
 use crate::rules::{Relation, TermId};
-
-/// Few enough that a block stays in the cache.
-const BLOCK: usize = 2048;
+use crate::tuning::worlds::WALK_BLOCK;
 
 /// A row has a bit for each fluent, then one for each role's move. That is the move made before a step, and after it each
 /// move that is possible.
@@ -85,13 +83,13 @@ impl Walker {
         loop {
             self.plays.resize(self.plays.len().max(length + 1), 0);
             self.plays[length] += (states.len() / N) as u64;
-            let mut steps = Vec::with_capacity(BLOCK);
+            let mut steps = Vec::with_capacity(WALK_BLOCK);
             let mut add = |step| {
                 steps.push(step);
-                if steps.len() == BLOCK {
-                    pending.push((length + 1, std::mem::replace(&mut steps, Vec::with_capacity(BLOCK))));
-                    self.meter.spend(BLOCK)?;
-                    self.meter.hold(pending.len() * BLOCK * 8 * N)?;
+                if steps.len() == WALK_BLOCK {
+                    pending.push((length + 1, std::mem::replace(&mut steps, Vec::with_capacity(WALK_BLOCK))));
+                    self.meter.spend(WALK_BLOCK)?;
+                    self.meter.hold(pending.len() * WALK_BLOCK * 8 * N)?;
                 }
                 Ok(())
             };
@@ -101,7 +99,7 @@ impl Walker {
             pending.extend((!steps.is_empty()).then_some((length + 1, steps)));
             let Some((longer, steps)) = pending.pop() else { return Ok(()) };
             self.meter.spend(self.step.size())?;
-            self.meter.hold(pending.len() * BLOCK * 8 * N + 8 * self.plays.len())?;
+            self.meter.hold(pending.len() * WALK_BLOCK * 8 * N + 8 * self.plays.len())?;
             let mut columns = Columns::new(64 * N, steps.len());
             columns.fill(N, |lane| &steps[lane]);
             (states, length) = (self.with_possible_moves::<N>(&self.step.run(&columns)), longer);

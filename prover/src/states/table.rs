@@ -12,11 +12,8 @@ use crate::circuit::{Circuit, Columns, Grounder, Sliced, Wire, ones};
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Interner, Map};
 use crate::rules::{Relation, TermId};
-
-/// The worlds that go through the circuit together. A multiple of 64.
-pub(super) const BLOCK: usize = 4096;
-/// The blocks between two looks at the limits.
-pub(super) const WAVE: usize = 32;
+use crate::theory::Observation;
+use crate::tuning::states::{BLOCK, CIRCUIT_EFFORT, CIRCUIT_EFFORT_PER_WORLD, MAX_CIRCUIT_EFFORT, WAVE};
 
 #[derive(Default)]
 pub(crate) struct States {
@@ -24,7 +21,7 @@ pub(crate) struct States {
     fluents: Vec<TermId>,
     bits: Map<TermId, usize>,
     pub(super) rows: Rows,
-    /// What a role gets to know in a step: its own move, then its percepts, sorted.
+    /// The keys of the observations that have been made.
     pub(super) observations: Interner<TermId>,
     /// The memory that the engine holds besides, which counts against the same meter.
     pub held: usize,
@@ -76,7 +73,7 @@ pub(super) fn try_grounding<T>(
     meter: &mut Meter,
     ground: impl FnOnce(&mut Grounder) -> Result<T>,
 ) -> Result<Option<T>> {
-    let worthwhile = (200_000 + 1000 * worlds as u64).min(20_000_000);
+    let worthwhile = (CIRCUIT_EFFORT + CIRCUIT_EFFORT_PER_WORLD * worlds as u64).min(MAX_CIRCUIT_EFFORT);
     match grounder.metered(worthwhile, meter, ground) {
         Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_) | Limit::Overflow)) if meter.remaining() > 0 => Ok(None),
         other => other.map(Some),
@@ -139,13 +136,12 @@ impl States {
         self.bits.get(&fluent).is_some_and(is_set)
     }
 
-    pub fn observation(&mut self, own_move: TermId, percepts: &[TermId]) -> u32 {
-        self.observations.intern(&[&[own_move], percepts].concat())
+    pub fn observation(&mut self, observation: &Observation) -> u32 {
+        self.observations.intern(&observation.key())
     }
 
-    pub fn observed(&self, observation: u32) -> (TermId, &[TermId]) {
-        let key = self.observations.get(observation);
-        (key[0], &key[1..])
+    pub fn observed(&self, number: u32) -> Observation {
+        Observation::from_key(self.observations.get(number))
     }
 
     /// Declares the engine's memory, with `more` that is needed for the moment.

@@ -4,10 +4,7 @@ use rayon::prelude::*;
 
 use crate::budget::{Payer, bytes_of};
 use crate::interner::Interner;
-
-const SHARDS: usize = 8;
-/// Below this many rows, waking other cores costs more than it saves.
-const PARALLEL_FROM: usize = 8192;
+use crate::tuning::states::{PARALLEL_ROWS, SHARDS};
 
 /// Rows have no zero words at the end, so that a state has one row however many fluents turn up later. They are
 /// numbered in the order in which they come, however many cores there are.
@@ -94,7 +91,7 @@ impl Rows {
             }
             found.into_iter()
         };
-        let mut found: Vec<_> = if batches.iter().map(|batch| batch.shards.len()).sum::<usize>() < PARALLEL_FROM {
+        let mut found: Vec<_> = if batches.iter().map(|batch| batch.shards.len()).sum::<usize>() < PARALLEL_ROWS {
             self.shards.iter_mut().enumerate().map(look_up).collect()
         } else {
             let payer = Payer::current();

@@ -1,14 +1,21 @@
-//! What can be so in some state that the invariants allow. What cannot be so in any of them is so in no situation.
+//! An over-approximation of the states that can be reached: all that the invariants allow. What holds in none of them
+//! holds in no situation.
 
 use std::rc::Rc;
 
-use super::Sat;
-use super::unrolling::{Bond, Step, Unrolling, Wires, pairs, wire_of};
-use crate::circuit::{Reach, Wire};
+use super::certificate::Certificate;
+use super::houdini::Houdini;
+use super::plays::{Constraint, ROOT, Step, Unrolling};
+use super::wires::{Wires, wire_of};
+use crate::budget::Meter;
+use crate::circuit::Wire;
 use crate::error::{Error, Limit, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Inquiry};
 use crate::rules::TermId;
+use crate::solver::Clauses;
+use crate::theory::Observation;
+use crate::tuning::reach;
 
 pub(crate) struct AnyState {
     unrolling: Unrolling,
@@ -26,37 +33,46 @@ pub(crate) struct AnyState {
 impl AnyState {
     pub fn new(inquiry: &mut Inquiry) -> Result<Self> {
         let reach = inquiry.grounding.whole_reach(&inquiry.budget)?;
-        let mut sat = Sat::new(inquiry, Reach::THOROUGH, false);
-        let invariants = match sat.find_invariants(&reach, &[], None) {
-            Err(Error::Unknown(Limit::Effort)) => sat.no_invariants(&reach)?,
+        let meter = Meter::limited(&inquiry.budget, reach::THOROUGH).shared();
+        let certificate = &mut Certificate::new(Clauses::Dropped, &meter);
+        let mut houdini = Houdini { inquiry, meter: &meter, certificate };
+        let invariants = match houdini.find(&reach, &[], None) {
+            Err(Error::Unknown(Limit::Effort)) => houdini.trivial(&reach)?,
             other => other?,
         };
-        sat.effort.borrow_mut().allow(u64::MAX);
-        let mut unrolling = sat.unrolling_anywhere(&Rc::new(invariants))?;
-        let copy = unrolling.add_copy(0, Bond::Continuation, 0)?;
-        unrolling.extend(copy, 1, &mut sat.inquiry.grounder)?;
+        meter.borrow_mut().allow(u64::MAX);
+        let mut unrolling = Unrolling::anywhere(&Rc::new(invariants), &inquiry.grounder, &meter, Clauses::Dropped)?;
+        let copy = unrolling.add_copy(ROOT, Constraint::Continuation, 0)?;
+        unrolling.extend(copy, 1, &mut inquiry.grounder)?;
         let (step, is_possible) = (unrolling.copies[copy].steps[0].clone(), unrolling.copies[copy].reached[1]);
         for &(_, wire) in step.percepts.iter().flatten() {
             unrolling.solver.encode(&unrolling.circuit, wire)?;
         }
-        let (loaded, literals, models, excluded) = Default::default();
-        Ok(Self { unrolling, step, is_possible, loaded, literals, models, excluded })
+        Ok(Self {
+            unrolling,
+            step,
+            is_possible,
+            loaded: None,
+            literals: Map::default(),
+            models: 0,
+            excluded: Set::default(),
+        })
     }
 
-    /// The joint moves that can be possible, among those in which some roles make given moves and get given percepts.
-    pub fn joint_moves(
-        &mut self,
-        moves: &[(usize, TermId)],
-        percepts: &[(usize, &[TermId])],
-    ) -> Result<Vec<Vec<TermId>>> {
+    /// The joint moves that can be possible, among those in which some roles make given moves.
+    pub fn joint_moves_with(&mut self, moves: &[(usize, TermId)]) -> Result<Vec<Vec<TermId>>> {
+        self.joint_moves(moves.iter().map(|&(role, choice)| wire_of(&self.step.moves[role], choice)).collect())
+    }
+
+    /// The joint moves that can be possible and give some roles these observations.
+    pub fn joint_moves_giving(&mut self, observations: &[(usize, Observation)]) -> Result<Vec<Vec<TermId>>> {
+        let literals = observations.iter().flat_map(|(role, observation)| self.step.gives(*role, observation));
+        self.joint_moves(literals.collect())
+    }
+
+    fn joint_moves(&mut self, assumptions: Vec<Wire>) -> Result<Vec<Vec<TermId>>> {
         let step = self.step.clone();
-        let mut assumptions: Vec<_> = moves.iter().map(|&(role, choice)| wire_of(&step.moves[role], choice)).collect();
-        for &(role, seen) in percepts {
-            let seen: Wires = seen.iter().map(|&percept| (percept, Wire::TRUE)).collect();
-            assumptions
-                .extend(pairs(&seen, &step.percepts[role]).map(|(wanted, wire)| wire.negate_if(wanted == Wire::FALSE)));
-        }
-        let found = self.every_way(assumptions, &step.moves.iter().collect::<Vec<_>>())?;
+        let found = self.all_models(assumptions, &step.moves.iter().collect::<Vec<_>>())?;
         Ok(found.into_iter().map(|by_role| by_role.concat()).collect())
     }
 
@@ -64,16 +80,16 @@ impl AnyState {
     pub fn percepts(&mut self, joint_move: &[TermId], roles: &[usize]) -> Result<Vec<Vec<Vec<TermId>>>> {
         let step = self.step.clone();
         let assumptions = step.moves.iter().zip(joint_move).map(|(moves, &choice)| wire_of(moves, choice)).collect();
-        self.every_way(assumptions, &roles.iter().map(|&role| &step.percepts[role]).collect::<Vec<_>>())
+        self.all_models(assumptions, &roles.iter().map(|&role| &step.percepts[role]).collect::<Vec<_>>())
     }
 
-    /// For each different model of a possible step, the terms of each list that occur in it.
-    fn every_way(&mut self, mut assumptions: Vec<Wire>, lists: &[&Wires]) -> Result<Vec<Vec<Vec<TermId>>>> {
-        let u = &mut self.unrolling;
-        let (is_new, mut ways) = (u.circuit.input(), Vec::new());
+    /// Enumerates the models of a possible step by blocking clauses, projected on the terms of these lists.
+    fn all_models(&mut self, mut assumptions: Vec<Wire>, lists: &[&Wires]) -> Result<Vec<Vec<Vec<TermId>>>> {
+        let unrolling = &mut self.unrolling;
+        let (is_new, mut ways) = (unrolling.circuit.input(), Vec::new());
         assumptions.extend([self.is_possible, is_new]);
-        while let Some(model) = u.solve(&assumptions)? {
-            let occurs = |entry: &(TermId, Wire)| u.solver.value(&model, entry.1);
+        while let Some(model) = unrolling.solve(&assumptions)? {
+            let occurs = |entry: &(TermId, Wire)| unrolling.solver.value(&model, entry.1);
             ways.push(
                 lists
                     .iter()
@@ -82,9 +98,9 @@ impl AnyState {
             );
             let differs = lists.iter().copied().flatten().map(|entry| entry.1.negate_if(occurs(entry)));
             let clause: Vec<_> = differs.chain([!is_new]).collect();
-            u.solver.require(&u.circuit, &clause)?;
+            unrolling.solver.require(&unrolling.circuit, &clause)?;
         }
-        u.solver.require(&u.circuit, &[!is_new])?;
+        unrolling.solver.require(&unrolling.circuit, &[!is_new])?;
         ways.sort_unstable();
         Ok(ways)
     }
@@ -113,13 +129,13 @@ impl AnyState {
             return Ok(());
         }
         let (relation, args) = inquiry.claims.as_atom(atom).ok_or(Error::Internal("a literal is not ground"))?;
-        let (u, grounder) = (&mut self.unrolling, &mut inquiry.grounder);
+        let (unrolling, grounder) = (&mut self.unrolling, &mut inquiry.grounder);
         if self.loaded != Some(grounder.generation) {
-            u.load(0, 0, grounder);
+            unrolling.load(ROOT, 0, grounder);
             self.loaded = Some(grounder.generation);
         }
-        let wire = u.ground(grounder, |grounder| grounder.wire(relation, &args))?;
-        u.solver.encode(&u.circuit, wire)?;
+        let wire = unrolling.ground(grounder, |grounder| grounder.wire(relation, &args))?;
+        unrolling.solver.encode(&unrolling.circuit, wire)?;
         self.literals.extend([(atom, (wire, 0)), (!atom, (!wire, 0))]);
         Ok(())
     }

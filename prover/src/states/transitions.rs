@@ -6,15 +6,14 @@ use rayon::prelude::*;
 
 use super::options::{Legal, Lists, Options};
 use super::rows::Sorted;
-use super::states::{BLOCK, States, WAVE, in_blocks, in_flight, try_grounding};
+use super::table::{States, in_blocks, in_flight, try_grounding};
 use crate::budget::{Meter, Payer, bytes_of};
 use crate::circuit::{Columns, Grounder, Sliced, Wire};
 use crate::error::{Limit, Result};
 use crate::interner::{Interner, Set};
 use crate::rules::{Relation, TermId};
-
-/// The states that share a circuit. More would save little grounding, and need room for all their legal moves.
-const BATCH: usize = 1 << 16;
+use crate::theory::Observation;
+use crate::tuning::states::{BATCH, BLOCK, WAVE};
 
 /// Which transitions are wanted, and what about them.
 #[derive(Clone, PartialEq)]
@@ -265,18 +264,15 @@ impl States {
                 .zip(&step.move_columns)
                 .for_each(|(choice, of_role)| columns.set(of_role[choice.index()] as usize, lane));
         }
-        let (outputs, mut seen) = (step.sliced.run(&columns), Vec::new());
-        for (lane, joint_move) in joint_moves() {
-            seen.extend(
-                all.observers
-                    .iter()
-                    .enumerate()
-                    .map(|(place, &role)| ((lane * observers + place) as u32, joint_move[role])),
-            );
-        }
-        for (column, &(place, percept)) in (64 * next_width..).zip(&step.percepts) {
-            outputs.ones(column).for_each(|lane| seen.push(((lane * observers + place) as u32, percept)));
-        }
+        let outputs = step.sliced.run(&columns);
+        let number = |lane: usize, place: usize| (lane * observers + place) as u32;
+        let own_moves = joint_moves().flat_map(|(lane, joint_move)| {
+            all.observers.iter().enumerate().map(move |(place, &role)| (number(lane, place), joint_move[role]))
+        });
+        let percepts = (64 * next_width..).zip(&step.percepts).flat_map(|(column, &(place, percept))| {
+            outputs.ones(column).map(move |lane| (number(lane, place), percept))
+        });
+        let seen = Observation::keys(own_moves, percepts);
         let (seen, mut observations) = (Lists::new(origins.len() * observers, &seen), Interner::default());
         let numbers = (0..origins.len() * observers).map(|owner| observations.intern(seen.of(owner))).collect();
         (Sorted::new(&outputs.rows(next_width), next_width), observations, numbers)
@@ -331,8 +327,11 @@ impl States {
                 all.next.push(self.intern(&next));
                 if !all.observers.is_empty() {
                     let percepts = grounder.metered(u64::MAX, meter, |grounder| grounder.by_role(Relation::SEES))?;
-                    all.observations
-                        .extend(all.observers.iter().map(|&role| self.observation(joint_move[role], &percepts[role])));
+                    all.observations.extend(
+                        all.observers
+                            .iter()
+                            .map(|&role| self.observation(&Observation::of(role, &joint_move, &percepts))),
+                    );
                 }
             }
         }

@@ -1,0 +1,153 @@
+//! What an engine tells the portfolio: which problems it takes, how long its turns are, and how to set it to work.
+
+use num_bigint::BigUint;
+
+use super::learnt::Learnt;
+use super::oracle::{Boxed, Termination, longest_play};
+use crate::error::{Error, Limit, Result};
+use crate::query::{Claim, Inquiry, Play, Root, View};
+use crate::tuning::search::FAR;
+use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Task {
+    /// Whether the claim holds after a play, or on a view, of this length. In a followed match, an engine may have the
+    /// earlier steps at hand.
+    Ask { length: usize, is_followed: bool },
+    /// A shortest play of up to `depth` steps after which the claim holds, or an argument that there is none.
+    Prove { depth: Option<usize>, certificate: bool },
+    /// The same for the sake of a warning, so each engine gets one short turn. A solver gets these steps, if any.
+    Vacuity { depth: Option<usize>, solver_steps: Option<u64> },
+    /// Whether every play ends.
+    Termination,
+    /// The chance of the claim on a view.
+    Odds,
+    /// How many plays, states and information sets there are.
+    Count,
+    /// Keeping up with a match, and what needs its earlier steps at hand.
+    Follow,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Problem {
+    pub task: Task,
+    /// [`Claim::TRUE`] if the task is about none.
+    pub claim: Claim,
+}
+
+impl Problem {
+    /// Whether the claim has `can` in it, or only some plays count.
+    pub fn needs_strategies(&self, inquiry: &Inquiry) -> bool {
+        inquiry.restricts_plays() || inquiry.claims.is_strategic(self.claim)
+    }
+
+    pub fn needs_no_strategies(&self, inquiry: &Inquiry) -> Result<(), Limit> {
+        let limit = Limit::Unsupported(
+            "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
+        );
+        if self.needs_strategies(inquiry) { Err(limit) } else { Ok(()) }
+    }
+
+    /// Whether the answer may depend on plays so long that they may well go round in a cycle.
+    pub fn is_unbounded(&self, inquiry: &Inquiry) -> bool {
+        let is_far = |depth: Option<usize>| depth.is_none_or(|depth| depth > FAR);
+        let claims = &inquiry.claims;
+        let looks_to_the_end = || claims.parts(self.claim).into_iter().any(|part| claims.horizon(part).is_none());
+        match self.task {
+            Task::Ask { .. } => looks_to_the_end(),
+            Task::Prove { depth, .. } => is_far(depth) || looks_to_the_end(),
+            Task::Vacuity { depth, .. } => is_far(depth),
+            Task::Termination | Task::Odds | Task::Count | Task::Follow => false,
+        }
+    }
+
+    /// The steps of a standard turn in a round. Round 0 has none: it is for engines that may be done at once.
+    pub fn round_length(&self, inquiry: &Inquiry, round: u32) -> Option<u64> {
+        let claims = &inquiry.claims;
+        let first_round = |needs_cegar: bool| if needs_cegar { SHORT_ROUND } else { LONG_ROUND };
+        let first = match self.task {
+            // Both verdicts are sought. If only one says that something is possible, that one is the solver's work.
+            Task::Ask { length, .. } => first_round(claims.doubts(self.claim) && claims.doubts(!self.claim))
+                .saturating_mul((1 + length as u64 / LONG_PLAY).saturating_pow(2)),
+            Task::Prove { .. } | Task::Vacuity { .. } => first_round(claims.doubts(!self.claim)),
+            Task::Termination | Task::Count | Task::Follow => SHORT_ROUND,
+            Task::Odds => ODDS_ROUND,
+        };
+        Some(first.saturating_mul(GROWTH.saturating_pow(round.checked_sub(1)?)))
+    }
+}
+
+/// One engine's go at a problem.
+pub(crate) struct Turn<'a> {
+    pub inquiry: &'a mut Inquiry,
+    pub learnt: &'a mut Learnt,
+    pub problem: Problem,
+    /// After this many, the engine fails with [`Limit::Effort`].
+    pub steps: u64,
+}
+
+/// Numbers in proportion to the chance of some plays, and to that of all.
+pub(crate) struct Fraction {
+    pub favourable: BigUint,
+    pub all: BigUint,
+}
+
+pub(crate) struct Counts {
+    pub plays: BigUint,
+    pub states: usize,
+    /// For each role but `random`.
+    pub information_sets: Vec<(usize, BigUint)>,
+}
+
+/// Gives a number to a step, a role and the text of a move.
+pub(crate) type Rank<'a> = &'a dyn Fn(usize, usize, &str) -> u64;
+
+const NOT_TAKEN: Error = Error::Internal("an engine was given a task that it does not take");
+
+/// An engine. Of the methods that set it to work, it needs only those for the tasks that it takes.
+pub(crate) trait Backend {
+    /// Fails, with the reason for a user, if the engine cannot do this.
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit>;
+
+    /// The steps of its turn in a round, when no engine was named. An engine may skip round 0. If it skips a later
+    /// one, it is out.
+    fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64>;
+
+    /// Whether it goes on without a limit on its steps once all others are out.
+    fn is_last_resort(&self) -> bool {
+        false
+    }
+
+    /// For [`Task::Ask`] and [`Task::Follow`].
+    fn at<'a>(&self, _turn: Turn<'a>, _root: Root) -> Result<Boxed<'a>> {
+        Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Prove`] and [`Task::Vacuity`]: an oracle whose root is all plays of length 0.
+    fn search<'a>(&self, _turn: Turn<'a>) -> Result<Boxed<'a>> {
+        Err(NOT_TAKEN)
+    }
+
+    fn termination(&self, turn: Turn) -> Result<Termination> {
+        longest_play(&mut *self.search(turn)?)
+    }
+
+    fn odds(&self, _turn: Turn, _view: &View) -> Result<Fraction> {
+        Err(NOT_TAKEN)
+    }
+
+    /// Counts the plays of exactly `depth` steps.
+    fn count(&self, _turn: Turn, _depth: usize) -> Result<Counts> {
+        Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Follow`]: the match has come to this root. If that fails, it stays where it was.
+    fn follow(&self, _turn: Turn, _root: Root) -> Result<()> {
+        Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Follow`]: the play in which, step by step, each role makes the move of the lowest rank that fits.
+    fn least_play(&self, _turn: Turn, _rank: Rank) -> Result<Play> {
+        Err(NOT_TAKEN)
+    }
+}

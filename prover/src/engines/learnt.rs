@@ -1,0 +1,38 @@
+//! What the engines keep from one turn to the next.
+
+use std::any::Any;
+
+/// Something that an engine has found out about the game, or about a match of it. Each type is kept once.
+pub(crate) trait Lesson: Any {
+    /// Forgets all that speaks of claims, so that the inquiry can drop them.
+    fn forget_claims(&mut self) {}
+
+    /// The steps that it has taken to follow a match.
+    fn effort(&self) -> u64 {
+        0
+    }
+}
+
+#[derive(Default)]
+pub(crate) struct Learnt(Vec<Box<dyn Lesson>>);
+
+impl Learnt {
+    pub fn get<T: Lesson>(&mut self) -> Option<&mut T> {
+        self.0.iter_mut().find_map(|lesson| (&mut **lesson as &mut dyn Any).downcast_mut())
+    }
+
+    pub fn insert<T: Lesson>(&mut self, lesson: T) {
+        match self.get() {
+            Some(earlier) => *earlier = lesson,
+            None => self.0.push(Box::new(lesson)),
+        }
+    }
+
+    pub fn forget_claims(&mut self) {
+        self.0.iter_mut().for_each(|lesson| lesson.forget_claims());
+    }
+
+    pub fn effort(&self) -> u64 {
+        self.0.iter().map(|lesson| lesson.effort()).sum()
+    }
+}

@@ -1,0 +1,149 @@
+//! The scheduler: a sequential portfolio with restarts.
+//!
+//! The engines that take a problem get turns in rounds of growing length, until one finishes. They do not race, and turns
+//! are counted in steps rather than time. So a question gets the same evidence in every run.
+
+use super::backend::{Backend, Problem, Task, Turn};
+use super::learnt::Learnt;
+use super::{BACKENDS, Engine};
+use crate::error::{Error, Limit, Result};
+use crate::query::Inquiry;
+
+/// Builds the engines, gives them their turns, and keeps what they learn about one game.
+#[derive(Default)]
+pub(crate) struct Portfolio {
+    pub learnt: Learnt,
+}
+
+/// A result, and the engine that has found it.
+pub(crate) struct Solved<T> {
+    pub value: T,
+    pub engine: Engine,
+}
+
+#[derive(Clone, Copy)]
+struct Entrant {
+    engine: Engine,
+    backend: &'static dyn Backend,
+}
+
+/// The engines of the user's choice that take a problem. Fails with the first refusal if there are none.
+fn entrants(inquiry: &Inquiry, choice: Engine, problem: &Problem) -> Result<Vec<Entrant>> {
+    let mut entrants = Vec::new();
+    let mut refusal = None;
+    for &(engine, backend) in BACKENDS.iter().filter(|(engine, _)| choice == Engine::Auto || choice == *engine) {
+        match backend.takes(inquiry, problem) {
+            Ok(()) => entrants.push(Entrant { engine, backend }),
+            Err(limit) => _ = refusal.get_or_insert(limit),
+        }
+    }
+    match refusal {
+        Some(limit) if entrants.is_empty() => Err(limit.into()),
+        _ => Ok(entrants),
+    }
+}
+
+impl Portfolio {
+    /// Calls `work` with one engine after another, until it ends otherwise than at a limit of that engine.
+    pub fn run<T>(
+        &mut self,
+        inquiry: &mut Inquiry,
+        choice: Engine,
+        problem: Problem,
+        mut work: impl FnMut(&dyn Backend, Turn) -> Result<T>,
+    ) -> Result<Solved<T>> {
+        let mut value = None;
+        let mut attempt = |backend: &dyn Backend, turn: Turn| work(backend, turn).map(|found| value = Some(found));
+        let engine = Contest { inquiry, learnt: &mut self.learnt, problem, work: &mut attempt }.run(choice)?;
+        Ok(Solved { value: value.ok_or(Error::Internal("an engine has finished without a result"))?, engine })
+    }
+}
+
+/// The turns for one problem.
+struct Contest<'a> {
+    inquiry: &'a mut Inquiry,
+    learnt: &'a mut Learnt,
+    problem: Problem,
+    work: &'a mut dyn FnMut(&dyn Backend, Turn) -> Result<()>,
+}
+
+impl Contest<'_> {
+    /// Returns the engine that has finished.
+    fn run(&mut self, choice: Engine) -> Result<Engine> {
+        let entrants = entrants(self.inquiry, choice, &self.problem)?;
+        let mut reason = None;
+        let mut last_resort = entrants.first();
+        if choice == Engine::Auto {
+            if let Some(winner) = self.rounds(&entrants, &mut reason)? {
+                return Ok(winner);
+            }
+            last_resort = entrants.iter().find(|entrant| entrant.backend.is_last_resort() && !self.is_brief());
+        }
+        if let Some(&entrant) = last_resort {
+            match self.turn(entrant, u64::MAX)? {
+                Ok(()) => return Ok(entrant.engine),
+                Err(limit) => _ = reason.get_or_insert(limit),
+            }
+        }
+        Err(reason.unwrap_or(Limit::Effort).into())
+    }
+
+    /// Whether no engine may have more steps than it asks for.
+    fn is_brief(&self) -> bool {
+        matches!(self.problem.task, Task::Vacuity { .. })
+    }
+
+    /// Runs until an engine finishes, or only the last resort is left. `reason` gets the limit to report then.
+    fn rounds(&mut self, entrants: &[Entrant], reason: &mut Option<Limit>) -> Result<Option<Engine>> {
+        let wants_turns = |entrant: &&Entrant| (0..=1).any(|round| self.steps(**entrant, round).is_some());
+        let mut left: Vec<_> = entrants.iter().filter(wants_turns).copied().collect();
+        let mut round = 0;
+        while !left.is_empty() {
+            for entrant in left.clone() {
+                if !self.is_brief() && left.iter().all(|other| other.backend.is_last_resort()) {
+                    return Ok(None);
+                }
+                let stays = match self.steps(entrant, round) {
+                    None => round == 0,
+                    Some(steps) => {
+                        let is_alone = left.len() == 1 && !self.is_brief();
+                        let Err(limit) = self.turn(entrant, if is_alone { u64::MAX } else { steps })? else {
+                            return Ok(Some(entrant.engine));
+                        };
+                        note_reason(reason, entrant, limit);
+                        // A single rival does not start over again and again for the sake of the last resort.
+                        let is_in_the_way = entrant.backend.is_last_resort() && round > 0 && left.len() == 2;
+                        limit == Limit::Effort && !is_alone && !is_in_the_way
+                    }
+                };
+                left.retain(|other| stays || other.engine != entrant.engine);
+            }
+            round += 1;
+        }
+        Ok(None)
+    }
+
+    fn steps(&self, entrant: Entrant, round: u32) -> Option<u64> {
+        entrant.backend.turn(self.inquiry, &self.problem, round)
+    }
+
+    /// The inner error is a limit that another engine may stay within.
+    fn turn(&mut self, entrant: Entrant, steps: u64) -> Result<Result<(), Limit>> {
+        let turn = Turn { inquiry: self.inquiry, learnt: self.learnt, problem: self.problem, steps };
+        match (self.work)(entrant.backend, turn) {
+            Err(Error::Unknown(limit)) if !matches!(limit, Limit::Time(_) | Limit::Cancelled) => {
+                tracing::debug!(engine = ?entrant.engine, steps, %limit, "gave up");
+                Ok(Err(limit))
+            }
+            other => other.map(Ok),
+        }
+    }
+}
+
+/// The end of a turn is no reason to give a user. Nor is it that one engine cannot do this, if another could have.
+fn note_reason(reason: &mut Option<Limit>, entrant: Entrant, limit: Limit) {
+    let is_beside_the_point = matches!(limit, Limit::Unsupported(_)) && reason.is_some();
+    if limit != Limit::Effort && !is_beside_the_point && !entrant.backend.is_last_resort() {
+        *reason = Some(limit);
+    }
+}

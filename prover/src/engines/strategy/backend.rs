@@ -1,0 +1,95 @@
+//! The strategy engine in the portfolio.
+//!
+//! It takes every formula, so it is the last resort. The others are better at all games but those with few states and very
+//! many plays. So in a turn among them it first surveys the game, and declines the rest.
+
+use super::Strategy;
+use super::survey::Survey;
+use crate::budget::Meter;
+use crate::engines::backend::{Backend, Counts, Fraction, Problem, Task, Turn};
+use crate::engines::learnt::Lesson;
+use crate::engines::oracle::{Boxed, boxed};
+use crate::error::{Limit, Result};
+use crate::query::{Inquiry, Root, View};
+use crate::tuning::{turns, vacuity};
+
+/// A survey that was finished, and the steps that it took.
+struct Surveyed {
+    survey: Survey,
+    steps: u64,
+}
+
+impl Lesson for Surveyed {}
+
+/// An earlier survey serves only where a new one would have finished too, so that keeping it changes no result.
+fn survey(turn: &mut Turn) -> Result<Survey> {
+    if let Some(known) = turn.learnt.get::<Surveyed>() {
+        return Ok(if known.steps <= turn.steps { known.survey } else { Survey::Unfinished });
+    }
+    let meter = Meter::limited(&turn.inquiry.budget, turn.steps).shared();
+    let survey = Survey::of(turn.inquiry, meter.clone())?;
+    if survey != Survey::Unfinished {
+        turn.learnt.insert(Surveyed { survey, steps: meter.borrow().steps() });
+    }
+    Ok(survey)
+}
+
+fn set_up(mut turn: Turn<'_>) -> Result<Strategy<'_>> {
+    let has_rivals = turn.steps < u64::MAX && !turn.problem.needs_strategies(turn.inquiry);
+    let survey = has_rivals.then(|| survey(&mut turn)).transpose()?;
+    let steps = match survey {
+        None => turn.steps,
+        Some(Survey::Unfinished) => return Err(Limit::Effort.into()),
+        Some(Survey::FewPlays) => return Err(Limit::Unsupported("the plays are few enough to list").into()),
+        Some(Survey::ManyPlays | Survey::Cyclic) => turn.steps.saturating_mul(turns::STRATEGY_AFTER_SURVEY),
+    };
+    let engine = Strategy { survey, ..Strategy::new(turn.inquiry, turn.problem.claim) };
+    engine.arena.meter.borrow_mut().allow(steps);
+    Ok(engine)
+}
+
+pub(crate) struct Engine;
+
+impl Backend for Engine {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+        match problem.task {
+            Task::Follow => Err(Limit::Unsupported("the strategy engine does not follow a match")),
+            Task::Count if !problem.needs_strategies(inquiry) => {
+                Err(Limit::Unsupported("the worlds engine counts in less room"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
+        match (problem.task, round) {
+            (Task::Vacuity { .. }, 1..) => None,
+            (Task::Vacuity { .. }, 0) if problem.needs_strategies(inquiry) => Some(vacuity::SOLE_EFFORT),
+            // Only this engine can tell that plays without end go round in a cycle.
+            _ if !problem.is_unbounded(inquiry) => None,
+            (_, 0) => Some(turns::STRATEGY_OPENING),
+            _ => Some(problem.round_length(inquiry, round)?.max(turns::LONG_ROUND) / turns::GROWTH),
+        }
+    }
+
+    fn is_last_resort(&self) -> bool {
+        true
+    }
+
+    fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
+        set_up(turn)?.at(root).map(boxed)
+    }
+
+    fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
+        set_up(turn).map(boxed)
+    }
+
+    fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
+        let claim = turn.problem.claim;
+        set_up(turn)?.at(Root::View(view))?.odds(claim)
+    }
+
+    fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {
+        set_up(turn)?.count(depth)
+    }
+}

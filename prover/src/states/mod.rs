@@ -1,0 +1,9 @@
+//! Explicit states in bulk: a table that numbers them, and their transitions by the bit-sliced circuit.
+
+mod options;
+mod rows;
+mod table;
+mod transitions;
+
+pub(crate) use table::{Asked, Extension, States};
+pub(crate) use transitions::{Demand, Transitions};

@@ -1,0 +1,18 @@
+//! The theory unrolled in time for a SAT solver, and the invariants that let an unrolling start in any state.
+
+mod any_state;
+mod candidates;
+mod certificate;
+mod houdini;
+mod invariants;
+mod plays;
+mod step;
+mod wires;
+
+pub(crate) use any_state::AnyState;
+pub(crate) use certificate::Certificate;
+pub use certificate::Cnf;
+pub(crate) use houdini::{Houdini, Opening};
+pub(crate) use invariants::Invariants;
+pub(crate) use plays::{Constraint, InformationSet, ROOT, Step, Unrolling};
+pub(crate) use wires::{pairs, wire_of};

@@ -1,0 +1,176 @@
+//! Adds a step to a copy: axiom (5) for its moves, axiom (9) for its constraint, and axiom (6) for its next state.
+//!
+//! Each step is grounded from the theory with all that is known by then folded in. A percept often pins down a move,
+//! or shows that it is the parent's. The next state is then constant, or shares the parent's gates.
+
+use super::plays::{Constraint, Step, Unrolling};
+use super::wires::{Wires, pairs, wire_of};
+use crate::circuit::{Grounder, Wire};
+use crate::error::Result;
+use crate::rules::{Relation, TermId};
+use crate::theory::Observation;
+
+/// What a copy's constraint asks of one step.
+struct Requirements {
+    /// Where it holds, the step must be possible and give the observations.
+    guard: Wire,
+    /// By role: the moves, if they are not free.
+    moves: Vec<Option<Wires>>,
+    observations: Vec<(usize, Observation<Wires, Wires>)>,
+}
+
+impl Requirements {
+    /// The role's move needs no variables of its own, since it is part of the observation.
+    fn observe(&mut self, role: usize, observation: Observation<Wires, Wires>) {
+        self.moves[role] = Some(observation.own_move.clone());
+        self.observations.push((role, observation));
+    }
+
+    /// The pairs of wires that must be equal for a step to give the observations.
+    fn equations(&self, step: &Step) -> Vec<(Wire, Wire)> {
+        let mut equations = Vec::new();
+        for (role, required) in &self.observations {
+            equations.extend(required.equations(&step.observation(*role), pairs).filter(|(a, b)| a != b));
+        }
+        equations
+    }
+}
+
+/// Axiom (5) as binary clauses: the game is not over, and each role has a move and makes only a legal one.
+fn precondition(running: Wire, moves: &[Wires], legal: &[Wires]) -> Vec<[Wire; 2]> {
+    let mut clauses = vec![[running, Wire::FALSE]];
+    for (moves, legal) in moves.iter().zip(legal) {
+        clauses.extend(moves.iter().map(|&(choice, wire)| [!wire, wire_of(legal, choice)]));
+        clauses.extend(moves.is_empty().then_some([Wire::FALSE; 2]));
+    }
+    clauses
+}
+
+impl Unrolling {
+    /// Makes a copy at least `length` steps long. A parent must be that long already.
+    pub fn extend(&mut self, copy: usize, length: usize, grounder: &mut Grounder) -> Result<()> {
+        (self.copies[copy].steps.len()..length).try_for_each(|time| self.step(copy, time, grounder))
+    }
+
+    fn step(&mut self, copy: usize, time: usize, grounder: &mut Grounder) -> Result<()> {
+        self.load(copy, time, grounder);
+        let running = !self.ground(grounder, |grounder| grounder.wire(Relation::TERMINAL, &[]))?;
+        let is_over = self.is_inconsistent || running == Wire::FALSE || self.copies[copy].reached[time] == Wire::FALSE;
+        let legal = if is_over {
+            vec![Vec::new(); grounder.theory().roles.len()]
+        } else {
+            self.by_role(Relation::LEGAL, grounder)?
+        };
+
+        let mut required = self.requirements(copy, time, running, &legal);
+        let choose = |(given, legal): (Option<Wires>, &Wires)| given.unwrap_or_else(|| self.choose(legal));
+        let moves: Vec<Wires> = required.moves.drain(..).zip(&legal).map(choose).collect();
+        self.load_moves(&moves, grounder);
+        let percepts = if is_over { legal.clone() } else { self.by_role(Relation::SEES, grounder)? };
+        let mut step = Step { moves, percepts };
+
+        let equations = required.equations(&step);
+        let possible = precondition(running, &step.moves, &legal);
+        let reached = if let Constraint::Swapped { .. } = self.copies[copy].constraint {
+            let mut all: Vec<_> = equations.into_iter().map(|(a, b)| self.circuit.same(a, b)).collect();
+            all.extend(possible.into_iter().map(|clause| self.circuit.or(clause)));
+            self.circuit.and(all.into_iter().chain([required.guard]))
+        } else {
+            if self.impose(required.guard, &equations, &possible)? {
+                step.moves = step.moves.iter().map(|moves| self.narrow(moves)).collect::<Result<_>>()?;
+                self.load(copy, time, grounder);
+                self.load_moves(&step.moves, grounder);
+            }
+            required.guard
+        };
+
+        let mut next = Wires::new();
+        if !is_over && !self.is_inconsistent {
+            next = self.ground(grounder, |grounder| {
+                Ok(grounder.derive(Relation::NEXT)?.iter().map(|(args, wire)| (args[0], wire)).collect())
+            })?;
+            next.sort_unstable();
+        }
+        // A play is read off a model by these wires, so they need variables.
+        for wire in step.moves.iter().flatten().map(|entry| entry.1).chain([reached]) {
+            self.solver.encode(&self.circuit, wire)?;
+        }
+        let copy = &mut self.copies[copy];
+        copy.steps.push(step.into());
+        copy.states.push(next.into());
+        copy.reached.push(reached);
+        Ok(())
+    }
+
+    fn requirements(&mut self, copy: usize, time: usize, running: Wire, legal: &[Wires]) -> Requirements {
+        let reached = self.copies[copy].reached[time];
+        let mut required = Requirements { guard: reached, moves: vec![None; legal.len()], observations: Vec::new() };
+        match &self.copies[copy].constraint.clone() {
+            Constraint::Within(set) => {
+                for (&role, observation) in set.roles.iter().zip(set.steps.get(time).into_iter().flatten()) {
+                    required.observe(role, observation.symbolic(Wire::TRUE));
+                }
+            }
+            Constraint::Continuation => {
+                let can_move: Vec<_> =
+                    legal.iter().map(|legal| self.circuit.or(legal.iter().map(|entry| entry.1))).collect();
+                required.guard = self.circuit.and(can_move.into_iter().chain([reached, running]));
+            }
+            constraint @ (Constraint::Indistinguishable { parent, roles }
+            | Constraint::Swapped { parent, roles, .. }) => {
+                let step = self.copies[*parent].steps[time].clone();
+                required.guard = self.copies[*parent].reached[time + 1];
+                for &role in roles {
+                    required.observe(role, step.observation(role).map(|wires| self.simplified(wires)));
+                }
+                if let Constraint::Swapped { swaps, .. } = constraint {
+                    required.guard = self.circuit.both(required.guard, reached);
+                    let swap = |(moves, &pair): (&Wires, _)| Some(swapped(self.simplified(moves), pair));
+                    required.moves = step.moves.iter().zip(&swaps[time]).map(swap).collect();
+                }
+            }
+        }
+        required
+    }
+
+    /// A free choice among these moves.
+    fn choose(&mut self, moves: &Wires) -> Wires {
+        moves.iter().map(|entry| entry.0).zip(self.circuit.choice(moves.len())).collect()
+    }
+
+    /// Returns whether the circuit can now simplify some wire. The equations come first, since they may settle the moves.
+    fn impose(&mut self, guard: Wire, equations: &[(Wire, Wire)], possible: &[[Wire; 2]]) -> Result<bool> {
+        let mut has_simplified = false;
+        for &(a, b) in equations {
+            has_simplified |= self.require_same(guard, a, b)?;
+        }
+        for &[a, b] in possible {
+            has_simplified |= self.require(&[!guard, a, b])?;
+        }
+        Ok(has_simplified)
+    }
+
+    /// The moves that are left. If some were ruled out, the rest become a choice of their own, so that the circuit
+    /// can again tell that one of them is made.
+    fn narrow(&mut self, moves: &Wires) -> Result<Wires> {
+        let left = self.simplified(moves);
+        let are_own = left.iter().all(|&(choice, wire)| wire == wire_of(moves, choice));
+        if left.len() == moves.len() || !are_own {
+            return Ok(left);
+        }
+        let narrowed = self.choose(&left);
+        for (old, new) in left.iter().zip(&narrowed) {
+            self.require(&[!new.1, old.1])?;
+            self.require(&[new.1, !old.1])?;
+        }
+        Ok(narrowed)
+    }
+}
+
+fn swapped(mut moves: Wires, (a, b): (TermId, TermId)) -> Wires {
+    for (choice, _) in moves.iter_mut().filter(|entry| entry.0 == a || entry.0 == b) {
+        *choice = if *choice == a { b } else { a };
+    }
+    moves.sort_unstable();
+    moves
+}
