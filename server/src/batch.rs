@@ -7,12 +7,12 @@ use std::time::{Duration, Instant};
 use futures_util::{StreamExt, stream};
 use ken_proto::query::Kind as Query;
 use ken_proto::reply::Kind as Reply;
-use ken_proto::{self as api, Failure};
+use ken_proto::{self as api, Failure, GameResponse};
 use ken_prover::Limit;
 use prost::Message;
 use tokio::sync::RwLock;
 
-use crate::calls::{Call, Envelope};
+use crate::calls::Call;
 use crate::lanes::Pool;
 use crate::service::{DEFAULT_TIME, Loaded, invalid};
 use crate::{Config, Service, convert};
@@ -55,7 +55,7 @@ impl Service {
         let (batch, mut response, mut shared) = (Batch::new(&self.0.config), api::RunBatchResponse::default(), None);
         if let Some(game) = request.game {
             match self.load(Some(game), &self.allowance_in(Some(&batch), request.limits, DEFAULT_TIME)?).await {
-                Ok(loaded) => shared.insert(loaded).introduce(api::RunBatchRequest::header(&mut response)),
+                Ok(loaded) => shared.insert(loaded).introduce(response.header_mut()),
                 Err(stop) => {
                     return Ok(api::RunBatchResponse {
                         unknown: Some(convert::unknown(stop.into_limit()?)),
@@ -130,17 +130,17 @@ impl Service {
         game: Option<&Loaded>,
         limits: Option<api::Limits>,
     ) -> Result<C::Response, Failure> {
-        let limits = call.envelope().1.or(limits);
+        let limits = call.limits_mut().or(limits);
         let (mut response, was_crowded) = {
             let _side_by_side = batch.turns.read().await;
             let allowance = self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?;
             (self.call_on(&allowance, call.clone(), game).await?, allowance.ticket.was_crowded())
         };
-        if was_crowded && C::header(&mut response).2.is_some() {
+        if was_crowded && response.limit().is_some() {
             let _alone = batch.turns.write().await;
             response = self.call_on(&self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?, call, game).await?;
         }
-        C::header(&mut response).2.iter_mut().for_each(|unknown| batch.blame(unknown));
+        response.header_mut().unknown.iter_mut().for_each(|unknown| batch.blame(unknown));
         Ok(response)
     }
 }

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use ken_proto::{self as api, ErrorReason, Failure};
+use ken_proto::{self as api, ErrorReason, Failure, GameRequest, GameResponse};
 use ken_prover::{Budget, Game, Limit, RegressionOptions};
 
 use crate::service::{DEFAULT_TIME, invalid};
@@ -49,8 +49,8 @@ impl Stop {
 }
 
 /// A request about a game.
-pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
-    type Response: prost::Message + Default + Send + 'static;
+pub(crate) trait Call: GameRequest + Send + 'static {
+    type Response: GameResponse + prost::Message + Default + Send + 'static;
 
     /// The time limit of a request that sets none.
     const DEFAULT_TIME: Duration = DEFAULT_TIME;
@@ -70,52 +70,6 @@ pub(crate) trait Call: Envelope<Self::Response> + Send + 'static {
     fn refused(faults: &[ken_prover::Diagnostic]) -> Result<Self::Response, Failure> {
         Err(convert::refusal(faults))
     }
-}
-
-/// The fields that all responses share.
-pub(crate) type Header<'a> =
-    (&'a mut Option<api::GameInfo>, &'a mut Vec<api::Diagnostic>, &'a mut Option<api::Unknown>);
-
-/// The fields that all requests and all responses share.
-pub(crate) trait Envelope<Response> {
-    fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>);
-    fn header(response: &mut Response) -> Header<'_>;
-}
-
-macro_rules! envelopes {
-    ($($request:ident => $response:ident,)*) => {$(
-        impl Envelope<api::$response> for api::$request {
-            fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>) {
-                (&mut self.game, &mut self.limits)
-            }
-
-            fn header(
-                response: &mut api::$response,
-            ) -> Header<'_> {
-                (&mut response.game, &mut response.diagnostics, &mut response.unknown)
-            }
-        }
-    )*};
-}
-
-envelopes! {
-    CheckGameRequest => CheckGameResponse,
-    GetAxiomsRequest => GetAxiomsResponse,
-    GetStateRequest => GetStateResponse,
-    CountPlaysRequest => CountPlaysResponse,
-    AskRequest => AskResponse,
-    GetOddsRequest => GetOddsResponse,
-    ProveRequest => ProveResponse,
-    LintGameRequest => LintGameResponse,
-    RegressRequest => RegressResponse,
-    ExportGameRequest => ExportGameResponse,
-    RecommendMovesRequest => RecommendMovesResponse,
-    CheckStrategyRequest => CheckStrategyResponse,
-    ListOutcomesRequest => ListOutcomesResponse,
-    FindBestReplyRequest => FindBestReplyResponse,
-    RunBatchRequest => RunBatchResponse,
-    RunSuiteRequest => RunSuiteResponse,
-    StartMatch => FollowMatchResponse,
 }
 
 pub(crate) fn check_depth(depth: u32, config: &Config) -> Result<(), Failure> {
@@ -199,7 +153,9 @@ impl Call for api::RegressRequest {
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let mut options = RegressionOptions::default();
-        (options.from_start, options.raw, options.steps) = (self.from_start, self.raw, self.steps);
+        options.from_start = self.from_start;
+        options.raw = self.raw;
+        options.steps = self.steps;
         let regressed = game.regress(&self.formula, &self.after, &options, budget)?;
         let step = |step: ken_prover::Step| api::DerivationStep {
             rule: step.rule.into(),

@@ -1,6 +1,6 @@
 //! Between the prover's types and the API's messages.
 
-use ken_proto as api;
+use ken_proto::{self as api, Named};
 use ken_prover::{self as prover, Limit};
 
 pub(crate) fn number(value: usize) -> u32 {
@@ -90,21 +90,18 @@ pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
     }
 }
 
-const ENGINES: [(api::Engine, prover::Engine); 5] = [
-    (api::Engine::Strategy, prover::Engine::Strategy),
-    (api::Engine::Unspecified, prover::Engine::Auto),
-    (api::Engine::Worlds, prover::Engine::Worlds),
-    (api::Engine::Sat, prover::Engine::Sat),
-    (api::Engine::Regression, prover::Engine::Regression),
-];
-
+/// The API and the prover give an engine the same name.
 pub(crate) fn requested_engine(number: i32) -> Result<prover::Engine, api::Failure> {
-    let unknown = || api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no engine {number}"));
-    ENGINES.iter().find(|pair| i32::from(pair.0) == number).map(|pair| pair.1).ok_or_else(unknown)
+    let wanted = api::Engine::try_from(number).map(Named::name).unwrap_or_default();
+    let found = prover::Engine::ALL.iter().find(|(_, name)| *name == wanted).map(|(engine, _)| *engine);
+    found.ok_or_else(|| {
+        api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no engine {number}"))
+    })
 }
 
 pub(crate) fn engine(engine: prover::Engine) -> api::Engine {
-    ENGINES.iter().find(|pair| pair.1 == engine).map_or(api::Engine::Unspecified, |pair| pair.0)
+    let is_it = |known: &api::Engine| prover::Engine::ALL.contains(&(engine, &known.name()));
+    api::Engine::all().find(is_it).unwrap_or_default()
 }
 
 pub(crate) fn play(play: prover::Play) -> api::Play {

@@ -16,7 +16,7 @@ use crate::wire::check_items;
 use crate::{Config, Security, Service};
 
 /// A message's flags and its length come before it.
-const FRAME_HEADER: usize = 5;
+pub(crate) const FRAME_HEADER: usize = 5;
 
 #[derive(Clone)]
 pub(crate) struct Gate {

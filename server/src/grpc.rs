@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use ken_proto::ken_service_server::KenService;
-use ken_proto::{self as api, ErrorReason, Failure, watch_lint_response, watch_proof_response};
+use ken_proto::{self as api, ErrorReason, Failure, Unary, watch_lint_response, watch_proof_response};
 use tokio::sync::mpsc::{self, Sender};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::metadata::MetadataMap;
@@ -76,8 +76,9 @@ impl Service {
         result
     }
 
-    async fn unary<C: Call>(&self, method: &'static str, request: Request<C>) -> Reply<C::Response> {
-        self.recorded(method, deadline(request.metadata()), self.call(request.into_inner())).await.map(Response::new)
+    async fn unary<R: Served>(&self, request: Request<R>) -> Reply<R::Response> {
+        let deadline = deadline(request.metadata());
+        self.recorded(R::NAME, deadline, request.into_inner().serve(self)).await.map(Response::new)
     }
 
     /// Answers a call on a stream, with reports of progress before the `last` message.
@@ -125,118 +126,97 @@ impl Service {
     }
 }
 
-#[tonic::async_trait]
-impl KenService for Service {
-    async fn list_games(&self, request: Request<api::ListGamesRequest>) -> Reply<api::ListGamesResponse> {
-        let games = match &*request.into_inner().name {
-            "" => Ok(builtin::list()),
-            name => builtin::find(name).map(|(game, rules)| vec![game.describe(name, &rules)]),
+/// How a unary call is answered. One about a game needs only to be a [`Call`].
+trait Served: Unary {
+    fn serve(self, service: &Service) -> impl Future<Output = Result<Self::Response, Failure>> + Send;
+}
+
+impl<C: Call + Unary<Response = <C as Call>::Response>> Served for C {
+    async fn serve(self, service: &Service) -> Result<<C as Call>::Response, Failure> {
+        service.call(self).await
+    }
+}
+
+impl Served for api::ListGamesRequest {
+    async fn serve(self, _: &Service) -> Result<Self::Response, Failure> {
+        let games = match &*self.name {
+            "" => builtin::list(),
+            name => builtin::find(name).map(|(game, rules)| vec![game.describe(name, &rules)])?,
         };
-        self.recorded("ListGames", None, async { games.map(|games| Response::new(api::ListGamesResponse { games })) })
-            .await
+        Ok(api::ListGamesResponse { games })
     }
+}
 
-    async fn recommend_moves(
-        &self,
-        request: Request<api::RecommendMovesRequest>,
-    ) -> Reply<api::RecommendMovesResponse> {
-        self.unary("RecommendMoves", request).await
+impl Served for api::ImportGameRequest {
+    async fn serve(self, service: &Service) -> Result<Self::Response, Failure> {
+        service.import(self).await
     }
+}
 
-    async fn check_strategy(&self, request: Request<api::CheckStrategyRequest>) -> Reply<api::CheckStrategyResponse> {
-        self.unary("CheckStrategy", request).await
+impl Served for api::RunBatchRequest {
+    async fn serve(self, service: &Service) -> Result<Self::Response, Failure> {
+        service.batch(self).await
     }
+}
 
-    async fn list_outcomes(&self, request: Request<api::ListOutcomesRequest>) -> Reply<api::ListOutcomesResponse> {
-        self.unary("ListOutcomes", request).await
+impl Served for api::RunSuiteRequest {
+    async fn serve(self, service: &Service) -> Result<Self::Response, Failure> {
+        service.suite(self).await
     }
+}
 
-    async fn find_best_reply(&self, request: Request<api::FindBestReplyRequest>) -> Reply<api::FindBestReplyResponse> {
-        self.unary("FindBestReply", request).await
-    }
-
-    async fn check_game(&self, request: Request<api::CheckGameRequest>) -> Reply<api::CheckGameResponse> {
-        self.unary("CheckGame", request).await
-    }
-
-    async fn get_axioms(&self, request: Request<api::GetAxiomsRequest>) -> Reply<api::GetAxiomsResponse> {
-        self.unary("GetAxioms", request).await
-    }
-
-    async fn export_game(&self, request: Request<api::ExportGameRequest>) -> Reply<api::ExportGameResponse> {
-        self.unary("ExportGame", request).await
-    }
-
-    async fn import_game(&self, request: Request<api::ImportGameRequest>) -> Reply<api::ImportGameResponse> {
-        self.recorded("ImportGame", deadline(request.metadata()), self.import(request.into_inner()))
-            .await
-            .map(Response::new)
-    }
-
-    async fn get_state(&self, request: Request<api::GetStateRequest>) -> Reply<api::GetStateResponse> {
-        self.unary("GetState", request).await
-    }
-
-    async fn count_plays(&self, request: Request<api::CountPlaysRequest>) -> Reply<api::CountPlaysResponse> {
-        self.unary("CountPlays", request).await
-    }
-
-    async fn ask(&self, request: Request<api::AskRequest>) -> Reply<api::AskResponse> {
-        self.unary("Ask", request).await
-    }
-
-    async fn get_odds(&self, request: Request<api::GetOddsRequest>) -> Reply<api::GetOddsResponse> {
-        self.unary("GetOdds", request).await
-    }
-
-    async fn prove(&self, request: Request<api::ProveRequest>) -> Reply<api::ProveResponse> {
-        self.unary("Prove", request).await
-    }
-
-    async fn lint_game(&self, request: Request<api::LintGameRequest>) -> Reply<api::LintGameResponse> {
-        self.unary("LintGame", request).await
-    }
-
-    async fn regress(&self, request: Request<api::RegressRequest>) -> Reply<api::RegressResponse> {
-        self.unary("Regress", request).await
-    }
-
-    async fn run_batch(&self, request: Request<api::RunBatchRequest>) -> Reply<api::RunBatchResponse> {
-        self.recorded("RunBatch", deadline(request.metadata()), self.batch(request.into_inner()))
-            .await
-            .map(Response::new)
-    }
-
-    async fn run_suite(&self, request: Request<api::RunSuiteRequest>) -> Reply<api::RunSuiteResponse> {
-        self.recorded("RunSuite", deadline(request.metadata()), self.suite(request.into_inner()))
-            .await
-            .map(Response::new)
-    }
-
-    type WatchProofStream = Messages<api::WatchProofResponse>;
-
-    async fn watch_proof(&self, request: Request<api::WatchProofRequest>) -> Reply<Self::WatchProofStream> {
+impl Service {
+    fn proof_stream(&self, request: Request<api::WatchProofRequest>) -> Response<Messages<api::WatchProofResponse>> {
         let last = |result| api::WatchProofResponse { event: Some(watch_proof_response::Event::Result(result)) };
-        Ok(self.watch("WatchProof", request.map(|watch| watch.request.unwrap_or_default()), PROOF_BACKLOG, last))
+        self.watch("WatchProof", request.map(|watch| watch.request.unwrap_or_default()), PROOF_BACKLOG, last)
     }
 
-    type WatchLintStream = Messages<api::WatchLintResponse>;
-
-    async fn watch_lint(&self, request: Request<api::WatchLintRequest>) -> Reply<Self::WatchLintStream> {
+    fn lint_stream(&self, request: Request<api::WatchLintRequest>) -> Response<Messages<api::WatchLintResponse>> {
         let last = |result| api::WatchLintResponse { event: Some(watch_lint_response::Event::Result(result)) };
-        Ok(self.watch("WatchLint", request.map(|watch| watch.request.unwrap_or_default()), LINT_BACKLOG, last))
+        self.watch("WatchLint", request.map(|watch| watch.request.unwrap_or_default()), LINT_BACKLOG, last)
     }
 
-    type FollowMatchStream = Messages<api::FollowMatchResponse>;
-
-    async fn follow_match(
+    fn match_stream(
         &self,
         request: Request<Streaming<api::FollowMatchRequest>>,
-    ) -> Reply<Self::FollowMatchStream> {
-        let ((responses, receiver), service) = (mpsc::channel(1), self.clone());
+    ) -> Response<Messages<api::FollowMatchResponse>> {
+        let (responses, receiver) = mpsc::channel(1);
+        let service = self.clone();
         self.stream("FollowMatch", deadline(request.metadata()), responses.clone(), async move {
             service.follow(request.into_inner(), &responses, service.place_for_stream()?).await
         });
-        Ok(Response::new(ReceiverStream::new(receiver)))
+        Response::new(ReceiverStream::new(receiver))
     }
 }
+
+macro_rules! service {
+    ($($method:ident: $request:ident => $response:ident,)*) => {
+        #[tonic::async_trait]
+        impl KenService for Service {
+            $(async fn $method(&self, request: Request<api::$request>) -> Reply<api::$response> {
+                self.unary(request).await
+            })*
+
+            type WatchProofStream = Messages<api::WatchProofResponse>;
+            type WatchLintStream = Messages<api::WatchLintResponse>;
+            type FollowMatchStream = Messages<api::FollowMatchResponse>;
+
+            async fn watch_proof(&self, request: Request<api::WatchProofRequest>) -> Reply<Self::WatchProofStream> {
+                Ok(self.proof_stream(request))
+            }
+
+            async fn watch_lint(&self, request: Request<api::WatchLintRequest>) -> Reply<Self::WatchLintStream> {
+                Ok(self.lint_stream(request))
+            }
+
+            async fn follow_match(
+                &self,
+                request: Request<Streaming<api::FollowMatchRequest>>,
+            ) -> Reply<Self::FollowMatchStream> {
+                Ok(self.match_stream(request))
+            }
+        }
+    };
+}
+
+api::with_unary_calls!(service);

@@ -10,6 +10,7 @@ mod connections;
 mod convert;
 mod gate;
 mod grpc;
+mod json;
 mod lanes;
 mod listen;
 mod matches;

@@ -123,7 +123,7 @@ impl Server {
         self.metrics.insert(Listener::bind(address, MAX_SILENCE).map_err(failed)?).address().map_err(failed)
     }
 
-    /// Serves the explorer at `/`, and grpc-web for it. A browser must reach it by an IP address, as `localhost`, or by
+    /// Serves the explorer at `/`, with the calls in JSON and in grpc-web. A browser must reach it by an IP address, as `localhost`, or by
     /// one of these names.
     pub fn with_web(mut self, hosts: Vec<String>) -> Self {
         // HTTP/1 has no pings, so a browser is silent for as long as it waits for an answer.
@@ -167,7 +167,10 @@ impl Server {
             Routes::new(health).add_service(reflection().build_v1()?).add_service(reflection().build_v1alpha()?);
         let routes = routes.add_service(service.clone().into_grpc()).into_axum_router();
         let routes = routes.layer(axum::middleware::from_fn_with_state(self.gate.clone(), gate::admit));
-        let routes = Routes::from(self.web_hosts.into_iter().fold(routes, web::around));
+        let routes = Routes::from(match self.web_hosts {
+            Some(hosts) => web::around(routes, self.gate.clone(), hosts),
+            None => routes,
+        });
         let stopping = async {
             let _ = stop.await;
             tracing::info!("draining");

@@ -11,7 +11,7 @@ use tokio::sync::{OwnedSemaphorePermit, oneshot};
 use tonic::{Status, Streaming};
 
 use crate::batch::too_much_to_say;
-use crate::calls::{Envelope, Stop};
+use crate::calls::Stop;
 use crate::lanes::{Seat, Ticket};
 use crate::service::{Allowance, DEFAULT_TIME, crashed, invalid, sendable, undecided};
 use crate::{Service, convert};
@@ -231,9 +231,8 @@ impl Service {
         mut start: api::StartMatch,
         place: OwnedSemaphorePermit,
     ) -> Result<(Response, Option<Followed>), Failure> {
-        let (named, limits) = start.envelope();
-        let allowance = self.allowance(*limits, DEFAULT_TIME)?;
-        let loaded = match self.load(named.take(), &allowance).await {
+        let allowance = self.allowance(start.limits, DEFAULT_TIME)?;
+        let loaded = match self.load(start.game.take(), &allowance).await {
             Ok(loaded) => loaded,
             Err(stop) => return Ok((rejection(Stop::Unknown(stop.into_limit()?)), None)),
         };
@@ -247,7 +246,7 @@ impl Service {
         thread.map_err(|error| Failure::new(ErrorReason::Overloaded, format!("no thread can be started: {error}")))?;
         let mut followed = Followed { allowance, jobs, length: 0 };
         let mut response = followed.act(Action::Start(start), self).await?;
-        loaded.introduce(api::StartMatch::header(&mut response));
+        loaded.introduce(api::GameResponse::header_mut(&mut response));
         let followed = response.unknown.is_none().then_some(followed);
         response.failure.take().map_or(Ok((response, followed)), Err)
     }

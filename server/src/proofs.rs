@@ -6,7 +6,7 @@ use ken_proto::{self as api, watch_lint_response, watch_proof_response};
 use ken_prover::{Argument, Budget, Game, ProofOptions, ProofVerdict, Property};
 use tokio::sync::mpsc::Sender;
 
-use crate::calls::{Call, Envelope, Header, Stop};
+use crate::calls::{Call, Stop};
 use crate::convert;
 
 fn prove(
@@ -71,13 +71,13 @@ pub(crate) struct Watched<C, Message> {
     pub events: Sender<Result<Message, tonic::Status>>,
 }
 
-impl<C: Call, Message> Envelope<C::Response> for Watched<C, Message> {
-    fn envelope(&mut self) -> (&mut Option<api::Game>, &mut Option<api::Limits>) {
-        self.request.envelope()
+impl<C: Call, Message> api::GameRequest for Watched<C, Message> {
+    fn game_mut(&mut self) -> &mut Option<api::Game> {
+        self.request.game_mut()
     }
 
-    fn header(response: &mut C::Response) -> Header<'_> {
-        C::header(response)
+    fn limits_mut(&mut self) -> &mut Option<api::Limits> {
+        self.request.limits_mut()
     }
 }
 

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use ken_proto::game::Source;
 use ken_proto::ken_service_server::KenServiceServer;
-use ken_proto::{self as api, ErrorReason, Failure};
+use ken_proto::{self as api, ErrorReason, Failure, GameResponse, Header};
 use ken_prover::{Budget, Dialect, Game, Limit};
 use prost::Message;
 use tokio::sync::{Semaphore, watch};
 
 use crate::batch::Batch;
 use crate::cache::{Cache, id_of};
-use crate::calls::{Call, Header, Stop};
+use crate::calls::{Call, Stop};
 use crate::config::cores;
 use crate::lanes::{Lanes, Ticket};
 use crate::metrics::Metrics;
@@ -77,7 +77,7 @@ impl Loaded {
         self.conducted.as_ref().unwrap_or(&self.game).clone()
     }
 
-    pub fn introduce(&self, (info, diagnostics, _): Header) {
+    pub fn introduce(&self, Header { game: info, diagnostics, .. }: Header) {
         if self.warns && !diagnostics.iter().any(|diagnostic| diagnostic.input() == api::Input::Rules) {
             diagnostics.splice(..0, convert::diagnostics(self.game.warnings()));
         }
@@ -236,7 +236,7 @@ impl Service {
     }
 
     pub(crate) async fn call<C: Call>(&self, mut call: C) -> Result<C::Response, Failure> {
-        let allowance = self.allowance(*call.envelope().1, C::DEFAULT_TIME)?;
+        let allowance = self.allowance(*call.limits_mut(), C::DEFAULT_TIME)?;
         self.call_on(&allowance, call, None).await
     }
 
@@ -247,8 +247,7 @@ impl Service {
         mut call: C,
         given: Option<&Loaded>,
     ) -> Result<C::Response, Failure> {
-        let (named, _) = call.envelope();
-        let loaded = match (named.take(), given) {
+        let loaded = match (call.game_mut().take(), given) {
             (None, Some(given)) => Ok(Loaded { warns: false, ..given.clone() }),
             (named, _) => self.load(named, allowance).await,
         };
@@ -268,16 +267,16 @@ impl Service {
         };
         if let Some(loaded) = loaded {
             self.0.cache.keep(&loaded.id, &loaded.game);
-            loaded.introduce(C::header(&mut response));
+            loaded.introduce(response.header_mut());
         }
-        C::header(&mut response).2.iter().for_each(|unknown| self.0.metrics.count_unknown(unknown));
+        response.limit().iter().for_each(|unknown| self.0.metrics.count_unknown(unknown));
         Ok(response)
     }
 }
 
 pub(crate) fn undecided<C: Call>(limit: Limit) -> C::Response {
     let mut response = C::undecided();
-    *C::header(&mut response).2 = Some(convert::unknown(limit));
+    *response.header_mut().unknown = Some(convert::unknown(limit));
     response
 }
 

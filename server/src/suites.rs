@@ -10,7 +10,7 @@ use ken_prover::Budget;
 use ken_prover::suite::{Case, Fact, Question, Suite, Value};
 
 use crate::batch::Batch;
-use crate::calls::{Envelope, Stop};
+use crate::calls::Stop;
 use crate::service::{DEFAULT_TIME, crashed, sendable};
 use crate::{Service, convert};
 
@@ -171,7 +171,7 @@ impl Service {
         reading.budget.renew();
         let mut response =
             reading.run(move |budget| sendable(conclude(&suite, replies, record, budget)?, budget)).await?;
-        loaded.introduce(api::RunSuiteRequest::header(&mut response));
+        loaded.introduce(api::GameResponse::header_mut(&mut response));
         Ok(response)
     }
 }

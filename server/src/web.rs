@@ -1,7 +1,7 @@
-//! The explorer: its files, grpc-web for its calls, and the checks that keep other sites out.
+//! The explorer: its files, JSON and grpc-web for calls from a browser, and the checks that keep other sites out.
 
 use std::net::IpAddr;
-use std::sync::{Arc, LazyLock};
+use std::sync::Arc;
 
 use axum::Router;
 use axum::extract::{Request, State};
@@ -10,11 +10,10 @@ use axum::http::{StatusCode, Version, header};
 use axum::middleware::{Next, from_fn_with_state};
 use axum::response::{IntoResponse, Response};
 use axum::routing::get;
-use prost::Message;
-use prost_types::field_descriptor_proto::Label;
-use prost_types::{FieldDescriptorProto, FileDescriptorSet};
-use serde_json::{Map, Value, json};
 use tonic_web::GrpcWebLayer;
+
+use crate::gate::Gate;
+use crate::json;
 
 macro_rules! files {
     ($($name:literal)*) => {
@@ -25,36 +24,11 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files! {
     "style.css" "explore.css" "pages.css" "narrow.css" "icon.svg"
     "main.js" "board.js" "checks.js" "complete.js" "dom.js" "editor.js" "evidence.js"
-    "knowledge.js" "link.js" "question.js" "service.js" "stepper.js" "terms.js" "wire.js"
+    "knowledge.js" "link.js" "question.js" "service.js" "stepper.js" "terms.js"
 };
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \
     base-uri 'none'; form-action 'none'; frame-ancestors 'none'; require-trusted-types-for 'script'";
-
-/// The API's messages and enums as a module, from which the page encodes its calls. So it needs no build step.
-static SCHEMA: LazyLock<String> = LazyLock::new(|| {
-    let (mut messages, mut enums) = (Map::new(), Map::new());
-    let field = |field: &FieldDescriptorProto| {
-        json!({
-            "name": field.json_name(),
-            "number": field.number(),
-            "kind": field.r#type().as_str_name(),
-            "type": field.type_name().rsplit('.').next(),
-            "repeated": field.label() == Label::Repeated,
-            "optional": field.oneof_index.is_some(),
-        })
-    };
-    for file in FileDescriptorSet::decode(ken_proto::DESCRIPTORS).unwrap_or_default().file {
-        messages.extend(
-            file.message_type.iter().map(|message| (message.name().into(), message.field.iter().map(field).collect())),
-        );
-        for each in file.enum_type {
-            let names = each.value.iter().map(|value| (value.name(), value.number())).collect::<Value>();
-            enums.insert(each.name().into(), names);
-        }
-    }
-    format!("export const messages = {};\nexport const enums = {};\n", Value::from(messages), Value::from(enums))
-});
 
 fn file(path: &str, content: &'static str) -> impl IntoResponse + use<> {
     let kind = match path.rsplit('.').next() {
@@ -102,11 +76,12 @@ async fn admit(State(hosts): State<Arc<[String]>>, request: Request, next: Next)
 }
 
 /// The page's files hold no secret and need no token. Its calls go through the same gate as all others.
-pub(crate) fn around(calls: Router, hosts: Vec<String>) -> Router {
-    let files = FILES.iter().copied().chain([("/", include_str!("../web/index.html")), ("/schema.js", &**SCHEMA)]);
+pub(crate) fn around(calls: Router, gate: Gate, hosts: Vec<String>) -> Router {
+    let files = FILES.iter().copied().chain([("/", include_str!("../web/index.html"))]);
     files
-        .fold(calls.layer(GrpcWebLayer::new()), |routes, (path, content)| {
-            routes.route(path, get(async move || file(path, content)))
-        })
+        .fold(
+            calls.layer(GrpcWebLayer::new()).layer(from_fn_with_state(gate, json::transport)),
+            |routes, (path, content)| routes.route(path, get(async move || file(path, content))),
+        )
         .layer(from_fn_with_state(hosts.into(), admit))
 }

@@ -1,14 +1,11 @@
 //! Counts the items of a request before it is decoded. An empty item has two bytes on the wire, and up to hundreds in
 //! memory. This goes by the service's descriptors, so it covers every call and field.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use ken_proto::Failure;
-use prost::Message;
 use prost::encoding::{DecodeContext, WireType, decode_key, decode_varint, skip_field};
-use prost_types::field_descriptor_proto::{Label, Type};
-use prost_types::{FieldDescriptorProto, FileDescriptorSet};
+use prost_reflect::{DescriptorPool, Kind, MessageDescriptor, MethodDescriptor};
 
 use crate::Config;
 use crate::service::invalid;
@@ -18,29 +15,14 @@ const ITEMS_PER_QUERY: usize = 32;
 /// No request nests as deep. The decoder refuses one that does.
 const MAX_DEPTH: usize = 100;
 
-#[derive(Default)]
-struct Schema {
-    /// For the path of each call, the name of its request.
-    requests: HashMap<String, String>,
-    /// By the message's full name.
-    fields: HashMap<String, Vec<FieldDescriptorProto>>,
-}
+pub(crate) static DESCRIPTORS: LazyLock<DescriptorPool> =
+    LazyLock::new(|| DescriptorPool::decode(ken_proto::DESCRIPTORS).unwrap_or_default());
 
-static SCHEMA: LazyLock<Schema> = LazyLock::new(|| {
-    let mut schema = Schema::default();
-    for file in FileDescriptorSet::decode(ken_proto::DESCRIPTORS).unwrap_or_default().file {
-        for message in &file.message_type {
-            schema.fields.insert(format!(".{}.{}", file.package(), message.name()), message.field.clone());
-        }
-        for (service, method) in
-            file.service.iter().flat_map(|service| service.method.iter().map(move |m| (service, m)))
-        {
-            let path = format!("/{}.{}/{}", file.package(), service.name(), method.name());
-            schema.requests.insert(path, method.input_type().to_owned());
-        }
-    }
-    schema
-});
+/// The call at a path such as `/ken.v1.KenService/Ask`.
+pub(crate) fn method(path: &str) -> Option<MethodDescriptor> {
+    let (service, name) = path.strip_prefix('/')?.split_once('/')?;
+    DESCRIPTORS.get_service_by_name(service)?.methods().find(|method| method.name() == name)
+}
 
 struct Count<'a> {
     config: &'a Config,
@@ -51,26 +33,34 @@ struct Count<'a> {
 
 impl Count<'_> {
     /// What is malformed is left for the decoder to refuse.
-    fn message(&mut self, name: &str, mut rest: &[u8], depth: usize) -> Result<(), Failure> {
-        let Some(fields) = SCHEMA.fields.get(name).filter(|_| depth < MAX_DEPTH) else { return Ok(()) };
+    fn message(&mut self, message: &MessageDescriptor, mut rest: &[u8], depth: usize) -> Result<(), Failure> {
+        if depth == MAX_DEPTH {
+            return Ok(());
+        }
+        let fields: Vec<_> = message.fields().collect();
         let mut lengths = vec![0; fields.len()];
         while let Ok((number, kind)) = decode_key(&mut rest) {
             let mut value = rest;
             if skip_field(kind, number, &mut rest, DecodeContext::default()).is_err() {
                 break;
             }
-            let Some(index) = fields.iter().position(|field| field.number().unsigned_abs() == number) else { continue };
-            let (field, is_message) = (&fields[index], fields[index].r#type() == Type::Message);
-            if field.label() == Label::Repeated {
-                (self.items, lengths[index]) = (self.items + 1, lengths[index] + 1);
+            let Some(index) = fields.iter().position(|field| field.number() == number) else { continue };
+            let field = &fields[index];
+            let is_message = matches!(field.kind(), Kind::Message(_));
+            if field.is_list() {
+                self.items += 1;
+                lengths[index] += 1;
                 if is_message && lengths[index] > self.most {
                     return Err(too_many(self.config.max_batch, field.name()));
                 } else if self.items / ITEMS_PER_QUERY > self.most {
                     return Err(too_many(ITEMS_PER_QUERY * self.most, "items in the request's lists"));
                 }
             }
-            if is_message && kind == WireType::LengthDelimited && decode_varint(&mut value).is_ok() {
-                self.message(field.type_name(), &value[..value.len() - rest.len()], depth + 1)?;
+            if let Kind::Message(inner) = field.kind()
+                && kind == WireType::LengthDelimited
+                && decode_varint(&mut value).is_ok()
+            {
+                self.message(&inner, &value[..value.len() - rest.len()], depth + 1)?;
             }
         }
         Ok(())
@@ -88,5 +78,5 @@ pub(crate) fn check_items(path: &str, message: &[u8], config: &Config) -> Result
     if message.len() / 2 <= most {
         return Ok(());
     }
-    SCHEMA.requests.get(path).map_or(Ok(()), |name| Count { config, most, items: 0 }.message(name, message, 0))
+    method(path).map_or(Ok(()), |method| Count { config, most, items: 0 }.message(&method.input(), message, 0))
 }

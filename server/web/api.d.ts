@@ -39,6 +39,12 @@ export type Method = keyof Calls;
 export type Request<M extends Method> = Calls[M][0];
 export type Response<M extends Method> = Full<Calls[M][1]>;
 
+/** One line of a response. */
+export interface Line<M extends Method> {
+  result?: Response<M>;
+  error?: Full<diagnostic.FailureJson>;
+}
+
 /** A game whose rules are accepted. */
 export interface Game {
   source: Source;

@@ -1,12 +1,8 @@
-// Calls the service through grpc-web, and asks for a token if it needs one.
+// Calls the service in JSON, and asks for a token if it needs one.
 
 import { byId } from "./dom.js";
-import { decode, encode, joined, parts } from "./wire.js";
 
-/** @import { Diagnostic, Method, Request, Response } from "./api.js" */
-
-const UNAUTHENTICATED = "16";
-const FRAME_HEADER = 5;
+/** @import { Diagnostic, Line, Method, Request, Response } from "./api.js" */
 
 /** A call that was refused, or that could not be made. */
 export class Refusal extends Error {
@@ -15,16 +11,6 @@ export class Refusal extends Error {
     super(message);
     this.diagnostics = diagnostics;
   }
-}
-
-/** @param {Headers} status @returns {Refusal} */
-function refusal(status) {
-  const details = Uint8Array.from(atob(status.get("grpc-status-details-bin") ?? ""), (c) => c.charCodeAt(0));
-  // A google.rpc.Status has its details in field 3. Each has its type in field 1, and its content in field 2.
-  const own = parts(details, 3).find((any) => new TextDecoder().decode(parts(any, 1)[0]).endsWith("/ken.v1.Failure"));
-  if (!own) return new Refusal(decodeURIComponent(status.get("grpc-message") ?? "the call broke off"));
-  const failure = decode("Failure", parts(own, 2)[0]);
-  return new Refusal(String(failure.message), /** @type {Diagnostic[]} */ (failure.diagnostics));
 }
 
 /** @type {Promise<boolean> | undefined} */
@@ -44,46 +30,47 @@ function askForToken() {
   }));
 }
 
-/** @param {Method} method @param {Uint8Array} message @param {AbortSignal} [signal] @returns {Promise<globalThis.Response>} */
-async function post(method, message, signal) {
-  const body = joined([new Uint8Array(FRAME_HEADER), message]);
-  new DataView(body.buffer).setUint32(1, message.length);
-  for (;;) {
-    const token = sessionStorage.getItem("token");
-    const headers = {
-      "content-type": "application/grpc-web+proto",
-      ...(token && { authorization: `Bearer ${token}` }),
-    };
-    const response = await fetch(`ken.v1.KenService/${method}`, { method: "POST", headers, body, signal }).catch(() => {
-      throw new Refusal("the server cannot be reached");
-    });
-    if (!response.ok) throw new Refusal(await response.text());
-    if (response.headers.get("grpc-status") !== UNAUTHENTICATED || !(await askForToken())) return response;
+/** The page has rules as text. A request has them as bytes, which JSON has in base 64.
+ * @param {string} key @param {unknown} value @returns {unknown} */
+function withBytes(key, value) {
+  if (key !== "rules" || typeof value !== "string") return value;
+  return btoa(Array.from(new TextEncoder().encode(value), (byte) => String.fromCharCode(byte)).join(""));
+}
+
+/** The lines of a response, as they come. @template {Method} M
+ * @param {M} method @param {Request<M>} request @param {AbortSignal} [signal] @returns {AsyncGenerator<Line<M>>} */
+async function* post(method, request, signal) {
+  const token = sessionStorage.getItem("token");
+  const headers = { "content-type": "application/json", ...(token && { authorization: `Bearer ${token}` }) };
+  const body = JSON.stringify(request, withBytes);
+  const response = await fetch(`ken.v1.KenService/${method}`, { method: "POST", headers, body, signal }).catch(() => {
+    throw new Refusal("the server cannot be reached");
+  });
+  if (!response.ok) throw new Refusal(await response.text());
+  const reader = response.body?.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = "";
+  for (let chunk; (chunk = (await reader?.read())?.value);) {
+    const lines = (rest + chunk).split("\n");
+    rest = lines.pop() ?? "";
+    for (const line of lines) yield JSON.parse(line);
   }
 }
 
 /** @template {Method} M
  * @param {M} method @param {Request<M>} request @param {AbortSignal} [signal] @returns {AsyncGenerator<Response<M>>} */
 export async function* watch(method, request, signal) {
-  const response = await post(method, encode(`${method}Request`, request), signal);
-  const [status, reader] = [new Headers(response.headers), response.body?.getReader()];
-  let rest = new Uint8Array();
-  for (let chunk; (chunk = (await reader?.read())?.value);) {
-    rest = joined([rest, chunk]);
-    while (rest.length >= FRAME_HEADER) {
-      const end = FRAME_HEADER + new DataView(rest.buffer, rest.byteOffset).getUint32(1);
-      if (rest.length < end) break;
-      const [isMessage, frame] = [rest[0] === 0, rest.subarray(FRAME_HEADER, end)];
-      rest = rest.subarray(end);
-      signal?.throwIfAborted();
-      if (isMessage) yield /** @type {Response<M>} */ (decode(`${method}Response`, frame));
-      else
-        for (const [, name, value] of new TextDecoder().decode(frame).matchAll(/^([\w-]+):(.*)$/gm))
-          status.set(name, value);
+  let hasResult = false;
+  for await (const { result, error } of post(method, request, signal)) {
+    signal?.throwIfAborted();
+    if (error?.reason === "ERROR_REASON_UNAUTHENTICATED" && (await askForToken())) {
+      return yield* watch(method, request, signal);
     }
+    if (error) throw new Refusal(error.message, error.diagnostics);
+    hasResult = true;
+    if (result) yield result;
   }
   signal?.throwIfAborted();
-  if (status.get("grpc-status") !== "0") throw refusal(status);
+  if (!hasResult) throw new Refusal("the call broke off");
 }
 
 /** @template {Method} M

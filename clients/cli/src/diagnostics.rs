@@ -1,9 +1,7 @@
 //! Shows errors and warnings at their place in the user's text.
 
-use ken_client::api::{Diagnostic, Input};
+use ken_client::api::{Diagnostic, Input, Named};
 use serde_json::{Value, json};
-
-use crate::report::enum_name;
 
 /// Diagnostics, and the names of the files that they are in.
 #[derive(Clone, Default)]
@@ -15,7 +13,7 @@ pub struct Located {
 }
 
 fn severity(diagnostic: &Diagnostic) -> String {
-    enum_name(diagnostic.severity().as_str_name(), "SEVERITY_")
+    diagnostic.severity().name()
 }
 
 impl Located {
@@ -61,7 +59,7 @@ impl Located {
                 "code": diagnostic.code,
                 "message": diagnostic.message,
                 "hint": diagnostic.hint,
-                "input": enum_name(diagnostic.input().as_str_name(), "INPUT_"),
+                "input": diagnostic.input().name(),
                 "file": matches!(diagnostic.input(), Input::Rules | Input::Tree | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
                 "line": diagnostic.line,
                 "column": diagnostic.column,

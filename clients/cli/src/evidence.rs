@@ -1,32 +1,15 @@
 //! Shows the plays behind a verdict, with the moves marked in which a look-alike play differs.
 
-use ken_client::api::{Hop, Play, Witness};
-use serde_json::{Value, json};
+use ken_client::api::{Assignment, Hop, Play, Witness};
 
-/// The steps, counted from 1, in which two plays differ as far as both go.
-fn differences(a: &Play, b: &Play) -> Vec<usize> {
-    (1..).zip(a.steps.iter().zip(&b.steps)).filter(|(_, (a, b))| a != b).map(|(step, _)| step).collect()
+pub fn values(assignments: &[Assignment]) -> String {
+    assignments.iter().map(|each| format!("{} = {}", each.variable, each.value)).collect::<Vec<_>>().join(", ")
 }
 
 /// Each hop with the play before it and its own.
 fn hops(witness: &Witness) -> impl Iterator<Item = (&Hop, &Play, &Play)> {
     let plays = std::iter::once(&witness.play).chain(witness.chain.iter().map(|hop| &hop.play));
     witness.chain.iter().zip(plays).filter_map(|(hop, before)| Some((hop, before.as_ref()?, hop.play.as_ref()?)))
-}
-
-pub fn json(witness: &Witness) -> Value {
-    let hop = |(hop, before, play): (&Hop, &Play, &Play)| {
-        json!({
-            "roles": hop.roles,
-            "after": play.after,
-            "at": hop.at,
-            "differs_at": differences(before, play),
-            "fluents": play.fluents,
-            "shows": hop.shows,
-        })
-    };
-    let play = witness.play.clone().unwrap_or_default();
-    json!({ "holds": witness.holds, "after": play.after, "fluents": play.fluents, "chain": hops(witness).map(hop).collect::<Value>() })
 }
 
 /// A witness's own play under `title`, then its chain. `beside` is a play to mark the first one's differences from.

@@ -8,6 +8,7 @@ mod log;
 mod report;
 mod secrets;
 mod session;
+mod verdicts;
 
 use std::process::ExitCode;
 
@@ -15,7 +16,7 @@ use alloc_metrics::MetricAlloc;
 use clap::Parser;
 use mimalloc::MiMalloc;
 
-use arguments::{Arguments, Command};
+use commands::{Arguments, Command};
 use report::{Problem, Report};
 
 /// It counts each thread's bytes, which the memory limits go by.

@@ -3,7 +3,8 @@
 use std::io::Write;
 use std::process::ExitCode;
 
-use ken_client::api;
+use ken_client::api::{self, Named};
+use serde::Serialize;
 use serde_json::{Map, Value, json};
 
 use crate::diagnostics::Located;
@@ -39,9 +40,9 @@ impl std::fmt::Display for Problem {
     }
 }
 
-/// The name of a value of one of the API's enums in JSON: `LIMIT_TERM_DEPTH` is `term_depth`.
-pub fn enum_name(name: &str, prefix: &str) -> String {
-    name.strip_prefix(prefix).unwrap_or(name).to_lowercase()
+/// The JSON of a message is derived from the .proto files.
+pub fn json_of(message: &impl Serialize) -> Value {
+    serde_json::to_value(message).unwrap_or_default()
 }
 
 /// A limit, with the flags that set it.
@@ -79,7 +80,7 @@ impl Report {
         }
         self.text += &format!("limit:   {}\n", limit_text(unknown));
         self.json.insert("verdict".into(), "unknown".into());
-        let limit = enum_name(unknown.limit().as_str_name(), "LIMIT_");
+        let limit = unknown.limit().name();
         self.json.insert("unknown".into(), json!({ "limit": limit, "message": unknown.message }));
         Self { status: Status::Unknown, ..self }
     }
@@ -118,7 +119,7 @@ impl From<Problem> for Report {
                 } else {
                     Status::BadInput
                 };
-                (status, enum_name(reason.as_str_name(), "ERROR_REASON_"), message, located)
+                (status, reason.name(), message, located)
             }
         };
         let remarks = if located.diagnostics.is_empty() { format!("error: {message}\n") } else { String::new() };

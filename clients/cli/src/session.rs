@@ -3,13 +3,14 @@
 use std::io::Read;
 use std::path::Path;
 
-use ken_client::api::{self, Diagnostic, ErrorReason};
+use ken_client::api::{self, Diagnostic, ErrorReason, GameResponse};
 use ken_client::{Client, Error, Game};
 use ken_server::{Config, Service};
+use serde::Serialize;
 
 use crate::arguments::{Conduct, Options};
 use crate::diagnostics::Located;
-use crate::report::Problem;
+use crate::report::{Problem, Report, Status, json_of};
 
 /// Reading stops here, so that an endless input is refused too. A service has a lower limit of its own.
 const MAX_FILE: u64 = 64 << 20;
@@ -109,6 +110,16 @@ impl Session {
             diagnostics: diagnostics.to_vec(),
             ..Located::default()
         }
+    }
+
+    /// The report of a response, whose JSON is its fields.
+    pub fn report(&self, response: &(impl GameResponse + Serialize), status: Status, text: String) -> Report {
+        self.complete(Report::new(status, text, json_of(response)), response)
+    }
+
+    /// Adds the limit and the warnings of a response to a report.
+    pub fn complete(&self, report: Report, response: &impl GameResponse) -> Report {
+        report.or_unknown(response.limit()).with_diagnostics(&self.locate(response.warnings()))
     }
 
     /// Waits for a call. A failure carries only its first errors, so those of the rules are fetched in full.

@@ -6,10 +6,13 @@ use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
 use ken_proto::{
     BuiltinGame, ImportGameRequest, ImportGameResponse, Limits, ListGamesRequest, RunSuiteRequest, RunSuiteResponse,
+    Unary,
 };
 use tonic::body::Body;
+use tonic::codegen::http::uri::PathAndQuery;
 use tonic::codegen::http::{HeaderValue, Request, Response, header};
 use tonic::transport::{Certificate, ClientTlsConfig, Endpoint, Identity};
+use tonic_prost::ProstCodec;
 use tower::util::BoxCloneSyncService;
 use tower::{BoxError, Service, ServiceExt};
 
@@ -69,6 +72,7 @@ impl Credentials {
 #[derive(Clone, Debug)]
 pub struct Client {
     pub(crate) stub: Stub,
+    transport: Transport,
     /// Over a transport of the caller's own, deadlines are left to the caller.
     has_deadlines: bool,
 }
@@ -125,7 +129,8 @@ impl Client {
     {
         let transport = BoxCloneSyncService::new(transport.map_err(|error| tonic::Status::from_error(error.into())));
         Self {
-            stub: KenServiceClient::new(Transport(transport)).max_decoding_message_size(usize::MAX),
+            stub: KenServiceClient::new(Transport(transport.clone())).max_decoding_message_size(usize::MAX),
+            transport: Transport(transport),
             has_deadlines: false,
         }
     }
@@ -152,8 +157,17 @@ impl Client {
         }
     }
 
+    /// Sends any unary request once.
+    pub(crate) async fn unary<R: Unary>(&self, request: R) -> Result<tonic::Response<R::Response>, tonic::Status> {
+        let mut grpc = tonic::client::Grpc::new(self.transport.clone()).max_decoding_message_size(usize::MAX);
+        grpc.ready().await?;
+        let mut request = tonic::Request::new(request);
+        request.extensions_mut().insert(tonic::GrpcMethod::new("ken.v1.KenService", R::NAME));
+        grpc.unary(request, PathAndQuery::from_static(R::PATH), ProstCodec::default()).await
+    }
+
     async fn list_games(&self, name: &str) -> Result<Vec<BuiltinGame>, Error> {
-        let send = |mut stub: Stub| async move { stub.list_games(ListGamesRequest { name: name.into() }).await };
+        let send = |_| self.unary(ListGamesRequest { name: name.into() });
         Ok(self.call(self.deadline(None), send).await?.games)
     }
 
@@ -170,14 +184,12 @@ impl Client {
     /// Runs the content of a suite's file on the built-in game that it names.
     pub async fn run_suite(&self, suite: &[u8]) -> Result<RunSuiteResponse, Error> {
         let request = || RunSuiteRequest { suite: suite.to_vec(), ..Default::default() };
-        self.call(None, |mut stub| async move { stub.run_suite(request()).await }).await
+        self.call(None, |_| self.unary(request())).await
     }
 
     /// Turns a game tree into rules.
     pub async fn import(&self, request: ImportGameRequest) -> Result<ImportGameResponse, Error> {
-        let request = &request;
-        self.call(self.deadline(request.limits), |mut stub| async move { stub.import_game(request.clone()).await })
-            .await
+        self.call(self.deadline(request.limits), |_| self.unary(request.clone())).await
     }
 
     /// The game with these rules: the content of a file, in any syntax and encoding.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use ken_proto::game::Source;
 use ken_proto::situation::Kind;
 use ken_proto::watch_proof_response::Event;
-use ken_proto::{self as api, ErrorReason};
+use ken_proto::{self as api, ErrorReason, GameRequest, GameResponse, Unary};
 use tonic::{Response, Status};
 
 use crate::client::Stub;
@@ -77,24 +77,18 @@ pub struct Game {
     engine: api::Engine,
 }
 
-/// Makes a unary call with the fields that all requests share, and notes the game's id.
-macro_rules! call {
-    ($game:ident, $method:ident, $request:ident $fields:tt) => {
-        call!($game, $game.deadline(), $method, $request $fields)
-    };
-    ($game:ident, $deadline:expr, $method:ident, $request:ident { $($field:ident: $value:expr),* }) => {{
-        let send = |mut stub: Stub, game| {
-            let request = api::$request { game, limits: Some($game.limits), $($field: $value),* };
-            async move { stub.$method(request).await }
-        };
-        $game.send($deadline, send).await.inspect(|response| $game.note(response.game.as_ref()))
-    }};
-}
-
 impl Game {
     pub(crate) fn new(client: Client, source: Source) -> Self {
-        let (id, dialect, limits, engine) = Default::default();
-        Self { client, source: Arc::new(source), id, strict: false, dialect, conduct: None, limits, engine }
+        Self {
+            client,
+            source: Arc::new(source),
+            id: Arc::default(),
+            strict: false,
+            dialect: api::Dialect::default(),
+            conduct: None,
+            limits: api::Limits::default(),
+            engine: api::Engine::default(),
+        }
     }
 
     /// Refuses rules that need a lenient reading.
@@ -129,9 +123,30 @@ impl Game {
         Self { engine, ..self }
     }
 
+    /// Makes any unary call about this game. The request's `game` and `limits` are filled in.
+    pub async fn call<R>(&self, request: R) -> Result<R::Response, Error>
+    where
+        R: Unary<Response: GameResponse> + GameRequest,
+    {
+        self.call_within(self.deadline(), request).await
+    }
+
+    async fn call_within<R>(&self, deadline: Option<Duration>, request: R) -> Result<R::Response, Error>
+    where
+        R: Unary<Response: GameResponse> + GameRequest,
+    {
+        let send = |_, game| {
+            let mut request = request.clone();
+            *request.game_mut() = game;
+            *request.limits_mut() = Some(self.limits);
+            self.client.unary(request)
+        };
+        self.send(deadline, send).await.inspect(|response| self.note(response.game_info()))
+    }
+
     /// Lists all errors and warnings of the rules.
     pub async fn check(&self) -> Result<api::CheckGameResponse, Error> {
-        call!(self, check_game, CheckGameRequest {})
+        self.call(api::CheckGameRequest::default()).await
     }
 
     /// The Situation Calculus theory.
@@ -146,81 +161,79 @@ impl Game {
         depth: Option<u32>,
         conjecture: Option<&str>,
     ) -> Result<api::GetAxiomsResponse, Error> {
-        call!(
-            self,
-            get_axioms,
-            GetAxiomsRequest { format: format.into(), depth: depth, conjecture: conjecture.map(Into::into) }
-        )
+        self.call(api::GetAxiomsRequest {
+            format: format.into(),
+            depth,
+            conjecture: conjecture.map(Into::into),
+            ..Default::default()
+        })
+        .await
     }
 
     /// The game in another form. The request need not name the game.
     pub async fn export(&self, request: api::ExportGameRequest) -> Result<api::ExportGameResponse, Error> {
-        let send = |mut stub: Stub, game| {
-            let request = api::ExportGameRequest { game, limits: Some(self.limits), ..request.clone() };
-            async move { stub.export_game(request).await }
-        };
-        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.call(request).await
     }
 
     /// The moves that a strategy rule recommends to a role.
     pub async fn recommend(&self, follower: &api::Follower, at: At) -> Result<api::RecommendMovesResponse, Error> {
-        call!(
-            self,
-            recommend_moves,
-            RecommendMovesRequest { follower: Some(follower.clone()), situation: Some(at.0.clone()) }
-        )
+        self.call(api::RecommendMovesRequest {
+            follower: Some(follower.clone()),
+            situation: Some(at.0),
+            ..Default::default()
+        })
+        .await
     }
 
     /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
     pub async fn check_strategy(&self, follower: &api::Follower) -> Result<api::CheckStrategyResponse, Error> {
-        call!(self, check_strategy, CheckStrategyRequest { follower: Some(follower.clone()) })
+        self.call(api::CheckStrategyRequest { follower: Some(follower.clone()), ..Default::default() }).await
     }
 
     /// How the plays that comply can end.
     pub async fn outcomes(&self, at: At) -> Result<api::ListOutcomesResponse, Error> {
-        call!(self, list_outcomes, ListOutcomesRequest { situation: Some(at.0.clone()) })
+        self.call(api::ListOutcomesRequest { situation: Some(at.0), ..Default::default() }).await
     }
 
     /// The greatest goal value that a role can make sure of after some joint moves, and how.
     pub async fn best_reply(&self, role: &str, after: &str) -> Result<api::FindBestReplyResponse, Error> {
-        call!(self, find_best_reply, FindBestReplyRequest { role: role.into(), after: after.into() })
+        self.call(api::FindBestReplyRequest { role: role.into(), after: after.into(), ..Default::default() }).await
     }
 
     /// The state after some joint moves.
     pub async fn state(&self, after: &str) -> Result<api::GetStateResponse, Error> {
-        call!(self, get_state, GetStateRequest { after: after.into() })
+        self.call(api::GetStateRequest { after: after.into(), ..Default::default() }).await
     }
 
     /// Counts the plays of exactly `depth` steps.
     pub async fn count(&self, depth: u32) -> Result<api::CountPlaysResponse, Error> {
-        call!(self, count_plays, CountPlaysRequest { depth: depth })
+        self.call(api::CountPlaysRequest { depth, ..Default::default() }).await
     }
 
     /// Whether a formula holds.
     pub async fn ask(&self, formula: &str, at: At) -> Result<api::AskResponse, Error> {
-        call!(
-            self,
-            ask,
-            AskRequest { formula: formula.into(), situation: Some(at.0.clone()), engine: self.engine.into() }
-        )
+        self.call(api::AskRequest {
+            formula: formula.into(),
+            situation: Some(at.0),
+            engine: self.engine.into(),
+            ..Default::default()
+        })
+        .await
     }
 
     /// The chance of a formula on a role's view.
     pub async fn odds(&self, formula: &str, role: &str, view: &str) -> Result<api::GetOddsResponse, Error> {
-        call!(
-            self,
-            get_odds,
-            GetOddsRequest { formula: formula.into(), view: Some(api::View { role: role.into(), steps: view.into() }) }
-        )
+        self.call(api::GetOddsRequest {
+            formula: formula.into(),
+            view: Some(api::View { role: role.into(), steps: view.into() }),
+            ..Default::default()
+        })
+        .await
     }
 
     /// Whether a formula holds in every situation.
     pub async fn prove(&self, formula: &str, scope: Scope) -> Result<api::ProveResponse, Error> {
-        let send = |mut stub: Stub, game| {
-            let request = self.prove_request(game, formula, scope);
-            async move { stub.prove(request).await }
-        };
-        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.call(self.prove_request(None, formula, scope)).await
     }
 
     /// Does what [`Self::prove`] does, and calls `report` for each depth as it is cleared.
@@ -254,38 +267,35 @@ impl Game {
 
     /// Proves or refutes what a well-made game satisfies.
     pub async fn lint(&self) -> Result<api::LintGameResponse, Error> {
-        call!(self, lint_game, LintGameRequest {})
+        self.call(api::LintGameRequest::default()).await
     }
 
     /// What a formula about the situation after some moves says about the one before them.
     pub async fn regress(&self, formula: &str, after: &str, how: Regression) -> Result<api::RegressResponse, Error> {
-        call!(
-            self,
-            regress,
-            RegressRequest {
-                formula: formula.into(),
-                after: after.into(),
-                from_start: how.from_start,
-                raw: how.raw,
-                steps: how.steps
-            }
-        )
+        self.call(api::RegressRequest {
+            formula: formula.into(),
+            after: after.into(),
+            from_start: how.from_start,
+            raw: how.raw,
+            steps: how.steps,
+            ..Default::default()
+        })
+        .await
     }
 
     /// Answers many queries, each with its own response or failure. They need not name the game.
     pub async fn batch(&self, queries: &[api::Query]) -> Result<api::RunBatchResponse, Error> {
         // The limits are for each query, so they give the call no deadline.
-        call!(self, None, run_batch, RunBatchRequest { queries: queries.to_vec() })
+        self.call_within(None, api::RunBatchRequest { queries: queries.to_vec(), ..Default::default() }).await
     }
 
     /// Runs the content of a suite's file on this game. With `record`, it comes back with the answers written in.
     pub async fn run_suite(&self, suite: &[u8], record: bool) -> Result<api::RunSuiteResponse, Error> {
-        call!(
-            self,
+        self.call_within(
             None,
-            run_suite,
-            RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record: record }
+            api::RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record, ..Default::default() },
         )
+        .await
     }
 
     /// Sends the id if there is one, and the rules if the server turns out not to have them.

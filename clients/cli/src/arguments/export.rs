@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum};
 use ken_client::api;
 
+use super::strategy::Conduct;
+use super::subject::Game;
 use super::values::{bounds, steps};
-use super::{Conduct, Game};
 
 #[derive(Args)]
 pub struct Axioms {

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::{Args, ValueEnum, value_parser};
 use hyper::Uri;
 
-use super::Game;
+use super::subject::Game;
 use super::values::address;
 
 #[derive(Args)]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::{Args, Subcommand, ValueEnum};
 use ken_client::api;
 
+use super::subject::{Game, Place};
 use super::values::steps;
-use super::{Game, Place};
 
 #[derive(Args, Default)]
 #[command(next_help_heading = "Strategies")]

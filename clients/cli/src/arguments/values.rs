@@ -1,7 +1,11 @@
 //! Times, sizes, addresses and plays as people write them.
 
 use std::net::SocketAddr;
+use std::sync::LazyLock;
 use std::time::Duration;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use ken_client::api::{self, Named};
 
 use ken_client::api::Bounds;
 use ken_prover::Source;
@@ -49,4 +53,11 @@ pub fn steps(text: &str) -> Result<String, String> {
     let Some(path) = text.strip_prefix('@') else { return Ok(text.into()) };
     let bytes = read_file(path.as_ref()).map_err(|problem| problem.to_string())?;
     Source::decode(&bytes).map(|source| source.text().into()).map_err(|fault| fault.message)
+}
+
+/// One of the engines that the API has.
+pub fn engine() -> impl TypedValueParser<Value = api::Engine> {
+    static NAMES: LazyLock<Vec<String>> = LazyLock::new(|| api::Engine::all().map(Named::name).collect());
+    PossibleValuesParser::new(NAMES.iter().map(String::as_str))
+        .map(|name| api::Engine::all().find(|engine| engine.name() == name).unwrap_or_default())
 }

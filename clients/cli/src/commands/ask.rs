@@ -1,33 +1,54 @@
 //! `ken ask` and `ken odds`.
 
-use ken_client::api::{AskResponse, Assignment, Binding, Engine, Verdict};
-use serde_json::{Value, json};
+use std::path::PathBuf;
+
+use clap::Args;
+use ken_client::api::{AskResponse, Engine, Named, Verdict};
 
 use super::strategy;
-use crate::arguments::{Ask, Odds, Options, Place};
+use crate::arguments::values::{engine, steps};
+use crate::arguments::{Conduct, Game, Options, Place};
 use crate::evidence;
-use crate::report::{Problem, Report, Status, enum_name};
+use crate::report::{Problem, Report, Status};
 use crate::session::Session;
 
-pub fn word(verdict: Verdict) -> String {
-    enum_name(verdict.as_str_name(), "VERDICT_")
+#[derive(Args)]
+pub struct Ask {
+    #[command(flatten)]
+    pub game: Game,
+    /// Such as "knows(xplayer, cell(2,2,x))" or "does xplayer know cell(2,2)?"
+    pub formula: String,
+    #[command(flatten)]
+    pub place: Place,
+    /// The method. It never changes the verdict
+    #[arg(long, default_value = "auto", value_parser = engine())]
+    pub engine: Engine,
+    /// Write the strategy behind a true `can` to this strategy file, as the rule `plan`
+    #[arg(long, value_name = "FILE")]
+    pub save_strategy: Option<PathBuf>,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
-pub fn engine_name(engine: Engine) -> String {
-    enum_name(engine.as_str_name(), "ENGINE_").replace("unspecified", "auto")
-}
-
-pub fn values_text(assignments: &[Assignment]) -> String {
-    assignments.iter().map(|a| format!("{} = {}", a.variable, a.value)).collect::<Vec<_>>().join(", ")
-}
-
-pub fn values_json(assignments: &[Assignment]) -> Value {
-    assignments.iter().map(|assignment| (&assignment.variable, assignment.value.as_str())).collect()
+#[derive(Args)]
+pub struct Odds {
+    #[command(flatten)]
+    pub game: Game,
+    /// Such as "car(2)"
+    pub formula: String,
+    /// The role whose view is given
+    #[arg(long = "as")]
+    pub role: String,
+    /// That role's own moves and percepts: "choose(1); noop -> 3"
+    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
+    pub view: String,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 pub async fn ask(arguments: Ask, options: &Options) -> Result<Report, Problem> {
     let mut session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
-    session.game = session.game.engine(arguments.engine.into());
+    session.game = session.game.engine(arguments.engine);
     let report = answered(&session, &arguments.formula, &arguments.place).await?;
     strategy::save(report, arguments.save_strategy)
 }
@@ -39,28 +60,11 @@ pub async fn answered(session: &Session, formula: &str, place: &Place) -> Result
         Verdict::False | Verdict::Depends => Status::No,
         Verdict::Unknown | Verdict::Unspecified => Status::Unknown,
     };
-    let report = Report::new(status, answer_text(&answer, on_view), answer_json(&answer));
-    Ok(report.or_unknown(answer.unknown.as_ref()).with_diagnostics(&session.locate(&answer.diagnostics)))
-}
-
-pub fn answer_json(answer: &AskResponse) -> Value {
-    let binding =
-        |binding: &Binding| json!({ "values": values_json(&binding.assignments), "verdict": word(binding.verdict()) });
-    let witnesses: Value =
-        answer.evidence.iter().flat_map(|evidence| &evidence.witnesses).map(evidence::json).collect();
-    json!({
-        "verdict": word(answer.verdict()),
-        "reading": answer.reading,
-        "reason": answer.reason,
-        "evidence": { "witnesses": witnesses },
-        "bindings": answer.bindings.iter().map(binding).collect::<Value>(),
-        "engine": engine_name(answer.engine()),
-        "strategy": answer.strategy.as_ref().map(strategy::table_json),
-    })
+    Ok(session.report(&answer, status, answer_text(&answer, on_view)))
 }
 
 pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
-    let mut text = format!("{}\n", word(answer.verdict()));
+    let mut text = format!("{}\n", answer.verdict().name());
     if !answer.reading.is_empty() {
         text += &format!("reading: {}\n", answer.reading);
     }
@@ -69,7 +73,7 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
     }
     for binding in &answer.bindings {
         let doubt = if binding.verdict() == Verdict::Depends { "  (depends)" } else { "" };
-        text += &format!("  {}{doubt}\n", values_text(&binding.assignments));
+        text += &format!("  {}{doubt}\n", evidence::values(&binding.assignments));
     }
     let roles = answer.game.as_ref().map_or(&[][..], |game| &game.roles);
     let mut beside = None;
@@ -101,6 +105,5 @@ pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem>
 pub async fn chance(session: &Session, formula: &str, role: &str, view: &str) -> Result<Report, Problem> {
     let odds = session.finish(session.game.odds(formula, role, view)).await?;
     let text = format!("{}\nreading: {}\n", odds.probability, odds.reading);
-    let report = Report::new(Status::Yes, text, json!({ "probability": odds.probability, "reading": odds.reading }));
-    Ok(report.or_unknown(odds.unknown.as_ref()).with_diagnostics(&session.locate(&odds.diagnostics)))
+    Ok(session.report(&odds, Status::Yes, text))
 }

@@ -1,13 +1,13 @@
 //! `ken lint`.
 
-use ken_client::api::{Check, ProofVerdict, Property};
+use ken_client::api::{Check, Named, ProofVerdict, Property};
 use serde_json::{Value, json};
 
-use super::prove::{status, word, worst};
 use crate::arguments::{Game, Options};
 use crate::evidence::{self, columns};
-use crate::report::{Problem, Report, enum_name};
+use crate::report::{Problem, Report, json_of};
 use crate::session::Session;
+use crate::verdicts::{status, worst};
 
 fn statement(check: &Check) -> String {
     let about_role = match check.property() {
@@ -25,15 +25,15 @@ fn statement(check: &Check) -> String {
 
 fn check_json(check: &Check) -> Value {
     let mut json = json!({
-        "property": enum_name(check.property().as_str_name(), "PROPERTY_"),
+        "property": check.property().name(),
         "role": Some(&check.role).filter(|role| !role.is_empty()),
         "statement": statement(check),
-        "verdict": word(check.verdict()),
+        "verdict": check.verdict().name(),
         "reason": check.reason,
         "formula": Some(&check.formula).filter(|formula| !formula.is_empty()),
     });
     if let Some(witness) = &check.witness {
-        json[if witness.holds { "example" } else { "counterexample" }] = evidence::json(witness);
+        json[if witness.holds { "example" } else { "counterexample" }] = json_of(witness);
     }
     json
 }
@@ -42,7 +42,7 @@ pub async fn lint(arguments: Game, options: &Options) -> Result<Report, Problem>
     let session = Session::open(&arguments.game, options).await?;
     let lint = session.finish(session.game.lint()).await?;
     let rows: Vec<_> =
-        lint.checks.iter().map(|check| vec![word(check.verdict()), statement(check), check.reason.clone()]).collect();
+        lint.checks.iter().map(|check| vec![check.verdict().name(), statement(check), check.reason.clone()]).collect();
     let mut text = columns(&rows, "");
     let roles = lint.game.as_ref().map_or(&[][..], |game| &game.roles);
     for check in lint.checks.iter().filter(|check| check.verdict() == ProofVerdict::Refuted) {
@@ -51,15 +51,15 @@ pub async fn lint(arguments: Game, options: &Options) -> Result<Report, Problem>
     }
     let remarks = session.locate(&lint.remarks);
     text += &format!("{}{}", if lint.remarks.is_empty() { "" } else { "\n" }, remarks.text());
-    let cut_short = lint.remarks_cut_short.map(|unknown| unknown.message);
+    let cut_short = lint.remarks_cut_short.as_ref().map(|unknown| &unknown.message);
     text.extend(cut_short.iter().map(|why| format!("\nThe search for what can never matter did not finish: {why}.\n")));
     let worst = worst(lint.checks.iter().map(Check::verdict));
     let json = json!({
-        "verdict": word(worst),
+        "verdict": worst.name(),
         "checks": lint.checks.iter().map(check_json).collect::<Value>(),
         "remarks": remarks.json(),
         "remarks_cut_short": cut_short,
     });
     let report = Report::new(status(worst), text, json);
-    Ok(report.or_unknown(lint.unknown.as_ref()).with_diagnostics(&session.locate(&lint.diagnostics)))
+    Ok(session.complete(report, &lint))
 }

@@ -1,4 +1,4 @@
-//! One function for each command: it makes the call, and reports the response.
+//! The commands. Each has its flags, and a function that makes the call and reports the response.
 
 mod ask;
 mod lint;
@@ -13,10 +13,72 @@ mod state;
 mod strategy;
 mod test;
 
-use clap::CommandFactory;
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::arguments::{Arguments, Command, Options};
+use crate::arguments::{Axioms, Export, Game, Import, Match, Options, Player, Serve, Strategy};
 use crate::report::{Problem, Report, Status};
+
+/// Proves what the players of a game know.
+#[derive(Parser)]
+#[command(
+    name = "ken",
+    version,
+    after_help = "Exit status: 0 true, holds or done; 1 false, depends or refuted; 2 bad input; 3 unknown."
+)]
+pub struct Arguments {
+    #[command(flatten)]
+    pub options: Options,
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Say whether a formula holds after a play, or on one role's view
+    Ask(ask::Ask),
+    /// Say whether a formula holds in every play, up to a depth or in the whole game
+    Prove(prove::Prove),
+    /// Give the chance of a formula on one role's view
+    Odds(ask::Odds),
+    /// Show the state, legal moves, percepts and goals after a play
+    State(state::State),
+    /// Count the plays of some length, their states and their information sets
+    Count(state::Count),
+    /// List the errors and warnings of a rule file
+    Check(Game),
+    /// Prove or refute what a well-made game satisfies, and name what can never matter
+    Lint(Game),
+    /// Print a game's Situation Calculus theory
+    Axioms(Axioms),
+    /// Rewrite a formula about the situation after some moves into one about the situation before them
+    Regress(regress::Regress),
+    /// Run suites of questions with expected answers
+    Test(test::Test),
+    /// Work with strategy rules: their moves, their properties, their outcomes, and replies to them
+    #[command(subcommand)]
+    Strategy(Strategy),
+    /// Print a game in another form
+    Export(Export),
+    /// Turn a game tree in Gambit's extensive form into rules
+    Import(Import),
+    /// Run a match between players on HTTP, as the Game Master
+    Match(Match),
+    /// Play the matches that a Game Master sends over HTTP
+    Player(Player),
+    /// Step through a game and ask questions at a prompt
+    Repl(Game),
+    /// Print the script that completes ken's commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+    /// List the built-in games, or print the rules of one
+    Games(rules::Games),
+    /// Serve the gRPC API
+    Serve(Serve),
+    /// Serve the Model Context Protocol on standard input and output
+    Mcp,
+}
 
 fn completions(shell: clap_complete::Shell) -> Report {
     let mut script = Vec::new();

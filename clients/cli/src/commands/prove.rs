@@ -2,44 +2,45 @@
 
 use std::cell::Cell;
 use std::io::{IsTerminal, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use clap::Args;
 use ken_client::Scope;
-use ken_client::api::{Argument, Cnf, ProofVerdict, ProveResponse};
-use serde_json::{Value, json};
+use ken_client::api::{Cnf, Engine, Named, ProofVerdict, ProveResponse};
 
-use super::ask::{engine_name, values_json, values_text};
-use crate::arguments::{Options, Prove};
+use crate::arguments::values::engine;
+use crate::arguments::{Conduct, Game, Options};
 use crate::evidence;
-use crate::report::{Problem, Report, Status, enum_name};
+use crate::report::{Problem, Report};
 use crate::session::Session;
+use crate::verdicts::status;
 
 /// How often the line of progress is redrawn. A proof that is over sooner shows none.
 const REDRAW: Duration = Duration::from_millis(250);
 
-pub fn word(verdict: ProofVerdict) -> String {
-    enum_name(verdict.as_str_name(), "PROOF_VERDICT_")
-}
-
-pub fn status(verdict: ProofVerdict) -> Status {
-    match verdict {
-        ProofVerdict::Holds => Status::Yes,
-        ProofVerdict::Refuted => Status::No,
-        ProofVerdict::Unknown | ProofVerdict::Unspecified => Status::Unknown,
-    }
-}
-
-/// A fault that was found outweighs a check that was not finished.
-pub fn worst(verdicts: impl Iterator<Item = ProofVerdict>) -> ProofVerdict {
-    verdicts
-        .min_by_key(|&verdict| (verdict != ProofVerdict::Refuted, verdict == ProofVerdict::Holds))
-        .unwrap_or(ProofVerdict::Holds)
+#[derive(Args)]
+pub struct Prove {
+    #[command(flatten)]
+    pub game: Game,
+    /// Such as "legal(xplayer, M) -> knows(xplayer, legal(xplayer, M))"
+    pub formula: String,
+    /// Cover only the plays of up to this many steps
+    #[arg(long, value_name = "STEPS")]
+    pub depth: Option<u32>,
+    /// The method. It never changes the verdict
+    #[arg(long, default_value = "auto", value_parser = engine())]
+    pub engine: Engine,
+    /// Write the formulas behind a `holds` to this folder, in DIMACS. This takes the sat engine
+    #[arg(long, value_name = "DIR")]
+    pub certificate: Option<PathBuf>,
+    #[command(flatten)]
+    pub conduct: Conduct,
 }
 
 pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Problem> {
     let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
-    let game = session.game.clone().engine(arguments.engine.into());
+    let game = session.game.clone().engine(arguments.engine);
     let scope = arguments.depth.map_or(Scope::whole_game(), Scope::up_to).certified(arguments.certificate.is_some());
     let proof = if std::io::stderr().is_terminal() {
         let cleared = Cell::new(None);
@@ -60,8 +61,7 @@ pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Proble
 }
 
 pub fn report(session: &Session, proof: &ProveResponse) -> Report {
-    let report = Report::new(status(proof.verdict()), proof_text(proof), proof_json(proof));
-    report.or_unknown(proof.unknown.as_ref()).with_diagnostics(&session.locate(&proof.diagnostics))
+    session.report(proof, status(proof.verdict()), proof_text(proof))
 }
 
 async fn showing_progress<T>(call: impl Future<Output = T>, cleared: &Cell<Option<u32>>) -> T {
@@ -93,26 +93,8 @@ fn write_certificate(folder: &Path, formulas: &[Cnf]) -> std::io::Result<Vec<Str
     formulas.iter().map(write).collect()
 }
 
-pub fn proof_json(proof: &ProveResponse) -> Value {
-    let counterexample = proof.counterexample.as_ref().and_then(|found| {
-        let mut json = evidence::json(found.witness.as_ref()?);
-        json["values"] = values_json(&found.assignments);
-        Some(json)
-    });
-    let mut json = json!({
-        "verdict": word(proof.verdict()),
-        "reading": proof.reading,
-        "reason": proof.reason,
-        "argument": (proof.argument() != Argument::Unspecified).then(|| enum_name(proof.argument().as_str_name(), "ARGUMENT_")),
-        "cleared_depth": proof.cleared_depth,
-        "engine": engine_name(proof.engine()),
-    });
-    counterexample.into_iter().for_each(|found| json["counterexample"] = found);
-    json
-}
-
 pub fn proof_text(proof: &ProveResponse) -> String {
-    let mut text = format!("{}\n", word(proof.verdict()));
+    let mut text = format!("{}\n", proof.verdict().name());
     if !proof.reading.is_empty() {
         text += &format!("reading: {}\nreason:  {}\n", proof.reading, proof.reason);
     }
@@ -122,7 +104,7 @@ pub fn proof_text(proof: &ProveResponse) -> String {
         let with = if found.assignments.is_empty() {
             String::new()
         } else {
-            format!(", with {}", values_text(&found.assignments))
+            format!(", with {}", evidence::values(&found.assignments))
         };
         let after = witness.play.as_ref().map_or("", |play| &play.after);
         text += &format!("after:   \"{after}\"\n");

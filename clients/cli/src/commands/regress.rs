@@ -1,12 +1,33 @@
 //! `ken regress`.
 
+use clap::Args;
 use ken_client::Regression;
 use ken_client::api::{DerivationStep, Limit};
-use serde_json::{Value, json};
 
-use crate::arguments::{Options, Regress};
+use crate::arguments::values::steps;
+use crate::arguments::{Game, Options};
 use crate::report::{Problem, Report, Status, counted};
 use crate::session::Session;
+
+#[derive(Args)]
+pub struct Regress {
+    #[command(flatten)]
+    pub game: Game,
+    /// About the situation after the moves, such as "knows(oplayer, cell(2,2,x))"
+    pub formula: String,
+    /// Joint moves from any situation, with variables or `_` where they are not known: "xplayer: mark(M,N)"
+    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
+    pub after: String,
+    /// The moves are the first of the game: go on through axiom (8) and the initial state
+    #[arg(long)]
+    pub from_start: bool,
+    /// Show the derivation, with the axiom or law of each step
+    #[arg(long)]
+    pub steps: bool,
+    /// Leave the result as the axioms give it
+    #[arg(long)]
+    pub raw: bool,
+}
 
 fn step_text((number, step): (usize, &DerivationStep)) -> String {
     let [part, replacement] =
@@ -18,7 +39,9 @@ fn step_text((number, step): (usize, &DerivationStep)) -> String {
 pub async fn regress(arguments: Regress, options: &Options) -> Result<Report, Problem> {
     let session = Session::open(&arguments.game.game, options).await?;
     let mut how = Regression::default();
-    (how.from_start, how.raw, how.steps) = (arguments.from_start, arguments.raw, arguments.steps);
+    how.from_start = arguments.from_start;
+    how.raw = arguments.raw;
+    how.steps = arguments.steps;
     let found = session.finish(session.game.regress(&arguments.formula, &arguments.after, how)).await?;
     let mut text = format!("{}\nreading: {}\nthrough: \"{}\"\n", found.formula, found.reading, found.moves);
     if found.cut_short {
@@ -28,23 +51,11 @@ pub async fn regress(arguments: Regress, options: &Options) -> Result<Report, Pr
     if found.omitted_steps > 0 {
         text += &format!("\nand {} more\n", counted(found.omitted_steps as usize, "step"));
     }
-    let step = |step: &DerivationStep| {
-        let [through, part, replacement] =
-            [&step.through, &step.part, &step.replacement].map(|text| Some(text).filter(|text| !text.is_empty()));
-        json!({ "rule": step.rule, "through": through, "part": part, "replacement": replacement })
-    };
-    let json = json!({
-        "formula": found.formula,
-        "reading": found.reading,
-        "moves": found.moves,
-        "cut_short": found.cut_short,
-        "steps": found.steps.iter().map(step).collect::<Value>(),
-        "omitted_steps": found.omitted_steps,
-    });
-    let mut report = Report::new(Status::Yes, text, json).or_unknown(found.unknown.as_ref());
+    let mut report = session.report(&found, Status::Yes, text);
+    // The size is known even if the formula is too large to write out.
     report.json.insert("size".into(), found.size.into());
     if found.unknown.is_some_and(|unknown| unknown.limit() == Limit::FormulaSize) {
         report.text += "hint:    go through fewer moves at a time, or use --from-start if they are the game's first\n";
     }
-    Ok(report.with_diagnostics(&session.locate(&found.diagnostics)))
+    Ok(report)
 }

@@ -1,13 +1,23 @@
 //! `ken check`, `ken axioms`, `ken export`, `ken import` and `ken games`.
 
+use clap::Args;
 use ken_client::api::export_game_request::Translation;
-use ken_client::api::{self, Axiom, BuiltinGame, Severity};
+use ken_client::api::{self, BuiltinGame, Severity};
 use serde_json::{Value, json};
 
-use crate::arguments::{Axioms, Export, Game, GameFormat, Games, Import, Options, TheoryFormat};
+use crate::arguments::{Axioms, Export, Game, GameFormat, Import, Options, TheoryFormat};
 use crate::evidence::columns;
-use crate::report::{Problem, Report, Status, counted, enum_name};
+use crate::report::{Problem, Report, Status, counted, json_of};
 use crate::session::{Session, client, read_file};
+
+#[derive(Args)]
+pub struct Games {
+    /// The game whose rules to print
+    pub name: Option<String>,
+    /// Print its strategy file instead
+    #[arg(long, requires = "name")]
+    pub strategy_file: bool,
+}
 
 pub async fn check(arguments: Game, options: &Options) -> Result<Report, Problem> {
     checked(&Session::open(&arguments.game, options).await?).await
@@ -34,9 +44,7 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
         (Status::BadInput, format!("invalid: {errors}, {warnings}\n"))
     };
     let json = json!({ "valid": response.valid, "id": response.valid.then_some(game.id), "roles": game.roles });
-    Ok(Report::new(status, text, json)
-        .or_unknown(response.unknown.as_ref())
-        .with_diagnostics(&session.locate(&response.diagnostics)))
+    Ok(session.complete(Report::new(status, text, json), &response))
 }
 
 pub async fn export(arguments: Export, options: &Options) -> Result<Report, Problem> {
@@ -61,7 +69,7 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
         GameFormat::AtlStar => api::GameFormat::AtlStar,
     });
     let response = session.finish(session.game.export(request)).await?;
-    let mut report = Report::new(Status::Yes, response.document.clone(), json!({ "document": response.document }));
+    let mut report = Report::new(Status::Yes, response.document.clone(), json_of(&response));
     if let Some((before, after)) = response.original_size.zip(response.translated_size) {
         let size = |size: api::RulesSize| json!({ "rules": size.rules, "bytes": size.bytes });
         report.json.insert("sizes".into(), json!({ "before": size(before), "after": size(after) }));
@@ -70,7 +78,7 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
             before.rules, before.bytes, after.rules, after.bytes
         );
     }
-    Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
+    Ok(session.complete(report, &response))
 }
 
 pub async fn import(arguments: Import, options: &Options) -> Result<Report, Problem> {
@@ -84,8 +92,7 @@ pub async fn import(arguments: Import, options: &Options) -> Result<Report, Prob
         }
         problem
     })?;
-    Ok(Report::new(Status::Yes, response.rules.clone(), json!({ "rules": response.rules }))
-        .or_unknown(response.unknown.as_ref()))
+    Ok(Report::new(Status::Yes, response.rules.clone(), json_of(&response)).or_unknown(response.unknown.as_ref()))
 }
 
 pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Problem> {
@@ -98,17 +105,7 @@ pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Prob
     };
     let response =
         session.finish(session.game.axioms_as(format, arguments.depth, arguments.conjecture.as_deref())).await?;
-    let one = |axiom: &Axiom| {
-        let Axiom { subject, equation, recursive, text, .. } = axiom;
-        let kind = enum_name(axiom.kind().as_str_name(), "AXIOM_KIND_");
-        json!({ "kind": kind, "subject": subject, "equation": equation, "recursive": recursive, "text": text })
-    };
-    let report = Report::new(
-        Status::Yes,
-        response.document.clone(),
-        json!({ "axioms": response.axioms.iter().map(one).collect::<Value>(), "document": response.document }),
-    );
-    Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
+    Ok(session.report(&response, Status::Yes, response.document.clone()))
 }
 
 pub async fn games(arguments: Games, options: &Options) -> Result<Report, Problem> {

@@ -1,20 +1,42 @@
 //! `ken state` and `ken count`.
 
+use clap::Args;
 use ken_client::api::RoleState;
-use serde_json::{Number, Value, json};
+use serde_json::{Value, json};
 
-use crate::arguments::{Count, Options, State};
+use crate::arguments::values::steps;
+use crate::arguments::{Conduct, Game, Options};
 use crate::evidence::columns;
-use crate::report::{Problem, Report, Status};
+use crate::report::{Problem, Report, Status, json_of};
 use crate::session::Session;
+
+#[derive(Args)]
+pub struct State {
+    #[command(flatten)]
+    pub game: Game,
+    /// The joint moves so far: "mark(2,2), noop; oplayer: mark(1,1)", or @FILE
+    #[arg(long, value_name = "MOVES", default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
+    pub after: String,
+}
+
+#[derive(Args)]
+pub struct Count {
+    #[command(flatten)]
+    pub game: Game,
+    /// Count the plays of exactly this many steps
+    #[arg(long, value_name = "STEPS")]
+    pub depth: u32,
+    #[command(flatten)]
+    pub conduct: Conduct,
+}
 
 pub async fn state(arguments: State, options: &Options) -> Result<Report, Problem> {
     state_after(&Session::open(&arguments.game.game, options).await?, &arguments.after).await
 }
 
 pub async fn state_after(session: &Session, after: &str) -> Result<Report, Problem> {
-    let response = session.finish(session.game.state(after)).await?;
-    let state = response.state.unwrap_or_default();
+    let mut response = session.finish(session.game.state(after)).await?;
+    let state = response.state.take().unwrap_or_default();
     let by_role =
         |part: fn(&RoleState) -> &[String]| state.roles.iter().map(|role| (&role.role, part(role))).collect::<Value>();
     let json = json!({
@@ -33,24 +55,19 @@ pub async fn state_after(session: &Session, after: &str) -> Result<Report, Probl
         text += &format!("{}\n{}", role.role, columns(&rows, "  "));
     }
     let report = Report::new(Status::Yes, text, json);
-    Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
+    Ok(session.complete(report, &response))
 }
 
 pub async fn count(arguments: Count, options: &Options) -> Result<Report, Problem> {
     let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
-    let response = session.finish(session.game.count(arguments.depth)).await?;
-    let counts = response.counts.unwrap_or_default();
-    let number = |decimal: &str| Value::from(decimal.parse::<Number>().ok());
-    let json = json!({
-        "depth": arguments.depth,
-        "plays": number(&counts.plays),
-        "states": number(&counts.states),
-        "information_sets": counts.information_sets.iter().map(|sets| (&sets.role, number(&sets.count))).collect::<Value>(),
-    });
+    let mut response = session.finish(session.game.count(arguments.depth)).await?;
+    let counts = response.counts.take().unwrap_or_default();
+    let mut json = json_of(&counts);
+    json["depth"] = arguments.depth.into();
     let mut rows = vec![vec!["plays:".into(), counts.plays], vec!["states:".into(), counts.states]];
     rows.extend(
         counts.information_sets.into_iter().map(|sets| vec![format!("information sets of {}:", sets.role), sets.count]),
     );
     let report = Report::new(Status::Yes, columns(&rows, ""), json);
-    Ok(report.or_unknown(response.unknown.as_ref()).with_diagnostics(&session.locate(&response.diagnostics)))
+    Ok(session.complete(report, &response))
 }

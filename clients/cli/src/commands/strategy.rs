@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use ken_client::api::{Ending, Follower, Play, RuleCheck, RuleExample, StrategyRow, StrategyTable};
-use serde_json::{Number, Value, json};
+use ken_client::api::{Ending, Follower, Named, Play, RuleCheck, RuleExample, StrategyTable};
+use serde_json::{Value, json};
 
-use super::prove::{status, word, worst};
 use crate::arguments::{Options, Place, Strategy};
 use crate::evidence::columns;
-use crate::report::{Problem, Report, Status, counted, enum_name, limit_text};
+use crate::report::{Problem, Report, Status, counted, limit_text};
 use crate::session::Session;
+use crate::verdicts::{status, worst};
 
 /// A terminal shows no more rows than this.
 const SHOWN: usize = 40;
@@ -29,11 +29,6 @@ pub async fn strategy(arguments: Strategy, options: &Options) -> Result<Report, 
             save(reply(&Session::conducted(&game.game, conduct, options).await?, &role, &after).await?, save_strategy)
         }
     }
-}
-
-pub fn table_json(table: &StrategyTable) -> Value {
-    let row = |row: &StrategyRow| json!({ "role": row.role, "cue": row.cue, "move": row.r#move });
-    json!({ "rows": table.rows.iter().map(row).collect::<Value>(), "omitted_rows": table.omitted_rows, "file": Some(&table.file).filter(|file| !file.is_empty()) })
 }
 
 pub fn table_text(table: &StrategyTable) -> String {
@@ -76,22 +71,17 @@ async fn moves(session: &Session, follower: &Follower, place: &Place) -> Result<
     if !found.perhaps.is_empty() {
         text += &format!("in only some plays that fit the view: {}\n", listed(&found.perhaps));
     }
-    let report = Report::new(
-        Status::Yes,
-        text,
-        json!({ "is_turn": found.is_turn, "moves": found.moves, "perhaps": found.perhaps }),
-    );
-    Ok(report.or_unknown(found.unknown.as_ref()).with_diagnostics(&session.locate(&found.diagnostics)))
+    Ok(session.report(&found, Status::Yes, text))
 }
 
 async fn check(session: &Session, follower: &Follower, with_pairs: bool) -> Result<Report, Problem> {
     let found = session.finish(session.game.check_strategy(follower)).await?;
-    let name = |check: &RuleCheck| enum_name(check.property().as_str_name(), "RULE_PROPERTY_");
+    let name = |check: &RuleCheck| check.property().name();
     let row = |check: &RuleCheck| {
         let example =
             |example: &RuleExample| format!("after \"{}\": {}", after(example.play.as_ref()), listed(&example.moves));
         let examples = check.examples.iter().map(example).collect::<Vec<_>>().join("; but ");
-        vec![word(check.verdict()), name(check), check.unknown.as_ref().map_or(examples, limit_text)]
+        vec![check.verdict().name(), name(check), check.unknown.as_ref().map_or(examples, limit_text)]
     };
     let mut text = columns(&found.checks.iter().map(row).collect::<Vec<_>>(), "");
     text.extend(found.pair_count.map(|count| format!("\n{} of a state and a move\n", counted(count as usize, "pair"))));
@@ -104,23 +94,16 @@ async fn check(session: &Session, follower: &Follower, with_pairs: bool) -> Resu
             .collect::<Vec<_>>(),
         "  ",
     );
-    let one = |check: &RuleCheck| {
-        let examples = check
-            .examples
-            .iter()
-            .map(|example| json!({ "after": after(example.play.as_ref()), "moves": example.moves }));
-        (name(check), json!({ "verdict": word(check.verdict()), "examples": examples.collect::<Value>() }))
-    };
+    let one =
+        |check: &RuleCheck| (name(check), json!({ "verdict": check.verdict().name(), "examples": check.examples }));
     let worst = worst(found.checks.iter().map(RuleCheck::verdict));
     let json = json!({
-        "verdict": word(worst),
+        "verdict": worst.name(),
         "checks": found.checks.iter().map(one).collect::<Value>(),
         "pair_count": found.pair_count,
-        "pairs": found.pairs.iter().map(|pair| json!({ "fluents": pair.fluents, "move": pair.r#move })).collect::<Value>(),
+        "pairs": found.pairs,
     });
-    Ok(Report::new(status(worst), text, json)
-        .or_unknown(found.unknown.as_ref())
-        .with_diagnostics(&session.locate(&found.diagnostics)))
+    Ok(session.complete(Report::new(status(worst), text, json), &found))
 }
 
 async fn outcomes(session: &Session, place: &Place) -> Result<Report, Problem> {
@@ -136,14 +119,7 @@ async fn outcomes(session: &Session, place: &Place) -> Result<Report, Problem> {
         found.complete_plays,
         columns(&found.endings.iter().map(row).collect::<Vec<_>>(), "  ")
     );
-    let one = |ending: &Ending| {
-        let goals: Value = ending.goals.iter().map(|goals| (&goals.role, &goals.values[..])).collect();
-        json!({ "goals": goals, "terminal": ending.terminal, "plays": ending.plays.parse::<Number>().ok(), "after": after(ending.example.as_ref()) })
-    };
-    let json = json!({ "complete_plays": found.complete_plays.parse::<Number>().ok(), "outcomes": found.endings.iter().map(one).collect::<Value>() });
-    Ok(Report::new(Status::Yes, text, json)
-        .or_unknown(found.unknown.as_ref())
-        .with_diagnostics(&session.locate(&found.diagnostics)))
+    Ok(session.report(&found, Status::Yes, text))
 }
 
 async fn reply(session: &Session, role: &str, after: &str) -> Result<Report, Problem> {
@@ -152,8 +128,5 @@ async fn reply(session: &Session, role: &str, after: &str) -> Result<Report, Pro
         Some((value, table)) => (Status::Yes, format!("{role} can make sure of {value}\n{}", table_text(table))),
         None => (Status::No, format!("{role} cannot make sure that the game ends with any goal value\n")),
     };
-    let json = json!({ "value": found.value, "strategy": found.strategy.as_ref().map(table_json) });
-    Ok(Report::new(status, text, json)
-        .or_unknown(found.unknown.as_ref())
-        .with_diagnostics(&session.locate(&found.diagnostics)))
+    Ok(session.report(&found, status, text))
 }

@@ -14,10 +14,10 @@ use serde_json::json;
 use tokio::net::TcpListener;
 use tokio::sync::Mutex;
 
+use super::agent::Agent;
 use super::http::CONTENT_TYPE;
 use super::message::{Message, to_kif};
-use super::remark;
-use super::seat::Seat;
+use super::remark::remark;
 use crate::arguments::{Options, Player};
 use crate::commands::serve::stop_signal;
 use crate::report::{Problem, Report, Status};
@@ -28,7 +28,7 @@ const MAX_MATCHES: usize = 64;
 const MAX_MESSAGE: usize = 9 << 20;
 
 /// A match's messages wait their turn, so one that comes while the last is being answered is not lost.
-type Place = Arc<Mutex<Option<Seat>>>;
+type Place = Arc<Mutex<Option<Agent>>>;
 
 struct Table {
     client: Client,
@@ -48,7 +48,7 @@ impl Table {
         [start_clock, play_clock]: [u32; 2],
     ) -> Result<(), Problem> {
         let place = Place::default();
-        let mut seat = place.lock().await;
+        let mut agent = place.lock().await;
         let mut matches = self.matches.lock().await;
         if matches.iter().any(|known| known.0 == id) {
             return Err(Problem::BadInput(format!("this player has a role in {id} already")));
@@ -64,14 +64,14 @@ impl Table {
         let ready = async {
             // This compiles the rules, which may take the longer clock.
             within(start_clock).check().await?;
-            Seat::new(within(play_clock), role, self.rule.clone(), self.seed.map_or_else(Rng::new, Rng::with_seed))
+            Agent::new(within(play_clock), role, self.rule.clone(), self.seed.map_or_else(Rng::new, Rng::with_seed))
                 .await
         };
         let ready = ready.await;
         if ready.is_err() {
             self.forget(&id).await;
         }
-        ready.map(|ready| *seat = Some(ready))
+        ready.map(|ready| *agent = Some(ready))
     }
 
     async fn forget(&self, id: &str) {
@@ -95,10 +95,10 @@ impl Table {
             Message::Play { id, news } => {
                 let missing = || Problem::BadInput(format!("this player is not in a match {id}"));
                 let place = self.matches.lock().await.iter().find(|known| known.0 == id).ok_or_else(missing)?.1.clone();
-                let mut seat = place.lock().await;
-                let seat = seat.as_mut().ok_or_else(missing)?;
-                seat.hear(news)?;
-                Ok(seat.choose().await?.map_or("NIL".into(), |choice| to_kif(&choice)))
+                let mut agent = place.lock().await;
+                let agent = agent.as_mut().ok_or_else(missing)?;
+                agent.hear(news)?;
+                Ok(agent.choose().await?.map_or("NIL".into(), |choice| to_kif(&choice)))
             }
         }
     }

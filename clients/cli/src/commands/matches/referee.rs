@@ -13,7 +13,7 @@ use serde_json::{Value, json};
 
 use super::http::{Silence, exchange};
 use super::message::{Message, News, from_kif};
-use super::remark;
+use super::remark::remark;
 use crate::arguments::{Match, Options, Protocol};
 use crate::evidence::columns;
 use crate::report::{Problem, Report, Status, counted};
@@ -28,24 +28,24 @@ struct Referee<'a> {
     protocol: Protocol,
     roles: Vec<String>,
     /// By role, where its player is.
-    seats: Vec<Option<Uri>>,
+    agents: Vec<Option<Uri>>,
     /// Each role draws from its own, so that a player's slip does not change what chance brings.
     dice: Vec<Rng>,
     play: Vec<Vec<String>>,
     slips: Vec<Value>,
 }
 
-fn seats(arguments: &Match, roles: &[String]) -> Result<Vec<Option<Uri>>, Problem> {
-    let mut seats: Vec<_> = roles.iter().map(|role| (role == "random").then_some(None)).collect();
+fn agents(arguments: &Match, roles: &[String]) -> Result<Vec<Option<Uri>>, Problem> {
+    let mut agents: Vec<_> = roles.iter().map(|role| (role == "random").then_some(None)).collect();
     for (name, url) in &arguments.players {
         let place = roles.iter().position(|role| role == name || Some(role) == from_kif(name).as_ref());
         let missing = || Problem::BadInput(format!("there is no role `{name}`; the roles are {}", roles.join(", ")));
-        if seats[place.ok_or_else(missing)?].replace(url.clone()).is_some() {
+        if agents[place.ok_or_else(missing)?].replace(url.clone()).is_some() {
             return Err(Problem::BadInput(format!("`{name}` has a player already")));
         }
     }
     let empty = |role| Problem::BadInput(format!("no one plays {role}: give --player {role}=URL, or {role}=random"));
-    seats.into_iter().zip(roles).map(|(seat, role)| seat.ok_or_else(|| empty(role))).collect()
+    agents.into_iter().zip(roles).map(|(agent, role)| agent.ok_or_else(|| empty(role))).collect()
 }
 
 /// The rules in KIF, on one line. A game with integers goes as plain GDL if it can, since any player reads that.
@@ -73,10 +73,10 @@ impl Referee<'_> {
 
     /// Sends each player its message at the same time.
     async fn tell(&self, seconds: u32, message: impl Fn(usize) -> Message) -> Vec<Option<Result<String, Silence>>> {
-        let tell = async |(role, seat): (usize, &Option<Uri>)| {
-            Some(exchange(seat.as_ref()?, message(role).write(), seconds).await)
+        let tell = async |(role, agent): (usize, &Option<Uri>)| {
+            Some(exchange(agent.as_ref()?, message(role).write(), seconds).await)
         };
-        join_all(self.seats.iter().enumerate().map(tell)).await
+        join_all(self.agents.iter().enumerate().map(tell)).await
     }
 
     /// What `read` makes of a reply, if it came and is acceptable. Anything else is noted.
@@ -192,8 +192,9 @@ pub async fn referee(arguments: Match, options: &Options) -> Result<Report, Prob
             "the original protocol would show all players the moves that this game hides".into(),
         ));
     }
-    let seats = seats(&arguments, &game.roles)?;
-    let rules = if seats.iter().any(Option::is_some) { description(&session, &game).await? } else { Ok(String::new()) };
+    let agents = agents(&arguments, &game.roles)?;
+    let rules =
+        if agents.iter().any(Option::is_some) { description(&session, &game).await? } else { Ok(String::new()) };
     let rules = match rules {
         Ok(rules) => rules,
         Err(unknown) => return Ok(undecided(unknown)),
@@ -204,13 +205,13 @@ pub async fn referee(arguments: Match, options: &Options) -> Result<Report, Prob
     // Any program can read a seed of this size from JSON. The match's name must not give it away.
     let seed = arguments.seed.unwrap_or_else(|| fastrand::u64(..1 << 53));
     let (id, mut dice) = (format!("match{}", fastrand::u32(..)), Rng::with_seed(seed));
-    let dice = seats.iter().map(|_| dice.fork()).collect();
+    let dice = agents.iter().map(|_| dice.fork()).collect();
     let mut referee = Referee {
         arguments: &arguments,
         id,
         protocol,
         roles: game.roles,
-        seats,
+        agents,
         dice,
         play: Vec::new(),
         slips: Vec::new(),

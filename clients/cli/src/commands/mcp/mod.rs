@@ -2,6 +2,7 @@
 
 mod inputs;
 
+use ken_client::api::Named;
 use ken_client::{Client, Scope};
 use rmcp::handler::server::wrapper::Parameters;
 use rmcp::model::CallToolResult;
@@ -55,7 +56,7 @@ async fn known_moves(session: &Session, role: &str, view: &str) -> Result<Report
         None => session.finish(followed.moves()).await?,
     };
     let legal: Value = moves.legal.iter().map(|legal| (&legal.role, &legal.moves[..])).collect();
-    let terminal = ask::word(moves.terminal());
+    let terminal = moves.terminal().name();
     let json =
         json!({ "terminal": terminal.parse::<bool>().map_or(Value::from(terminal), Value::from), "legal": legal });
     Ok(Report::new(Status::Yes, String::new(), json).or_unknown(moves.unknown.as_ref()))

@@ -6,12 +6,14 @@ mod results;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
+use clap::Args;
 use futures_util::{StreamExt, stream};
 use ken_client::Client;
-use ken_client::api::RunSuiteResponse;
+use ken_client::api::{Engine, RunSuiteResponse};
 use ken_prover::suite::Suite;
 
-use crate::arguments::{Options, Test};
+use crate::arguments::Options;
+use crate::arguments::values::engine;
 use crate::diagnostics::Located;
 use crate::report::{Problem, Report};
 use crate::session::{Session, client, read_file};
@@ -19,6 +21,22 @@ use results::Run;
 
 /// Each suite has its cases run side by side too.
 const SUITES_AT_A_TIME: usize = 4;
+
+#[derive(Args)]
+pub struct Test {
+    /// TOML files, or folders of them
+    #[arg(required = true, value_name = "SUITE")]
+    pub suites: Vec<PathBuf>,
+    /// Write the answers into the suites as what is expected
+    #[arg(long)]
+    pub update: bool,
+    /// Write a report in JUnit XML to this file
+    #[arg(long, value_name = "FILE")]
+    pub junit: Option<PathBuf>,
+    /// The method for ask and prove cases
+    #[arg(long, default_value = "auto", value_parser = engine())]
+    pub engine: Engine,
+}
 
 /// The file itself, or a folder's suites. A folder with none stays in the list, to be reported.
 fn files(path: PathBuf) -> Vec<PathBuf> {
@@ -62,9 +80,8 @@ async fn run(
         return Ok((client.run_suite(&suite).await?, Located::default()));
     };
     let session = Session::find(client, folder, Path::new(&game.replace('\\', "/")), options)?;
-    let response = session
-        .finish(session.game.clone().engine(arguments.engine.into()).run_suite(&suite, arguments.update))
-        .await?;
+    let response =
+        session.finish(session.game.clone().engine(arguments.engine).run_suite(&suite, arguments.update)).await?;
     if !response.recorded.is_empty() {
         replace(path, &suite, &response.recorded)
             .map_err(|error| Problem::BadInput(format!("cannot write the answers: {error}")))?;

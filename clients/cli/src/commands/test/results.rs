@@ -2,14 +2,15 @@
 
 use std::path::Path;
 
+use ken_client::api::Named;
 use ken_client::api::reply::Kind as Reply;
 use ken_client::api::{CaseOutcome, CaseResult, Difference, RunSuiteResponse, Severity, Unknown};
 use serde_json::{Value, json};
 
-use crate::commands::ask::{answer_json, answer_text};
-use crate::commands::prove::{proof_json, proof_text};
+use crate::commands::ask::answer_text;
+use crate::commands::prove::proof_text;
 use crate::diagnostics::Located;
-use crate::report::{Problem, Report, Status, enum_name, limit_text};
+use crate::report::{Problem, Report, Status, limit_text};
 
 const OUTCOMES: [CaseOutcome; 5] =
     [CaseOutcome::Passed, CaseOutcome::Failed, CaseOutcome::Unknown, CaseOutcome::Error, CaseOutcome::Recorded];
@@ -21,10 +22,6 @@ pub struct Run {
     /// What is wrong with the suite as a whole.
     pub fault: Option<(Status, String)>,
     located: Located,
-}
-
-fn word(outcome: CaseOutcome) -> String {
-    enum_name(outcome.as_str_name(), "CASE_OUTCOME_")
 }
 
 fn reply(case: &CaseResult) -> Option<&Reply> {
@@ -109,27 +106,25 @@ impl Run {
             .unwrap_or_default();
         for case in self.cases.iter().filter(|case| case.outcome() != CaseOutcome::Passed) {
             let CaseResult { kind, number, line, title, .. } = case;
-            text += format!("{}:{line}: {}: {kind} #{number} {title}", self.file, word(case.outcome())).trim_end();
+            text += format!("{}:{line}: {}: {kind} #{number} {title}", self.file, case.outcome().name()).trim_end();
             text += &format!("\n{}", indented(&self.details(case)));
         }
         if self.cases.is_empty() { text } else { text + &format!("{}: {}\n", self.file, tally(self.cases.iter())) }
     }
 
     fn case_json(&self, case: &CaseResult) -> Value {
-        let difference =
-            |each: &Difference| json!({ "key": each.key, "expected": each.expected, "actual": each.actual });
         let mut json = json!({
             "kind": case.kind,
             "number": case.number,
             "line": case.line,
             "title": case.title,
-            "outcome": word(case.outcome()),
+            "outcome": case.outcome().name(),
             "message": summary(case),
-            "differences": case.differences.iter().map(difference).collect::<Value>(),
+            "differences": case.differences,
         });
         match reply(case) {
-            Some(Reply::Ask(answer)) if case.outcome() == CaseOutcome::Failed => json["answer"] = answer_json(answer),
-            Some(Reply::Prove(proof)) if case.outcome() == CaseOutcome::Failed => json["answer"] = proof_json(proof),
+            Some(Reply::Ask(answer)) if case.outcome() == CaseOutcome::Failed => json["answer"] = json!(answer),
+            Some(Reply::Prove(proof)) if case.outcome() == CaseOutcome::Failed => json["answer"] = json!(proof),
             Some(Reply::Failure(failure)) => {
                 json["diagnostics"] =
                     Located { diagnostics: failure.diagnostics.clone(), ..self.located.clone() }.json()
@@ -153,7 +148,7 @@ fn tally<'a>(cases: impl Iterator<Item = &'a CaseResult> + Clone) -> String {
     let counts = OUTCOMES.map(|outcome| (outcome, cases.clone().filter(|case| case.outcome() == outcome).count()));
     let shown = counts.iter().filter(|(outcome, count)| *count > 0 || *outcome == CaseOutcome::Passed);
     shown
-        .map(|&(outcome, count)| format!("{count} {}", word(outcome).replace("error", "in error")))
+        .map(|&(outcome, count)| format!("{count} {}", outcome.name().replace("error", "in error")))
         .collect::<Vec<_>>()
         .join(", ")
 }
@@ -181,7 +176,7 @@ pub fn report(runs: &[Run]) -> Report {
     }
     let counts: Value = OUTCOMES
         .iter()
-        .map(|&outcome| (word(outcome), cases.clone().filter(|case| case.outcome() == outcome).count()))
+        .map(|&outcome| (outcome.name(), cases.clone().filter(|case| case.outcome() == outcome).count()))
         .collect();
     Report::new(
         status,

@@ -5,10 +5,10 @@ use ken_client::api::{AskResponse, Follower, Verdict};
 use ken_client::{At, Game, Match};
 
 use super::message::News;
-use super::remark;
+use super::remark::remark;
 use crate::report::Problem;
 
-pub struct Seat {
+pub struct Agent {
     game: Game,
     role: String,
     rule: Option<String>,
@@ -25,13 +25,13 @@ fn moves_with(answer: &AskResponse, verdict: Verdict) -> Vec<String> {
     fitting.flat_map(|binding| &binding.assignments).map(|assignment| assignment.value.clone()).collect()
 }
 
-impl Seat {
+impl Agent {
     /// Fails if the rules, the role or the strategy rule are refused.
     pub async fn new(game: Game, role: String, rule: Option<String>, dice: Rng) -> Result<Self, Problem> {
-        let seat = Self { game, role, rule, dice, steps: Vec::new(), has_joint_moves: false, followed: None };
-        seat.game.ask("true", seat.at()).await?;
-        seat.recommended().await?;
-        Ok(seat)
+        let agent = Self { game, role, rule, dice, steps: Vec::new(), has_joint_moves: false, followed: None };
+        agent.game.ask("true", agent.at()).await?;
+        agent.recommended().await?;
+        Ok(agent)
     }
 
     fn at(&self) -> At {

@@ -1,0 +1,84 @@
+//! How the fields are written whose JSON is not the message as it stands. `build/json.rs` says which those are.
+
+use serde::{Serialize, Serializer};
+use serde_json::Number;
+
+use crate::{Assignment, Goals, InformationSets, Named, Play, Witness};
+
+type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
+
+/// A value that is unspecified, or from a later release, is `null`.
+pub(crate) fn name<E: Named, S: Serializer>(number: &i32, serializer: S) -> Written<S> {
+    E::try_from(*number).ok().map(E::name).filter(|name| name != "unspecified").serialize(serializer)
+}
+
+pub(crate) fn or_default<T: Serialize + Default, S: Serializer>(message: &Option<T>, serializer: S) -> Written<S> {
+    message.as_ref().unwrap_or(&T::default()).serialize(serializer)
+}
+
+pub(crate) fn null_if_empty<S: Serializer>(text: &str, serializer: S) -> Written<S> {
+    Some(text).filter(|text| !text.is_empty()).serialize(serializer)
+}
+
+/// A number of any size, which the message has in decimal.
+pub(crate) fn number<S: Serializer>(decimal: &str, serializer: S) -> Written<S> {
+    decimal.parse::<Number>().ok().serialize(serializer)
+}
+
+pub(crate) fn moves<S: Serializer>(play: &Option<Play>, serializer: S) -> Written<S> {
+    play.as_ref().map_or("", |play| &play.after).serialize(serializer)
+}
+
+pub(crate) fn by_variable<S: Serializer>(assignments: &[Assignment], serializer: S) -> Written<S> {
+    serializer.collect_map(assignments.iter().map(|each| (&each.variable, &each.value)))
+}
+
+pub(crate) fn counts_by_role<S: Serializer>(counts: &[InformationSets], serializer: S) -> Written<S> {
+    serializer.collect_map(counts.iter().map(|sets| (&sets.role, sets.count.parse::<Number>().ok())))
+}
+
+pub(crate) fn goals_by_role<S: Serializer>(goals: &[Goals], serializer: S) -> Written<S> {
+    serializer.collect_map(goals.iter().map(|goals| (&goals.role, &goals.values)))
+}
+
+#[derive(Serialize)]
+struct WitnessJson<'a> {
+    holds: bool,
+    after: &'a str,
+    fluents: &'a [String],
+    chain: Vec<HopJson<'a>>,
+}
+
+#[derive(Serialize)]
+struct HopJson<'a> {
+    roles: &'a [String],
+    after: &'a str,
+    at: u32,
+    /// The steps, counted from 1, in which it differs from the play before it, as far as both go.
+    differs_at: Vec<usize>,
+    fluents: &'a [String],
+    shows: &'a str,
+}
+
+impl Serialize for Witness {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Written<S> {
+        let none = Play::default();
+        let first = self.play.as_ref().unwrap_or(&none);
+        let mut before = first;
+        let mut chain = Vec::new();
+        for hop in &self.chain {
+            let play = hop.play.as_ref().unwrap_or(&none);
+            let steps = (1..).zip(before.steps.iter().zip(&play.steps));
+            chain.push(HopJson {
+                roles: &hop.roles,
+                after: &play.after,
+                at: hop.at,
+                differs_at: steps.filter(|(_, (a, b))| a != b).map(|(step, _)| step).collect(),
+                fluents: &play.fluents,
+                shows: &hop.shows,
+            });
+            before = play;
+        }
+        WitnessJson { holds: self.holds, after: &first.after, fluents: &first.fluents, chain }.serialize(serializer)
+    }
+}
