@@ -32,6 +32,12 @@ pub(crate) fn id_of(rules: &[u8], dialect: Dialect) -> String {
         .collect()
 }
 
+pub(crate) struct Joined {
+    pub compilation: Arc<Compilation>,
+    /// Whether another request has begun it.
+    pub is_begun: bool,
+}
+
 impl Cache {
     pub fn new(capacity: usize) -> Self {
         Self {
@@ -48,19 +54,19 @@ impl Cache {
         self.contents().games.get(id).map(|(game, _)| game.clone())
     }
 
-    /// The game, or else its compilation and whether another request has begun that.
-    pub fn get_or_join(&self, id: &str) -> Result<Arc<Game>, (Arc<Compilation>, bool)> {
+    /// The game, or else its compilation.
+    pub fn get_or_join(&self, id: &str) -> Result<Arc<Game>, Joined> {
         let mut contents = self.contents();
         if let Some((game, _)) = contents.games.get(id) {
             return Ok(game.clone());
         }
         if let Some(begun) = contents.compiling.get(id).and_then(Weak::upgrade) {
-            return Err((begun, true));
+            return Err(Joined { compilation: begun, is_begun: true });
         }
         let compilation = Arc::default();
         contents.compiling.retain(|_, other| other.strong_count() > 0);
         contents.compiling.insert(id.to_owned(), Arc::downgrade(&compilation));
-        Err((compilation, false))
+        Err(Joined { compilation, is_begun: false })
     }
 
     /// Enters a game, or takes note of its new size: a game grows when a question needs all that can hold in it.

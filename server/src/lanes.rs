@@ -22,7 +22,7 @@ const SHORT: Duration = Duration::from_millis(25);
 /// How long a request keeps a worker that others wait for.
 const TURN: Duration = Duration::from_millis(200);
 /// How often a request that waits for a worker looks whether it is still wanted.
-const DOZE: Duration = Duration::from_millis(20);
+const POLL: Duration = Duration::from_millis(20);
 /// A request that holds less than this is never the one to fail when the shared memory is used up.
 const SMALL_BYTES: usize = 4 << 20;
 
@@ -30,15 +30,21 @@ const SMALL_BYTES: usize = 4 << 20;
 pub(crate) struct Lane {
     /// For running or waiting.
     places: Arc<Semaphore>,
-    seats: Arc<Semaphore>,
-    capacity: (usize, usize),
+    workers: Arc<Semaphore>,
+    worker_count: usize,
+    queue_length: usize,
 }
 
 impl Lane {
-    fn new(seats: usize, queue: usize) -> Self {
-        let seats = seats.clamp(1, 1 << 16);
-        let places = seats + queue.min(1 << 20);
-        Self { places: Semaphore::new(places).into(), seats: Semaphore::new(seats).into(), capacity: (places, seats) }
+    fn new(workers: usize, queue: usize) -> Self {
+        let worker_count = workers.clamp(1, 1 << 16);
+        let queue_length = queue.min(1 << 20);
+        Self {
+            places: Semaphore::new(worker_count + queue_length).into(),
+            workers: Semaphore::new(worker_count).into(),
+            worker_count,
+            queue_length,
+        }
     }
 
     pub fn place(&self) -> Result<OwnedSemaphorePermit, Failure> {
@@ -46,16 +52,16 @@ impl Lane {
     }
 
     fn full(&self) -> Failure {
-        let message = format!("{} requests are waiting already (ken serve --queue)", self.capacity.0 - self.capacity.1);
+        let message = format!("{} requests are waiting already (ken serve --queue)", self.queue_length);
         Failure::new(ErrorReason::Overloaded, message)
     }
 
     pub fn running(&self) -> usize {
-        self.capacity.1 - self.seats.available_permits()
+        self.worker_count - self.workers.available_permits()
     }
 
     pub fn waiting(&self) -> usize {
-        (self.capacity.0 - self.places.available_permits()).saturating_sub(self.running())
+        (self.worker_count + self.queue_length - self.places.available_permits()).saturating_sub(self.running())
     }
 }
 
@@ -69,7 +75,7 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     pub fn new(config: &Config) -> Self {
-        // A seat is taken while its job waits for a thread, so there are more seats than cores.
+        // A job counts as running while it waits for a thread, so more may run than there are cores.
         let (short, long) = (Lane::new(32 * cores(), config.queue), Lane::new(config.workers, config.queue));
         Self { short, long, held: AtomicIsize::new(0), memory: config.total_memory }
     }
@@ -135,13 +141,13 @@ impl Pool {
 
 /// A request's right to run.
 #[derive(Debug)]
-pub(crate) struct Seat {
+pub(crate) struct Permit {
     place: OwnedSemaphorePermit,
-    _seat: OwnedSemaphorePermit,
+    _worker: OwnedSemaphorePermit,
 }
 
-impl Seat {
-    /// Frees the seat, and keeps the place.
+impl Permit {
+    /// Frees the worker, and keeps the place in the queue.
     fn give_up(self) -> OwnedSemaphorePermit {
         self.place
     }
@@ -149,7 +155,7 @@ impl Seat {
 
 #[derive(Debug)]
 struct Running {
-    seat: Seat,
+    permit: Permit,
     thread: ThreadId,
     since: Instant,
     is_long: bool,
@@ -177,8 +183,13 @@ impl Wake for Unpark {
 
 impl Ticket {
     pub fn new(lanes: &Arc<Lanes>, pool: Option<Arc<Pool>>) -> Arc<Self> {
-        let (running, turned_away, was_crowded) = Default::default();
-        Arc::new(Self { lanes: lanes.clone(), running, turned_away, pool, was_crowded })
+        Arc::new(Self {
+            lanes: lanes.clone(),
+            running: Default::default(),
+            turned_away: Default::default(),
+            pool,
+            was_crowded: Default::default(),
+        })
     }
 
     /// Whether the request was ever refused memory because of others in its pool.
@@ -190,15 +201,15 @@ impl Ticket {
         self.running.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// Waits for a seat in the short lane.
-    pub async fn board(&self) -> Result<Seat, Failure> {
+    /// Waits for a permit in the short lane.
+    pub async fn admit(&self) -> Result<Permit, Failure> {
         let lane = &self.lanes.short;
         let place = lane.place()?;
-        Ok(Seat { place, _seat: lane.seats.clone().acquire_owned().await.map_err(|_| lane.full())? })
+        Ok(Permit { place, _worker: lane.workers.clone().acquire_owned().await.map_err(|_| lane.full())? })
     }
 
     /// Does the work on this thread. Returns a failure too if it turned out long, and was stopped for lack of a place.
-    pub fn run<T>(&self, seat: Seat, work: impl FnOnce() -> T) -> (T, Option<Failure>) {
+    pub fn run<T>(&self, permit: Permit, work: impl FnOnce() -> T) -> (T, Option<Failure>) {
         struct Leave<'a>(&'a Ticket);
         impl Drop for Leave<'_> {
             fn drop(&mut self) {
@@ -206,7 +217,7 @@ impl Ticket {
             }
         }
         *self.running() = Some(Running {
-            seat,
+            permit,
             thread: thread::current().id(),
             since: Instant::now(),
             is_long: false,
@@ -218,14 +229,14 @@ impl Ticket {
 
     /// Blocks until a worker is free, or the budget is over.
     fn wait_for_worker(&self, budget: &Budget) -> Result<OwnedSemaphorePermit, Limit> {
-        let (waker, mut seat) = (
+        let (waker, mut permit) = (
             Waker::from(Arc::new(Unpark(thread::current()))),
-            std::pin::pin!(self.lanes.long.seats.clone().acquire_owned()),
+            std::pin::pin!(self.lanes.long.workers.clone().acquire_owned()),
         );
         loop {
-            match seat.as_mut().poll(&mut Context::from_waker(&waker)) {
-                Poll::Ready(seat) => return seat.map_err(|_| Limit::Cancelled),
-                Poll::Pending => thread::park_timeout(budget.remaining()?.min(DOZE)),
+            match permit.as_mut().poll(&mut Context::from_waker(&waker)) {
+                Poll::Ready(permit) => return permit.map_err(|_| Limit::Cancelled),
+                Poll::Pending => thread::park_timeout(budget.remaining()?.min(POLL)),
             }
         }
     }
@@ -249,15 +260,15 @@ impl Host for Ticket {
         if self.turned_away.load(Ordering::Relaxed) {
             return Err(Limit::Cancelled);
         }
-        let Some(Running { seat, thread, is_long, .. }) =
+        let Some(Running { permit, thread, is_long, .. }) =
             self.running().take_if(|running| running.must_give_way(&self.lanes))
         else {
             return Ok(());
         };
-        let place = Some(seat.give_up()).filter(|_| is_long).map_or_else(|| self.lanes.long.place(), Ok);
+        let place = Some(permit.give_up()).filter(|_| is_long).map_or_else(|| self.lanes.long.place(), Ok);
         self.turned_away.store(place.is_err(), Ordering::Relaxed);
-        let seat = Seat { place: place.map_err(|_| Limit::Cancelled)?, _seat: self.wait_for_worker(budget)? };
-        *self.running() = Some(Running { seat, thread, since: Instant::now(), is_long: true, counted_from: None });
+        let permit = Permit { place: place.map_err(|_| Limit::Cancelled)?, _worker: self.wait_for_worker(budget)? };
+        *self.running() = Some(Running { permit, thread, since: Instant::now(), is_long: true, counted_from: None });
         Ok(())
     }
 

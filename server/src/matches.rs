@@ -1,4 +1,4 @@
-//! FollowMatch. A match's solvers live on a thread of its own, which takes a seat in the lanes for each message.
+//! FollowMatch. A match's solvers live on a thread of its own, which takes a permit in the lanes for each message.
 
 use std::sync::{Arc, mpsc};
 
@@ -12,7 +12,7 @@ use tonic::{Status, Streaming};
 
 use crate::batch::too_much_to_say;
 use crate::calls::Stop;
-use crate::lanes::{Seat, Ticket};
+use crate::lanes::{Permit, Ticket};
 use crate::service::{Allowance, DEFAULT_TIME, crashed, invalid, sendable, undecided};
 use crate::{Service, convert};
 
@@ -24,7 +24,7 @@ const STOPPING: &str = "the server is stopping";
 
 struct Job {
     action: Action,
-    seat: Seat,
+    permit: Permit,
     /// A failure here ends the stream.
     reply: oneshot::Sender<Result<Response, Failure>>,
 }
@@ -132,8 +132,8 @@ impl Worker {
         let followed = game.follow(role, &self.budget, |game| {
             let mut follower = Follower { game, standing: Vec::new(), max_response_bytes: self.max_response_bytes };
             // Messages come from other threads and go to them. The match is charged for its own copies.
-            while let Ok(Job { action, seat, reply }) = Budget::unmetered(|| self.jobs.recv()) {
-                let response = self.respond(&mut follower, action.clone(), seat);
+            while let Ok(Job { action, permit, reply }) = Budget::unmetered(|| self.jobs.recv()) {
+                let response = self.respond(&mut follower, action.clone(), permit);
                 Budget::unmetered(|| {
                     drop(action);
                     // If the client has gone, no one is left to tell.
@@ -146,10 +146,10 @@ impl Worker {
         }
     }
 
-    fn respond(&self, follower: &mut Follower, action: Action, seat: Seat) -> Result<Response, Failure> {
+    fn respond(&self, follower: &mut Follower, action: Action, permit: Permit) -> Result<Response, Failure> {
         let length = follower.game.length();
         let standing = matches!(action, Action::Standing(_)).then(|| follower.standing.clone());
-        let response = match self.ticket.run(seat, || follower.act(action, &self.budget)) {
+        let response = match self.ticket.run(permit, || follower.act(action, &self.budget)) {
             (result, None) => result.unwrap_or_else(rejection),
             // A step cannot be taken back. With the stream ended, the client has the match as it was before.
             (_, Some(overloaded)) if follower.game.length() != length => return Err(overloaded),
@@ -179,12 +179,12 @@ impl Followed {
             Action::Draw(draw) => service.check_count(draw.count as usize, "worlds to draw"),
             _ => Ok(()),
         };
-        let seat = match items.and(self.allowance.ticket.board().await) {
-            Ok(seat) => seat,
+        let permit = match items.and(self.allowance.ticket.admit().await) {
+            Ok(permit) => permit,
             Err(failure) => return Ok(self.reject(failure)),
         };
         let (reply, response) = oneshot::channel();
-        self.jobs.send(Job { action, seat, reply }).map_err(|_| crashed())?;
+        self.jobs.send(Job { action, permit, reply }).map_err(|_| crashed())?;
         let response = response.await.map_err(|_| crashed())??;
         let unknowns = response.answers.iter().flat_map(|answer| &answer.unknown).chain(&response.unknown);
         unknowns.for_each(|unknown| service.0.metrics.count_unknown(unknown));

@@ -28,10 +28,17 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        let (calls, unknowns, compilations, unauthenticated, dropped_lines, begun) = Default::default();
         let seconds =
             Family::new_with_constructor((|| Histogram::new(exponential_buckets(0.000_25, 4.0, 11))) as fn() -> _);
-        Self { calls, seconds, unknowns, compilations, unauthenticated, dropped_lines, begun }
+        Self {
+            calls: Default::default(),
+            seconds,
+            unknowns: Default::default(),
+            compilations: Default::default(),
+            unauthenticated: Default::default(),
+            dropped_lines: Default::default(),
+            begun: Default::default(),
+        }
     }
 
     /// A number that tells a call from the others in the log.

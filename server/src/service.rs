@@ -11,7 +11,7 @@ use prost::Message;
 use tokio::sync::{Semaphore, watch};
 
 use crate::batch::Batch;
-use crate::cache::{Cache, id_of};
+use crate::cache::{Cache, Joined, id_of};
 use crate::calls::{Call, Stop};
 use crate::config::cores;
 use crate::lanes::{Lanes, Ticket};
@@ -68,8 +68,8 @@ pub(crate) struct Loaded {
 }
 
 impl Loaded {
-    fn new(id: String, game: Arc<Game>, warns: bool) -> Self {
-        Self { id, game, conducted: None, warns }
+    fn new(id: String, game: Arc<Game>) -> Self {
+        Self { id, game, conducted: None, warns: true }
     }
 
     /// As the request has it played.
@@ -106,9 +106,9 @@ impl Allowance {
         &self,
         work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Result<T, Stop> {
-        let (seat, ticket, budget, span) =
-            (self.ticket.board().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
-        let work = self.runners.run(move || span.in_scope(|| ticket.run(seat, || budget.metered(|| work(&budget)))));
+        let (permit, ticket, budget, span) =
+            (self.ticket.admit().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
+        let work = self.runners.run(move || span.in_scope(|| ticket.run(permit, || budget.metered(|| work(&budget)))));
         let (result, turned_away) = work.await.ok_or_else(crashed)?;
         turned_away.map_or(result, |failure| Err(failure.into()))
     }
@@ -193,7 +193,7 @@ impl Service {
                 let missing =
                     || Failure::new(ErrorReason::GameNotCached, "this server does not have the game: send its rules");
                 let game = self.0.cache.get(&id).ok_or_else(missing)?;
-                Loaded::new(id, game, false)
+                Loaded { warns: false, ..Loaded::new(id, game) }
             }
             Source::Builtin(name) => {
                 let (game, rules) = builtin::find(&name)?;
@@ -218,8 +218,8 @@ impl Service {
         } else {
             allowance.run(move |_| Ok((id_of(&rules, dialect), rules))).await?
         };
-        let (compilation, is_begun) = match self.0.cache.get_or_join(&id) {
-            Ok(game) => return Ok(Loaded::new(id, game, true)),
+        let Joined { compilation, is_begun } = match self.0.cache.get_or_join(&id) {
+            Ok(game) => return Ok(Loaded::new(id, game)),
             Err(joined) => joined,
         };
         let _place = is_begun.then(|| self.0.lanes.long.place()).transpose()?;
@@ -232,7 +232,7 @@ impl Service {
             }
         };
         let game = allowance.within_time(compilation.get_or_try_init(compile)).await?.clone().map_err(Stop::Refused)?;
-        Ok(Loaded::new(id, game, true))
+        Ok(Loaded::new(id, game))
     }
 
     pub(crate) async fn call<C: Call>(&self, mut call: C) -> Result<C::Response, Failure> {

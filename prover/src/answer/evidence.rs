@@ -46,7 +46,7 @@ pub struct Hop {
     pub shows: String,
 }
 
-/// A play in which a formula holds or fails, and the look-alike plays that make it so.
+/// A play in which a formula holds or fails, and the indistinguishable plays that make it so.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Witness {

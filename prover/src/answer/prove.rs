@@ -26,7 +26,7 @@ pub struct ProofOptions {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Counterexample {
-    /// The play, and the look-alike plays that show what is not known after it.
+    /// The play, and the indistinguishable plays that show what is not known after it.
     pub witness: Witness,
     /// Values of the free variables for which it fails.
     pub values: Vec<(String, String)>,

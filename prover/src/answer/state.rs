@@ -42,7 +42,7 @@ pub struct Counts {
     pub plays: String,
     /// The different states that they end in.
     pub states: String,
-    /// For each role but `random`, the classes of plays that look alike to it.
+    /// For each role but `random`, the classes of plays that are indistinguishable to it.
     pub information_sets: Vec<(String, String)>,
     /// Warnings about the strategy rules.
     pub warnings: Vec<Diagnostic>,

@@ -89,7 +89,7 @@ pub enum RuleProperty {
     Deterministic,
     /// It is complete and deterministic.
     Functional,
-    /// The role is to make the same moves after plays that look alike to it.
+    /// The role is to make the same moves after plays that are indistinguishable to it.
     Playable,
 }
 
@@ -102,7 +102,7 @@ pub struct RuleCheck {
     /// Whether the rule has it.
     pub outcome: Outcome,
     /// Shortest plays that show it, each with the moves recommended after it: one for a valid rule or a counterexample,
-    /// and two that look alike for a rule that is not playable.
+    /// and two that are indistinguishable for a rule that is not playable.
     pub examples: Vec<(Play, Vec<String>)>,
 }
 

@@ -157,8 +157,16 @@ impl Budget {
 
     /// The same with other bounds, and under a host if one is given.
     pub fn hosted(time: Option<Duration>, memory: usize, bounds: Bounds, host: Option<Arc<dyn Host>>) -> Self {
-        let (declared, allocated, reserved, reported, cancelled) = Default::default();
-        let account = Account { memory, bounds, host, declared, allocated, reserved, reported, cancelled };
+        let account = Account {
+            memory,
+            bounds,
+            host,
+            declared: Default::default(),
+            allocated: Default::default(),
+            reserved: Default::default(),
+            reported: Default::default(),
+            cancelled: Default::default(),
+        };
         Self { clock: Clock::new(time), account: Arc::new(account) }
     }
 

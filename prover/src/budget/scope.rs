@@ -73,7 +73,7 @@ pub(super) fn settle() -> Result<(), Limit> {
     })
 }
 
-/// Whether the work on this thread may go on to make about this many bytes. After one no, all answers are no.
+/// Whether the work on this thread may go on to make about this many bytes. Once it has been refused, it is refused for good.
 pub(crate) fn admits(bytes: usize) -> bool {
     let due = SCOPE.with_borrow_mut(|scope| {
         let Some(scope) = scope.as_mut().filter(|scope| scope.may_stop) else { return Ok(None) };

@@ -65,8 +65,9 @@ impl Linked {
         if self.roles.is_empty() {
             return self.at == before.len() && self.play.starts_with(before);
         }
-        let looks_alike = |&role: &usize| view_of(&self.play, replay, role).eq(view_of(before, replay_before, role));
-        self.at == before.len() && self.roles.iter().all(looks_alike)
+        let is_indistinguishable =
+            |&role: &usize| view_of(&self.play, replay, role).eq(view_of(before, replay_before, role));
+        self.at == before.len() && self.roles.iter().all(is_indistinguishable)
     }
 }
 

@@ -107,7 +107,7 @@ impl<'a> Evaluator<'a> {
         Ok(true)
     }
 
-    /// A claim gets the benefit of the doubt where that is about other plays.
+    /// A part that is about other plays cannot be checked here, so it is not held against the claim.
     fn verdict(&mut self, claim: Claim, sequel: Sequel) -> Result<Truth> {
         (self.sequel, self.has_gaps) = (sequel, false);
         self.known.clear();
@@ -125,7 +125,7 @@ impl<'a> Evaluator<'a> {
     fn play_on(&mut self, choose: fn(&[TermId]) -> Option<&TermId>) -> Result<Sequel> {
         let length = self.steps.len();
         for _ in 0..MAX_ADDED_STEPS {
-            self.enter(self.steps.len(), false);
+            self.enter(self.steps.len(), Stage::State);
             let grounder = &mut self.inquiry.grounder;
             let legal =
                 if grounder.is_terminal()? { return Ok(Sequel::End) } else { grounder.by_role(Relation::LEGAL)? };
@@ -158,7 +158,8 @@ impl<'a> Evaluator<'a> {
         (self.sequel == Sequel::End).then_some(false)
     }
 
-    fn enter(&mut self, time: usize, with_move: bool) {
+    fn enter(&mut self, time: usize, stage: Stage) {
+        let with_move = stage == Stage::Action;
         if self.entered.is_none_or(|(entered, _)| entered != time) {
             self.inquiry.grounder.enter(&self.states[time]);
             self.entered = Some((time, false));
@@ -179,7 +180,7 @@ impl<'a> Evaluator<'a> {
                 ) => {
                     return Err(error);
                 }
-                // An engine may have got by without this part.
+                // An engine may not have needed this part, so a limit in it leaves it open.
                 Err(_) => self.gap(),
                 Ok(truth) => truth,
             };
@@ -229,18 +230,18 @@ impl<'a> Evaluator<'a> {
         }
         match (self.inquiry.theory.stage(relation), self.step_at(time)) {
             (Stage::Action, None) => return Ok(self.past_the_end()),
-            (Stage::Action, Some(step)) => self.enter(step, true),
-            _ => self.enter(time, false),
+            (Stage::Action, Some(step)) => self.enter(step, Stage::Action),
+            _ => self.enter(time, Stage::State),
         }
         Ok(Some(self.inquiry.grounder.wire(relation, args)? == Wire::TRUE))
     }
 
     fn quantified(&mut self, time: usize, claim: Claim) -> Result<Truth> {
-        // Its values come from the plays that look alike, and listing them for the whole game may be out of reach.
+        // Its values come from the plays that are indistinguishable, and listing them for the whole game may be out of reach.
         if !self.inquiry.is_guarded(claim, Scope::Here) && self.inquiry.is_guarded(claim, Scope::Everywhere) {
             return Ok(self.gap());
         }
-        self.enter(time, false);
+        self.enter(time, Stage::State);
         let mut present = Present { scope: Scope::Here, atoms: Map::default() };
         for relation in self.inquiry.guards(claim) {
             present.atoms.insert(relation, self.inquiry.grounder.atoms(relation)?);

@@ -15,7 +15,7 @@ impl Grounder {
         outputs: &[usize],
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
-        // Whatever is so may be known.
+        // Without a real state there is no information set, so every true atom counts as possibly known.
         let may_be_any = self.model.program.relaxed || self.inputs == Inputs::Arbitrary;
         for solution in 0..self.space.result.len() {
             self.meter.spend(4)?;

@@ -29,7 +29,7 @@ type Squares = [[u64; 8]; 64];
 fn transpose(square: &mut Squares) {
     #[inline(always)]
     fn swap<const SIZE: usize>(square: &mut Squares, mask: u64) {
-        // Seen as a constant, the size has the loops turned inside out into gathers and scatters.
+        // The size is hidden from the optimiser, which would otherwise turn these loops into slow gathers and scatters.
         let half = std::hint::black_box(8 * SIZE);
         for block in square.as_flattened_mut().chunks_exact_mut(2 * half) {
             let (upper, lower) = block.split_at_mut(half);

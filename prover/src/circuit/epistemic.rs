@@ -109,7 +109,7 @@ impl Grounder {
         if self.nesting >= MAX_DEPTH {
             return Err(Limit::Unsupported("the knowledge in the rules is nested more than 128 deep").into());
         }
-        let mut other = self.assistant.take().unwrap_or_else(|| self.assistant_for_knowledge().into());
+        let mut other = self.second.take().unwrap_or_else(|| self.second_evaluator().into());
         let swap = |a: &mut Self, b: &mut Self| {
             std::mem::swap(&mut a.model.terms, &mut b.model.terms);
             std::mem::swap(&mut a.epistemic, &mut b.epistemic);
@@ -118,7 +118,7 @@ impl Grounder {
         swap(self, &mut other);
         let result = work(&mut other);
         swap(self, &mut other);
-        self.assistant = Some(other);
+        self.second = Some(other);
         result
     }
 

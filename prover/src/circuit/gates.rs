@@ -91,16 +91,15 @@ pub(crate) struct Circuit {
 
 impl Default for Circuit {
     fn default() -> Self {
-        let (gates, gate_nodes, loops, equals, scratch) = Default::default();
         static CIRCUITS: AtomicU64 = AtomicU64::new(0);
         Self {
             identity: CIRCUITS.fetch_add(1, Ordering::Relaxed),
             nodes: vec![Node::True],
-            gates,
-            gate_nodes,
-            loops,
-            equals,
-            scratch,
+            gates: Default::default(),
+            gate_nodes: Default::default(),
+            loops: Default::default(),
+            equals: Default::default(),
+            scratch: Default::default(),
         }
     }
 }
@@ -201,8 +200,8 @@ impl Circuit {
         wire
     }
 
-    /// Takes two wires to be equal from now on, with what plainly follows. Gates that are asked for again then come
-    /// out as constants or as earlier gates. Returns whether this was news.
+    /// Takes two wires to be equal from now on, and propagates the constants that follow. Gates that are asked for again then come
+    /// out as constants or as earlier gates. Returns whether that was not known before.
     pub fn equate(&mut self, a: Wire, b: Wire) -> bool {
         let (mut pending, mut news) = (vec![(a, b)], false);
         self.equals.extend((self.equals.len()..self.nodes.len()).map(Wire::of));

@@ -42,7 +42,7 @@ pub(crate) struct Grounder {
     pub(super) replay_cache: ReplayCache,
     pub(super) epistemic: EpistemicStates,
     /// The evaluator that looks at other states for `knows` in the rules, and how many such are above this one.
-    pub(super) assistant: Option<Box<Self>>,
+    pub(super) second: Option<Box<Self>>,
     pub(super) nesting: usize,
     pub(super) inputs: Inputs,
     /// If they are to be kept: the atoms of operations that have been found to hold.
@@ -66,7 +66,7 @@ impl Grounder {
             memos: Memos::default(),
             replay_cache: ReplayCache::default(),
             epistemic: EpistemicStates::default(),
-            assistant: None,
+            second: None,
             nesting: 0,
             inputs: Inputs::Actual,
             computed: None,
@@ -76,7 +76,7 @@ impl Grounder {
     }
 
     /// Another evaluator with the static relations of this one, which may be in the middle of its work.
-    pub(super) fn assistant_for_knowledge(&self) -> Self {
+    pub(super) fn second_evaluator(&self) -> Self {
         let mut other = Self::new(self.model.clone(), self.meter.budget());
         for (index, stratum) in self.model.program.dependencies.strata.iter().enumerate() {
             if stratum.stage > Stage::Static || !self.model.derived[index] {
@@ -226,10 +226,10 @@ impl Grounder {
     fn evaluate(&mut self, program: &Program, index: usize) -> Result<()> {
         let stratum = &program.dependencies.strata[index];
         let (own, relation) = (&stratum.relations[..], stratum.relations[0]);
-        self.space.doubted = false;
+        self.space.met_undetermined = false;
         if stratum.recursive || program.origin[relation.0].is_none() {
             self.saturate(program, own)?;
-            if self.space.doubted || stratum.negates_itself {
+            if self.space.met_undetermined || stratum.negates_itself {
                 self.define_recursively(program, own)?;
             }
         } else {
@@ -306,7 +306,7 @@ impl Grounder {
         }
         let mut definitions = Vec::new();
         for &relation in &defined {
-            definitions.extend(self.define(program, relation, Pass::StandIns { own })?);
+            definitions.extend(self.define(program, relation, Pass::Placeholders { own })?);
         }
         let wires = loops::tie(&mut self.circuit, first, &definitions, &mut self.meter)?;
         for (&(relation, row), wire) in atoms.iter().zip(wires.map_err(|atom| self.negation_cycle(atoms[atom]))?) {
@@ -390,12 +390,12 @@ impl Grounder {
         Ok(())
     }
 
-    /// Reading 8 ends here. Terms that grow from step to step are no fault of a rule, and neither is growth that
+    /// The error for terms that nest too deep, as unrestricted recursion can make them. Terms that grow from step to step are no fault of a rule, and neither is growth that
     /// only an estimate of what may hold has led to.
     fn too_deep(&self, rule: &Rule) -> Error {
         let program = &self.model.program;
         let stratum = program.dependencies.stratum(rule.head.relation);
-        if !stratum.recursive || stratum.negates_itself || program.relaxed || self.space.doubted {
+        if !stratum.recursive || stratum.negates_itself || program.relaxed || self.space.met_undetermined {
             return Limit::TermDepth(MAX_DEPTH).into();
         }
         let message = format!("this rule builds ever larger terms, nested more than {MAX_DEPTH} deep");
@@ -403,7 +403,7 @@ impl Grounder {
         error.hint("bind the arguments of the recursive call by a condition outside the recursion").into()
     }
 
-    /// Reading 4 ends here.
+    /// The error for a ground atom that depends on its own negation.
     fn negation_cycle(&self, (relation, row): (Relation, usize)) -> Error {
         let Model { program, terms, .. } = &self.model;
         let stratum = program.dependencies.stratum(relation);

@@ -56,8 +56,8 @@ pub(super) enum Pass<'a> {
     Possible {
         own: &'a [crate::rules::Relation],
     },
-    /// The stratum's own atoms have two stand-in inputs each: their wire, and for negations the node after it.
-    StandIns {
+    /// The stratum's own atoms have two placeholder inputs each: their wire, and for negations the node after it.
+    Placeholders {
         own: &'a [crate::rules::Relation],
     },
 }
@@ -70,14 +70,20 @@ pub(super) struct Workspace {
     pub bindings: [TermId; Variables::MAX],
     pub stack: Vec<TermId>,
     conjuncts: Vec<Wire>,
-    /// Whether a [`Pass::Possible`] has met an atom that is in doubt.
-    pub doubted: bool,
+    /// Whether a [`Pass::Possible`] has met an atom that is undetermined.
+    pub met_undetermined: bool,
 }
 
 impl Default for Workspace {
     fn default() -> Self {
-        let (scans, result, stack, conjuncts) = Default::default();
-        Self { scans, result, bindings: [TermId::default(); Variables::MAX], stack, conjuncts, doubted: false }
+        Self {
+            scans: Default::default(),
+            result: Default::default(),
+            bindings: [TermId::default(); Variables::MAX],
+            stack: Default::default(),
+            conjuncts: Default::default(),
+            met_undetermined: false,
+        }
     }
 }
 
@@ -145,7 +151,7 @@ impl<'a> Join<'a> {
     #[inline]
     fn read(&mut self, wire: Wire) -> Wire {
         if !wire.is_constant() && matches!(self.pass, Pass::Possible { .. }) {
-            self.space.doubted = true;
+            self.space.met_undetermined = true;
             return Wire::TRUE;
         }
         wire
@@ -155,7 +161,7 @@ impl<'a> Join<'a> {
     fn under_negation(&self, relation: crate::rules::Relation, wire: Wire) -> Wire {
         match self.pass {
             Pass::Possible { own } if own.binary_search(&relation).is_ok() => Wire::FALSE,
-            Pass::StandIns { own } if !wire.is_constant() && own.binary_search(&relation).is_ok() => {
+            Pass::Placeholders { own } if !wire.is_constant() && own.binary_search(&relation).is_ok() => {
                 Wire::of(wire.node() + 1)
             }
             _ => wire,
@@ -211,7 +217,7 @@ impl<'a> Join<'a> {
         if own == Wire::FALSE { Ok(()) } else { self.product(&body.open, (own, Wire::TRUE), outputs, into) }
     }
 
-    /// Pushes the wires of the tests and closed parts that are in doubt. Returns `false` if one fails.
+    /// Pushes the wires of the tests and closed parts that are undetermined. Returns `false` if one fails.
     fn push_conjuncts(&mut self, body: &Conjunction) -> Result<bool, Limit> {
         self.meter.spend(body.tests.len() / 2)?;
         for index in 0..body.tests.len() + body.closed.len() {

@@ -1,4 +1,4 @@
-//! Ties up a recursive stratum. Its ground atoms were defined over stand-ins; most turn out not to depend on
+//! Resolves a recursive stratum. Its ground atoms were defined over placeholder inputs; most turn out not to depend on
 //! themselves and become plain gates. The rest become the loops of Lin and Zhao (2004).
 
 use super::{Circuit, Node, Wire};
@@ -6,7 +6,7 @@ use crate::budget::Meter;
 use crate::error::Limit;
 use crate::graph::Components;
 
-/// Truth with "in doubt" in the middle, so that AND is the minimum and OR the maximum.
+/// Kleene's three values, with unknown in the middle, so that AND is the minimum and OR the maximum.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Truth {
     False,
@@ -25,7 +25,7 @@ struct Knot<'a> {
 
 /// Returns each atom's wire, or else an atom that depends on its own negation.
 ///
-/// Atom `i` has the stand-in `first + 2i` where it is used positively, and `first + 2i + 1` where it is negated.
+/// Atom `i` has the placeholder `first + 2i` where it is used positively, and `first + 2i + 1` where it is negated.
 pub(super) fn tie(
     circuit: &mut Circuit,
     first: usize,
@@ -68,7 +68,7 @@ impl Knot<'_> {
         wire.index().checked_sub(2 * self.first)
     }
 
-    /// The atom that a stand-in stands for.
+    /// The atom that a placeholder stands for.
     fn atom(&self, wire: Wire) -> Option<usize> {
         Some(wire.node().checked_sub(self.first)? / 2).filter(|&atom| atom < self.definitions.len())
     }
@@ -80,7 +80,7 @@ impl Knot<'_> {
         circuit.operands(wire.node()).iter().map(move |operand| operand.negate_if(wire.is_negated())).chain(defined)
     }
 
-    /// Most recursions have no ground cycle, and one walk ties them. Returns `false` on meeting one.
+    /// Most recursions have no ground cycle, and one depth-first search resolves them. Returns `false` on meeting one.
     fn tie_without_cycles(&mut self, circuit: &mut Circuit, meter: &mut Meter) -> Result<bool, Limit> {
         let (mut is_begun, mut is_done) = (vec![false; self.tied.len()], vec![false; self.tied.len()]);
         let mut pending: Vec<_> =
@@ -122,24 +122,28 @@ impl Knot<'_> {
         self.set(wire, rebuilt);
     }
 
-    /// Makes a loop of the atoms among `wires` whose truth is in doubt. `wires` is sorted, so atoms come first.
+    /// Makes a loop of the atoms among `wires` whose truth is undetermined. `wires` is sorted, so atoms come first.
     fn close(&mut self, circuit: &mut Circuit, wires: &[Wire], meter: &mut Meter) -> Result<(), Limit> {
         let truths = self.least_truths(circuit, wires, meter)?;
         let (atoms, gates) = wires.split_at(wires.partition_point(|&wire| self.atom(wire).is_some()));
-        let mut doubted = Vec::new();
+        let mut met_undetermined = Vec::new();
         for (&atom, truth) in atoms.iter().zip(truths) {
             self.set(atom, Wire::constant(truth == Truth::True));
-            doubted.extend((truth == Truth::Doubt).then_some(atom));
+            met_undetermined.extend((truth == Truth::Doubt).then_some(atom));
         }
-        circuit.add_loop(doubted.len(), |circuit, looped| {
-            doubted.iter().zip(looped).for_each(|(&atom, wire)| self.set(atom, wire));
+        circuit.add_loop(met_undetermined.len(), |circuit, looped| {
+            met_undetermined.iter().zip(looped).for_each(|(&atom, wire)| self.set(atom, wire));
             gates.iter().for_each(|&gate| self.rebuild(circuit, gate));
-            doubted.iter().flat_map(|&atom| self.successors(circuit, atom)).map(|wire| self.tied(wire)).collect()
+            met_undetermined
+                .iter()
+                .flat_map(|&atom| self.successors(circuit, atom))
+                .map(|wire| self.tied(wire))
+                .collect()
         });
         Ok(())
     }
 
-    /// The least fixpoint, with every wire from outside that is not constant in doubt.
+    /// The least fixpoint, with every wire from outside that is not constant undetermined.
     fn least_truths(&self, circuit: &Circuit, wires: &[Wire], meter: &mut Meter) -> Result<Vec<Truth>, Limit> {
         let mut truths = vec![Truth::False; wires.len()];
         loop {

@@ -1,6 +1,6 @@
 //! The theory's definitions in the form that bottom-up evaluation can run.
 //!
-//! A helper that works only for its callers' values (reading 3) is copied for each call, and the copy is guarded by
+//! A helper that works only for its callers' values is copied for each call, and the copy is guarded by
 //! a relation that lists those values: magic sets. So is a helper that is too costly to derive in full.
 
 use std::collections::VecDeque;

@@ -30,7 +30,7 @@ impl Reach {
         // With arithmetic, ignoring what stops a count often lets it run for ever.
         let theory = &statics.program.theory;
         let may_run_away = theory.integers.is_some();
-        // The other way takes all beliefs if the rules have knowledge in them, so this one gets longer.
+        // Listing the real states is the other way. With knowledge in the rules that lists all beliefs too, so the relaxation gets more steps then.
         let patience = if theory.knowledge.is_empty() { tuning::reach::QUICK } else { 10 * tuning::reach::QUICK };
         let mut grounder = Grounder::new(statics.under(statics.program.relaxed()), budget);
         grounder.meter.allow(if may_run_away { effort.min(patience) } else { effort });
@@ -82,7 +82,7 @@ impl Reach {
         Ok(model.table(relation).iter().map(import).collect())
     }
 
-    /// Grounds the relations that negate themselves for the whole game, which fails if a ground atom does (reading 4).
+    /// Grounds the relations that negate themselves for the whole game, which fails if a ground atom does.
     /// In a game too large for that, such an atom is reported when a play reaches it.
     pub fn check_negation(&self, statics: &Model, relations: &[Relation], budget: &Budget) -> Result<()> {
         let mut grounder = self.whole_game(statics, budget)?;

@@ -1,4 +1,4 @@
-//! The rules with every helper on demand (reading 3) replaced by copies that are safe as they stand.
+//! The rules with every helper on demand replaced by copies that are safe as they stand.
 
 use super::program::Program;
 use super::{Grounder, Grounding};
@@ -27,7 +27,7 @@ impl Grounding {
             if !used[dependencies.index(relation)] {
                 rules.clear();
             }
-            // Such a guard would make its caller depend on its own negation. It may list too much, so it lists all.
+            // Such a guard would make its caller depend on its own negation. A guard may over-approximate, so this one lists every value.
             if let Some(rule) = rules
                 .first()
                 .cloned()

@@ -77,8 +77,15 @@ const NONE: u32 = u32::MAX;
 
 impl Shape {
     pub fn new(skeleton: Vec<Pattern>, width: usize) -> Self {
-        let (cells, rows, indexes, spread) = Default::default();
-        Self { skeleton, width, cells, rows, rows_seen: 0, indexes, spread }
+        Self {
+            skeleton,
+            width,
+            cells: Default::default(),
+            rows: Default::default(),
+            rows_seen: 0,
+            indexes: Default::default(),
+            spread: Default::default(),
+        }
     }
 
     #[inline]
@@ -137,7 +144,7 @@ impl Shape {
             };
             self.spread = ((0..self.width).map(distinct).collect(), entries);
         }
-        // An empty table may fill later, and must not look free.
+        // An empty table may fill later, so its estimate is never zero.
         columns.fold(entries.max(1) as f64, |matches, column| matches / self.spread.0[column] as f64)
     }
 

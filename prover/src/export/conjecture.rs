@@ -1,7 +1,7 @@
 //! A formula as a first-order sentence about the situations of one depth: definition (7).
 
 use super::level::{Level, negation};
-use super::unrolled::looks_alike;
+use super::unrolled::k_fluent;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
 use crate::query::{Claim, Link, Present, Scope, Statement};
@@ -71,7 +71,7 @@ impl Level<'_> {
                     .claims
                     .group(roles)
                     .into_iter()
-                    .map(|role| there.and(&here).holds(&looks_alike(self.inquiry, role, self.time)));
+                    .map(|role| there.and(&here).holds(&k_fluent(self.inquiry, role, self.time)));
                 let mut parts: Vec<_> = alike.collect();
                 parts.push(self.translate(*body, nesting + 1, named)?);
                 Sentence::exists(there.0, Sentence::And(parts))

@@ -42,7 +42,7 @@ impl Writer<'_> {
         self.names[relation.0].clone()
     }
 
-    /// The rule, and a helper for each negated atom that has variables of its own (reading 2).
+    /// The rule, and a helper for each negated atom that has variables of its own.
     fn clauses(&mut self, rule: &Rule) -> Vec<(Term, Vec<Term>)> {
         let (variables, locals, terms) = (&rule.variables, rule.locals(), &self.safe.terms);
         let term = |pattern: &Pattern| pattern.syntax(terms, &|variable| variables[variable].name.clone());

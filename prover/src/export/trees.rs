@@ -91,8 +91,16 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
     Ok(text)
 }
 
-/// The tree to a depth, or only its plays of that length. Plays that look alike to a player are joined in its colour.
-pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, has_tree: bool) -> Result<String> {
+#[derive(PartialEq, Eq)]
+pub(super) enum Shown {
+    Tree,
+    /// Only the plays of the full length.
+    Leaves,
+}
+
+/// The tree to a depth. Plays that a player cannot tell apart are joined in its colour.
+pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Result<String> {
+    let has_tree = shown == Shown::Tree;
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(depth)?;
     let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
     let step = |branch: &Branch| {

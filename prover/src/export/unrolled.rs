@@ -63,7 +63,7 @@ pub(super) fn move_name(inquiry: &Inquiry, choice: TermId) -> String {
     format!("move {}", inquiry.terms().show(choice))
 }
 
-pub(super) fn looks_alike(inquiry: &Inquiry, role: usize, time: usize) -> String {
+pub(super) fn k_fluent(inquiry: &Inquiry, role: usize, time: usize) -> String {
     format!("K({})@{time}", inquiry.theory.role_name(role))
 }
 
@@ -127,12 +127,12 @@ impl Unrolling {
                 parts.push(
                     self.variables("N", before)
                         .and(&self.variables("M", before))
-                        .holds(&looks_alike(inquiry, role, before)),
+                        .holds(&k_fluent(inquiry, role, before)),
                 );
                 parts.push(other.holds(&format!("Poss@{before}")));
                 parts.extend(observed(&other).sameness(observed(&own), |same| same));
             }
-            self.add(Entry::Definition(looks_alike(inquiry, role, time), other.and(&own).0, Sentence::all(parts)))?;
+            self.add(Entry::Definition(k_fluent(inquiry, role, time), other.and(&own).0, Sentence::all(parts)))?;
         }
         Ok(())
     }
@@ -142,10 +142,17 @@ pub(super) fn unroll(inquiry: &mut Inquiry, Unrolled { depth, conjecture }: Unro
     let mut question = conjecture.map(|formula| inquiry.question(formula)).transpose()?;
     question.iter_mut().try_for_each(|question| inquiry.warn_of_slips(question, &[]))?;
     let claim = question.as_ref().map(|question| !inquiry.failure(question));
-    let (moves, entries, conjectures, bytes) = Default::default();
     let (roles, meter) = (inquiry.theory.roles.len(), Meter::new(&inquiry.budget));
     let warnings = question.map(|question| question.warnings).unwrap_or_default();
-    let mut theory = Unrolling { moves, entries, conjectures, warnings, roles, bytes, meter };
+    let mut theory = Unrolling {
+        moves: Default::default(),
+        entries: Default::default(),
+        conjectures: Default::default(),
+        warnings,
+        roles,
+        bytes: Default::default(),
+        meter,
+    };
     let (mut moves, mut percepts) = (Set::default(), Vec::new());
     let mut state: Vec<_> = inquiry.grounder.initial_state().into_iter().map(|fluent| (fluent, true)).collect();
     theory.comment("The initial situation")?;

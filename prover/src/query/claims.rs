@@ -42,9 +42,9 @@ impl Not for Claim {
 /// How a situation leads to others. Every link also leads from a situation to itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Link {
-    /// To those that look alike to all of these roles at once. For one role, this is the K-fluent.
+    /// To those that are indistinguishable to these roles together. For one role, this is the K-fluent.
     Indistinguishable(Vec<Pattern>),
-    /// To those at the end of a chain in which each looks like the next to one of these roles.
+    /// To those at the end of a chain in which one of these roles cannot tell each from the next: common knowledge.
     Chain(Vec<Pattern>),
     /// To the complete plays that go on from it.
     Continuation,

@@ -244,7 +244,8 @@ impl Instance<'_> {
         }
         let claim = inquiry.ground(claim, &mut Map::default())?;
         // No claim that is kept has a variable, so the next formula can have all numbers again.
-        (inquiry.claims.variables, inquiry.claims.turns) = Default::default();
+        inquiry.claims.variables = Default::default();
+        inquiry.claims.turns = Default::default();
         Ok(claim)
     }
 

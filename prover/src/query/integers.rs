@@ -16,7 +16,7 @@ use crate::syntax::{Form, Formula, Source, Span, TUPLE, Term};
 #[derive(Default)]
 pub(super) struct Overflows {
     conditions: Vec<Claim>,
-    /// For a part that has got a great number from a quantifier around it, what must hold for the number to be that.
+    /// For a part in which an outer quantifier has put a large number: the condition on which the variable has that value.
     guards: Map<Claim, Claim>,
 }
 

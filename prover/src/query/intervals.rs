@@ -14,6 +14,12 @@ const MAX_VALUES: usize = 1_000_000;
 /// How often the other variables' intervals are narrowed by one another.
 const ROUNDS: usize = 3;
 
+#[derive(PartialEq, Eq)]
+enum End {
+    Least,
+    Greatest,
+}
+
 /// Both ends belong to it. They are wide enough that no sum overflows.
 #[derive(Clone, Copy, PartialEq, Eq)]
 struct Interval(i128, i128);
@@ -176,7 +182,8 @@ impl Analysis<'_> {
     }
 
     /// Up to `most` integers for which a claim may hold, from the least on or from the greatest.
-    fn solutions(&mut self, claim: Claim, variable: usize, most: usize, is_descending: bool) -> Result<Vec<i128>> {
+    fn solutions(&mut self, claim: Claim, variable: usize, most: usize, from: End) -> Result<Vec<i128>> {
+        let is_descending = from == End::Greatest;
         let before = self.values[&variable];
         let (mut pending, mut found) = (vec![before.0], Vec::new());
         // A claim like `N < N` is false for each number and for no interval.
@@ -198,7 +205,9 @@ impl Analysis<'_> {
 
     /// Leaves out the integers at both ends of a variable's interval, for which the claim that it is bound over is false.
     fn narrow(&mut self, claim: Claim, variable: usize) -> Result<()> {
-        let ends = [self.solutions(claim, variable, 1, false)?, self.solutions(claim, variable, 1, true)?].concat();
+        let ends =
+            [self.solutions(claim, variable, 1, End::Least)?, self.solutions(claim, variable, 1, End::Greatest)?]
+                .concat();
         let interval = ends.first().zip(ends.last()).map_or(Interval(0, 0), |(&low, &high)| Interval(low, high));
         self.values.entry(variable).and_modify(|value| value.0 = interval);
         Ok(())
@@ -231,7 +240,7 @@ impl Inquiry {
         let found = if low == ALL.0 || high == ALL.1 {
             None
         } else {
-            Some(analysis.solutions(claim, variable, MAX_VALUES + 1, false)?)
+            Some(analysis.solutions(claim, variable, MAX_VALUES + 1, End::Least)?)
         };
         let found = found.filter(|found| found.len() <= MAX_VALUES).ok_or(UNBOUNDED)?;
         Ok(found.into_iter().map(|number| self.grounder.model.terms.numeral(number)).collect())

@@ -376,7 +376,7 @@ impl<'a> Lowering<'a> {
             }
             Modality::KnowsWhether => {
                 let [yes, no] = [body, !body].map(|body| claims.certain(Link::Indistinguishable(roles.clone()), body));
-                // Only what is so can be known. Said this way, one look-alike play refutes it, not two.
+                // Knowledge is truthful. Stated with that, a counterexample needs one other play and not two.
                 let ways = [claims.or([!body, yes]), claims.or([body, no])];
                 if claims.looks_ahead(body) { claims.or([yes, no]) } else { claims.and(ways) }
             }

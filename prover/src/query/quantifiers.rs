@@ -135,7 +135,7 @@ impl Inquiry {
         Ok(expanded.negate_if(quantified.is_negated()))
     }
 
-    /// For each n up to `most`, that at least n of the claims hold. Halving keeps the result shallow.
+    /// A totalizer: for each n up to `most`, that at least n of the claims hold.
     fn at_least(&mut self, claims: &[Claim], most: usize, meter: &mut Meter) -> Result<Vec<Claim>> {
         if claims.len() <= 1 {
             return Ok([&[Claim::TRUE], claims].concat());

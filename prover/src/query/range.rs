@@ -185,7 +185,7 @@ impl Range {
                 return Ok(if from.is_arithmetic(terms) {
                     !std::mem::replace(&mut range.is_number, true)
                 } else {
-                    // No term is a part of itself.
+                    // The occurs check: no term is a part of itself.
                     !from.variables().contains(*variable) && add(&mut range.compounds, from.clone())
                 });
             }

@@ -22,7 +22,7 @@ pub(crate) struct Stratum {
     pub relations: Vec<Relation>,
     pub stage: Stage,
     pub recursive: bool,
-    /// Whether a cycle goes through negation (reading 4).
+    /// Whether a cycle goes through negation.
     pub negates_itself: bool,
     /// The other strata that its rules use.
     pub uses: Vec<usize>,

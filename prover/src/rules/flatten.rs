@@ -178,7 +178,7 @@ impl Flattener<'_, '_> {
         vec![(self.arguments(head, &mut conditions), conditions)]
     }
 
-    /// The sides of a condition that is an equation. `not heap(H) \= 0` is none if `H` occurs only there: by reading 2
+    /// The sides of a condition that is an equation. `not heap(H) \= 0` is none if `H` occurs only there: as a local variable
     /// it is about all heaps.
     fn equation<'t>(&self, condition: &'t Term) -> Option<&'t [Term]> {
         if condition.is("=", 2) {

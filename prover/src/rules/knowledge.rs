@@ -1,7 +1,7 @@
 //! GDL-III (Thielscher, IJCAI 2017): `knows(R, P)` and `knows(P)` in the rules.
 //!
 //! Each state gets hidden fluents that name its information sets. No rule changes them: the evaluator does, once it has
-//! compared the plays that look alike. A use such as `knows(a, clean(X))` becomes a call of `knows#1(a, X)`:
+//! compared the plays that are indistinguishable. A use such as `knows(a, clean(X))` becomes a call of `knows#1(a, X)`:
 //!
 //! ```text
 //! subject#1(X) :- clean(X).

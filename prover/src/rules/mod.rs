@@ -48,9 +48,9 @@ pub(crate) struct Rules {
     /// For each relation, the rules with it in the head.
     pub by_head: Vec<Vec<Rule>>,
     pub roles: Vec<TermId>,
-    /// For each relation, whether it can be evaluated only for its callers' values (reading 3).
+    /// For each relation, whether it can be evaluated only for its callers' values.
     pub on_demand: Vec<bool>,
-    /// The relations that rest on a fault which does not matter to the game (reading 7), with the fault's line.
+    /// The relations that rest on a fault which does not matter to the game, with the fault's line.
     pub unusable: Map<Relation, usize>,
     /// The relations that stand in some condition, and have no rule or fact.
     pub undefined: Set<Relation>,

@@ -1,4 +1,4 @@
-//! Which arguments of a helper relation its callers must bind (reading 3), and in what order a rule can make its calls.
+//! Which arguments of a helper relation its callers must bind, and in what order a rule can make its calls.
 
 use super::{Atom, Literal, Relation, Rule, Variables};
 use crate::interner::Set;

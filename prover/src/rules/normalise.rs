@@ -35,8 +35,16 @@ impl Normalised {
     pub fn new(source: &Arc<Source>) -> Self {
         let mut terms = Terms::default();
         let signatures = Signatures::new(&mut terms);
-        let (by_head, heads, arities, no_variables, literals) = Default::default();
-        Self { source: source.clone(), terms, signatures, by_head, heads, arities, no_variables, literals }
+        Self {
+            source: source.clone(),
+            terms,
+            signatures,
+            by_head: Default::default(),
+            heads: Default::default(),
+            arities: Default::default(),
+            no_variables: Default::default(),
+            literals: Default::default(),
+        }
     }
 
     /// `expected` is how many clauses are known to have the same name in their head, or 0.
@@ -76,10 +84,20 @@ impl Normalised {
         let Self { source, terms, signatures, mut by_head, heads, .. } = self;
         let count = signatures.iter().len();
         by_head.resize_with(count, Vec::new);
-        let (roles, unusable, undefined, integers, knowledge) = Default::default();
         let on_demand = vec![false; count];
         (
-            Rules { source, terms, signatures, by_head, roles, on_demand, unusable, undefined, integers, knowledge },
+            Rules {
+                source,
+                terms,
+                signatures,
+                by_head,
+                roles: Default::default(),
+                on_demand,
+                unusable: Default::default(),
+                undefined: Default::default(),
+                integers: Default::default(),
+                knowledge: Default::default(),
+            },
             heads,
         )
     }
@@ -113,21 +131,28 @@ impl Occurrences {
     }
 }
 
-/// The arities that each name has been seen with, apart for relations and for functions (reading 6).
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Kind {
+    Relation,
+    Function,
+}
+
+/// The arities that each name has been seen with, apart for relations and for functions.
 #[derive(Default)]
 struct Arities {
     /// The first arity, and where it was seen.
-    usual: Map<(Symbol, bool), (u32, u32)>,
-    others: Set<(Symbol, bool, usize)>,
+    usual: Map<(Symbol, Kind), (u32, u32)>,
+    others: Set<(Symbol, Kind, usize)>,
 }
 
 impl Arities {
-    fn note(&mut self, term: &Term, symbol: Symbol, is_relation: bool, source: &Source, report: &mut Report) {
+    fn note(&mut self, term: &Term, symbol: Symbol, kind: Kind, source: &Source, report: &mut Report) {
         let (name, arity) = (&term.name, term.args.len());
-        let keyword = Relation::KEYWORDS.iter().chain(&[("distinct", 2)]).find(|k| is_relation && k.0 == name);
+        let keyword =
+            Relation::KEYWORDS.iter().chain(&[("distinct", 2)]).find(|k| kind == Kind::Relation && k.0 == name);
         let first = (keyword.map_or(arity, |keyword| keyword.1) as u32, term.span.start as u32);
-        let (usual, at) = *self.usual.entry((symbol, is_relation)).or_insert(first);
-        if usual as usize == arity || !self.others.insert((symbol, is_relation, arity)) {
+        let (usual, at) = *self.usual.entry((symbol, kind)).or_insert(first);
+        if usual as usize == arity || !self.others.insert((symbol, kind, arity)) {
             return;
         }
         let line = source.line(Span::new(at as usize, at as usize));
@@ -198,7 +223,7 @@ impl Normaliser<'_, '_> {
         let pattern = Pattern::new(term, self.terms, &|name| Self::number(&self.variables, name));
         term.walk(&mut |part| {
             if !part.is_variable && admits(size_of::<Pattern>()) {
-                self.arities.note(part, self.terms.symbol(&part.name), false, self.source, self.report);
+                self.arities.note(part, self.terms.symbol(&part.name), Kind::Function, self.source, self.report);
             }
         });
         pattern
@@ -206,7 +231,7 @@ impl Normaliser<'_, '_> {
 
     fn atom(&mut self, term: &Term) -> Atom {
         let symbol = self.terms.symbol(&term.name);
-        self.arities.note(term, symbol, true, self.source, self.report);
+        self.arities.note(term, symbol, Kind::Relation, self.source, self.report);
         let relation = self.signatures.intern(symbol, term.args.len());
         Atom { relation, args: term.args.iter().map(|arg| self.pattern(arg)).collect(), span: term.span }
     }

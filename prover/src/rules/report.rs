@@ -1,4 +1,4 @@
-//! Collects what the checks find, and decides at the end which faults matter (reading 7).
+//! Collects what the checks find, and decides at the end which faults matter.
 
 use super::{Dependencies, Relation, Rules};
 use crate::budget::admits;

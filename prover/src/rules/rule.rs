@@ -329,7 +329,7 @@ pub(crate) struct Rule {
 }
 
 impl Rule {
-    /// The variables that occur in one negated atom only, which mean "there is no such value" (reading 2).
+    /// The variables that occur in one negated atom only, which mean "there is no such value".
     pub fn locals(&self) -> Variables {
         let (mut seen, mut shared) = (self.head.variables(), self.head.variables());
         for literal in &self.body {

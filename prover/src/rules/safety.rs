@@ -46,7 +46,7 @@ fn next_on_demand(rules: &Rules, relations: &[Relation], meter: &mut Meter) -> R
     Ok(None)
 }
 
-/// Reading 1.
+/// An unbound variable for the role in a `legal`, `goal` or `sees` head ranges over the roles.
 fn range_over_roles(rules: &mut Rules, relation: Relation, report: &mut Report) {
     for index in (0..rules.by_head[relation.0].len()).filter(|_| relation.is_about_role()) {
         let rule = &rules.by_head[relation.0][index];
@@ -62,7 +62,7 @@ fn range_over_roles(rules: &mut Rules, relation: Relation, report: &mut Report) 
     }
 }
 
-/// Reading 2.
+/// A variable that occurs under one `not` only means that there is no such value.
 pub(super) fn report_local(variable: Span, source: &Source, report: &mut Report) {
     let message =
         format!("`{}` occurs under one `not` only, and is read as \"there is no such value\"", source.slice(variable));
@@ -87,7 +87,7 @@ fn judge(rules: &Rules, rule: &Rule, report: &mut Report) -> bool {
         }
         return false;
     }
-    // Reading 3. A rule that only passes values on is safe as it is written.
+    // A helper whose callers bind its variables. A rule that only passes values on is safe as it is written.
     let Signature { name, auxiliary, .. } = rules.signatures[head];
     if alone.call.is_none() && !auxiliary && !is_made_for_knowledge(rules.terms.name(name)) {
         for span in (alone.unbound & given).iter().map(|variable| rule.variables[variable].span) {

@@ -97,6 +97,15 @@ struct Step {
     percepts: Vec<(usize, TermId)>,
 }
 
+/// What a block of transitions comes to.
+struct Block {
+    next: Sorted,
+    /// The keys of the different observations.
+    observations: Interner<TermId>,
+    /// For each transition and observer, the number of its own among them.
+    numbers: Vec<u32>,
+}
+
 fn possible_moves(grounder: &mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>> {
     let running = !grounder.wire(Relation::TERMINAL, &[])?;
     if running == Wire::FALSE {
@@ -245,15 +254,8 @@ impl States {
         Ok(Step { sliced, inputs: inputs.len(), widths: (width, next_width), move_columns, percepts })
     }
 
-    /// Runs the transitions from number `first` on, which start in these states. Returns the next states, the different
-    /// observations, and for each transition and observer the number of its own among them.
-    fn run_block(
-        &self,
-        step: &Step,
-        origins: &[u32],
-        first: usize,
-        all: &Transitions,
-    ) -> (Sorted, Interner<TermId>, Vec<u32>) {
+    /// Runs the transitions from number `first` on, which start in these states.
+    fn run_block(&self, step: &Step, origins: &[u32], first: usize, all: &Transitions) -> Block {
         let (observers, (width, next_width)) = (all.observers.len(), step.widths);
         let joint_moves = || all.moves[first * all.roles..].chunks_exact(all.roles).take(origins.len()).enumerate();
         let mut columns = Columns::new(step.inputs, origins.len());
@@ -275,7 +277,7 @@ impl States {
         let seen = Observation::keys(own_moves, percepts);
         let (seen, mut observations) = (Lists::new(origins.len() * observers, &seen), Interner::default());
         let numbers = (0..origins.len() * observers).map(|owner| observations.intern(seen.of(owner))).collect();
-        (Sorted::new(&outputs.rows(next_width), next_width), observations, numbers)
+        Block { next: Sorted::new(&outputs.rows(next_width), next_width), observations, numbers }
     }
 
     fn run_step(&mut self, step: &Step, origins: &[u32], all: &mut Transitions, meter: &mut Meter) -> Result<()> {
@@ -287,7 +289,7 @@ impl States {
             self.hold(all.bytes() + working + origins.len() * 8 * (2 * step.widths.1 + all.observers.len()), meter)?;
             let (mut states, mut observed) = (Vec::new(), Vec::new());
             let run = |lanes: Range<usize>| self.run_block(step, &origins[lanes.clone()], all.len() + lanes.start, all);
-            in_blocks(origins.len(), run, |start, (next, observations, numbers)| {
+            in_blocks(origins.len(), run, |start, Block { next, observations, numbers }| {
                 meter.spend(step.sliced.size() + BLOCK.min(origins.len() - start) + numbers.len() / 4)?;
                 states.push(next);
                 observed.push((observations, numbers));

@@ -62,8 +62,12 @@ impl Algebra {
         Ok(result)
     }
 
+    pub fn and(&mut self, a: &Bdd, b: &Bdd) -> Result<Diagram> {
+        self.apply(a, b, op_function::and)
+    }
+
     /// That `a` holds, and that `b` has this value.
-    pub fn and(&mut self, a: &Bdd, b: &Bdd, value: bool) -> Result<Diagram> {
+    pub fn and_has(&mut self, a: &Bdd, b: &Bdd, value: bool) -> Result<Diagram> {
         if value { self.apply(a, b, op_function::and) } else { self.apply(a, b, op_function::and_not) }
     }
 
@@ -132,12 +136,12 @@ impl Algebra {
                 for operand in circuit.operands(node).iter().chain(solved.get(&node)) {
                     let diagram =
                         self.nodes.get(&operand.node()).ok_or(Error::Internal("a wire has no diagram"))?.clone();
-                    all = self.and(&all, &diagram, !operand.is_negated())?;
+                    all = self.and_has(&all, &diagram, !operand.is_negated())?;
                 }
                 self.nodes.insert(node, all);
             }
         }
         let diagram = self.nodes[&wire.node()].clone();
-        if wire.is_negated() { self.and(&self.constant(true), &diagram, false) } else { Ok(diagram) }
+        if wire.is_negated() { self.apply(&self.constant(true), &diagram, op_function::and_not) } else { Ok(diagram) }
     }
 }

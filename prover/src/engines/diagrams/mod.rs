@@ -75,8 +75,8 @@ impl Diagrams<'_> {
         self.algebra.of(&mut self.inquiry.grounder.circuit, wire)
     }
 
-    fn require(&mut self, diagram: &Diagram, value: bool) -> Result<()> {
-        self.algebra.and(&self.fitting, diagram, value).map(|fitting| self.fitting = fitting)
+    fn require(&mut self, diagram: &Diagram) -> Result<()> {
+        self.algebra.and(&self.fitting, diagram).map(|fitting| self.fitting = fitting)
     }
 
     fn enter(&mut self, state: &[(TermId, Diagram)]) {
@@ -96,7 +96,7 @@ impl Diagrams<'_> {
         for (_, is_legal) in legal {
             for (count, plays) in std::mem::take(&mut counts) {
                 for value in [false, true] {
-                    let part = self.algebra.and(&plays, is_legal, value)?;
+                    let part = self.algebra.and_has(&plays, is_legal, value)?;
                     add(&mut counts, count + usize::from(value), part, &mut self.algebra)?;
                 }
             }
@@ -119,7 +119,7 @@ impl Diagrams<'_> {
             });
             let mut is_possible = self.algebra.constant(false);
             for ((choice, is_legal), is_made) in legal.iter().zip(self.algebra.choice(legal.len())?) {
-                let case = self.algebra.and(&is_made, is_legal, true)?;
+                let case = self.algebra.and(&is_made, is_legal)?;
                 is_possible = self.algebra.or(&is_possible, &case)?;
                 moves.push((
                     self.inquiry.theory.roles[role],
@@ -141,9 +141,9 @@ impl Diagrams<'_> {
                 Observed::Sees(percept) => wire_of(percept),
                 Observed::DoesNotSee(percept) => !wire_of(percept),
             };
-            self.of(wire).and_then(|diagram| self.require(&diagram, true))?;
+            self.of(wire).and_then(|diagram| self.require(&diagram))?;
         }
-        conditions.iter().try_for_each(|condition| self.require(condition, true))?;
+        conditions.iter().try_for_each(|condition| self.require(condition))?;
 
         let next: Vec<_> = self.ground(|grounder| {
             Ok(grounder.derive(Relation::NEXT)?.iter().map(|(args, wire)| (args[0], wire)).collect())
@@ -189,7 +189,7 @@ impl Diagrams<'_> {
         for branching in &self.branchings {
             for (rarity, plays) in std::mem::take(&mut rarities) {
                 for (&count, having) in branching {
-                    let part = self.algebra.and(&plays, having, true)?;
+                    let part = self.algebra.and(&plays, having)?;
                     add(&mut rarities, &rarity * count, part, &mut self.algebra)?;
                 }
             }
@@ -198,7 +198,7 @@ impl Diagrams<'_> {
         let mut fraction = Fraction { favourable: BigUint::ZERO, all: BigUint::ZERO };
         for (rarity, plays) in &rarities {
             let weight = &scale / rarity;
-            let part = self.algebra.and(plays, some, true)?;
+            let part = self.algebra.and(plays, some)?;
             self.algebra.meter.spend(16 * plays.size())?;
             fraction.favourable += &weight * part.exact_cardinality();
             fraction.all += weight * plays.exact_cardinality();

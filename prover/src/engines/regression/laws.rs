@@ -64,7 +64,7 @@ fn assignment(claims: &Claims, mut claim: Claim) -> Option<(Slot, TermId)> {
     None
 }
 
-/// Whether a claim is the same in all situations that look alike to the group.
+/// Whether a claim is the same in all situations that are indistinguishable to the group.
 fn is_introspective(claims: &Claims, claim: Claim, group: &[usize]) -> bool {
     claims.as_possible(claim).is_some_and(|(knowers, _)| knowers.iter().all(|role| group.contains(role)))
 }

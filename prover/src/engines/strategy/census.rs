@@ -10,7 +10,7 @@ use crate::error::{Limit, Result};
 use crate::interner::{Interner, Map, Set};
 use crate::query::{Claim, Play};
 
-/// Plays of one length that go on alike: one of them, how many there are, and each player's view.
+/// Classes of plays of one length that have the same future: one of them, how many there are, and each player's view.
 type Level = Vec<(Situation, BigUint, Vec<u32>)>;
 
 impl Strategy<'_> {

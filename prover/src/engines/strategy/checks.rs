@@ -21,7 +21,7 @@ pub(crate) struct Findings {
     pub none: Option<Example>,
     pub several: Option<Example>,
     pub has_seen_all: bool,
-    /// Two plays that look alike to the role, after which it is to make different moves.
+    /// Two plays that are indistinguishable to the role, after which it is to make different moves.
     pub unplayable: Option<[Example; 2]>,
 }
 
@@ -47,7 +47,7 @@ impl Strategy<'_> {
                     }
                 }
                 for choice in moves {
-                    // States that differ only in what is known are one to a user.
+                    // States that differ only in their hidden fluents count as one, since users do not see those.
                     let fluents = self.fluents(node);
                     if pairs.insert((fluents.clone(), choice)) {
                         self.arena.spend(4, 128 + 8 * fluents.len())?;
@@ -65,7 +65,7 @@ impl Strategy<'_> {
         Ok(())
     }
 
-    /// Goes through the role's information sets. Those with the same states go on alike.
+    /// Goes through the role's information sets. Those with the same states have the same future, so each set of states is visited once.
     pub fn check_views(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
         let role = self.inquiry.strategy_rules[rule].role;
         let (mut queue, mut seen) = (VecDeque::from([vec![START]]), Set::default());

@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Link, Statement};
 
-/// For some situations, all that look like them to a group. The first of each set stands for it.
+/// For some situations, all that are indistinguishable from them to a group. The first of each set stands for it.
 #[derive(Default)]
 pub(super) struct Partition(Map<Situation, Rc<[Situation]>>);
 
@@ -26,8 +26,8 @@ impl Strategy<'_> {
             .0
     }
 
-    /// The situations that look like this one to all of the group at once.
-    pub(super) fn look_alikes(&mut self, situation: Situation, group: &[usize]) -> Result<Rc<[Situation]>> {
+    /// The situations that are indistinguishable from this one to all of the group at once.
+    pub(super) fn information_set(&mut self, situation: Situation, group: &[usize]) -> Result<Rc<[Situation]>> {
         if let Some(known) = self.partition(group).get(&situation) {
             return Ok(known.clone());
         }
@@ -66,15 +66,15 @@ impl Strategy<'_> {
         Ok(situations)
     }
 
-    /// Like [`Self::look_alikes`], but if plays are merged by their beliefs, only one for each world.
-    pub(super) fn look_alikes_for(
+    /// Like [`Self::information_set`], but if plays are merged by their beliefs, only one for each world.
+    pub(super) fn information_set_for(
         &mut self,
         situation: Situation,
         group: &[usize],
         claim: Claim,
     ) -> Result<Rc<[Situation]>> {
         if !self.goes_by_beliefs(claim)? {
-            return self.look_alikes(situation, group);
+            return self.information_set(situation, group);
         }
         let steps: Vec<_> =
             self.arena.history(situation).iter().map(|step| self.arena.observations(step.1, group)).collect();
@@ -132,7 +132,7 @@ impl Strategy<'_> {
     fn explore(&mut self, here: Situation, link: &Link, claim: Claim) -> Result<(Option<Situation>, Trail)> {
         let (groups, mut queue, mut met, mut entered) =
             (self.groups(link), VecDeque::from([here]), Map::default(), Set::default());
-        // Along a chain, two situations are the same only if their further links are too.
+        // Along a chain, situations may be merged only if they agree on the links that follow, too.
         let matters = match link {
             Link::Chain(_) => self.inquiry.claims.state(Statement::Possible(link.clone(), claim)),
             _ => claim,
@@ -140,7 +140,7 @@ impl Strategy<'_> {
         let mut places = Set::default();
         while let Some(from) = queue.pop_front() {
             for (number, group) in groups.iter().enumerate() {
-                let alike = self.look_alikes_for(from, group, matters)?;
+                let alike = self.information_set_for(from, group, matters)?;
                 let alike = if entered.insert((number, alike[0])) { &alike[..] } else { &[] };
                 let new: Vec<_> = alike.iter().copied().filter(|there| !met.contains_key(there)).collect();
                 met.extend(new.iter().map(|&there| (there, (from, number))));

@@ -17,7 +17,7 @@ use crate::query::{Claim, Cue, CueKind};
 /// A kind of strategy.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Basis {
-    /// One that a table can state.
+    /// A strategy that goes by cues, so that a table can state it.
     Cue(CueKind),
     /// With perfect information: the node, and what is left of the objective.
     Position,

@@ -296,7 +296,7 @@ impl Oracle for Strategy<'_> {
     }
 
     fn lasso(&mut self) -> Result<Option<Lasso>> {
-        // Once all states have been seen, one look settles it.
+        // Once all states have been seen, a single search for a lasso decides it.
         let is_due = self.closure().is_some() && !std::mem::replace(&mut self.has_sought_lasso, true);
         if is_due { self.shortest_lasso() } else { Ok(None) }
     }

@@ -11,8 +11,14 @@ use crate::query::{Claim, Claims, Statement};
 pub(super) const ENDLESS: Limit =
     Limit::Unsupported("the answer hangs on plays without end, and the objective has both `always` and `eventually`");
 
-/// A coalition, its objective, and whether it is the side that must get the play settled. The other wins if it never is.
-pub(super) type Contest = (Vec<usize>, Claim, bool);
+/// A reachability or a safety game for a coalition.
+#[derive(Clone, PartialEq, Eq, Hash)]
+pub(super) struct Contest {
+    group: Vec<usize>,
+    objective: Claim,
+    /// Whether the coalition must reach a point where the objective is settled. If not, it wins a play that never does.
+    must_settle: bool,
+}
 
 enum Position {
     /// The coalition is to choose.
@@ -24,7 +30,7 @@ enum Position {
 struct Vertex {
     position: Option<Position>,
     successors: Option<Vec<u32>>,
-    /// The successor to look at next. In a vertex that needs only one, and is won, it is the one that did it.
+    /// The successor to look at next. In a won OR vertex, it is the successor that wins.
     cursor: usize,
     is_won: bool,
     waiting: Vec<u32>,
@@ -128,19 +134,19 @@ impl Strategy<'_> {
     ) -> Result<Option<Option<Edge>>> {
         let [comes, stays] = demands(&self.inquiry.claims, objective);
         if comes || !stays {
-            let found = self.contest((group.to_vec(), objective, true), node, claim)?;
+            let found = self.contest(Contest { group: group.to_vec(), objective, must_settle: true }, node, claim)?;
             if found.is_some() || !stays {
                 return Ok(found);
             }
         }
-        match self.contest((group.to_vec(), objective, false), node, claim)? {
+        match self.contest(Contest { group: group.to_vec(), objective, must_settle: false }, node, claim)? {
             Some(_) if comes => Err(ENDLESS.into()),
             found => Ok(found),
         }
     }
 
     fn contest(&mut self, contest: Contest, node: Node, claim: Claim) -> Result<Option<Option<Edge>>> {
-        // What an objective rests on is smaller than it, so nothing below comes back for this one.
+        // The fixpoint can be taken out of the table meanwhile: nested calls are only about smaller objectives.
         let mut fixpoint = self.known().fixpoints.remove(&contest).unwrap_or_default();
         let root = fixpoint.turn(self.place(node, claim)?, claim);
         fixpoint.pending.extend(fixpoint.vertices[root as usize].successors.is_none().then_some((root, None)));
@@ -149,7 +155,7 @@ impl Strategy<'_> {
         {
             self.arena.spend(2, 0)?;
             let own = &fixpoint.vertices[vertex as usize];
-            let needs_all = matches!(own.position, Some(Position::Turn(..))) != contest.2;
+            let needs_all = matches!(own.position, Some(Position::Turn(..))) != contest.must_settle;
             if !own.is_won {
                 if own.successors.is_none() {
                     fixpoint.vertices[vertex as usize].successors =
@@ -164,14 +170,14 @@ impl Strategy<'_> {
             Some(Position::Choice(_, _, edges)) => Some(edges[0]),
             _ => None,
         });
-        let found = (own.is_won == contest.2).then_some(edge);
+        let found = (own.is_won == contest.must_settle).then_some(edge);
         self.known().fixpoints.insert(contest, fixpoint);
         Ok(found)
     }
 
     fn successors(
         &mut self,
-        (group, _, must_settle): &Contest,
+        Contest { group, must_settle, .. }: &Contest,
         fixpoint: &mut Fixpoint,
         vertex: u32,
     ) -> Result<Vec<u32>> {

@@ -140,7 +140,7 @@ impl Strategy<'_> {
             if self.progress(node, if edges.is_empty() { Step::End } else { Step::Open }, claim)? == Claim::TRUE {
                 return Ok(Some(situation));
             }
-            // Among situations no play goes round, so the first step that will do is as good as any.
+            // The tree of situations has no cycles, so the first step that will do is as good as any.
             let is_in_tree = matches!(place, Node::Situation(_)) && !self.goes_by_state(claim);
             let (mut steps, is_enough) = (Vec::new(), is_in_tree || self.inquiry.claims.horizon(claim).is_some());
             for edge in edges {

@@ -33,7 +33,7 @@ impl Survey {
         match successors(&mut Arena::new(&inquiry.grounder, meter), inquiry) {
             Ok(successors) => Ok(Self::of_graph(&successors)),
             Err(error @ Error::Unknown(Limit::Time(_) | Limit::Cancelled)) => Err(error),
-            // A fault in a state that the question does not come to is none of its business.
+            // The question may never come to the state with this fault, so the fault must not fail it.
             Err(_) => Ok(Self::Unfinished),
         }
     }
@@ -63,16 +63,24 @@ fn successors(arena: &mut Arena, inquiry: &mut Inquiry) -> Result<Vec<Vec<usize>
     Ok(successors)
 }
 
+/// A shortest way to a state.
+#[derive(Clone, Copy)]
+struct Way {
+    state: u32,
+    situation: Situation,
+    steps: usize,
+}
+
 impl Strategy<'_> {
     /// One shortest way from a situation to each state that a step or more lead to, nearest first.
-    fn nearest(&mut self, from: Situation) -> Result<Vec<(u32, Situation, usize)>> {
+    fn nearest(&mut self, from: Situation) -> Result<Vec<Way>> {
         let (mut found, mut seen, mut queue) = (Vec::new(), Set::default(), VecDeque::from([(from, 0)]));
         while let Some((situation, steps)) = queue.pop_front() {
             for edge in self.edges(Node::Situation(situation))? {
                 let state = self.arena.next_state(edge);
                 if seen.insert(state) {
                     let child = self.arena.child(situation, edge);
-                    found.push((state, child, steps + 1));
+                    found.push(Way { state, situation: child, steps: steps + 1 });
                     queue.push_back((child, steps + 1));
                 }
             }
@@ -81,17 +89,18 @@ impl Strategy<'_> {
     }
 
     pub(super) fn shortest_lasso(&mut self) -> Result<Option<Lasso>> {
-        let mut best: Option<(Situation, usize, usize)> = None;
-        for (state, situation, steps) in [vec![(0, START, 0)], self.nearest(START)?].concat() {
-            if best.is_some_and(|(.., length)| length <= steps + 1) {
+        let mut best: Option<Lasso> = None;
+        let start = Way { state: 0, situation: START, steps: 0 };
+        for stem in [vec![start], self.nearest(START)?].concat() {
+            let shortest = best.as_ref().map_or(usize::MAX, |lasso| lasso.play.len());
+            if shortest <= stem.steps + 1 {
                 break;
             }
-            if let Some((_, end, round)) = self.nearest(situation)?.into_iter().find(|way| way.0 == state)
-                && best.is_none_or(|(.., length)| steps + round < length)
-            {
-                best = Some((end, steps, steps + round));
+            let cycle = self.nearest(stem.situation)?.into_iter().find(|way| way.state == stem.state);
+            if let Some(cycle) = cycle.filter(|cycle| stem.steps + cycle.steps < shortest) {
+                best = Some(Lasso { play: self.arena.play(cycle.situation), stem: stem.steps });
             }
         }
-        Ok(best.map(|(end, stem, _)| Lasso { play: self.arena.play(end), stem }))
+        Ok(best)
     }
 }

@@ -1,8 +1,8 @@
-//! Finds a coalition's strategy, and replays it against all opposition.
+//! Finds a coalition's uniform strategy by counterexample-guided inductive synthesis (CEGIS).
 //!
-//! A strategy is a table from memories to moves. A candidate is played out, and what it meets becomes clauses: a spot that
+//! A strategy is a table from memories to moves. A candidate is played out, and what it meets becomes clauses: a configuration that
 //! is reached leads on by the moves that are chosen there, and none that is lost is reached. The SAT solver then gives
-//! the next candidate. A spot counts as lost if it is so even with perfect information.
+//! the next candidate. A configuration counts as lost if it is so even with perfect information.
 
 use std::rc::Rc;
 
@@ -43,7 +43,7 @@ struct Ability {
 
 /// A node, what each member goes by there, and what is left of the objective.
 #[derive(Clone, PartialEq, Eq, Hash)]
-struct Spot {
+struct Configuration {
     node: Node,
     memories: Vec<Rc<Memory>>,
     claim: Claim,
@@ -56,10 +56,10 @@ struct Search {
     /// Whether one memory may call for the same move in several positions. If not, each takes the move that wins there.
     is_uniform: bool,
     subsets: Subsets,
-    starts: Vec<Spot>,
+    starts: Vec<Configuration>,
     circuit: Circuit,
     solver: Solver,
-    reached: Map<Spot, Wire>,
+    reached: Map<Configuration, Wire>,
     /// For a role and a memory, the moves that have been met, each with the wire on which it is the one.
     options: Map<(usize, Rc<Memory>), Options>,
     clauses: Set<Vec<Wire>>,
@@ -68,8 +68,8 @@ struct Search {
     chosen: Map<(usize, Rc<Memory>), TermId>,
     /// Its keys, in the order in which they were needed.
     order: Vec<(usize, Rc<Memory>)>,
-    /// Unless the memories are cues: the steps that the candidate allows at each spot where it makes a move.
-    onward: Map<Spot, Vec<(Edge, Spot)>>,
+    /// Unless the memories are cues: the steps that the candidate allows at each configuration where it makes a move.
+    onward: Map<Configuration, Vec<(Edge, Configuration)>>,
 }
 
 impl Search {
@@ -85,9 +85,9 @@ impl Search {
         !self.circuit.input()
     }
 
-    fn reached(&mut self, spot: &Spot) -> Wire {
-        let wire = self.reached.get(spot).copied().unwrap_or_else(|| self.fresh());
-        *self.reached.entry(spot.clone()).or_insert(wire)
+    fn reached(&mut self, configuration: &Configuration) -> Wire {
+        let wire = self.reached.get(configuration).copied().unwrap_or_else(|| self.fresh());
+        *self.reached.entry(configuration.clone()).or_insert(wire)
     }
 
     fn option(&mut self, key: &(usize, Rc<Memory>), choice: TermId) -> Result<Wire> {
@@ -202,7 +202,7 @@ impl Strategy<'_> {
     fn find_by(&mut self, ability: &Ability, basis: Basis, starts: &[Start]) -> Result<Option<Search>> {
         let mut subsets = Subsets::default();
         let memories = self.first_memories(basis, &mut subsets, starts)?;
-        let spot = |(&((node, claim), _), memories): (&Start, _)| Spot { node, memories, claim };
+        let configuration = |(&((node, claim), _), memories): (&Start, _)| Configuration { node, memories, claim };
         let mut search = Search {
             group: ability.group.clone(),
             objective: ability.objective,
@@ -213,7 +213,7 @@ impl Strategy<'_> {
                 _ => true,
             },
             subsets,
-            starts: starts.iter().zip(memories).map(spot).collect(),
+            starts: starts.iter().zip(memories).map(configuration).collect(),
             circuit: Circuit::default(),
             solver: Solver::new(&self.arena.meter, Clauses::Dropped),
             reached: Map::default(),
@@ -261,8 +261,8 @@ impl Strategy<'_> {
             for &role in &ability.group {
                 // The other members may tell apart the plays that the objective does not.
                 let alike = match ability.group.len() {
-                    1 => self.look_alikes_for(here, &[role], ability.objective)?,
-                    _ => self.look_alikes(here, &[role])?,
+                    1 => self.information_set_for(here, &[role], ability.objective)?,
+                    _ => self.information_set(here, &[role])?,
                 };
                 for &there in alike.iter() {
                     starts.push(self.start(there, ability, kind)?);
@@ -289,14 +289,14 @@ impl Strategy<'_> {
         self.arena.spend(8, after.iter().map(Cue::bytes).sum()).map(|()| after)
     }
 
-    fn step(&mut self, from: &Spot, edge: Edge, claim: Claim, search: &mut Search) -> Result<Spot> {
+    fn step(&mut self, from: &Configuration, edge: Edge, claim: Claim, search: &mut Search) -> Result<Configuration> {
         let (node, mut memories) = (self.after(from.node, edge, claim)?, Vec::new());
         for (&role, memory) in search.group.iter().zip(&from.memories) {
             memories.push(Rc::new(match (&**memory, search.basis) {
                 (Memory::Cue(cue), _) => Memory::Cue(self.cue_after(cue, role, edge, node)?),
                 (Memory::Finite { possible, latest }, Basis::Window(window) | Basis::CutOff(window)) => {
                     let mut latest = [&latest[..], &[self.arena.observation(edge, role)]].concat();
-                    // A cut-off search keeps one more, by which it can tell that the play is long enough.
+                    // A bounded search keeps one more observation, by which it can tell that the play has reached the bound.
                     let kept = window + usize::from(matches!(search.basis, Basis::CutOff(_)));
                     latest.drain(..latest.len().saturating_sub(kept));
                     Memory::Finite {
@@ -311,13 +311,13 @@ impl Strategy<'_> {
                 _ => Memory::Finite { possible: search.subsets.intern(vec![(node, claim)]), latest: Vec::new() },
             }));
         }
-        let spot = Spot { node, memories, claim };
-        let bytes = if search.reached.contains_key(&spot) {
+        let configuration = Configuration { node, memories, claim };
+        let bytes = if search.reached.contains_key(&configuration) {
             0
         } else {
-            128 + spot.memories.iter().map(|memory| memory.bytes()).sum::<usize>()
+            128 + configuration.memories.iter().map(|memory| memory.bytes()).sum::<usize>()
         };
-        self.arena.spend(8, bytes).map(|()| spot)
+        self.arena.spend(8, bytes).map(|()| configuration)
     }
 
     /// The strategy that a search has found, as rows with cues like those of the starts. `None` if they are too many.
@@ -330,16 +330,19 @@ impl Strategy<'_> {
             return Ok(search.order.iter().map(row).collect());
         }
         // Unfolding: each play of the strategy is followed with the cues that it gives.
-        let firsts = search.starts.iter().zip(starts).map(|(spot, start)| (spot, start.1.clone(), 0));
+        let firsts = search.starts.iter().zip(starts).map(|(configuration, start)| (configuration, start.1.clone(), 0));
         let (mut pending, mut seen, mut rows, mut plan) =
             (Vec::from_iter(firsts), Set::default(), Set::default(), Plan::new());
-        while let Some((spot, cues, length)) = pending.pop() {
-            // A play that is longer than there are spots goes round.
+        while let Some((configuration, cues, length)) = pending.pop() {
+            // A play that is longer than there are configurations goes round.
             if length > search.onward.len() || seen.len() > MAX_UNFOLDED {
                 return Ok(None);
             }
-            let Some(onward) = search.onward.get(spot).filter(|_| seen.insert((spot, cues.clone()))) else { continue };
-            for ((&role, cue), memory) in search.group.iter().zip(&cues).zip(&spot.memories) {
+            let Some(onward) = search.onward.get(configuration).filter(|_| seen.insert((configuration, cues.clone())))
+            else {
+                continue;
+            };
+            for ((&role, cue), memory) in search.group.iter().zip(&cues).zip(&configuration.memories) {
                 if rows.insert((role, cue.clone())) {
                     plan.push((role, cue.clone(), search.chosen[&(role, memory.clone())]));
                 }
@@ -353,20 +356,22 @@ impl Strategy<'_> {
 
     /// Plays the candidate out against all opposition, and returns how often it has failed.
     fn replay(&mut self, search: &mut Search) -> Result<usize> {
-        (search.chosen, search.order, search.onward) = Default::default();
+        search.chosen.clear();
+        search.order.clear();
+        search.onward.clear();
         let [comes, stays] = demands(&self.inquiry.claims, search.objective);
-        // For each spot on the way: that it is reached, the moves chosen there, and the spots still to look at.
+        // For each configuration on the way: that it is reached, the moves chosen there, and the configurations still to look at.
         let mut way = vec![(Wire::TRUE, Vec::new(), search.starts.clone())];
         let (mut seen, mut open, mut failures) = (Set::default(), Map::default(), 0);
         while failures < COUNTEREXAMPLES
             && let Some((from, chosen, next)) = way.last_mut()
         {
-            let Some(spot) = next.pop() else {
+            let Some(configuration) = next.pop() else {
                 open.remove(from);
                 way.pop();
                 continue;
             };
-            let reached = search.reached(&spot);
+            let reached = search.reached(&configuration);
             search.require(chosen.iter().map(|&wire: &Wire| !wire).chain([!*from, reached]).collect())?;
             if let Some(&since) = open.get(&reached).filter(|_| comes) {
                 if stays {
@@ -376,7 +381,7 @@ impl Strategy<'_> {
                 search.require(round.iter().flat_map(|step| &step.1).map(|&wire| !wire).chain([!reached]).collect())?;
                 failures += 1;
             } else if seen.insert(reached) {
-                match self.play_on(&spot, reached, search)? {
+                match self.play_on(&configuration, reached, search)? {
                     Some((chosen, next)) => {
                         open.insert(reached, way.len());
                         way.push((reached, chosen, next));
@@ -388,24 +393,30 @@ impl Strategy<'_> {
         Ok(failures)
     }
 
-    /// The wires of the candidate's moves at a spot, and the spots that they can lead to. `None` if it fails there.
-    fn play_on(&mut self, spot: &Spot, reached: Wire, search: &mut Search) -> Result<Option<(Vec<Wire>, Vec<Spot>)>> {
-        let is_settled = self.progress(spot.node, Step::Open, spot.claim)? == Claim::TRUE;
-        let mut edges = if is_settled { Vec::new() } else { self.edges(spot.node)? };
-        if edges.is_empty() && self.progress(spot.node, Step::End, spot.claim)? == Claim::TRUE {
+    /// The wires of the candidate's moves at a configuration, and the configurations that they can lead to. `None` if it fails there.
+    fn play_on(
+        &mut self,
+        configuration: &Configuration,
+        reached: Wire,
+        search: &mut Search,
+    ) -> Result<Option<(Vec<Wire>, Vec<Configuration>)>> {
+        let is_settled = self.progress(configuration.node, Step::Open, configuration.claim)? == Claim::TRUE;
+        let mut edges = if is_settled { Vec::new() } else { self.edges(configuration.node)? };
+        if edges.is_empty() && self.progress(configuration.node, Step::End, configuration.claim)? == Claim::TRUE {
             return Ok(Some((Vec::new(), Vec::new())));
         }
-        let Some(Some(hint)) = self.solve(&search.group, search.objective, spot.node, spot.claim)? else {
+        let Some(Some(hint)) = self.solve(&search.group, search.objective, configuration.node, configuration.claim)?
+        else {
             return search.require(vec![!reached]).map(|()| None);
         };
         if let (Basis::CutOff(window), Some(Memory::Finite { latest, .. })) =
-            (search.basis, spot.memories.first().map(|memory| &**memory))
+            (search.basis, configuration.memories.first().map(|memory| &**memory))
             && latest.len() > window
         {
             return Ok(Some((Vec::new(), Vec::new())));
         }
         let (all, mut wires) = (edges.clone(), Vec::new());
-        for (role, memory) in search.group.clone().into_iter().zip(&spot.memories) {
+        for (role, memory) in search.group.clone().into_iter().zip(&configuration.memories) {
             let (key, legal) = ((role, memory.clone()), self.arena.moves(&all, role));
             let options = legal.iter().map(|&choice| search.option(&key, choice)).collect::<Result<Vec<_>>>()?;
             search.require([&options[..], &[!reached]].concat())?;
@@ -420,11 +431,13 @@ impl Strategy<'_> {
         }
         let mut next = Vec::new();
         for &edge in edges.iter().rev() {
-            let rest = self.progress(spot.node, Step::Along(edge), spot.claim)?;
-            next.push(self.step(spot, edge, rest, search)?);
+            let rest = self.progress(configuration.node, Step::Along(edge), configuration.claim)?;
+            next.push(self.step(configuration, edge, rest, search)?);
         }
         if !matches!(search.basis, Basis::Cue(_)) {
-            search.onward.insert(spot.clone(), edges.iter().rev().copied().zip(next.iter().cloned()).collect());
+            search
+                .onward
+                .insert(configuration.clone(), edges.iter().rev().copied().zip(next.iter().cloned()).collect());
         }
         // There is no joint move if a member's move is not legal here.
         Ok((!edges.is_empty()).then_some((wires, next)))

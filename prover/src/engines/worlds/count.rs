@@ -1,6 +1,6 @@
 //! Counts plays, states and information sets without listing them.
 //!
-//! Plays that reach one state go on alike, and so do information sets with the same set of states. Each is kept
+//! Plays that reach one state have the same future, and so do information sets with the same set of states. Each is kept
 //! once, with how many it stands for.
 
 use num_bigint::BigUint;

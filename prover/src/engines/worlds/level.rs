@@ -6,7 +6,7 @@ use num_bigint::BigUint;
 use num_integer::Integer;
 
 use super::Worlds;
-use super::layers::Layers;
+use super::shape::TreeShape;
 use crate::budget::bytes_of;
 use crate::error::Result;
 use crate::interner::{Interner, Set};
@@ -32,7 +32,7 @@ struct Arrival {
 
 /// One layer of one level.
 #[derive(Default)]
-pub(super) struct Sheet {
+pub(super) struct Layer {
     /// A state, then a belief for each of the layer's links.
     pub worlds: Interner<u32>,
     /// A group, then the worlds that it considers possible. The root's layer has one belief, of all its worlds.
@@ -47,7 +47,7 @@ pub(super) struct Sheet {
 }
 
 pub(super) struct Level {
-    pub sheets: Vec<Sheet>,
+    pub layers: Vec<Layer>,
 }
 
 fn distinct(values: impl Iterator<Item = u32>) -> Vec<u32> {
@@ -57,7 +57,7 @@ fn distinct(values: impl Iterator<Item = u32>) -> Vec<u32> {
     values
 }
 
-impl Sheet {
+impl Layer {
     pub fn state_of(&self, world: u32) -> u32 {
         self.worlds.get(world)[0]
     }
@@ -111,19 +111,19 @@ impl Sheet {
 
 impl Level {
     /// Axiom (8): at the start, everyone considers only the start possible.
-    pub fn start(layers: &Layers, state: u32) -> Self {
-        let mut sheets: Vec<Sheet> = layers.links.iter().map(|_| Sheet::default()).collect();
-        sheets[0].beliefs.intern(&[0, 0]);
-        for (layer, links) in layers.links.iter().enumerate() {
-            let beliefs = links.iter().map(|&(group, child)| sheets[child].beliefs.intern(&[group as u32, 0]));
+    pub fn start(shape: &TreeShape, state: u32) -> Self {
+        let mut layers: Vec<Layer> = shape.links.iter().map(|_| Layer::default()).collect();
+        layers[0].beliefs.intern(&[0, 0]);
+        for (layer, links) in shape.links.iter().enumerate() {
+            let beliefs = links.iter().map(|&(group, child)| layers[child].beliefs.intern(&[group as u32, 0]));
             let world: Vec<_> = std::iter::once(state).chain(beliefs).collect();
-            sheets[layer].worlds.intern(&world);
+            layers[layer].worlds.intern(&world);
         }
-        Self { sheets }
+        Self { layers }
     }
 
     fn bytes(&self) -> usize {
-        self.sheets.iter().map(Sheet::bytes).sum()
+        self.layers.iter().map(Layer::bytes).sum()
     }
 }
 
@@ -131,17 +131,17 @@ impl Worlds<'_> {
     /// Adds a level. Each layer asks the next for the beliefs that it needs; then equal trees are merged from below.
     pub fn advance(&mut self, filter: Filter) -> Result<()> {
         self.states.held -= std::mem::take(&mut self.truths).bytes;
-        let mut next = Level { sheets: self.layers.links.iter().map(|_| Sheet::default()).collect() };
-        next.sheets[0].keys.intern(&[0]);
+        let mut next = Level { layers: self.shape.links.iter().map(|_| Layer::default()).collect() };
+        next.layers[0].keys.intern(&[0]);
         let before = self.states.held;
         let mut demands = Vec::new();
-        for layer in 0..next.sheets.len() {
-            let demand = self.demand(layer, &mut next.sheets[layer], filter);
-            // What a role believes on its own view is the root again.
-            let origins = &next.sheets[layer].origins;
+        for layer in 0..next.layers.len() {
+            let demand = self.demand(layer, &mut next.layers[layer], filter);
+            // On a role's own view, its belief has the same states as the root, so the two can share their transitions.
+            let origins = &next.layers[layer].origins;
             let twin =
-                next.sheets.iter().zip(&demands).find(|(other, its)| **its == demand && other.origins == *origins);
-            next.sheets[layer].transitions = match twin {
+                next.layers.iter().zip(&demands).find(|(other, its)| **its == demand && other.origins == *origins);
+            next.layers[layer].transitions = match twin {
                 Some((other, _)) => other.transitions.clone(),
                 None => {
                     self.states.expand(origins, demand.clone(), &mut self.inquiry.grounder, &mut self.meter)?.into()
@@ -150,7 +150,7 @@ impl Worlds<'_> {
             demands.push(demand);
             self.distribute(layer, &mut next, filter, before)?;
         }
-        for layer in (0..next.sheets.len()).rev() {
+        for layer in (0..next.layers.len()).rev() {
             self.merge(layer, &mut next)?;
         }
         self.states.held = before + next.bytes();
@@ -159,9 +159,9 @@ impl Worlds<'_> {
     }
 
     /// Notes the states in the beliefs that a layer has been asked for, and returns which of their transitions it needs.
-    fn demand(&self, layer: usize, sheet: &mut Sheet, filter: Filter) -> Demand {
-        let (old, Layers { groups, links }) = (&self.levels[self.levels.len() - 1].sheets[layer], &self.layers);
-        let is_component = self.layers.is_component(layer);
+    fn demand(&self, layer: usize, own_layer: &mut Layer, filter: Filter) -> Demand {
+        let (old, TreeShape { groups, links }) = (&self.levels[self.levels.len() - 1].layers[layer], &self.shape);
+        let is_component = self.shape.is_component(layer);
         let own = match filter {
             _ if layer > 0 && old.beliefs() > 0 => groups[old.group_of(0)].clone(),
             Filter::Observation { role, .. } => vec![role],
@@ -174,7 +174,7 @@ impl Worlds<'_> {
             _ if is_component => {}
             _ if layer > 0 => {
                 for (place, &role) in own.iter().enumerate() {
-                    demand.moves[role] = Some(sheet.keys.iter().map(|key| own_move(key[1 + place])).collect());
+                    demand.moves[role] = Some(own_layer.keys.iter().map(|key| own_move(key[1 + place])).collect());
                 }
             }
             Filter::Any => {}
@@ -185,52 +185,52 @@ impl Worlds<'_> {
                 demand.moves[role] = Some(Set::from_iter([own_move(observation)]))
             }
         }
-        let asked = distinct(sheet.keys.iter().map(|key| key[0]));
+        let asked = distinct(own_layer.keys.iter().map(|key| key[0]));
         let members = asked.iter().flat_map(|&belief| old.members(belief)).map(|&world| old.state_of(world));
-        sheet.origins = if is_component { old.states() } else { distinct(members) };
+        own_layer.origins = if is_component { old.states() } else { distinct(members) };
         demand
     }
 
     /// Axiom (9): a transition from a member of a belief puts its result into the belief for what it shows.
     fn distribute(&mut self, layer: usize, next: &mut Level, filter: Filter, held: usize) -> Result<()> {
-        let (old, Layers { groups, links }) = (&self.levels[self.levels.len() - 1].sheets[layer], &self.layers);
+        let (old, TreeShape { groups, links }) = (&self.levels[self.levels.len() - 1].layers[layer], &self.shape);
         let (mut key, mut world, mut done) = (Vec::new(), Vec::new(), 0);
-        // A component asks itself for more beliefs as it goes.
-        while done < next.sheets[layer].keys.len() as u32 {
-            let asked = std::mem::replace(&mut done, next.sheets[layer].keys.len() as u32)..done;
-            for belief in distinct(asked.clone().map(|key| next.sheets[layer].keys.get(key)[0])) {
+        // A layer that links to itself adds keys to itself, so this repeats until none is new.
+        while done < next.layers[layer].keys.len() as u32 {
+            let asked = std::mem::replace(&mut done, next.layers[layer].keys.len() as u32)..done;
+            for belief in distinct(asked.clone().map(|key| next.layers[layer].keys.get(key)[0])) {
                 let group = if layer == 0 { &[][..] } else { &groups[old.group_of(belief)] };
                 for &origin in old.members(belief) {
                     let transitions =
-                        next.sheets[layer].transitions.from(next.sheets[layer].index_of(old.state_of(origin)));
+                        next.layers[layer].transitions.from(next.layers[layer].index_of(old.state_of(origin)));
                     if self.meter.spend(1 + transitions.len() * (1 + links[layer].len()))? {
                         self.states.held = held + next.bytes();
                         self.states.hold(0, &mut self.meter)?;
                     }
                     for transition in transitions {
-                        let sheet = &next.sheets[layer];
+                        let own_layer = &next.layers[layer];
                         let fits = match filter {
                             Filter::Observation { role, observation } if layer == 0 => {
-                                sheet.transitions.observation(transition, role) == observation
+                                own_layer.transitions.observation(transition, role) == observation
                             }
                             _ => true,
                         };
                         key.clear();
-                        key.extend(sheet.key(belief, transition, group));
-                        let Some(own_key) = sheet.keys.find(&key).filter(|key| fits && asked.contains(key)) else {
+                        key.extend(own_layer.key(belief, transition, group));
+                        let Some(own_key) = own_layer.keys.find(&key).filter(|key| fits && asked.contains(key)) else {
                             continue;
                         };
                         world.clear();
-                        world.push(sheet.transitions.next(transition));
+                        world.push(own_layer.transitions.next(transition));
                         for (link, &(group, child)) in links[layer].iter().enumerate() {
                             key.clear();
-                            key.extend(next.sheets[layer].key(old.belief_of(origin, link), transition, &groups[group]));
-                            world.push(next.sheets[child].keys.intern(&key));
+                            key.extend(next.layers[layer].key(old.belief_of(origin, link), transition, &groups[group]));
+                            world.push(next.layers[child].keys.intern(&key));
                         }
-                        let sheet = &mut next.sheets[layer];
-                        sheet.arrivals.push(Arrival {
+                        let own_layer = &mut next.layers[layer];
+                        own_layer.arrivals.push(Arrival {
                             key: own_key,
-                            world: sheet.worlds.intern(&world),
+                            world: own_layer.worlds.intern(&world),
                             origin,
                             transition,
                         });
@@ -244,47 +244,47 @@ impl Worlds<'_> {
 
     /// Replaces the keys in a layer's worlds by beliefs, and makes its own beliefs. Equal ones get one number.
     fn merge(&mut self, layer: usize, next: &mut Level) -> Result<()> {
-        let mut sheet = std::mem::take(&mut next.sheets[layer]);
-        let (links, mut row) = (&self.layers.links[layer], Vec::new());
+        let mut own_layer = std::mem::take(&mut next.layers[layer]);
+        let (links, mut row) = (&self.shape.links[layer], Vec::new());
         // In a component each key is a belief of its own, and has the same number.
-        if !links.is_empty() && !self.layers.is_component(layer) {
-            let mut renumbered = Vec::with_capacity(sheet.worlds.len());
-            for world in std::mem::take(&mut sheet.worlds).iter() {
+        if !links.is_empty() && !self.shape.is_component(layer) {
+            let mut renumbered = Vec::with_capacity(own_layer.worlds.len());
+            for world in std::mem::take(&mut own_layer.worlds).iter() {
                 self.meter.spend(1)?;
                 row.clear();
                 row.push(world[0]);
                 row.extend(
-                    links.iter().zip(&world[1..]).map(|(link, &key)| next.sheets[link.1].belief_of_key[key as usize]),
+                    links.iter().zip(&world[1..]).map(|(link, &key)| next.layers[link.1].belief_of_key[key as usize]),
                 );
-                renumbered.push(sheet.worlds.intern(&row));
+                renumbered.push(own_layer.worlds.intern(&row));
             }
-            sheet.arrivals.iter_mut().for_each(|arrival| arrival.world = renumbered[arrival.world as usize]);
+            own_layer.arrivals.iter_mut().for_each(|arrival| arrival.world = renumbered[arrival.world as usize]);
         }
         if layer == 0 {
-            self.reweigh(&sheet)?;
+            self.reweigh(&own_layer)?;
         }
-        self.meter.spend(sheet.arrivals.len())?;
-        sheet.arrivals.sort_unstable();
-        sheet.arrivals.dedup_by_key(|arrival| (arrival.key, arrival.world));
-        sheet.arrivals.shrink_to_fit();
-        let (old, mut rest) = (&self.levels[self.levels.len() - 1].sheets[layer], &sheet.arrivals[..]);
-        for (number, key) in (0..).zip(sheet.keys.iter()) {
+        self.meter.spend(own_layer.arrivals.len())?;
+        own_layer.arrivals.sort_unstable();
+        own_layer.arrivals.dedup_by_key(|arrival| (arrival.key, arrival.world));
+        own_layer.arrivals.shrink_to_fit();
+        let (old, mut rest) = (&self.levels[self.levels.len() - 1].layers[layer], &own_layer.arrivals[..]);
+        for (number, key) in (0..).zip(own_layer.keys.iter()) {
             let arrivals;
             (arrivals, rest) = rest.split_at(rest.iter().take_while(|arrival| arrival.key == number).count());
             self.meter.spend(1 + arrivals.len() / 8)?;
             row.clear();
             row.push(old.group_of(key[0]) as u32);
             row.extend(arrivals.iter().map(|arrival| arrival.world));
-            sheet.belief_of_key.push(sheet.beliefs.intern(&row));
+            own_layer.belief_of_key.push(own_layer.beliefs.intern(&row));
         }
-        next.sheets[layer] = sheet;
+        next.layers[layer] = own_layer;
         Ok(())
     }
 
     /// Each joint move is as likely as the others in its state. Scaling by a common multiple keeps weights whole.
-    fn reweigh(&mut self, root: &Sheet) -> Result<()> {
+    fn reweigh(&mut self, root: &Layer) -> Result<()> {
         let Some(weights) = &self.weights else { return Ok(()) };
-        let old = &self.levels[self.levels.len() - 1].sheets[0];
+        let old = &self.levels[self.levels.len() - 1].layers[0];
         let branching =
             |world: u32| -> BigUint { root.transitions.choices(root.index_of(old.state_of(world))).iter().product() };
         let by_origin = || root.arrivals.chunk_by(|a, b| a.origin == b.origin);

@@ -4,8 +4,8 @@
 //! each role, the set of (k-1)-trees that it considers possible. Equal trees are one world.
 
 mod count;
-mod layers;
 mod level;
+mod shape;
 mod truth;
 mod walk;
 
@@ -22,8 +22,8 @@ use crate::rules::TermId;
 use crate::states::{Demand, States};
 use crate::tuning::worlds::HINT_EFFORT;
 use crate::tuning::{turns, vacuity};
-use layers::{LOOKS_AHEAD, Layers};
 use level::{Filter, Level};
+use shape::{LOOKS_AHEAD, TreeShape};
 use truth::Truths;
 
 pub(super) struct Engine;
@@ -74,7 +74,7 @@ struct Worlds<'a> {
     inquiry: &'a mut Inquiry,
     meter: Meter,
     states: States,
-    layers: Layers,
+    shape: TreeShape,
     /// One for each length of play so far, from 0.
     levels: Vec<Level>,
     /// For odds: numbers in proportion to the chances of the root's worlds.
@@ -97,10 +97,10 @@ impl<'a> Worlds<'a> {
     fn new(turn: Turn<'a>) -> Result<Self> {
         let inquiry = turn.inquiry;
         let mut meter = Meter::limited(&inquiry.budget, turn.steps);
-        let layers = Layers::new(inquiry, turn.problem.claim, &mut meter)?;
+        let shape = TreeShape::new(inquiry, turn.problem.claim, &mut meter)?;
         let mut states = States::default();
-        let start = Level::start(&layers, states.intern(&inquiry.grounder.initial_state()));
-        Ok(Self { inquiry, meter, states, layers, levels: vec![start], weights: None, truths: Truths::default() })
+        let start = Level::start(&shape, states.intern(&inquiry.grounder.initial_state()));
+        Ok(Self { inquiry, meter, states, shape, levels: vec![start], weights: None, truths: Truths::default() })
     }
 
     /// Keeps track of chances from now on, for [`Self::odds`].
@@ -129,7 +129,7 @@ impl<'a> Worlds<'a> {
 
     /// Whether no situation is left in the root.
     fn is_empty(&self) -> bool {
-        self.last().sheets[0].worlds.len() == 0
+        self.last().layers[0].worlds.len() == 0
     }
 
     fn last(&self) -> &Level {
@@ -140,7 +140,7 @@ impl<'a> Worlds<'a> {
     fn possible_steps(&mut self, role: usize, own_move: TermId) -> Result<Vec<String>> {
         self.meter.allow(HINT_EFFORT);
         let demand = Demand::new(self.inquiry.theory.roles.len(), vec![role]);
-        let from = self.last().sheets[0].states();
+        let from = self.last().layers[0].states();
         let transitions = self.states.expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
         let mut seen: Vec<_> =
             (0..transitions.len()).map(|index| transitions.observation(index as u32, role)).collect();
@@ -164,11 +164,11 @@ impl<'a> Worlds<'a> {
 
     /// A play to `world`, which is in the belief that `from` has along a link, that looks like the play of `from`.
     fn indistinguishable_trace(&self, from: &Trace, link: usize, world: u32) -> Result<Trace> {
-        let (group, layer) = self.layers.links[from.layer][link];
+        let (group, layer) = self.shape.links[from.layer][link];
         let key = |step: usize| {
             let (start, transition) = from.steps[step];
-            let belief = self.levels[step].sheets[from.layer].belief_of(start, link);
-            self.levels[step + 1].sheets[from.layer].key(belief, transition, &self.layers.groups[group]).collect()
+            let belief = self.levels[step].layers[from.layer].belief_of(start, link);
+            self.levels[step + 1].layers[from.layer].key(belief, transition, &self.shape.groups[group]).collect()
         };
         self.trace_back(layer, world, key)
     }
@@ -176,7 +176,7 @@ impl<'a> Worlds<'a> {
     fn trace_back(&self, layer: usize, world: u32, key: impl Fn(usize) -> Vec<u32>) -> Result<Trace> {
         let (mut steps, mut at) = (vec![(0, 0); self.levels.len() - 1], world);
         for step in (0..steps.len()).rev() {
-            steps[step] = self.levels[step + 1].sheets[layer]
+            steps[step] = self.levels[step + 1].layers[layer]
                 .origin(&key(step), at)
                 .ok_or(Error::Internal("a world has no past"))?;
             at = steps[step].0;
@@ -202,16 +202,16 @@ impl Oracle for Worlds<'_> {
     }
 
     fn follow(&mut self, from: &Trace, link: &Link, claim: Claim) -> Result<Option<Path<Trace>>> {
-        let groups = Layers::groups_of(&self.inquiry.claims, link)?;
-        let (_, layer) = self.layers.link(from.layer, &groups[0])?;
+        let groups = TreeShape::groups_of(&self.inquiry.claims, link)?;
+        let (_, layer) = self.shape.link(from.layer, &groups[0])?;
         let distances = self.distances(layer, link, claim)?;
         let (mut path, mut at) = (Vec::new(), from.clone());
         loop {
             let mut ways = Vec::new();
             for group in &groups {
-                let (link, _) = self.layers.link(at.layer, group)?;
-                let belief = self.last().sheets[at.layer].belief_of(at.world, link);
-                let members = self.last().sheets[layer].members(belief).iter();
+                let (link, _) = self.shape.link(at.layer, group)?;
+                let belief = self.last().layers[at.layer].belief_of(at.world, link);
+                let members = self.last().layers[layer].members(belief).iter();
                 ways.extend(members.filter_map(|&world| Some((distances[world as usize]?, link, world, group))).min());
             }
             let Some((distance, link, world, group)) = ways.into_iter().min() else { return Ok(None) };
@@ -234,7 +234,7 @@ impl Oracle for Worlds<'_> {
     fn play(&self, trace: &Trace) -> Result<(Play, usize)> {
         let steps = trace.steps.iter().zip(&self.levels[1..]);
         let moves = steps
-            .map(|(&(_, transition), level)| level.sheets[trace.layer].transitions.joint_move(transition).to_vec());
+            .map(|(&(_, transition), level)| level.layers[trace.layer].transitions.joint_move(transition).to_vec());
         Ok((moves.collect(), trace.steps.len()))
     }
 

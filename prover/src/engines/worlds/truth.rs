@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use super::Worlds;
-use super::layers::Layers;
+use super::shape::TreeShape;
 use crate::circuit::ones;
 use crate::engines::Oracle;
 use crate::error::{Error, Result};
@@ -65,12 +65,12 @@ impl Worlds<'_> {
             return Ok(extension.clone());
         }
         if self.truths.indexes.is_empty() {
-            let sheets = &self.levels[self.levels.len() - 1].sheets;
-            let mut states: Vec<_> = sheets.iter().flat_map(|sheet| sheet.states()).collect();
+            let layers = &self.levels[self.levels.len() - 1].layers;
+            let mut states: Vec<_> = layers.iter().flat_map(|own_layer| own_layer.states()).collect();
             states.sort_unstable();
             states.dedup();
             let index = |world: &[u32]| states.partition_point(|&state| state < world[0]) as u32;
-            self.truths.indexes = sheets.iter().map(|sheet| sheet.worlds.iter().map(index).collect()).collect();
+            self.truths.indexes = layers.iter().map(|own_layer| own_layer.worlds.iter().map(index).collect()).collect();
             self.truths.states = states;
         }
         let extension =
@@ -97,7 +97,7 @@ impl Worlds<'_> {
     }
 
     fn evaluate(&mut self, layer: usize, claim: Claim) -> Result<Bits> {
-        let worlds = self.last().sheets[layer].worlds.len();
+        let worlds = self.last().layers[layer].worlds.len();
         Ok(match &*self.inquiry.claims.statement(claim) {
             Statement::True => Bits::all(worlds, true),
             Statement::Initial => Bits::all(worlds, self.levels.len() == 1),
@@ -127,13 +127,13 @@ impl Worlds<'_> {
             }
             Statement::Possible(link, body) => {
                 // All beliefs in a component lead to the same worlds by a chain, so the first will do.
-                let (number, child) = self.layers.link(layer, &Layers::groups_of(&self.inquiry.claims, link)?[0])?;
+                let (number, child) = self.shape.link(layer, &TreeShape::groups_of(&self.inquiry.claims, link)?[0])?;
                 let distances = self.distances(child, link, *body)?;
-                let (sheet, below) = (&self.last().sheets[layer], &self.last().sheets[child]);
+                let (own_layer, below) = (&self.last().layers[layer], &self.last().layers[child]);
                 let reaches =
                     |belief| below.members(belief as u32).iter().any(|&world| distances[world as usize].is_some());
                 let reaching = Bits::new(below.beliefs(), reaches);
-                Bits::new(worlds, |world| reaching.contains(sheet.belief_of(world as u32, number) as usize))
+                Bits::new(worlds, |world| reaching.contains(own_layer.belief_of(world as u32, number) as usize))
             }
             Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) | Statement::Can(..) => {
                 return Err(Error::Internal("a claim is not closed"));
@@ -147,17 +147,17 @@ impl Worlds<'_> {
         let mut distances: Vec<_> = (0..truth.len).map(|world| truth.contains(world).then_some(0)).collect();
         self.meter.spend(truth.len / 4)?;
         if let Link::Chain(_) = link {
-            let groups = Layers::groups_of(&self.inquiry.claims, link)?;
-            let links = groups.iter().map(|group| Ok(self.layers.link(layer, group)?.0)).collect::<Result<Vec<_>>>()?;
-            let sheet = &self.levels[self.levels.len() - 1].sheets[layer];
-            let (mut queue, mut entered) = (truth.ones().collect::<VecDeque<_>>(), vec![false; sheet.beliefs()]);
+            let groups = TreeShape::groups_of(&self.inquiry.claims, link)?;
+            let links = groups.iter().map(|group| Ok(self.shape.link(layer, group)?.0)).collect::<Result<Vec<_>>>()?;
+            let own_layer = &self.levels[self.levels.len() - 1].layers[layer];
+            let (mut queue, mut entered) = (truth.ones().collect::<VecDeque<_>>(), vec![false; own_layer.beliefs()]);
             while let Some(world) = queue.pop_front() {
                 self.meter.spend(links.len())?;
                 let farther = distances[world].map(|distance| distance + 1);
-                let beliefs = links.iter().map(|&link| sheet.belief_of(world as u32, link));
+                let beliefs = links.iter().map(|&link| own_layer.belief_of(world as u32, link));
                 for &member in beliefs
                     .filter(|&b| !std::mem::replace(&mut entered[b as usize], true))
-                    .flat_map(|b| sheet.members(b))
+                    .flat_map(|b| own_layer.members(b))
                 {
                     if distances[member as usize].is_none() {
                         distances[member as usize] = farther;

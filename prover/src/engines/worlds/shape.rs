@@ -12,16 +12,16 @@ use crate::tuning::worlds::MAX_LAYERS;
 
 pub(super) const LOOKS_AHEAD: Limit = Limit::Unsupported("the worlds engine does not look ahead in time");
 
-pub(super) struct Layers {
+pub(super) struct TreeShape {
     /// The sets of roles that have beliefs. For more than one role, that is their distributed knowledge.
     pub groups: Vec<Vec<usize>>,
     /// For each layer, its links: a group, and the layer of that group's beliefs. The root's layer is the first.
     pub links: Vec<Vec<(usize, usize)>>,
 }
 
-impl Layers {
+impl TreeShape {
     pub fn new(inquiry: &Inquiry, claim: Claim, meter: &mut Meter) -> Result<Self> {
-        let mut layers = Self { groups: Vec::new(), links: vec![Vec::new()] };
+        let mut shape = Self { groups: Vec::new(), links: vec![Vec::new()] };
         let (mut pending, mut seen, mut one_component) = (vec![(0, claim)], Set::default(), false);
         while let Some((layer, claim)) = pending.pop() {
             meter.spend(1)?;
@@ -41,16 +41,16 @@ impl Layers {
                 }
             };
             for group in groups {
-                meter.spend(layers.groups.len())?;
-                one_component |= matches!(link, Link::Chain(_)) || layers.links.len() >= MAX_LAYERS;
-                let group = layers.number(group);
-                pending.push((if one_component { 0 } else { layers.child(layer, group) }, *body));
+                meter.spend(shape.groups.len())?;
+                one_component |= matches!(link, Link::Chain(_)) || shape.links.len() >= MAX_LAYERS;
+                let group = shape.number(group);
+                pending.push((if one_component { 0 } else { shape.child(layer, group) }, *body));
             }
         }
         if one_component {
-            layers.links = vec![(0..layers.groups.len()).map(|group| (group, 1)).collect(); 2];
+            shape.links = vec![(0..shape.groups.len()).map(|group| (group, 1)).collect(); 2];
         }
-        Ok(layers)
+        Ok(shape)
     }
 
     fn number(&mut self, group: Vec<usize>) -> usize {
