@@ -1,4 +1,5 @@
-//! Times the parts of the prover that no command shows by themselves, for `targets.py`. It prints seconds.
+//! Times the parts of the prover that no command shows by themselves, for `targets.py`. It prints
+//! seconds.
 
 use std::sync::Mutex;
 use std::time::{Duration, Instant};
@@ -20,12 +21,18 @@ struct Stopwatch;
 
 impl<S: tracing::Subscriber> tracing_subscriber::Layer<S> for Stopwatch {
     fn on_enter(&self, _: &Id, _: Context<S>) {
-        CIRCUIT.lock().iter_mut().for_each(|watch| watch.0 = Some(Instant::now()));
+        CIRCUIT
+            .lock()
+            .iter_mut()
+            .for_each(|watch| watch.0 = Some(Instant::now()));
     }
 
     fn on_exit(&self, _: &Id, _: Context<S>) {
         if let Ok(mut watch) = CIRCUIT.lock() {
-            *watch = (None, watch.1 + watch.0.map_or(Duration::ZERO, |start| start.elapsed()));
+            *watch = (
+                None,
+                watch.1 + watch.0.map_or(Duration::ZERO, |start| start.elapsed()),
+            );
         }
     }
 }
@@ -46,23 +53,42 @@ fn walk(rules: &[u8]) -> Result<()> {
 /// The time that a count spends in running the circuit.
 fn circuit(rules: &[u8], depth: usize) -> Result<()> {
     let only_circuit = tracing_subscriber::filter::filter_fn(|what| what.name() == "circuit");
-    tracing_subscriber::registry().with(Stopwatch.with_filter(only_circuit)).init();
+    tracing_subscriber::registry()
+        .with(Stopwatch.with_filter(only_circuit))
+        .init();
     let budget = Budget::default();
     let counts = Game::compile(rules, &budget)?.count(depth, &budget)?;
-    println!("{} {}", counts.plays, CIRCUIT.lock().map_or(0.0, |watch| watch.1.as_secs_f64()));
+    println!(
+        "{} {}",
+        counts.plays,
+        CIRCUIT.lock().map_or(0.0, |watch| watch.1.as_secs_f64())
+    );
     Ok(())
 }
 
-/// The time for the last step of a view with a question after it, and for the same question from nothing.
+/// The time for the last step of a view with a question after it, and for the same question from
+/// nothing.
 fn follow(rules: &[u8], role: &str, view: &str, formula: &str) -> Result<()> {
     let budget = Budget::default();
     let last_step = Game::compile(rules, &budget)?.follow(Some(role), &budget, |followed| {
-        let step = |step| timed(|| Ok(followed.step(step).and_then(|()| followed.ask(formula))?.verdict));
-        view.split(';').map(step).collect::<Result<Vec<_>>>().map(|mut all| all.pop())
+        let step = |step| {
+            timed(|| {
+                Ok(followed
+                    .step(step)
+                    .and_then(|()| followed.ask(formula))?
+                    .verdict)
+            })
+        };
+        view.split(';')
+            .map(step)
+            .collect::<Result<Vec<_>>>()
+            .map(|mut all| all.pop())
     })??;
     let (followed, warm) = last_step.ok_or("the view is empty")?;
     let (asked, cold) = timed(|| {
-        Ok(Game::compile(rules, &budget)?.ask(formula, At::View { role, view }, Engine::Auto, &budget)?.verdict)
+        Ok(Game::compile(rules, &budget)?
+            .ask(formula, At::View { role, view }, Engine::Auto, &budget)?
+            .verdict)
     })?;
     if followed != asked || matches!(asked, Verdict::Unknown(_)) {
         return Err(format!("the verdicts are {followed:?} and {asked:?}").into());
@@ -77,6 +103,8 @@ fn main() -> Result<()> {
         ["walk", file] => walk(&std::fs::read(file)?),
         ["circuit", file, depth] => circuit(&std::fs::read(file)?, depth.parse()?),
         ["follow", file, role, view, formula] => follow(&std::fs::read(file)?, role, view, formula),
-        _ => Err("give `walk FILE`, `circuit FILE DEPTH` or `follow FILE ROLE VIEW FORMULA`".into()),
+        _ => {
+            Err("give `walk FILE`, `circuit FILE DEPTH` or `follow FILE ROLE VIEW FORMULA`".into())
+        }
     }
 }

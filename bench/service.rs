@@ -1,5 +1,5 @@
-//! A `ken serve` under load: its rate beside its own health check, its memory, and how soon it is idle after a call is
-//! given up. It starts the `ken` beside this program, and reads `/proc`.
+//! A `ken serve` under load: its rate beside its own health check, its memory, and how soon it is
+//! idle after a call is given up. It starts the `ken` beside this program, and reads `/proc`.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Child, Command, Stdio};
@@ -20,8 +20,7 @@ type Result<T> = std::result::Result<T, Box<dyn std::error::Error + Send + Sync>
 const CLIENTS: usize = 64;
 const ROUND: Duration = Duration::from_secs(1);
 const MONTY: &str = include_str!("../games/monty-hall.kif");
-const HARD: &str =
-    "common([xplayer, oplayer], not tried(xplayer,1,1)) or possible(oplayer, not knows(xplayer, cell(3,3,o)))";
+const HARD: &str = "common([xplayer, oplayer], not tried(xplayer,1,1)) or possible(oplayer, not knows(xplayer, cell(3,3,o)))";
 
 /// A formula, and the candidate's view.
 type Question = (&'static str, &'static str);
@@ -40,12 +39,21 @@ impl Server {
     /// Its log goes to a pipe that is read, as it would in use.
     fn start(flags: &[&str]) -> Result<Self> {
         let mut command = Command::new(std::env::current_exe()?.with_file_name("ken"));
-        let mut process =
-            command.args(["serve", "--listen", "127.0.0.1:0"]).args(flags).stderr(Stdio::piped()).spawn()?;
-        let (mut log, mut line) = (BufReader::new(process.stderr.take().ok_or("no log")?), String::new());
+        let mut process = command
+            .args(["serve", "--listen", "127.0.0.1:0"])
+            .args(flags)
+            .stderr(Stdio::piped())
+            .spawn()?;
+        let (mut log, mut line) = (
+            BufReader::new(process.stderr.take().ok_or("no log")?),
+            String::new(),
+        );
         log.read_line(&mut line)?;
         std::thread::spawn(move || std::io::copy(&mut log, &mut std::io::sink()));
-        Ok(Self { url: line.split_whitespace().last().ok_or("no address")?.into(), process })
+        Ok(Self {
+            url: line.split_whitespace().last().ok_or("no address")?.into(),
+            process,
+        })
     }
 
     async fn channel(&self) -> Result<Channel> {
@@ -73,7 +81,11 @@ impl Drop for Server {
 
 async fn ask(game: &Game, (formula, view): Question) -> Result<()> {
     let answer = game.ask(formula, At::view("candidate", view)).await?;
-    if answer.verdict() == Verdict::True { Ok(()) } else { Err(format!("{answer:?}").into()) }
+    if answer.verdict() == Verdict::True {
+        Ok(())
+    } else {
+        Err(format!("{answer:?}").into())
+    }
 }
 
 /// The calls per second of all clients, each on a connection of its own.
@@ -82,7 +94,10 @@ async fn rate(server: &Server, question: Option<Question>) -> Result<f64> {
     for _ in 0..CLIENTS {
         let channel = server.channel().await?;
         clients.spawn(async move {
-            let (game, mut health) = (Client::new(channel.clone()).game(MONTY), HealthClient::new(channel));
+            let (game, mut health) = (
+                Client::new(channel.clone()).game(MONTY),
+                HealthClient::new(channel),
+            );
             let (began, mut calls) = (Instant::now(), 0.0);
             while began.elapsed() < ROUND {
                 match question {
@@ -98,9 +113,16 @@ async fn rate(server: &Server, question: Option<Question>) -> Result<f64> {
 }
 
 async fn hard_proof(channel: Channel, deadline: Option<Duration>) {
-    let game =
-        Some(api::Game { source: Some(api::game::Source::Builtin("krieg-tictactoe".into())), ..Default::default() });
-    let proof = api::ProveRequest { game, formula: HARD.into(), engine: api::Engine::Sat.into(), ..Default::default() };
+    let game = Some(api::Game {
+        source: Some(api::game::Source::Builtin("krieg-tictactoe".into())),
+        ..Default::default()
+    });
+    let proof = api::ProveRequest {
+        game,
+        formula: HARD.into(),
+        engine: api::Engine::Sat.into(),
+        ..Default::default()
+    };
     let mut request = tonic::Request::new(proof);
     deadline.inspect(|&deadline| request.set_timeout(deadline));
     let _ = KenServiceClient::new(channel).prove(request).await;
@@ -111,26 +133,44 @@ async fn rates() -> Result<()> {
     for question in SMALL {
         let mut rounds = Vec::new();
         for _ in 0..3 {
-            rounds.push((rate(&server, Some(question)).await?, rate(&server, None).await?));
+            rounds.push((
+                rate(&server, Some(question)).await?,
+                rate(&server, None).await?,
+            ));
         }
         rounds.sort_by(|a, b| (a.0 / a.1).total_cmp(&(b.0 / b.1)));
         let (asks, checks) = rounds[1];
-        println!("{question:?}: {asks:.0}/s beside {checks:.0} health checks/s: {:.2}", asks / checks);
+        println!(
+            "{question:?}: {asks:.0}/s beside {checks:.0} health checks/s: {:.2}",
+            asks / checks
+        );
     }
 
-    let (channel, workers) = (server.channel().await?, std::thread::available_parallelism()?.get());
-    let mut proofs: JoinSet<_> = (0..2 * workers).map(|_| hard_proof(channel.clone(), None)).collect();
+    let (channel, workers) = (
+        server.channel().await?,
+        std::thread::available_parallelism()?.get(),
+    );
+    let mut proofs: JoinSet<_> = (0..2 * workers)
+        .map(|_| hard_proof(channel.clone(), None))
+        .collect();
     tokio::time::sleep(Duration::from_millis(500)).await;
     let asks = rate(&server, Some(SMALL[2])).await?;
-    proofs.try_join_next().map_or(Ok(()), |_| Err("a hard proof has ended"))?;
-    println!("{asks:.0} questions/s with {} hard proofs on {workers} workers", proofs.len());
+    proofs
+        .try_join_next()
+        .map_or(Ok(()), |_| Err("a hard proof has ended"))?;
+    println!(
+        "{asks:.0} questions/s with {} hard proofs on {workers} workers",
+        proofs.len()
+    );
     Ok(())
 }
 
 async fn memory(cache: &str) -> Result<()> {
     let server = Server::start(&["--cache", cache])?;
     let (client, mut sizes) = (Client::new(server.channel().await?), Vec::new());
-    let games: Vec<_> = (0..1000).map(|number| client.game(format!("{MONTY} (edition {number})"))).collect();
+    let games: Vec<_> = (0..1000)
+        .map(|number| client.game(format!("{MONTY} (edition {number})")))
+        .collect();
     for _ in 0..10 {
         let ask_each = |games: Vec<Game>| async move {
             for game in games.iter().cycle().take(10 * games.len()) {
@@ -138,28 +178,51 @@ async fn memory(cache: &str) -> Result<()> {
             }
             Result::Ok(())
         };
-        let clients: JoinSet<_> = games.chunks(100).map(|games| ask_each(games.to_vec())).collect();
-        clients.join_all().await.into_iter().collect::<Result<()>>()?;
+        let clients: JoinSet<_> = games
+            .chunks(100)
+            .map(|games| ask_each(games.to_vec()))
+            .collect();
+        clients
+            .join_all()
+            .await
+            .into_iter()
+            .collect::<Result<()>>()?;
         sizes.push(format!("{:.0}", server.megabytes()?));
     }
-    println!("MB after each 10,000 questions about 1,000 games, with a cache of {cache}: {}", sizes.join(" "));
+    println!(
+        "MB after each 10,000 questions about 1,000 games, with a cache of {cache}: {}",
+        sizes.join(" ")
+    );
     Ok(())
 }
 
 async fn idleness() -> Result<()> {
     let (server, mut slowest) = (Server::start(&[])?, Duration::ZERO);
-    for (round, after) in [50, 50, 200, 200, 1000, 1000, 3000, 3000].map(Duration::from_millis).into_iter().enumerate()
+    for (round, after) in [50, 50, 200, 200, 1000, 1000, 3000, 3000]
+        .map(Duration::from_millis)
+        .into_iter()
+        .enumerate()
     {
-        let proof = tokio::spawn(hard_proof(server.channel().await?, Some(after).filter(|_| round % 2 == 0)));
+        let proof = tokio::spawn(hard_proof(
+            server.channel().await?,
+            Some(after).filter(|_| round % 2 == 0),
+        ));
         tokio::time::sleep(after).await;
         proof.abort();
         let given_up = Instant::now();
         while given_up.elapsed() < Duration::from_millis(600) {
-            slowest = slowest.max(if server.is_busy()? { given_up.elapsed() } else { Duration::ZERO });
+            slowest = slowest.max(if server.is_busy()? {
+                given_up.elapsed()
+            } else {
+                Duration::ZERO
+            });
             tokio::time::sleep(Duration::from_millis(2)).await;
         }
     }
-    println!("idle at most {} ms after a call was cancelled or had expired", slowest.as_millis());
+    println!(
+        "idle at most {} ms after a call was cancelled or had expired",
+        slowest.as_millis()
+    );
     Ok(())
 }
 

@@ -1,4 +1,5 @@
-//! Lines as the messages of a match, each with a sign for its kind. A step that fails leaves the match as it was.
+//! Lines as the messages of a match, each with a sign for its kind. A step that fails leaves the
+//! match as it was.
 
 #![no_main]
 
@@ -18,6 +19,8 @@ fn act(followed: &mut Match, line: &str) {
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     for role in [None, Some("candidate")] {
-        accepted(GAME.follow(role, &budget(), |followed| text.lines().for_each(|line| act(followed, line))));
+        accepted(GAME.follow(role, &budget(), |followed| {
+            text.lines().for_each(|line| act(followed, line))
+        }));
     }
 });

@@ -7,6 +7,14 @@ use ken_prover::{At, Engine};
 
 libfuzzer_sys::fuzz_target!(|text: &str| {
     accepted(GAME.state(text, &budget()));
-    accepted(GAME.ask("car(1)", At::View { role: "candidate", view: text }, Engine::Auto, &budget()));
+    accepted(GAME.ask(
+        "car(1)",
+        At::View {
+            role: "candidate",
+            view: text,
+        },
+        Engine::Auto,
+        &budget(),
+    ));
     accepted(GAME.regress("car(D)", text, &Default::default(), &budget()));
 });

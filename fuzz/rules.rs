@@ -9,7 +9,11 @@ use ken_prover::{Dialect, Game, GameFormat, Source, Syntax, parse_rules};
 libfuzzer_sys::fuzz_target!(|rules: &[u8]| {
     let Some(game) = accepted(Game::compile_as(
         rules,
-        if rules.len().is_multiple_of(2) { Dialect::Gdl } else { Dialect::Gdlz },
+        if rules.len().is_multiple_of(2) {
+            Dialect::Gdl
+        } else {
+            Dialect::Gdlz
+        },
         &budget(),
     )) else {
         return;
@@ -18,10 +22,15 @@ libfuzzer_sys::fuzz_target!(|rules: &[u8]| {
     accepted(game.count(1, &budget()));
     for text in [Syntax::Kif, Syntax::Prolog]
         .into_iter()
-        .filter_map(|syntax| Some(accepted(game.export(GameFormat::Rules(syntax), &budget()))?.text))
+        .filter_map(|syntax| {
+            Some(accepted(game.export(GameFormat::Rules(syntax), &budget()))?.text)
+        })
     {
         assert!(
-            parse_rules(&Source::decode(text.as_bytes()).unwrap()).1.iter().all(|fault| fault.code == "too-deep"),
+            parse_rules(&Source::decode(text.as_bytes()).unwrap())
+                .1
+                .iter()
+                .all(|fault| fault.code == "too-deep"),
             "{text}"
         );
     }

@@ -9,5 +9,10 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let mut conduct = Conduct::default();
     conduct.file = bytes.to_vec();
     accepted(GAME.under(conduct).check_rule("candidate", "r", &budget()));
-    accepted(GAME.recommend("candidate", &String::from_utf8_lossy(bytes), At::After(""), &budget()));
+    accepted(GAME.recommend(
+        "candidate",
+        &String::from_utf8_lossy(bytes),
+        At::After(""),
+        &budget(),
+    ));
 });

@@ -1,4 +1,5 @@
-//! Implements the traits of `src/envelope.rs` for each message that has their fields, and lists the unary calls.
+//! Implements the traits of `src/envelope.rs` for each message that has their fields, and lists the
+//! unary calls.
 
 use prost_types::{DescriptorProto, FileDescriptorProto};
 
@@ -9,12 +10,20 @@ pub fn short(name: &str) -> &str {
 
 /// `GetState` is `get_state`.
 pub fn snake_case(name: &str) -> String {
-    let words = name.chars().flat_map(|c| c.is_uppercase().then_some('_').into_iter().chain(c.to_lowercase()));
+    let words = name.chars().flat_map(|c| {
+        c.is_uppercase()
+            .then_some('_')
+            .into_iter()
+            .chain(c.to_lowercase())
+    });
     words.skip(1).collect()
 }
 
 fn has(message: &DescriptorProto, name: &str, kind: &str) -> bool {
-    message.field.iter().any(|field| field.name() == name && short(field.type_name()) == kind)
+    message
+        .field
+        .iter()
+        .any(|field| field.name() == name && short(field.type_name()) == kind)
 }
 
 pub fn code(files: &[FileDescriptorProto]) -> String {
@@ -28,7 +37,11 @@ pub fn code(files: &[FileDescriptorProto]) -> String {
         }
     }
     let mut list = String::new();
-    for method in files.iter().flat_map(|file| &file.service).flat_map(|service| &service.method) {
+    for method in files
+        .iter()
+        .flat_map(|file| &file.service)
+        .flat_map(|service| &service.method)
+    {
         if !method.client_streaming() && !method.server_streaming() {
             let request = short(method.input_type());
             let response = short(method.output_type());
@@ -37,5 +50,7 @@ pub fn code(files: &[FileDescriptorProto]) -> String {
         }
     }
     code += "/// Calls a macro with `method: Request => Response,` for each unary call of the service.\n";
-    code + &format!("#[macro_export] macro_rules! with_unary_calls {{ ($then:ident) => {{ $then! {{ {list} }} }}; }}\n")
+    code + &format!(
+        "#[macro_export] macro_rules! with_unary_calls {{ ($then:ident) => {{ $then! {{ {list} }} }}; }}\n"
+    )
 }

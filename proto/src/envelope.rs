@@ -82,7 +82,11 @@ macro_rules! game_response {
             }
 
             fn header_mut(&mut self) -> Header<'_> {
-                Header { game: &mut self.game, diagnostics: &mut self.diagnostics, unknown: &mut self.unknown }
+                Header {
+                    game: &mut self.game,
+                    diagnostics: &mut self.diagnostics,
+                    unknown: &mut self.unknown,
+                }
             }
         }
     };

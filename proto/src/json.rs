@@ -1,4 +1,5 @@
-//! How the fields are written whose JSON is not the message as it stands. `build/json.rs` says which those are.
+//! How the fields are written whose JSON is not the message as it stands. `build/json.rs` says
+//! which those are.
 
 use serde::{Serialize, Serializer};
 use serde_json::Number;
@@ -9,15 +10,27 @@ type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
 
 /// A value that is unspecified, or from a later release, is `null`.
 pub(crate) fn name<E: Named, S: Serializer>(number: &i32, serializer: S) -> Written<S> {
-    E::try_from(*number).ok().map(E::name).filter(|name| name != "unspecified").serialize(serializer)
+    E::try_from(*number)
+        .ok()
+        .map(E::name)
+        .filter(|name| name != "unspecified")
+        .serialize(serializer)
 }
 
-pub(crate) fn or_default<T: Serialize + Default, S: Serializer>(message: &Option<T>, serializer: S) -> Written<S> {
-    message.as_ref().unwrap_or(&T::default()).serialize(serializer)
+pub(crate) fn or_default<T: Serialize + Default, S: Serializer>(
+    message: &Option<T>,
+    serializer: S,
+) -> Written<S> {
+    message
+        .as_ref()
+        .unwrap_or(&T::default())
+        .serialize(serializer)
 }
 
 pub(crate) fn null_if_empty<S: Serializer>(text: &str, serializer: S) -> Written<S> {
-    Some(text).filter(|text| !text.is_empty()).serialize(serializer)
+    Some(text)
+        .filter(|text| !text.is_empty())
+        .serialize(serializer)
 }
 
 /// A number of any size, which the message has in decimal.
@@ -26,15 +39,24 @@ pub(crate) fn number<S: Serializer>(decimal: &str, serializer: S) -> Written<S> 
 }
 
 pub(crate) fn moves<S: Serializer>(play: &Option<Play>, serializer: S) -> Written<S> {
-    play.as_ref().map_or("", |play| &play.after).serialize(serializer)
+    play.as_ref()
+        .map_or("", |play| &play.after)
+        .serialize(serializer)
 }
 
 pub(crate) fn by_variable<S: Serializer>(assignments: &[Assignment], serializer: S) -> Written<S> {
     serializer.collect_map(assignments.iter().map(|each| (&each.variable, &each.value)))
 }
 
-pub(crate) fn counts_by_role<S: Serializer>(counts: &[InformationSets], serializer: S) -> Written<S> {
-    serializer.collect_map(counts.iter().map(|sets| (&sets.role, sets.count.parse::<Number>().ok())))
+pub(crate) fn counts_by_role<S: Serializer>(
+    counts: &[InformationSets],
+    serializer: S,
+) -> Written<S> {
+    serializer.collect_map(
+        counts
+            .iter()
+            .map(|sets| (&sets.role, sets.count.parse::<Number>().ok())),
+    )
 }
 
 pub(crate) fn goals_by_role<S: Serializer>(goals: &[Goals], serializer: S) -> Written<S> {
@@ -73,12 +95,21 @@ impl Serialize for Witness {
                 roles: &hop.roles,
                 after: &play.after,
                 at: hop.at,
-                differs_at: steps.filter(|(_, (a, b))| a != b).map(|(step, _)| step).collect(),
+                differs_at: steps
+                    .filter(|(_, (a, b))| a != b)
+                    .map(|(step, _)| step)
+                    .collect(),
                 fluents: &play.fluents,
                 shows: &hop.shows,
             });
             before = play;
         }
-        WitnessJson { holds: self.holds, after: &first.after, fluents: &first.fluents, chain }.serialize(serializer)
+        WitnessJson {
+            holds: self.holds,
+            after: &first.after,
+            fluents: &first.fluents,
+            chain,
+        }
+        .serialize(serializer)
     }
 }

@@ -2,7 +2,8 @@
 
 /// An enum of the API.
 pub trait Named: Copy + TryFrom<i32> {
-    /// In lower case and without the enum's own name: `LIMIT_TERM_DEPTH` is `term_depth`. No engine is `auto`.
+    /// In lower case and without the enum's own name: `LIMIT_TERM_DEPTH` is `term_depth`. No engine
+    /// is `auto`.
     fn name(self) -> String;
 
     /// All values, in the order of their numbers.
@@ -12,7 +13,11 @@ pub trait Named: Copy + TryFrom<i32> {
 }
 
 fn short(name: &str, prefix: &str) -> String {
-    if name == "ENGINE_UNSPECIFIED" { "auto".into() } else { name.strip_prefix(prefix).unwrap_or(name).to_lowercase() }
+    if name == "ENGINE_UNSPECIFIED" {
+        "auto".into()
+    } else {
+        name.strip_prefix(prefix).unwrap_or(name).to_lowercase()
+    }
 }
 
 macro_rules! named {

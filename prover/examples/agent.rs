@@ -28,7 +28,10 @@ impl Agent {
 fn main() -> Result<(), Error> {
     let mut agent = Agent::new("oplayer")?;
     for step in ["noop -> yourmove", "mark(2,2) -> yourmove"] {
-        println!("after `{step}`, the centre is taken: {:?}", agent.observe(step)?);
+        println!(
+            "after `{step}`, the centre is taken: {:?}",
+            agent.observe(step)?
+        );
     }
     Ok(())
 }

@@ -75,27 +75,46 @@ impl Diagnostic {
 
     /// The text that the diagnostic points at.
     pub fn underlined(&self) -> String {
-        let Location { excerpt, underline, .. } = &*self.location;
-        excerpt.chars().skip(underline.start).take(underline.len()).collect()
+        let Location {
+            excerpt, underline, ..
+        } = &*self.location;
+        excerpt
+            .chars()
+            .skip(underline.start)
+            .take(underline.len())
+            .collect()
     }
 
     pub(crate) fn hint(self, hint: impl Into<String>) -> Self {
-        Self { hint: hint.into(), ..self }
+        Self {
+            hint: hint.into(),
+            ..self
+        }
     }
 
     pub(crate) fn warning(self) -> Self {
-        Self { severity: Severity::Warning, ..self }
+        Self {
+            severity: Severity::Warning,
+            ..self
+        }
     }
 }
 
 impl fmt::Display for Diagnostic {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{}:{}: {} ({})", self.location.line, self.location.column, self.message, self.hint)
+        write!(
+            f,
+            "{}:{}: {} ({})",
+            self.location.line, self.location.column, self.message, self.hint
+        )
     }
 }
 
 /// The candidate that `word` is most likely a slip for, if any is near.
-pub(crate) fn nearest<T: AsRef<str>>(word: &str, candidates: impl IntoIterator<Item = T>) -> Option<T> {
+pub(crate) fn nearest<T: AsRef<str>>(
+    word: &str,
+    candidates: impl IntoIterator<Item = T>,
+) -> Option<T> {
     let comparable = |other: &T| word.len().max(other.as_ref().len()) <= 200;
     candidates
         .into_iter()

@@ -11,7 +11,8 @@ pub type Result<T, E = Error> = std::result::Result<T, E>;
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum Error {
-    /// The input is at fault. Holds every error, and the warnings among them, in the order of the text.
+    /// The input is at fault. Holds every error, and the warnings among them, in the order of the
+    /// text.
     #[error("{}", .0.iter().filter(|d| d.is_error()).map(Diagnostic::to_string).collect::<Vec<_>>().join("\n"))]
     Input(Vec<Diagnostic>),
     /// The answer is `unknown`.
@@ -53,7 +54,8 @@ pub enum Limit {
     /// A formula that was to be written out is larger than one that can be read.
     #[error("the result is too large to write out as a formula")]
     FormulaSize,
-    /// The engine works on many states at once, and the arithmetic overflows for some combination of their values.
+    /// The engine works on many states at once, and the arithmetic overflows for some combination
+    /// of their values.
     #[error("the arithmetic overflows for some values that this engine cannot rule out")]
     Overflow,
     /// The engine cannot answer this kind of question.
@@ -67,11 +69,16 @@ impl From<Diagnostic> for Error {
     }
 }
 
-/// For an attempt at a short cut: it has found nothing if it ran into a limit that the long way may stay within.
+/// For an attempt at a short cut: it has found nothing if it ran into a limit that the long way may
+/// stay within.
 pub(crate) fn or_give_up<T>(attempt: Result<Option<T>>) -> Result<Option<T>> {
     match attempt {
         Err(Error::Unknown(
-            Limit::Effort | Limit::Memory(_) | Limit::TermDepth(_) | Limit::GroundSize | Limit::Overflow,
+            Limit::Effort
+            | Limit::Memory(_)
+            | Limit::TermDepth(_)
+            | Limit::GroundSize
+            | Limit::Overflow,
         )) => Ok(None),
         other => other,
     }

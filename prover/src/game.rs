@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use crate::answer::{
-    self, Answer, At, BestReply, Check, Counts, Lint, Match, Odds, Outcomes, OwnedMatch, Proof, ProofOptions,
-    Recommendation, Regressed, RegressionOptions, RuleReport, State,
+    self, Answer, At, BestReply, Check, Counts, Lint, Match, Odds, Outcomes, OwnedMatch, Proof,
+    ProofOptions, Recommendation, Regressed, RegressionOptions, RuleReport, State,
 };
 use crate::budget::{Budget, admits};
 use crate::circuit::Grounding;
@@ -12,7 +12,9 @@ use crate::diagnostic::{Diagnostic, Severity};
 use crate::engines::Engine;
 use crate::error::{Error, Result};
 use crate::export::{self, Export, GameFormat, TheoryFormat};
-use crate::query::{Conduct, Follower, Formula, Inquiry, JointMoves, Question, RoleView, Situation};
+use crate::query::{
+    Conduct, Follower, Formula, Inquiry, JointMoves, Question, RoleView, Situation,
+};
 use crate::rules::{Dialect, Rules, is_slip};
 use crate::theory::{Axiom, Theory};
 
@@ -39,14 +41,21 @@ impl Game {
             let before = budget.allocated();
             let (rules, warnings) = Rules::read(rules, dialect, budget)?;
             let grounding = Grounding::new(Theory::new(rules), budget)?;
-            let undeclared =
-                usize::try_from(budget.allocated() - before).unwrap_or(0).saturating_sub(grounding.bytes());
-            Ok(Self { grounding: grounding.into(), warnings: warnings.into(), conduct: Conduct::default(), undeclared })
+            let undeclared = usize::try_from(budget.allocated() - before)
+                .unwrap_or(0)
+                .saturating_sub(grounding.bytes());
+            Ok(Self {
+                grounding: grounding.into(),
+                warnings: warnings.into(),
+                conduct: Conduct::default(),
+                undeclared,
+            })
         })
     }
 
-    /// The same game, of which only the plays count in which some roles follow strategy rules. It shares what is
-    /// compiled. The rules are read with each question, and one that they could not apply to is refused.
+    /// The same game, of which only the plays count in which some roles follow strategy rules. It
+    /// shares what is compiled. The rules are read with each question, and one that they could not
+    /// apply to is refused.
     pub fn under(&self, conduct: Conduct) -> Self {
         Self {
             grounding: self.grounding.clone(),
@@ -56,22 +65,37 @@ impl Game {
         }
     }
 
-    /// Where the rules bend the definition of GDL-II, and how they are read there; and where they are hardly meant.
+    /// Where the rules bend the definition of GDL-II, and how they are read there; and where they
+    /// are hardly meant.
     pub fn warnings(&self) -> &[Diagnostic] {
         &self.warnings
     }
 
     /// Fails, with those warnings as errors, if the rules need any lenient reading.
     pub fn check_strictly(&self) -> Result<()> {
-        let lenient = self.warnings.iter().filter(|warning| !is_slip(warning.code));
-        let errors: Vec<_> = lenient.map(|w| Diagnostic { severity: Severity::Error, ..w.clone() }).collect();
-        if errors.is_empty() { Ok(()) } else { Err(Error::Input(errors)) }
+        let lenient = self
+            .warnings
+            .iter()
+            .filter(|warning| !is_slip(warning.code));
+        let errors: Vec<_> = lenient
+            .map(|w| Diagnostic {
+                severity: Severity::Error,
+                ..w.clone()
+            })
+            .collect();
+        if errors.is_empty() {
+            Ok(())
+        } else {
+            Err(Error::Input(errors))
+        }
     }
 
     /// The roles, in the order of the moves in a joint move.
     pub fn roles(&self) -> Vec<String> {
         let theory = &self.grounding.theory;
-        (0..theory.roles.len()).map(|role| theory.role_name(role)).collect()
+        (0..theory.roles.len())
+            .map(|role| theory.role_name(role))
+            .collect()
     }
 
     /// Whether this is plain GDL, in which every role sees every move.
@@ -81,7 +105,11 @@ impl Game {
 
     /// The language of the rules.
     pub fn dialect(&self) -> Dialect {
-        if self.grounding.theory.integers.is_some() { Dialect::Gdlz } else { Dialect::Gdl }
+        if self.grounding.theory.integers.is_some() {
+            Dialect::Gdlz
+        } else {
+            Dialect::Gdl
+        }
     }
 
     /// Whether the rules use `knows`, as in GDL-III.
@@ -142,7 +170,8 @@ impl Game {
         budget.metered(|| Inquiry::new(&self.grounding, budget).read_formula(text))
     }
 
-    /// Reads joint moves such as `mark(2,2), noop; oplayer: mark(1,1)`, and checks that they are legal.
+    /// Reads joint moves such as `mark(2,2), noop; oplayer: mark(1,1)`, and checks that they are
+    /// legal.
     pub fn play(&self, text: &str, budget: &Budget) -> Result<JointMoves> {
         budget.metered(|| {
             let mut inquiry = Inquiry::new(&self.grounding, budget);
@@ -151,8 +180,8 @@ impl Game {
         })
     }
 
-    /// Reads a role's view such as `noop -> yourmove; mark(1,2)`. Whether any play fits it takes a search, and is found out
-    /// by the first question.
+    /// Reads a role's view such as `noop -> yourmove; mark(1,2)`. Whether any play fits it takes a
+    /// search, and is found out by the first question.
     pub fn view(&self, role: &str, text: &str, budget: &Budget) -> Result<RoleView> {
         budget.metered(|| {
             let inquiry = Inquiry::new(&self.grounding, budget);
@@ -160,7 +189,8 @@ impl Game {
         })
     }
 
-    /// Counts the plays of exactly `depth` steps, their last states, and the information sets among them.
+    /// Counts the plays of exactly `depth` steps, their last states, and the information sets among
+    /// them.
     ///
     /// ```
     /// use ken_prover::{BigUint, Budget, Game};
@@ -176,8 +206,9 @@ impl Game {
         budget.metered(|| answer::count(&mut self.inquiry(budget)?, depth))
     }
 
-    /// How many plays there are of each length up to `depth`, found by making every move of every play on one core.
-    /// [`Self::count`] is far quicker where plays meet; this is the figure by which reasoners are compared.
+    /// How many plays there are of each length up to `depth`, found by making every move of every
+    /// play on one core. [`Self::count`] is far quicker where plays meet; this is the figure by
+    /// which reasoners are compared.
     pub fn walk(&self, depth: usize, budget: &Budget) -> Result<Vec<u64>> {
         budget.metered(|| crate::engines::worlds::walk(&mut self.of_all_plays(budget)?, depth))
     }
@@ -202,7 +233,12 @@ impl Game {
             let inquiry = &mut self.inquiry(budget)?;
             let question = inquiry.question(formula)?;
             match at {
-                At::After(moves) => answer::ask(inquiry, question, (&inquiry.read_play(moves)?).into(), engine),
+                At::After(moves) => answer::ask(
+                    inquiry,
+                    question,
+                    (&inquiry.read_play(moves)?).into(),
+                    engine,
+                ),
                 At::View { role, view } => {
                     let view = inquiry.read_view(inquiry.role(role)?, view)?;
                     answer::ask(inquiry, question, (&view).into(), engine)
@@ -212,12 +248,20 @@ impl Game {
     }
 
     /// The same for a formula, and a play or a view, that have been read before.
-    pub fn decide<'a>(&self, formula: &Formula, at: impl Into<Situation<'a>>, budget: &Budget) -> Result<Answer> {
+    pub fn decide<'a>(
+        &self,
+        formula: &Formula,
+        at: impl Into<Situation<'a>>,
+        budget: &Budget,
+    ) -> Result<Answer> {
         let at = at.into();
-        self.resolved(formula, budget, &mut |inquiry, question| answer::ask(inquiry, question, at, Engine::Auto))
+        self.resolved(formula, budget, &mut |inquiry, question| {
+            answer::ask(inquiry, question, at, Engine::Auto)
+        })
     }
 
-    /// The chance of a formula on a role's view, if every role draws uniformly from its legal moves.
+    /// The chance of a formula on a role's view, if every role draws uniformly from its legal
+    /// moves.
     ///
     /// ```
     /// use ken_prover::{Budget, Game, Ratio};
@@ -234,20 +278,35 @@ impl Game {
     }
 
     /// The same by a method of one's choice.
-    pub fn odds_by(&self, formula: &str, role: &str, view: &str, engine: Engine, budget: &Budget) -> Result<Odds> {
+    pub fn odds_by(
+        &self,
+        formula: &str,
+        role: &str,
+        view: &str,
+        engine: Engine,
+        budget: &Budget,
+    ) -> Result<Odds> {
         budget.metered(|| {
             let inquiry = &mut self.inquiry(budget)?;
             let question = inquiry.question(formula)?;
-            answer::odds(inquiry, question, &inquiry.read_view(inquiry.role(role)?, view)?, engine)
+            answer::odds(
+                inquiry,
+                question,
+                &inquiry.read_view(inquiry.role(role)?, view)?,
+                engine,
+            )
         })
     }
 
     /// The same for a formula and a view that have been read before.
     pub fn odds_on(&self, formula: &Formula, view: &RoleView, budget: &Budget) -> Result<Odds> {
-        self.resolved(formula, budget, &mut |inquiry, question| answer::odds(inquiry, question, view, Engine::Auto))
+        self.resolved(formula, budget, &mut |inquiry, question| {
+            answer::odds(inquiry, question, view, Engine::Auto)
+        })
     }
 
-    /// Whether a formula holds in every situation. `cleared` hears of each length of play that has no counterexample.
+    /// Whether a formula holds in every situation. `cleared` hears of each length of play that has
+    /// no counterexample.
     ///
     /// ```
     /// use ken_prover::{Budget, Game, ProofOptions, ProofVerdict};
@@ -285,8 +344,15 @@ impl Game {
     }
 
     /// The same for a formula that has been read before.
-    pub fn prove_formula(&self, formula: &Formula, options: &ProofOptions, budget: &Budget) -> Result<Proof> {
-        self.resolved(formula, budget, &mut |inquiry, question| answer::prove(inquiry, question, options, &mut |_| {}))
+    pub fn prove_formula(
+        &self,
+        formula: &Formula,
+        options: &ProofOptions,
+        budget: &Budget,
+    ) -> Result<Proof> {
+        self.resolved(formula, budget, &mut |inquiry, question| {
+            answer::prove(inquiry, question, options, &mut |_| {})
+        })
     }
 
     /// Checks what a well-made game should satisfy, sharing the budget's time among the checks.
@@ -315,8 +381,8 @@ impl Game {
         })
     }
 
-    /// Rewrites a formula about the situation after some moves into one about the situation before them. The moves may
-    /// have variables, and `_` for any move.
+    /// Rewrites a formula about the situation after some moves into one about the situation before
+    /// them. The moves may have variables, and `_` for any move.
     pub fn regress(
         &self,
         formula: &str,
@@ -327,8 +393,9 @@ impl Game {
         budget.metered(|| answer::regress(&mut self.of_all_plays(budget)?, formula, after, options))
     }
 
-    /// Starts to follow a match, on a role's view or as the referee. Each step and question builds on the work for the
-    /// earlier ones. The budget is for the whole match unless it is [renewed](Budget::renew).
+    /// Starts to follow a match, on a role's view or as the referee. Each step and question builds
+    /// on the work for the earlier ones. The budget is for the whole match unless it is
+    /// [renewed](Budget::renew).
     ///
     /// ```
     /// use ken_prover::{Budget, Game, Verdict};
@@ -348,7 +415,12 @@ impl Game {
     }
 
     /// The same for as long as `follow` runs.
-    pub fn follow<T>(&self, role: Option<&str>, budget: &Budget, follow: impl FnOnce(&mut Match) -> T) -> Result<T> {
+    pub fn follow<T>(
+        &self,
+        role: Option<&str>,
+        budget: &Budget,
+        follow: impl FnOnce(&mut Match) -> T,
+    ) -> Result<T> {
         budget.metered(|| Ok(follow(&mut self.start_match(role, budget)?)))
     }
 
@@ -369,7 +441,10 @@ impl Game {
         budget.metered(|| {
             let mut inquiry = if matches!(
                 format,
-                GameFormat::Asp(_) | GameFormat::Efg | GameFormat::Tree(_) | GameFormat::LookAlikes(_)
+                GameFormat::Asp(_)
+                    | GameFormat::Efg
+                    | GameFormat::Tree(_)
+                    | GameFormat::LookAlikes(_)
             ) {
                 self.inquiry(budget)
             } else {
@@ -380,14 +455,21 @@ impl Game {
     }
 
     /// The moves that a strategy rule recommends to a role.
-    pub fn recommend(&self, role: &str, rule: &str, at: At, budget: &Budget) -> Result<Recommendation> {
+    pub fn recommend(
+        &self,
+        role: &str,
+        rule: &str,
+        at: At,
+        budget: &Budget,
+    ) -> Result<Recommendation> {
         budget.metered(|| {
             self.about_rule(role, rule, budget)
                 .and_then(|(mut inquiry, follower)| answer::recommend(&mut inquiry, &follower, at))
         })
     }
 
-    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
+    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a
+    /// role.
     pub fn check_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<RuleReport> {
         budget.metered(|| {
             self.about_rule(role, rule, budget)
@@ -421,7 +503,10 @@ impl Game {
     fn about_rule(&self, role: &str, rule: &str, budget: &Budget) -> Result<(Inquiry, Follower)> {
         let mut inquiry = Inquiry::new(&self.grounding, budget);
         let follower = inquiry.conduct(&self.conduct, Some((role, rule)))?;
-        Ok((inquiry, follower.ok_or(Error::Internal("a rule was not read"))?))
+        Ok((
+            inquiry,
+            follower.ok_or(Error::Internal("a rule was not read"))?,
+        ))
     }
 
     fn inquiry(&self, budget: &Budget) -> Result<Inquiry> {
@@ -432,9 +517,14 @@ impl Game {
     /// For what has no meaning if roles follow rules.
     fn of_all_plays(&self, budget: &Budget) -> Result<Inquiry> {
         let inquiry = self.inquiry(budget)?;
-        let Some(follower) = inquiry.followers.first() else { return Ok(inquiry) };
+        let Some(follower) = inquiry.followers.first() else {
+            return Ok(inquiry);
+        };
         Err(follower
-            .blame("not-followed", "this is about all plays, so no role can follow a rule".into())
+            .blame(
+                "not-followed",
+                "this is about all plays, so no role can follow a rule".into(),
+            )
             .hint("leave it out")
             .into())
     }

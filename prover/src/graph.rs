@@ -1,4 +1,5 @@
-//! Orders on graphs: strongly connected components, for strata and loops, and the order of shared formulas.
+//! Orders on graphs: strongly connected components, for strata and loops, and the order of shared
+//! formulas.
 
 use std::hash::Hash;
 
@@ -25,8 +26,10 @@ impl Components {
             graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), ());
         }
         // Kosaraju's, because petgraph's Tarjan recurses as deep as the graph.
-        let mut members: Vec<Vec<usize>> =
-            kosaraju_scc(&graph).into_iter().map(|found| found.into_iter().map(NodeIndex::index).collect()).collect();
+        let mut members: Vec<Vec<usize>> = kosaraju_scc(&graph)
+            .into_iter()
+            .map(|found| found.into_iter().map(NodeIndex::index).collect())
+            .collect();
         let mut of = vec![0; vertices];
         for (component, vertices) in members.iter_mut().enumerate() {
             vertices.sort_unstable();
@@ -36,7 +39,8 @@ impl Components {
     }
 }
 
-/// The vertices of an acyclic graph from `root` on, each once and after its successors. It needs no deep stack.
+/// The vertices of an acyclic graph from `root` on, each once and after its successors. It needs no
+/// deep stack.
 pub(crate) fn post_order<V: Copy + Eq + Hash, E>(
     root: V,
     mut successors: impl FnMut(V) -> Result<Vec<V>, E>,
@@ -47,7 +51,12 @@ pub(crate) fn post_order<V: Copy + Eq + Hash, E>(
             order.push(vertex);
         } else if seen.insert(vertex) {
             pending.push((vertex, true));
-            pending.extend(successors(vertex)?.into_iter().rev().map(|successor| (successor, false)));
+            pending.extend(
+                successors(vertex)?
+                    .into_iter()
+                    .rev()
+                    .map(|successor| (successor, false)),
+            );
         }
     }
     Ok(order)

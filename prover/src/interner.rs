@@ -23,7 +23,11 @@ pub(crate) struct Interner<T> {
 
 impl<T> Default for Interner<T> {
     fn default() -> Self {
-        Self { items: Vec::new(), ends: Vec::new(), numbers: HashTable::new() }
+        Self {
+            items: Vec::new(),
+            ends: Vec::new(),
+            numbers: HashTable::new(),
+        }
     }
 }
 
@@ -55,9 +59,14 @@ impl<T: Copy + Eq + Hash> Interner<T> {
     /// The number of `key`, which is `self.len()` if the key is new.
     #[inline]
     pub fn intern(&mut self, key: &[T]) -> u32 {
-        let Self { items, ends, numbers } = self;
+        let Self {
+            items,
+            ends,
+            numbers,
+        } = self;
         let hash = hash(key);
-        let is_key = |&(number, other): &(u32, u32)| other == hash && same(slice(items, ends, number), key);
+        let is_key =
+            |&(number, other): &(u32, u32)| other == hash && same(slice(items, ends, number), key);
         match numbers.entry(widened(hash), is_key, |entry| widened(entry.1)) {
             Entry::Occupied(entry) => entry.get().0,
             Entry::Vacant(entry) => {
@@ -72,7 +81,9 @@ impl<T: Copy + Eq + Hash> Interner<T> {
 
     #[inline]
     pub fn find(&self, key: &[T]) -> Option<u32> {
-        self.numbers.find(widened(hash(key)), |entry| same(self.get(entry.0), key)).map(|entry| entry.0)
+        self.numbers
+            .find(widened(hash(key)), |entry| same(self.get(entry.0), key))
+            .map(|entry| entry.0)
     }
 
     #[inline]

@@ -1,8 +1,9 @@
 //! Kripke structures up to bisimulation, and their product update (Baltag, Moss and Solecki, 1998).
 //!
-//! All plays of one length form a structure: its worlds are labelled with their states, and each relation links those
-//! that are indistinguishable to some roles. No formula tells bisimilar worlds apart, now or after more steps. So only
-//! the contraction of each connected component is kept, once. Where beliefs repeat, there are finitely many.
+//! All plays of one length form a structure: its worlds are labelled with their states, and each
+//! relation links those that are indistinguishable to some roles. No formula tells bisimilar worlds
+//! apart, now or after more steps. So only the contraction of each connected component is kept,
+//! once. Where beliefs repeat, there are finitely many.
 
 use std::rc::Rc;
 
@@ -60,21 +61,43 @@ impl Catalogue {
 
     /// The world in which nothing is in doubt: axiom (8).
     pub fn single(&mut self, label: u32, relations: usize) -> World {
-        World { structure: self.intern(Structure { labels: vec![label], classes: vec![vec![0]; relations] }), index: 0 }
+        World {
+            structure: self.intern(Structure {
+                labels: vec![label],
+                classes: vec![vec![0]; relations],
+            }),
+            index: 0,
+        }
     }
 
-    /// The world that each event leads to. Two are related if their origins were and they are observed alike: axiom (9).
-    /// The events must be all that are possible in the structure.
-    pub fn update(&mut self, structure: u32, events: &[Event], meter: &mut Meter) -> Result<Vec<World>, Limit> {
+    /// The world that each event leads to. Two are related if their origins were and they are
+    /// observed alike: axiom (9). The events must be all that are possible in the structure.
+    pub fn update(
+        &mut self,
+        structure: u32,
+        events: &[Event],
+        meter: &mut Meter,
+    ) -> Result<Vec<World>, Limit> {
         let mut classes = Vec::new();
         for (relation, before) in self.get(structure).classes.iter().enumerate() {
             meter.spend(events.len())?;
             let mut numbers = Interner::default();
-            let class = |event: &Event| numbers.intern(&[before[event.from as usize], event.observations[relation]]);
+            let class = |event: &Event| {
+                numbers.intern(&[before[event.from as usize], event.observations[relation]])
+            };
             classes.push(events.iter().map(class).collect());
         }
-        let product = Structure { labels: events.iter().map(|event| event.label).collect(), classes };
-        let mut worlds = vec![World { structure, index: 0 }; events.len()];
+        let product = Structure {
+            labels: events.iter().map(|event| event.label).collect(),
+            classes,
+        };
+        let mut worlds = vec![
+            World {
+                structure,
+                index: 0
+            };
+            events.len()
+        ];
         for members in product.components(0..product.classes.len()) {
             let component = product.restricted_to(&members);
             let colours = component.colours(meter)?;
@@ -87,20 +110,30 @@ impl Catalogue {
     }
 
     fn intern(&mut self, structure: Structure) -> u32 {
-        *self.numbers.entry(Rc::new(structure)).or_insert_with_key(|structure| {
-            self.bytes += 128 + (24 + 4 * structure.labels.len()) * (1 + structure.classes.len());
-            self.structures.push(structure.clone());
-            self.structures.len() as u32 - 1
-        })
+        *self
+            .numbers
+            .entry(Rc::new(structure))
+            .or_insert_with_key(|structure| {
+                self.bytes +=
+                    128 + (24 + 4 * structure.labels.len()) * (1 + structure.classes.len());
+                self.structures.push(structure.clone());
+                self.structures.len() as u32 - 1
+            })
     }
 }
 
-/// For each key, its place among the different keys in sorted order; and how many of those there are.
+/// For each key, its place among the different keys in sorted order; and how many of those there
+/// are.
 fn ranks<K: Ord>(keys: &[K]) -> (Vec<u32>, usize) {
     let mut sorted: Vec<_> = keys.iter().collect();
     sorted.sort_unstable();
     sorted.dedup();
-    (keys.iter().map(|key| sorted.partition_point(|other| *other < key) as u32).collect(), sorted.len())
+    (
+        keys.iter()
+            .map(|key| sorted.partition_point(|other| *other < key) as u32)
+            .collect(),
+        sorted.len(),
+    )
 }
 
 impl Structure {
@@ -115,7 +148,9 @@ impl Structure {
         }
         let (mut components, mut numbers) = (Vec::<Vec<usize>>::new(), Map::default());
         for world in 0..self.labels.len() {
-            let number = *numbers.entry(sets.find_mut(world)).or_insert(components.len());
+            let number = *numbers
+                .entry(sets.find_mut(world))
+                .or_insert(components.len());
             components.resize_with(components.len().max(number + 1), Vec::new);
             components[number].push(world);
         }
@@ -123,26 +158,42 @@ impl Structure {
     }
 
     fn restricted_to(&self, members: &[usize]) -> Self {
-        let pick = |values: &Vec<u32>| members.iter().map(|&member| values[member]).collect::<Vec<_>>();
+        let pick = |values: &Vec<u32>| {
+            members
+                .iter()
+                .map(|&member| values[member])
+                .collect::<Vec<_>>()
+        };
         Self {
             labels: pick(&self.labels),
-            classes: self.classes.iter().map(|classes| ranks(&pick(classes)).0).collect(),
+            classes: self
+                .classes
+                .iter()
+                .map(|classes| ranks(&pick(classes)).0)
+                .collect(),
         }
     }
 
-    /// For each world, a number for the set of colours in its class. Classes must be numbered from 0 without gaps.
+    /// For each world, a number for the set of colours in its class. Classes must be numbered from
+    /// 0 without gaps.
     fn colour_sets(classes: &[u32], colours: &[u32]) -> Vec<u32> {
         let mut pairs: Vec<_> = classes.iter().zip(colours).collect();
         pairs.sort_unstable();
         pairs.dedup();
-        let sets: Vec<Vec<u32>> =
-            pairs.chunk_by(|a, b| a.0 == b.0).map(|class| class.iter().map(|pair| *pair.1).collect()).collect();
+        let sets: Vec<Vec<u32>> = pairs
+            .chunk_by(|a, b| a.0 == b.0)
+            .map(|class| class.iter().map(|pair| *pair.1).collect())
+            .collect();
         let (numbers, _) = ranks(&sets);
-        classes.iter().map(|&class| numbers[class as usize]).collect()
+        classes
+            .iter()
+            .map(|&class| numbers[class as usize])
+            .collect()
     }
 
-    /// Partition refinement: two worlds end with the same colour just if they are bisimilar. Colours are ranks of what
-    /// bisimilar worlds share, so they do not depend on how the worlds are numbered.
+    /// Partition refinement: two worlds end with the same colour just if they are bisimilar.
+    /// Colours are ranks of what bisimilar worlds share, so they do not depend on how the worlds
+    /// are numbered.
     fn colours(&self, meter: &mut Meter) -> Result<Vec<u32>, Limit> {
         let (mut colours, mut count) = ranks(&self.labels);
         loop {
@@ -150,7 +201,10 @@ impl Structure {
             let mut signatures: Vec<_> = colours.iter().map(|&colour| vec![colour]).collect();
             for classes in &self.classes {
                 let sets = Self::colour_sets(classes, &colours);
-                signatures.iter_mut().zip(sets).for_each(|(signature, set)| signature.push(set));
+                signatures
+                    .iter_mut()
+                    .zip(sets)
+                    .for_each(|(signature, set)| signature.push(set));
             }
             let (finer, finer_count) = ranks(&signatures);
             if finer_count == count {
@@ -165,11 +219,21 @@ impl Structure {
         let count = colours.iter().max().map_or(0, |&last| last as usize + 1);
         let by_colour = |values: &[u32]| {
             let mut merged = vec![0; count];
-            colours.iter().zip(values).for_each(|(&colour, &value)| merged[colour as usize] = value);
+            colours
+                .iter()
+                .zip(values)
+                .for_each(|(&colour, &value)| merged[colour as usize] = value);
             merged
         };
-        let classes = self.classes.iter().map(|classes| by_colour(&Self::colour_sets(classes, colours))).collect();
-        Self { labels: by_colour(&self.labels), classes }
+        let classes = self
+            .classes
+            .iter()
+            .map(|classes| by_colour(&Self::colour_sets(classes, colours)))
+            .collect();
+        Self {
+            labels: by_colour(&self.labels),
+            classes,
+        }
     }
 }
 
@@ -181,23 +245,43 @@ mod tests {
     /// Each event is a label and what two roles observe.
     fn update(catalogue: &mut Catalogue, events: &[(u32, [u32; 2])]) -> Vec<World> {
         let start = catalogue.single(0, 2).structure;
-        let events: Vec<_> =
-            events.iter().map(|&(label, seen)| Event { from: 0, label, observations: seen.into() }).collect();
-        catalogue.update(start, &events, &mut Meter::new(&Budget::default())).unwrap()
+        let events: Vec<_> = events
+            .iter()
+            .map(|&(label, seen)| Event {
+                from: 0,
+                label,
+                observations: seen.into(),
+            })
+            .collect();
+        catalogue
+            .update(start, &events, &mut Meter::new(&Budget::default()))
+            .unwrap()
     }
 
     #[test]
     fn bisimilar_worlds_are_one_however_they_are_numbered() {
         let mut catalogue = Catalogue::default();
         let first = update(&mut catalogue, &[(1, [0, 0]), (2, [0, 1])]);
-        let doubled = update(&mut catalogue, &[(2, [5, 7]), (1, [5, 3]), (2, [5, 8]), (1, [5, 3])]);
+        let doubled = update(
+            &mut catalogue,
+            &[(2, [5, 7]), (1, [5, 3]), (2, [5, 8]), (1, [5, 3])],
+        );
         assert_eq!(doubled, [first[1], first[0], first[1], first[0]]);
     }
 
     #[test]
     fn worlds_with_one_label_stay_apart_if_knowledge_differs() {
         let mut catalogue = Catalogue::default();
-        let chain = update(&mut catalogue, &[(1, [0, 0]), (1, [0, 1]), (1, [1, 1]), (2, [1, 2]), (1, [9, 9])]);
+        let chain = update(
+            &mut catalogue,
+            &[
+                (1, [0, 0]),
+                (1, [0, 1]),
+                (1, [1, 1]),
+                (2, [1, 2]),
+                (1, [9, 9]),
+            ],
+        );
         assert_eq!(catalogue.get(chain[0].structure).labels.len(), 4);
         assert_eq!(catalogue.get(chain[4].structure).labels, [1]);
     }

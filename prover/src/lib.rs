@@ -13,12 +13,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! [`Game`] has all calls. Most take text, as above. A program that asks often can parse its formulas, plays and views
-//! once ([`Game::formula`]), and follow a match step by step ([`Game::start_match`]). The crate's `examples/` show both.
+//! [`Game`] has all calls. Most take text, as above. A program that asks often can parse its
+//! formulas, plays and views once ([`Game::formula`]), and follow a match step by step
+//! ([`Game::start_match`]). The crate's `examples/` show both.
 //!
-//! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`, `circuit`, `query`,
-//! `checker`, `states`, `solver`, `unrolling`, `engines`, `answer`, `export`, `suite`. "ST" in comments is Schiffel and
-//! Thielscher, *Representing and Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
+//! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`,
+//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `engines`, `answer`, `export`,
+//! `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
+//! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
 mod diagnostic;

@@ -1,35 +1,41 @@
 //! Every number that steers the choice of a method or trades one cost for another, with its reason.
 //!
-//! None of them can change a verdict, only how soon it comes, or whether it comes within a limit. Work is counted in
-//! steps: one step is about what the grounder spends on one row of a join, some ten nanoseconds.
+//! None of them can change a verdict, only how soon it comes, or whether it comes within a limit.
+//! Work is counted in steps: one step is about what the grounder spends on one row of a join, some
+//! ten nanoseconds.
 
 /// The portfolio's turns.
 pub(crate) mod turns {
     /// A first round if the claim needs CEGAR, where listing worlds is often the better way.
     pub const SHORT_ROUND: u64 = 4_000_000;
-    /// Otherwise the solver is the better bet once the worlds have proved many, and a turn cut short is work lost.
+    /// Otherwise the solver is the better bet once the worlds have proved many, and a turn cut
+    /// short is work lost.
     pub const LONG_ROUND: u64 = 128_000_000;
     /// A first round for odds, which is enough to list the worlds of a puzzle.
     pub const ODDS_ROUND: u64 = 1_000_000;
     /// How many times as long each round is as the one before. Restarts then waste about a seventh.
     pub const GROWTH: u64 = 8;
-    /// Rounds grow with the square of a play's length in units of this many steps, as the solver's search does.
-    /// Otherwise its turn would end before it had got through the play.
+    /// Rounds grow with the square of a play's length in units of this many steps, as the solver's
+    /// search does. Otherwise its turn would end before it had got through the play.
     pub const LONG_PLAY: u64 = 100;
 
-    /// The worlds engine's turn in round 0, for a question: small sets are done before a solver would be set up.
+    /// The worlds engine's turn in round 0, for a question: small sets are done before a solver
+    /// would be set up.
     pub const WORLDS_OPENING_ASK: u64 = 30_000;
     /// For a proof, where the solver has more to set up.
     pub const WORLDS_OPENING_PROVE: u64 = 200_000;
-    /// How much longer those are without knowledge in the claim. States grow far more slowly than k-trees.
+    /// How much longer those are without knowledge in the claim. States grow far more slowly than
+    /// k-trees.
     pub const WORLDS_OPENING_FOR_FACTS: u64 = 16;
     /// For termination, where a solver must otherwise find a play of every length.
     pub const WORLDS_OPENING_TERMINATION: u64 = 3_000_000;
-    /// Its share of a round. Its steps are bit-parallel, and take about half as long as the solver's.
+    /// Its share of a round. Its steps are bit-parallel, and take about half as long as the
+    /// solver's.
     pub const WORLDS_SHARE: u64 = 2;
     /// The diagram engine's share. It comes second, so the worlds are known to be many.
     pub const DIAGRAMS_SHARE: u64 = 4;
-    /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred states.
+    /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred
+    /// states.
     pub const STRATEGY_OPENING: u64 = 100_000;
     /// Once a survey has found few states, the engine may take this many times the survey's steps.
     pub const STRATEGY_AFTER_SURVEY: u64 = 4;
@@ -37,7 +43,8 @@ pub(crate) mod turns {
 
 /// Searches through ever longer plays.
 pub(crate) mod search {
-    /// A bound this far ahead is treated like none: induction or a cycle will end the search sooner.
+    /// A bound this far ahead is treated like none: induction or a cycle will end the search
+    /// sooner.
     pub const FAR: usize = 32;
 }
 
@@ -57,8 +64,8 @@ pub(crate) mod vacuity {
 pub(crate) mod lint {
     /// The search for rules that never matter gets one part in this many.
     pub const REMARKS_PARTS: u32 = 4;
-    /// In each pass, a check gets its even share of the time left, divided by this. A short first pass settles the easy
-    /// checks, so that the hard ones can share all the rest.
+    /// In each pass, a check gets its even share of the time left, divided by this. A short first
+    /// pass settles the easy checks, so that the hard ones can share all the rest.
     pub const PASSES: [u32; 2] = [4, 1];
 }
 
@@ -72,13 +79,16 @@ pub(crate) mod reach {
 
 /// The evaluator of the rules.
 pub(crate) mod grounding {
-    /// A helper that takes more steps than this in the initial state may be better evaluated for its callers' values.
+    /// A helper that takes more steps than this in the initial state may be better evaluated for
+    /// its callers' values.
     pub const COSTLY: u64 = 30_000;
     /// The same for a static helper, which is derived only once.
     pub const COSTLY_ONCE: u64 = 1_000_000;
-    /// Helpers of a lower arity are hardly ever costly in a state, and a game that has no wider one is not tried.
+    /// Helpers of a lower arity are hardly ever costly in a state, and a game that has no wider one
+    /// is not tried.
     pub const WIDE: usize = 4;
-    /// A stratum is memoised if it takes this many times as many steps as the state has fluents, which a lookup reads.
+    /// A stratum is memoised if it takes this many times as many steps as the state has fluents,
+    /// which a lookup reads.
     pub const WORTH_MEMOISING: u64 = 16;
     /// The terms in the cache of replayed plays: a few megabytes, which hold the longest matches.
     pub const REPLAY_CACHE_TERMS: usize = 1 << 19;
@@ -86,27 +96,31 @@ pub(crate) mod grounding {
 
 /// States in bulk.
 pub(crate) mod states {
-    /// The states that share a circuit. More would save little grounding, and need room for all their legal moves.
+    /// The states that share a circuit. More would save little grounding, and need room for all
+    /// their legal moves.
     pub const BATCH: usize = 1 << 16;
-    /// The worlds that go through the circuit together: a multiple of 64, whose columns stay in the cache.
+    /// The worlds that go through the circuit together: a multiple of 64, whose columns stay in the
+    /// cache.
     pub const BLOCK: usize = 4096;
     /// The blocks between two looks at the limits.
     pub const WAVE: usize = 32;
-    /// The tables that new states are looked up in side by side. More than the cores of a usual machine.
+    /// The tables that new states are looked up in side by side. More than the cores of a usual
+    /// machine.
     pub const SHARDS: usize = 8;
     /// Below this many rows, waking other cores costs more than it saves.
     pub const PARALLEL_ROWS: usize = 8192;
     /// The same for the transitions of a count.
     pub const PARALLEL_TRANSITIONS: usize = 20_000;
-    /// A circuit for a batch is given up after this many steps, and so many more for each world, up to a most. By then the
-    /// lifted evaluator would have been done.
+    /// A circuit for a batch is given up after this many steps, and so many more for each world, up
+    /// to a most. By then the lifted evaluator would have been done.
     pub const CIRCUIT_EFFORT: u64 = 200_000;
     pub const CIRCUIT_EFFORT_PER_WORLD: u64 = 1000;
     pub const MAX_CIRCUIT_EFFORT: u64 = 20_000_000;
 }
 
 pub(crate) mod worlds {
-    /// Past this many layers, k-trees cost more than the whole connected component of the root's plays.
+    /// Past this many layers, k-trees cost more than the whole connected component of the root's
+    /// plays.
     pub const MAX_LAYERS: usize = 64;
     /// The plays that a walk takes together. Few enough that they stay in the cache.
     pub const WALK_BLOCK: usize = 2048;
@@ -115,22 +129,26 @@ pub(crate) mod worlds {
 }
 
 pub(crate) mod solver {
-    /// Up to this many literals, the pairwise encoding of at-most-one is no larger than the product encoding.
+    /// Up to this many literals, the pairwise encoding of at-most-one is no larger than the product
+    /// encoding.
     pub const PAIRWISE_AT_MOST_ONE: usize = 10;
-    /// How often hints are cut down by an unsatisfiable core before they are given up. Each time costs a search.
+    /// How often hints are cut down by an unsatisfiable core before they are given up. Each time
+    /// costs a search.
     pub const HINT_REPAIRS: usize = 8;
     /// What one call of CaDiCaL costs even if it has nothing to search.
     pub const STEPS_PER_SOLVE: usize = 500;
 }
 
 pub(crate) mod sat {
-    /// How many unrollings are kept for further questions. Nested knowledge comes back to a few information sets.
+    /// How many unrollings are kept for further questions. Nested knowledge comes back to a few
+    /// information sets.
     pub const KEPT_UNROLLINGS: usize = 24;
     /// How many steps `until` is followed at first. The horizon doubles until it decides the claim.
     pub const FIRST_HORIZON: usize = 4;
     /// Past this, the plays are taken to have no end.
     pub const LAST_HORIZON: usize = 1024;
-    /// Ternary simulation gets this many times the steps of a turn. It needs no search, and most games yield to it.
+    /// Ternary simulation gets this many times the steps of a turn. It needs no search, and most
+    /// games yield to it.
     pub const SIMULATION_SHARE: u64 = 8;
 }
 
@@ -140,17 +158,21 @@ pub(crate) mod induction {
     pub const MAX_K: usize = 16;
     /// The greatest k near a bound, where induction is only a short cut.
     pub const BOUNDED_MAX_K: usize = 2;
-    /// Without a bound nothing else can end the search, so each cleared depth adds a quarter of a thorough grounding.
+    /// Without a bound nothing else can end the search, so each cleared depth adds a quarter of a
+    /// thorough grounding.
     pub const UNBOUNDED_EFFORT_PER_DEPTH: u64 = super::reach::THOROUGH / 4;
     /// Finding invariants seldom takes fewer steps than this.
     pub const LEAST_EFFORT: u64 = 1_500_000;
-    /// The cost of the depths to come is estimated for this many of them. Beyond that it is a guess.
+    /// The cost of the depths to come is estimated for this many of them. Beyond that it is a
+    /// guess.
     pub const DEPTHS_FORESEEN: usize = 4;
     /// The next depth is taken to cost this many times as much as the last.
     pub const SAVINGS_FACTOR: u64 = 4;
-    /// An attempt is repeated only with this many times the effort, so that failed ones waste a third at most.
+    /// An attempt is repeated only with this many times the effort, so that failed ones waste a
+    /// third at most.
     pub const RETRY_GROWTH: u64 = 4;
-    /// The invariants after an opening get this many times the steps of the last depth, which they may save many times.
+    /// The invariants after an opening get this many times the steps of the last depth, which they
+    /// may save many times.
     pub const OPENING_SHARE: u64 = 8;
     /// What each cleared depth adds to that, however easy it was.
     pub const OPENING_EFFORT_PER_DEPTH: u64 = 250_000;
@@ -169,8 +191,8 @@ pub(crate) mod invariants {
 }
 
 pub(crate) mod strategy {
-    /// Grounding a circuit costs far more than running it, so a state is expanded with others that were found about the
-    /// same time. They must fit one machine word.
+    /// Grounding a circuit costs far more than running it, so a state is expanded with others that
+    /// were found about the same time. They must fit one machine word.
     pub const BATCH: u32 = 64;
     /// For a survey that the engine makes of its own accord. It takes some milliseconds.
     pub const SURVEY_EFFORT: u64 = 1_000_000;
@@ -178,7 +200,8 @@ pub(crate) mod strategy {
     pub const MANY_PLAYS: u64 = 100_000;
     /// A conjunction of no more atoms than this is quicker to evaluate again than to remember.
     pub const SMALL_CLAIM: u64 = 16;
-    /// A candidate strategy is given up after this many counterexamples. More clauses from one replay add little.
+    /// A candidate strategy is given up after this many counterexamples. More clauses from one
+    /// replay add little.
     pub const COUNTEREXAMPLES: usize = 256;
 }
 

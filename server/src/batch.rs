@@ -19,10 +19,14 @@ use crate::{Config, Service, convert};
 
 pub(crate) fn too_much_to_say(most: usize) -> Failure {
     let limit = "64 MiB, or a sixteenth of ken serve --max-memory";
-    invalid(format!("the responses come to more than {} MiB: ask for fewer at a time ({limit})", most >> 20))
+    invalid(format!(
+        "the responses come to more than {} MiB: ask for fewer at a time ({limit})",
+        most >> 20
+    ))
 }
 
-/// What the queries of one request share: together they get no more memory than one may ask for, and a time of their own.
+/// What the queries of one request share: together they get no more memory than one may ask for,
+/// and a time of their own.
 pub(crate) struct Batch {
     pub pool: Arc<Pool>,
     began: Instant,
@@ -34,7 +38,12 @@ pub(crate) struct Batch {
 impl Batch {
     pub fn new(config: &Config) -> Self {
         let (pool, turns) = (Pool::new(config.max_memory), RwLock::new(()));
-        Self { pool, began: Instant::now(), time: config.max_batch_time, turns }
+        Self {
+            pool,
+            began: Instant::now(),
+            time: config.max_batch_time,
+            turns,
+        }
     }
 
     pub fn time_left(&self) -> Duration {
@@ -44,17 +53,33 @@ impl Batch {
     /// Names the batch's limit, if that is the one that has cut a query short.
     fn blame(&self, unknown: &mut api::Unknown) {
         if unknown.limit() == api::Limit::Time && self.time_left().is_zero() {
-            *unknown = api::Unknown { flag: "--max-batch-time".into(), ..convert::unknown(Limit::Time(self.time)) };
+            *unknown = api::Unknown {
+                flag: "--max-batch-time".into(),
+                ..convert::unknown(Limit::Time(self.time))
+            };
         }
     }
 }
 
 impl Service {
-    pub(crate) async fn batch(&self, request: api::RunBatchRequest) -> Result<api::RunBatchResponse, Failure> {
+    pub(crate) async fn batch(
+        &self,
+        request: api::RunBatchRequest,
+    ) -> Result<api::RunBatchResponse, Failure> {
         self.check_count(request.queries.len(), "queries")?;
-        let (batch, mut response, mut shared) = (Batch::new(&self.0.config), api::RunBatchResponse::default(), None);
+        let (batch, mut response, mut shared) = (
+            Batch::new(&self.0.config),
+            api::RunBatchResponse::default(),
+            None,
+        );
         if let Some(game) = request.game {
-            match self.load(Some(game), &self.allowance_in(Some(&batch), request.limits, DEFAULT_TIME)?).await {
+            match self
+                .load(
+                    Some(game),
+                    &self.allowance_in(Some(&batch), request.limits, DEFAULT_TIME)?,
+                )
+                .await
+            {
                 Ok(loaded) => shared.insert(loaded).introduce(response.header_mut()),
                 Err(stop) => {
                     return Ok(api::RunBatchResponse {
@@ -65,9 +90,13 @@ impl Service {
             }
         }
         let queries = request.queries.into_iter().map(|query| {
-            query.kind.ok_or_else(|| invalid("the query is empty, or of a kind that this server does not have"))
+            query.kind.ok_or_else(|| {
+                invalid("the query is empty, or of a kind that this server does not have")
+            })
         });
-        response.replies = self.reply_to_all(&batch, queries.collect(), shared.as_ref(), request.limits).await;
+        response.replies = self
+            .reply_to_all(&batch, queries.collect(), shared.as_ref(), request.limits)
+            .await;
         Ok(response)
     }
 
@@ -79,7 +108,10 @@ impl Service {
         game: Option<&Loaded>,
         limits: Option<api::Limits>,
     ) -> Vec<api::Reply> {
-        let (bytes, mut replies) = (&AtomicUsize::new(0), vec![api::Reply::default(); queries.len()]);
+        let (bytes, mut replies) = (
+            &AtomicUsize::new(0),
+            vec![api::Reply::default(); queries.len()],
+        );
         let most = self.0.config.max_response_bytes();
         let mut running = stream::iter(queries.into_iter().enumerate())
             .map(|(index, query)| async move {
@@ -113,16 +145,35 @@ impl Service {
         limits: Option<api::Limits>,
     ) -> Result<Reply, Failure> {
         match query {
-            Query::State(call) => self.call_in(batch, call, game, limits).await.map(Reply::State),
-            Query::Count(call) => self.call_in(batch, call, game, limits).await.map(Reply::Count),
-            Query::Ask(call) => self.call_in(batch, call, game, limits).await.map(Reply::Ask),
-            Query::Odds(call) => self.call_in(batch, call, game, limits).await.map(Reply::Odds),
-            Query::Prove(call) => self.call_in(batch, call, game, limits).await.map(Reply::Prove),
-            Query::Regress(call) => self.call_in(batch, call, game, limits).await.map(Reply::Regress),
+            Query::State(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::State),
+            Query::Count(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::Count),
+            Query::Ask(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::Ask),
+            Query::Odds(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::Odds),
+            Query::Prove(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::Prove),
+            Query::Regress(call) => self
+                .call_in(batch, call, game, limits)
+                .await
+                .map(Reply::Regress),
         }
     }
 
-    /// A query that the others have left too little memory is asked again alone, so its answer does not depend on them.
+    /// A query that the others have left too little memory is asked again alone, so its answer does
+    /// not depend on them.
     async fn call_in<C: Call + Clone>(
         &self,
         batch: &Batch,
@@ -134,13 +185,26 @@ impl Service {
         let (mut response, was_crowded) = {
             let _side_by_side = batch.turns.read().await;
             let allowance = self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?;
-            (self.call_on(&allowance, call.clone(), game).await?, allowance.ticket.was_crowded())
+            (
+                self.call_on(&allowance, call.clone(), game).await?,
+                allowance.ticket.was_crowded(),
+            )
         };
         if was_crowded && response.limit().is_some() {
             let _alone = batch.turns.write().await;
-            response = self.call_on(&self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?, call, game).await?;
+            response = self
+                .call_on(
+                    &self.allowance_in(Some(batch), limits, C::DEFAULT_TIME)?,
+                    call,
+                    game,
+                )
+                .await?;
         }
-        response.header_mut().unknown.iter_mut().for_each(|unknown| batch.blame(unknown));
+        response
+            .header_mut()
+            .unknown
+            .iter_mut()
+            .for_each(|unknown| batch.blame(unknown));
         Ok(response)
     }
 }

@@ -1,4 +1,5 @@
-//! The games that are built into the binary. Some are families, whose members have numbers after the name.
+//! The games that are built into the binary. Some are families, whose members have numbers after
+//! the name.
 
 use std::borrow::Cow;
 
@@ -19,36 +20,78 @@ pub(crate) struct Builtin {
 type Facts = Result<String, &'static str>;
 
 const fn game(name: &'static str, rules: &'static str) -> Builtin {
-    Builtin { name, rules, strategies: "", dialect: Dialect::Unspecified, family: None }
+    Builtin {
+        name,
+        rules,
+        strategies: "",
+        dialect: Dialect::Unspecified,
+        family: None,
+    }
 }
 
 const fn with_integers(name: &'static str, rules: &'static str) -> Builtin {
-    Builtin { dialect: Dialect::Gdlz, ..game(name, rules) }
+    Builtin {
+        dialect: Dialect::Gdlz,
+        ..game(name, rules)
+    }
 }
 
 const GAMES: &[Builtin] = &[
-    game("cheryls-birthday", include_str!("../../games/cheryls-birthday.gdl")),
-    game("coordinated-attack", include_str!("../../games/coordinated-attack.hrf")),
+    game(
+        "cheryls-birthday",
+        include_str!("../../games/cheryls-birthday.gdl"),
+    ),
+    game(
+        "coordinated-attack",
+        include_str!("../../games/coordinated-attack.hrf"),
+    ),
     Builtin {
         strategies: include_str!("../../games/crossdot.strategies"),
         family: Some(in_a_row),
         ..game("crossdot", include_str!("../../games/crossdot.gdl"))
     },
-    game("dining-cryptographers", include_str!("../../games/dining-cryptographers.kif")),
-    game("hidden-network", include_str!("../../games/hidden-network.kif")),
-    game("krieg-tictactoe", include_str!("../../games/krieg-tictactoe.kif")),
+    game(
+        "dining-cryptographers",
+        include_str!("../../games/dining-cryptographers.kif"),
+    ),
+    game(
+        "hidden-network",
+        include_str!("../../games/hidden-network.kif"),
+    ),
+    game(
+        "krieg-tictactoe",
+        include_str!("../../games/krieg-tictactoe.kif"),
+    ),
     game("kuhn-poker", include_str!("../../games/kuhn-poker.gdl")),
     Builtin {
         strategies: include_str!("../../games/mk-game.strategies"),
-        family: Some(|numbers| Ok(format!("{} middle({}).", in_a_row(numbers)?, numbers[0].div_ceil(2)))),
+        family: Some(|numbers| {
+            Ok(format!(
+                "{} middle({}).",
+                in_a_row(numbers)?,
+                numbers[0].div_ceil(2)
+            ))
+        }),
         ..game("mk-game", include_str!("../../games/mk-game.gdl"))
     },
     game("monty-hall", include_str!("../../games/monty-hall.kif")),
-    game("muddy-children", include_str!("../../games/muddy-children.gdl")),
-    Builtin { family: Some(heaps), ..with_integers("nim", include_str!("../../games/nim.gdlz")) },
-    with_integers("russian-cards", include_str!("../../games/russian-cards.gdlz")),
+    game(
+        "muddy-children",
+        include_str!("../../games/muddy-children.gdl"),
+    ),
+    Builtin {
+        family: Some(heaps),
+        ..with_integers("nim", include_str!("../../games/nim.gdlz"))
+    },
+    with_integers(
+        "russian-cards",
+        include_str!("../../games/russian-cards.gdlz"),
+    ),
     game("spy-and-spy", include_str!("../../games/spy-and-spy.kif")),
-    with_integers("sum-and-product", include_str!("../../games/sum-and-product.gdlz")),
+    with_integers(
+        "sum-and-product",
+        include_str!("../../games/sum-and-product.gdlz"),
+    ),
     game("tictactoe", include_str!("../../games/tictactoe.gdl")),
 ];
 
@@ -56,16 +99,25 @@ fn heaps(sizes: &[u64]) -> Facts {
     if sizes.is_empty() || sizes.iter().any(|&size| i64::try_from(size).is_err()) {
         return Err("the size of each heap, below 2^63");
     }
-    let variables: String = (1..=sizes.len()).map(|heap| format!("variable(heap({heap})). ")).collect();
-    Ok(format!("{variables}init(<{}>).", sizes.iter().map(u64::to_string).collect::<Vec<_>>().join(", ")))
+    let variables: String = (1..=sizes.len())
+        .map(|heap| format!("variable(heap({heap})). "))
+        .collect();
+    Ok(format!(
+        "{variables}init(<{}>).",
+        sizes
+            .iter()
+            .map(u64::to_string)
+            .collect::<Vec<_>>()
+            .join(", ")
+    ))
 }
 
 fn in_a_row(numbers: &[u64]) -> Facts {
     match *numbers {
-        [size @ ..=100, needed] if (2..=size).contains(&needed) => {
-            Ok((1..size).map(|number| format!("succ({number}, {}). ", number + 1)).collect::<String>()
-                + &format!("needed({needed})."))
-        }
+        [size @ ..=100, needed] if (2..=size).contains(&needed) => Ok((1..size)
+            .map(|number| format!("succ({number}, {}). ", number + 1))
+            .collect::<String>()
+            + &format!("needed({needed}).")),
         _ => Err("two numbers M and K, with 2 <= K <= M <= 100"),
     }
 }
@@ -73,7 +125,12 @@ fn in_a_row(numbers: &[u64]) -> Facts {
 impl Builtin {
     /// The summary is the comment on the first line.
     pub fn describe(&self, name: &str, rules: &str) -> BuiltinGame {
-        let summary = rules.lines().next().unwrap_or_default().trim_start_matches([';', '%', ' ']).to_owned();
+        let summary = rules
+            .lines()
+            .next()
+            .unwrap_or_default()
+            .trim_start_matches([';', '%', ' '])
+            .to_owned();
         BuiltinGame {
             name: name.into(),
             summary,
@@ -85,31 +142,57 @@ impl Builtin {
 }
 
 pub(crate) fn list() -> Vec<BuiltinGame> {
-    GAMES.iter().map(|game| game.describe(game.name, game.rules)).collect()
+    GAMES
+        .iter()
+        .map(|game| game.describe(game.name, game.rules))
+        .collect()
 }
 
 /// A game or a family, and the rules of the member that is named.
 pub(crate) fn find(name: &str) -> Result<(&'static Builtin, Cow<'static, str>), Failure> {
     let name: String = name.chars().take(200).collect();
     let wanted = name.to_lowercase().replace('_', "-");
-    let (stem, missing) = (wanted.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit()), |hint: String| {
-        Failure::new(ErrorReason::UnknownBuiltin, format!("there is no built-in game `{name}`{hint}"))
-    });
+    let (stem, missing) = (
+        wanted.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit()),
+        |hint: String| {
+            Failure::new(
+                ErrorReason::UnknownBuiltin,
+                format!("there is no built-in game `{name}`{hint}"),
+            )
+        },
+    );
     match GAMES.iter().find(|game| game.name == stem) {
         Some(game) if wanted == stem => Ok((game, game.rules.into())),
-        Some(game @ Builtin { family: Some(facts), .. }) => {
-            let numbers: Option<Vec<_>> =
-                wanted[stem.len()..].split('-').skip(1).map(|digits| digits.parse().ok()).collect();
-            let facts =
-                facts(&numbers.unwrap_or_default()).map_err(|usage| missing(format!("; `{stem}` takes {usage}")))?;
+        Some(
+            game @ Builtin {
+                family: Some(facts),
+                ..
+            },
+        ) => {
+            let numbers: Option<Vec<_>> = wanted[stem.len()..]
+                .split('-')
+                .skip(1)
+                .map(|digits| digits.parse().ok())
+                .collect();
+            let facts = facts(&numbers.unwrap_or_default())
+                .map_err(|usage| missing(format!("; `{stem}` takes {usage}")))?;
             Ok((
                 game,
-                format!("{}{PARAMETERS}{facts}\n", game.rules.split(PARAMETERS).next().unwrap_or_default()).into(),
+                format!(
+                    "{}{PARAMETERS}{facts}\n",
+                    game.rules.split(PARAMETERS).next().unwrap_or_default()
+                )
+                .into(),
             ))
         }
         _ => {
-            let near = GAMES.iter().find(|game| strsim::jaro_winkler(game.name, stem) > 0.85);
-            Err(missing(near.map(|game| format!("; did you mean `{}`?", game.name)).unwrap_or_default()))
+            let near = GAMES
+                .iter()
+                .find(|game| strsim::jaro_winkler(game.name, stem) > 0.85);
+            Err(missing(
+                near.map(|game| format!("; did you mean `{}`?", game.name))
+                    .unwrap_or_default(),
+            ))
         }
     }
 }

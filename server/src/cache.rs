@@ -1,4 +1,5 @@
-//! Compiled games by the hash of their rules. When the cache is full, the one unused for longest goes.
+//! Compiled games by the hash of their rules. When the cache is full, the one unused for longest
+//! goes.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak};
@@ -42,7 +43,11 @@ impl Cache {
     pub fn new(capacity: usize) -> Self {
         Self {
             capacity,
-            contents: Mutex::new(Contents { games: LruCache::unbounded(), bytes: 0, compiling: HashMap::new() }),
+            contents: Mutex::new(Contents {
+                games: LruCache::unbounded(),
+                bytes: 0,
+                compiling: HashMap::new(),
+            }),
         }
     }
 
@@ -61,15 +66,26 @@ impl Cache {
             return Ok(game.clone());
         }
         if let Some(begun) = contents.compiling.get(id).and_then(Weak::upgrade) {
-            return Err(Joined { compilation: begun, is_begun: true });
+            return Err(Joined {
+                compilation: begun,
+                is_begun: true,
+            });
         }
         let compilation = Arc::default();
-        contents.compiling.retain(|_, other| other.strong_count() > 0);
-        contents.compiling.insert(id.to_owned(), Arc::downgrade(&compilation));
-        Err(Joined { compilation, is_begun: false })
+        contents
+            .compiling
+            .retain(|_, other| other.strong_count() > 0);
+        contents
+            .compiling
+            .insert(id.to_owned(), Arc::downgrade(&compilation));
+        Err(Joined {
+            compilation,
+            is_begun: false,
+        })
     }
 
-    /// Enters a game, or takes note of its new size: a game grows when a question needs all that can hold in it.
+    /// Enters a game, or takes note of its new size: a game grows when a question needs all that
+    /// can hold in it.
     pub fn keep(&self, id: &str, game: &Arc<Game>) {
         let (bytes, mut contents) = (game.bytes(), self.contents());
         contents.bytes -= contents.games.pop(id).map_or(0, |(_, old)| old);
@@ -102,6 +118,9 @@ mod tests {
         for id in ["first", "second", "first", "third"] {
             cache.keep(id, &game);
         }
-        assert_eq!(["first", "second", "third"].map(|id| cache.get(id).is_some()), [true, false, true]);
+        assert_eq!(
+            ["first", "second", "third"].map(|id| cache.get(id).is_some()),
+            [true, false, true]
+        );
     }
 }

@@ -75,7 +75,9 @@ pub(crate) trait Call: GameRequest + Send + 'static {
 pub(crate) fn check_depth(depth: u32, config: &Config) -> Result<(), Failure> {
     let most = config.bounds.steps;
     if depth as usize > most {
-        Err(invalid(format!("the depth is more than {most} steps (ken serve --max-steps)")))
+        Err(invalid(format!(
+            "the depth is more than {most} steps (ken serve --max-steps)"
+        )))
     } else {
         Ok(())
     }
@@ -97,7 +99,10 @@ impl Call for api::GetStateRequest {
             fluents: state.fluents,
             roles: state.roles.into_iter().map(part).collect(),
         };
-        Ok(Self::Response { state: Some(state), ..Default::default() })
+        Ok(Self::Response {
+            state: Some(state),
+            ..Default::default()
+        })
     }
 }
 
@@ -111,11 +116,20 @@ impl Call for api::CountPlaysRequest {
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let counts = game.count(self.depth as usize, budget)?;
         let diagnostics = convert::diagnostics(&counts.warnings);
-        let information_sets =
-            counts.information_sets.into_iter().map(|(role, count)| api::InformationSets { role, count });
-        let counts =
-            api::Counts { plays: counts.plays, states: counts.states, information_sets: information_sets.collect() };
-        Ok(Self::Response { counts: Some(counts), diagnostics, ..Default::default() })
+        let information_sets = counts
+            .information_sets
+            .into_iter()
+            .map(|(role, count)| api::InformationSets { role, count });
+        let counts = api::Counts {
+            plays: counts.plays,
+            states: counts.states,
+            information_sets: information_sets.collect(),
+        };
+        Ok(Self::Response {
+            counts: Some(counts),
+            diagnostics,
+            ..Default::default()
+        })
     }
 }
 
@@ -124,11 +138,19 @@ impl Call for api::AskRequest {
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let at = convert::at(self.situation.as_ref());
-        Ok(convert::answer(game.ask(&self.formula, at, convert::requested_engine(self.engine)?, budget)?))
+        Ok(convert::answer(game.ask(
+            &self.formula,
+            at,
+            convert::requested_engine(self.engine)?,
+            budget,
+        )?))
     }
 
     fn undecided() -> Self::Response {
-        Self::Response { verdict: api::Verdict::Unknown.into(), ..Default::default() }
+        Self::Response {
+            verdict: api::Verdict::Unknown.into(),
+            ..Default::default()
+        }
     }
 }
 
@@ -141,7 +163,12 @@ impl Call for api::GetOddsRequest {
         Ok(Self::Response {
             game: None,
             diagnostics: convert::diagnostics(&odds.warnings),
-            unknown: odds.probability.as_ref().err().copied().map(convert::unknown),
+            unknown: odds
+                .probability
+                .as_ref()
+                .err()
+                .copied()
+                .map(convert::unknown),
             probability: odds.probability.unwrap_or_default(),
             reading: odds.reading,
         })
@@ -166,7 +193,12 @@ impl Call for api::RegressRequest {
         Ok(Self::Response {
             game: None,
             diagnostics: convert::diagnostics(&regressed.warnings),
-            unknown: regressed.formula.as_ref().err().copied().map(convert::unknown),
+            unknown: regressed
+                .formula
+                .as_ref()
+                .err()
+                .copied()
+                .map(convert::unknown),
             formula: regressed.formula.unwrap_or_default(),
             size: regressed.size,
             reading: regressed.reading,

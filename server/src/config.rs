@@ -62,9 +62,18 @@ impl Config {
 
     /// For a service whose only client is the program that runs it.
     pub fn unlimited() -> Self {
-        let (max_time, max_memory, total_memory, max_batch) = (Duration::MAX, usize::MAX, usize::MAX, usize::MAX);
+        let (max_time, max_memory, total_memory, max_batch) =
+            (Duration::MAX, usize::MAX, usize::MAX, usize::MAX);
         let (max_batch_time, bounds) = (Duration::MAX, Bounds::default());
-        Self { max_time, max_memory, total_memory, max_batch, max_batch_time, bounds, ..Self::default() }
+        Self {
+            max_time,
+            max_memory,
+            total_memory,
+            max_batch,
+            max_batch_time,
+            bounds,
+            ..Self::default()
+        }
     }
 
     /// Above the prover's own limits on texts, whose errors say more than the transport's.

@@ -16,9 +16,11 @@ use tonic::transport::server::{Connected, TcpConnectInfo, TcpIncoming};
 
 /// A peer has this long to send its first bytes.
 const GREETING_TIME: Duration = Duration::from_secs(10);
-/// As many as the preface of HTTP/2 has. The first message of TLS and a browser's first request have more.
+/// As many as the preface of HTTP/2 has. The first message of TLS and a browser's first request
+/// have more.
 const GREETING_BYTES: usize = 24;
-/// The pause after a failure to accept. It is mostly for lack of descriptors, so trying again at once would spin.
+/// The pause after a failure to accept. It is mostly for lack of descriptors, so trying again at
+/// once would spin.
 const PAUSE: Duration = Duration::from_millis(100);
 /// How often such failures are logged, at most.
 const LOG_EVERY: Duration = Duration::from_secs(10);
@@ -35,7 +37,12 @@ pub(crate) struct Listener {
 impl Listener {
     pub fn bind(address: SocketAddr, max_silence: Duration) -> io::Result<Self> {
         let incoming = TcpIncoming::bind(address)?.with_nodelay(Some(true));
-        Ok(Self { incoming, max_silence, sent: Arc::default(), logged: None })
+        Ok(Self {
+            incoming,
+            max_silence,
+            sent: Arc::default(),
+            logged: None,
+        })
     }
 
     pub fn address(&self) -> io::Result<SocketAddr> {
@@ -48,7 +55,11 @@ impl Listener {
                 Some(Ok(socket)) => return Connection::new(socket, self),
                 // The peer gave up while it waited, which says nothing about the next.
                 Some(Err(error)) if error.kind() == io::ErrorKind::ConnectionAborted => continue,
-                Some(Err(error)) if self.logged.is_none_or(|logged| logged.elapsed() > LOG_EVERY) => {
+                Some(Err(error))
+                    if self
+                        .logged
+                        .is_none_or(|logged| logged.elapsed() > LOG_EVERY) =>
+                {
                     tracing::warn!(%error, "cannot accept connections");
                     self.logged = Some(Instant::now());
                 }
@@ -59,7 +70,9 @@ impl Listener {
     }
 
     pub fn into_stream(self) -> impl Stream<Item = io::Result<Connection>> {
-        futures_util::stream::unfold(self, async |mut listener| Some((Ok(listener.connection().await), listener)))
+        futures_util::stream::unfold(self, async |mut listener| {
+            Some((Ok(listener.connection().await), listener))
+        })
     }
 }
 
@@ -89,27 +102,49 @@ pub(crate) struct Connection {
 
 impl Connection {
     fn new(socket: TcpStream, listener: &Listener) -> Self {
-        let (alarm, sent) = (Box::pin(tokio::time::sleep(GREETING_TIME)), listener.sent.clone());
-        Self { socket, received: 0, heard: Instant::now(), max_silence: listener.max_silence, alarm, sent }
+        let (alarm, sent) = (
+            Box::pin(tokio::time::sleep(GREETING_TIME)),
+            listener.sent.clone(),
+        );
+        Self {
+            socket,
+            received: 0,
+            heard: Instant::now(),
+            max_silence: listener.max_silence,
+            alarm,
+            sent,
+        }
     }
 
     fn count(&self, written: io::Result<usize>) -> Poll<io::Result<usize>> {
-        Poll::Ready(written.inspect(|&bytes| _ = self.sent.fetch_add(bytes as u64, Ordering::Relaxed)))
+        Poll::Ready(
+            written.inspect(|&bytes| _ = self.sent.fetch_add(bytes as u64, Ordering::Relaxed)),
+        )
     }
 }
 
 impl AsyncRead for Connection {
-    fn poll_read(mut self: Pin<&mut Self>, context: &mut Context<'_>, into: &mut ReadBuf<'_>) -> Poll<io::Result<()>> {
+    fn poll_read(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        into: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
         let before = into.filled().len();
         if let Poll::Ready(read) = Pin::new(&mut self.socket).poll_read(context, into) {
-            (self.received, self.heard) = (self.received.saturating_add(into.filled().len() - before), Instant::now());
+            (self.received, self.heard) = (
+                self.received.saturating_add(into.filled().len() - before),
+                Instant::now(),
+            );
             return Poll::Ready(read);
         }
         loop {
             ready!(self.alarm.as_mut().poll(context));
             let left = self.max_silence.saturating_sub(self.heard.elapsed());
             if self.received < GREETING_BYTES || left.is_zero() {
-                return Poll::Ready(Err(io::Error::new(io::ErrorKind::TimedOut, "the peer is silent")));
+                return Poll::Ready(Err(io::Error::new(
+                    io::ErrorKind::TimedOut,
+                    "the peer is silent",
+                )));
             }
             self.alarm.set(tokio::time::sleep(left));
         }
@@ -117,7 +152,11 @@ impl AsyncRead for Connection {
 }
 
 impl AsyncWrite for Connection {
-    fn poll_write(mut self: Pin<&mut Self>, context: &mut Context<'_>, bytes: &[u8]) -> Poll<io::Result<usize>> {
+    fn poll_write(
+        mut self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
         let written = ready!(Pin::new(&mut self.socket).poll_write(context, bytes));
         self.count(written)
     }

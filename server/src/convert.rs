@@ -7,7 +7,9 @@ pub(crate) fn number(value: usize) -> u32 {
     u32::try_from(value).unwrap_or(u32::MAX)
 }
 
-pub(crate) fn diagnostics<'a>(all: impl IntoIterator<Item = &'a prover::Diagnostic>) -> Vec<api::Diagnostic> {
+pub(crate) fn diagnostics<'a>(
+    all: impl IntoIterator<Item = &'a prover::Diagnostic>,
+) -> Vec<api::Diagnostic> {
     all.into_iter().map(diagnostic).collect()
 }
 
@@ -32,7 +34,12 @@ fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
         _ => "",
     };
     api::Diagnostic {
-        severity: if diagnostic.is_error() { api::Severity::Error } else { api::Severity::Warning }.into(),
+        severity: if diagnostic.is_error() {
+            api::Severity::Error
+        } else {
+            api::Severity::Warning
+        }
+        .into(),
         code: diagnostic.code.into(),
         message: diagnostic.message.clone(),
         hint: diagnostic.hint.clone() + flag,
@@ -59,9 +66,14 @@ pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
         Some(api::Input::Tree) => (api::ErrorReason::InvalidTree, "tree"),
         _ => (api::ErrorReason::InvalidRequest, "request"),
     };
-    let first =
-        diagnostics.first().map(|d| format!("{}:{}: {} ({})", d.line, d.column, d.message, d.hint)).unwrap_or_default();
-    api::Failure { diagnostics, ..api::Failure::new(reason, format!("{text}:{first}")) }
+    let first = diagnostics
+        .first()
+        .map(|d| format!("{}:{}: {} ({})", d.line, d.column, d.message, d.hint))
+        .unwrap_or_default();
+    api::Failure {
+        diagnostics,
+        ..api::Failure::new(reason, format!("{text}:{first}"))
+    }
 }
 
 pub(crate) fn unknown(limit: Limit) -> api::Unknown {
@@ -78,7 +90,11 @@ pub(crate) fn unknown(limit: Limit) -> api::Unknown {
         Limit::Unsupported(_) | Limit::Overflow => (api::Limit::Unsupported, ""),
         _ => (api::Limit::Unspecified, ""),
     };
-    api::Unknown { limit: kind.into(), message: limit.to_string(), flag: flag.into() }
+    api::Unknown {
+        limit: kind.into(),
+        message: limit.to_string(),
+        flag: flag.into(),
+    }
 }
 
 pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
@@ -92,10 +108,18 @@ pub(crate) fn verdict(verdict: prover::Verdict) -> api::Verdict {
 
 /// The API and the prover give an engine the same name.
 pub(crate) fn requested_engine(number: i32) -> Result<prover::Engine, api::Failure> {
-    let wanted = api::Engine::try_from(number).map(Named::name).unwrap_or_default();
-    let found = prover::Engine::ALL.iter().find(|(_, name)| *name == wanted).map(|(engine, _)| *engine);
+    let wanted = api::Engine::try_from(number)
+        .map(Named::name)
+        .unwrap_or_default();
+    let found = prover::Engine::ALL
+        .iter()
+        .find(|(_, name)| *name == wanted)
+        .map(|(engine, _)| *engine);
     found.ok_or_else(|| {
-        api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no engine {number}"))
+        api::Failure::new(
+            api::ErrorReason::InvalidRequest,
+            format!("this server has no engine {number}"),
+        )
     })
 }
 
@@ -108,7 +132,11 @@ pub(crate) fn play(play: prover::Play) -> api::Play {
     let after = play.after();
     api::Play {
         after,
-        steps: play.steps.into_iter().map(|moves| api::JointMove { moves }).collect(),
+        steps: play
+            .steps
+            .into_iter()
+            .map(|moves| api::JointMove { moves })
+            .collect(),
         fluents: play.fluents,
     }
 }
@@ -128,7 +156,10 @@ pub(crate) fn witness(witness: prover::Witness) -> api::Witness {
 }
 
 pub(crate) fn assignments(values: Vec<(String, String)>) -> Vec<api::Assignment> {
-    values.into_iter().map(|(variable, value)| api::Assignment { variable, value }).collect()
+    values
+        .into_iter()
+        .map(|(variable, value)| api::Assignment { variable, value })
+        .collect()
 }
 
 pub(crate) fn axiom(axiom: prover::Axiom) -> api::Axiom {
@@ -145,7 +176,13 @@ pub(crate) fn axiom(axiom: prover::Axiom) -> api::Axiom {
         _ => api::AxiomKind::Unspecified,
     };
     let text = axiom.text();
-    api::Axiom { kind: kind.into(), subject: axiom.subject, equation: axiom.equation, recursive: axiom.recursive, text }
+    api::Axiom {
+        kind: kind.into(),
+        subject: axiom.subject,
+        equation: axiom.equation,
+        recursive: axiom.recursive,
+        text,
+    }
 }
 
 pub(crate) fn answer(answer: prover::Answer) -> api::AskResponse {
@@ -156,11 +193,17 @@ pub(crate) fn answer(answer: prover::Answer) -> api::AskResponse {
     api::AskResponse {
         game: None,
         diagnostics: diagnostics(&answer.warnings),
-        unknown: if let prover::Verdict::Unknown(limit) = answer.verdict { Some(unknown(limit)) } else { None },
+        unknown: if let prover::Verdict::Unknown(limit) = answer.verdict {
+            Some(unknown(limit))
+        } else {
+            None
+        },
         verdict: verdict(answer.verdict).into(),
         reading: answer.reading,
         reason: answer.reason,
-        evidence: Some(api::Evidence { witnesses: answer.evidence.into_iter().map(witness).collect() }),
+        evidence: Some(api::Evidence {
+            witnesses: answer.evidence.into_iter().map(witness).collect(),
+        }),
         bindings: answer.bindings.into_iter().map(binding).collect(),
         engine: engine(answer.engine).into(),
         strategy: answer.strategy.map(table),
@@ -168,7 +211,11 @@ pub(crate) fn answer(answer: prover::Answer) -> api::AskResponse {
 }
 
 pub(crate) fn table(table: prover::StrategyTable) -> api::StrategyTable {
-    let row = |row: prover::Row| api::StrategyRow { role: row.role, cue: row.cue, r#move: row.choice };
+    let row = |row: prover::Row| api::StrategyRow {
+        role: row.role,
+        cue: row.cue,
+        r#move: row.choice,
+    };
     api::StrategyTable {
         file: table.file().unwrap_or_default(),
         omitted_rows: table.omitted_rows as u64,
@@ -188,7 +235,10 @@ pub(crate) fn at(situation: Option<&api::Situation>) -> prover::At<'_> {
     match situation.and_then(|situation| situation.kind.as_ref()) {
         None => prover::At::After(""),
         Some(api::situation::Kind::After(moves)) => prover::At::After(moves),
-        Some(api::situation::Kind::View(view)) => prover::At::View { role: &view.role, view: &view.steps },
+        Some(api::situation::Kind::View(view)) => prover::At::View {
+            role: &view.role,
+            view: &view.steps,
+        },
     }
 }
 
@@ -205,7 +255,11 @@ pub(crate) fn conduct(requested: api::Conduct) -> Result<prover::Conduct, api::F
             ));
         }
     };
-    conduct.followers = requested.followers.into_iter().map(|follower| (follower.role, follower.rule)).collect();
+    conduct.followers = requested
+        .followers
+        .into_iter()
+        .map(|follower| (follower.role, follower.rule))
+        .collect();
     conduct.file = requested.strategy_file;
     Ok(conduct)
 }
@@ -214,8 +268,9 @@ pub(crate) fn dialect(number: i32) -> Result<prover::Dialect, api::Failure> {
     match api::Dialect::try_from(number) {
         Ok(api::Dialect::Unspecified) => Ok(prover::Dialect::Gdl),
         Ok(api::Dialect::Gdlz) => Ok(prover::Dialect::Gdlz),
-        Err(_) => {
-            Err(api::Failure::new(api::ErrorReason::InvalidRequest, format!("this server has no dialect {number}")))
-        }
+        Err(_) => Err(api::Failure::new(
+            api::ErrorReason::InvalidRequest,
+            format!("this server has no dialect {number}"),
+        )),
     }
 }

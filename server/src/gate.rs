@@ -1,4 +1,5 @@
-//! What is checked before a request is decoded: its token, and that decoding it cannot exhaust the memory.
+//! What is checked before a request is decoded: its token, and that decoding it cannot exhaust the
+//! memory.
 
 use std::sync::Arc;
 
@@ -26,22 +27,34 @@ pub(crate) struct Gate {
 
 pub(crate) async fn admit(State(gate): State<Gate>, request: Request, next: Next) -> Response {
     // Balancers check health without a token.
-    if !request.uri().path().starts_with("/grpc.health.v1.Health/") && !gate.security.admits(request.headers()) {
+    if !request.uri().path().starts_with("/grpc.health.v1.Health/")
+        && !gate.security.admits(request.headers())
+    {
         gate.service.0.metrics.unauthenticated.inc();
         tracing::info!("refused a call for its token");
-        return Status::from(Failure::new(ErrorReason::Unauthenticated, "this server needs a valid bearer token"))
-            .into_http();
+        return Status::from(Failure::new(
+            ErrorReason::Unauthenticated,
+            "this server needs a valid bearer token",
+        ))
+        .into_http();
     }
     if !request.uri().path().starts_with("/ken.v1.KenService/") {
         return next.run(request).await;
     }
     let ((head, body), _under_way) = (request.into_parts(), gate.service.0.under_way.clone());
-    let mut messages =
-        Messages { service: gate.service, uri: head.uri.clone(), chunks: body.into_data_stream(), rest: Bytes::new() };
+    let mut messages = Messages {
+        service: gate.service,
+        uri: head.uri.clone(),
+        chunks: body.into_data_stream(),
+        rest: Bytes::new(),
+    };
     let body = if head.uri.path().ends_with("/FollowMatch") {
-        Body::from_stream(futures_util::stream::try_unfold(messages, async |mut messages| {
-            Ok::<_, Status>(messages.next().await?.map(|message| (message, messages)))
-        }))
+        Body::from_stream(futures_util::stream::try_unfold(
+            messages,
+            async |mut messages| {
+                Ok::<_, Status>(messages.next().await?.map(|message| (message, messages)))
+            },
+        ))
     } else {
         match messages.only().await {
             Ok(message) => message.into(),
@@ -61,26 +74,41 @@ struct Messages {
 }
 
 impl Messages {
-    /// Reads a message, and refuses it as soon as it is known to be too large. One that breaks off is passed on.
+    /// Reads a message, and refuses it as soon as it is known to be too large. One that breaks off
+    /// is passed on.
     async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
-        let (config, mut share) = (&self.service.0.config, self.service.0.lanes.share_of_memory());
+        let (config, mut share) = (
+            &self.service.0.config,
+            self.service.0.lanes.share_of_memory(),
+        );
         let (mut message, mut length) = (Vec::new(), FRAME_HEADER);
         while message.len() < length {
             if self.rest.is_empty() {
-                let Some(chunk) = self.chunks.next().await else { break };
+                let Some(chunk) = self.chunks.next().await else {
+                    break;
+                };
                 self.rest = chunk.map_err(|_| invalid("the request broke off"))?;
             }
-            message.extend_from_slice(&self.rest.split_to(self.rest.len().min(length - message.len())));
+            message.extend_from_slice(
+                &self
+                    .rest
+                    .split_to(self.rest.len().min(length - message.len())),
+            );
             if let Ok([_, announced @ ..]) = <[u8; FRAME_HEADER]>::try_from(&message[..]) {
                 length += check_length(u32::from_be_bytes(announced) as usize, config)?;
             }
-            // Room for all is made only once the peer has sent a good part, so that announcing costs nothing.
+            // Room for all is made only once the peer has sent a good part, so that announcing
+            // costs nothing.
             if message.len() > length / 16 {
                 message.reserve_exact(length - message.len());
             }
             share.hold(message.capacity())?;
         }
-        check_items(self.uri.path(), message.get(FRAME_HEADER..).unwrap_or_default(), config)?;
+        check_items(
+            self.uri.path(),
+            message.get(FRAME_HEADER..).unwrap_or_default(),
+            config,
+        )?;
         Ok(Some(Bytes::from(message)).filter(|message| !message.is_empty()))
     }
 
@@ -95,12 +123,22 @@ impl Messages {
 }
 
 fn check_length(length: usize, config: &Config) -> Result<usize, Failure> {
-    let too_large =
-        |limit: usize, flag| Err(invalid(format!("the request is larger than {} MiB ({flag})", limit >> 20)));
+    let too_large = |limit: usize, flag| {
+        Err(invalid(format!(
+            "the request is larger than {} MiB ({flag})",
+            limit >> 20
+        )))
+    };
     if length > config.max_request_bytes() {
-        too_large(config.max_request_bytes(), "ken serve --max-rules, and 8 MiB more")
+        too_large(
+            config.max_request_bytes(),
+            "ken serve --max-rules, and 8 MiB more",
+        )
     } else if length > config.max_request_in_memory() {
-        too_large(config.max_request_in_memory(), "a quarter of ken serve --max-memory")
+        too_large(
+            config.max_request_in_memory(),
+            "a quarter of ken serve --max-memory",
+        )
     } else {
         Ok(length)
     }

@@ -3,7 +3,9 @@
 use std::time::{Duration, Instant};
 
 use ken_proto::ken_service_server::KenService;
-use ken_proto::{self as api, ErrorReason, Failure, Unary, watch_lint_response, watch_proof_response};
+use ken_proto::{
+    self as api, ErrorReason, Failure, Unary, watch_lint_response, watch_proof_response,
+};
 use tokio::sync::mpsc::{self, Sender};
 use tokio_stream::wrappers::ReceiverStream;
 use tonic::metadata::MetadataMap;
@@ -17,7 +19,8 @@ use crate::{Service, builtin};
 type Reply<T> = Result<Response<T>, Status>;
 type Messages<T> = ReceiverStream<Result<T, Status>>;
 
-/// How many reports of progress may wait for a slow client. Later ones are dropped, so that it cannot stall the proof.
+/// How many reports of progress may wait for a slow client. Later ones are dropped, so that it
+/// cannot stall the proof.
 const PROOF_BACKLOG: usize = 1024;
 const LINT_BACKLOG: usize = 8;
 /// tonic reports a passed deadline as CANCELLED, so the service gets there this much earlier.
@@ -34,7 +37,10 @@ fn deadline(metadata: &MetadataMap) -> Option<Duration> {
         ("u", 1000),
         ("n", 1),
     ];
-    let nanoseconds = number.parse::<u64>().ok()?.saturating_mul(units.iter().find(|known| known.0 == unit)?.1);
+    let nanoseconds = number
+        .parse::<u64>()
+        .ok()?
+        .saturating_mul(units.iter().find(|known| known.0 == unit)?.1);
     Some(Duration::from_nanos(nanoseconds).saturating_sub(DEADLINE_MARGIN))
 }
 
@@ -50,7 +56,10 @@ struct Record {
 impl Drop for Record {
     fn drop(&mut self) {
         let elapsed = self.began.elapsed();
-        self.service.0.metrics.count_call(self.method, self.code, elapsed);
+        self.service
+            .0
+            .metrics
+            .count_call(self.method, self.code, elapsed);
         tracing::info!(parent: &self.span, code = ?self.code, microseconds = elapsed.as_micros() as u64, "finished");
     }
 }
@@ -64,12 +73,25 @@ impl Service {
     ) -> Result<T, Status> {
         let _under_way = self.0.under_way.clone();
         let span = tracing::info_span!("call", method, number = self.0.metrics.next_call());
-        let mut record =
-            Record { service: self.clone(), method, began: Instant::now(), code: Code::Cancelled, span: span.clone() };
+        let mut record = Record {
+            service: self.clone(),
+            method,
+            began: Instant::now(),
+            code: Code::Cancelled,
+            span: span.clone(),
+        };
         let work = async { work.await.map_err(Into::into) }.instrument(span);
-        let late = |_| Err(Failure::new(ErrorReason::DeadlineExceeded, "the call's deadline has passed").into());
+        let late = |_| {
+            Err(Failure::new(
+                ErrorReason::DeadlineExceeded,
+                "the call's deadline has passed",
+            )
+            .into())
+        };
         let result = match deadline {
-            Some(deadline) => tokio::time::timeout(deadline, work).await.unwrap_or_else(late),
+            Some(deadline) => tokio::time::timeout(deadline, work)
+                .await
+                .unwrap_or_else(late),
             None => work.await,
         };
         record.code = result.as_ref().map_or_else(Status::code, |_| Code::Ok);
@@ -78,7 +100,9 @@ impl Service {
 
     async fn unary<R: Served>(&self, request: Request<R>) -> Reply<R::Response> {
         let deadline = deadline(request.metadata());
-        self.recorded(R::NAME, deadline, request.into_inner().serve(self)).await.map(Response::new)
+        self.recorded(R::NAME, deadline, request.into_inner().serve(self))
+            .await
+            .map(Response::new)
     }
 
     /// Answers a call on a stream, with reports of progress before the `last` message.
@@ -92,12 +116,21 @@ impl Service {
     where
         Watched<C, T>: Call,
     {
-        let ((events, receiver), service, deadline) =
-            (mpsc::channel(backlog), self.clone(), deadline(request.metadata()));
-        let watched = Watched { request: request.into_inner(), events: events.clone() };
+        let ((events, receiver), service, deadline) = (
+            mpsc::channel(backlog),
+            self.clone(),
+            deadline(request.metadata()),
+        );
+        let watched = Watched {
+            request: request.into_inner(),
+            events: events.clone(),
+        };
         self.stream(method, deadline, events.clone(), async move {
             let result = last(service.call(watched).await?);
-            events.send(Ok(result)).await.map_err(|_| Status::cancelled("the client has gone"))
+            events
+                .send(Ok(result))
+                .await
+                .map_err(|_| Status::cancelled("the client has gone"))
         });
         Response::new(ReceiverStream::new(receiver))
     }
@@ -128,7 +161,10 @@ impl Service {
 
 /// How a unary call is answered. One about a game needs only to be a [`Call`].
 trait Served: Unary {
-    fn serve(self, service: &Service) -> impl Future<Output = Result<Self::Response, Failure>> + Send;
+    fn serve(
+        self,
+        service: &Service,
+    ) -> impl Future<Output = Result<Self::Response, Failure>> + Send;
 }
 
 impl<C: Call + Unary<Response = <C as Call>::Response>> Served for C {
@@ -166,14 +202,34 @@ impl Served for api::RunSuiteRequest {
 }
 
 impl Service {
-    fn proof_stream(&self, request: Request<api::WatchProofRequest>) -> Response<Messages<api::WatchProofResponse>> {
-        let last = |result| api::WatchProofResponse { event: Some(watch_proof_response::Event::Result(result)) };
-        self.watch("WatchProof", request.map(|watch| watch.request.unwrap_or_default()), PROOF_BACKLOG, last)
+    fn proof_stream(
+        &self,
+        request: Request<api::WatchProofRequest>,
+    ) -> Response<Messages<api::WatchProofResponse>> {
+        let last = |result| api::WatchProofResponse {
+            event: Some(watch_proof_response::Event::Result(result)),
+        };
+        self.watch(
+            "WatchProof",
+            request.map(|watch| watch.request.unwrap_or_default()),
+            PROOF_BACKLOG,
+            last,
+        )
     }
 
-    fn lint_stream(&self, request: Request<api::WatchLintRequest>) -> Response<Messages<api::WatchLintResponse>> {
-        let last = |result| api::WatchLintResponse { event: Some(watch_lint_response::Event::Result(result)) };
-        self.watch("WatchLint", request.map(|watch| watch.request.unwrap_or_default()), LINT_BACKLOG, last)
+    fn lint_stream(
+        &self,
+        request: Request<api::WatchLintRequest>,
+    ) -> Response<Messages<api::WatchLintResponse>> {
+        let last = |result| api::WatchLintResponse {
+            event: Some(watch_lint_response::Event::Result(result)),
+        };
+        self.watch(
+            "WatchLint",
+            request.map(|watch| watch.request.unwrap_or_default()),
+            LINT_BACKLOG,
+            last,
+        )
     }
 
     fn match_stream(
@@ -182,9 +238,20 @@ impl Service {
     ) -> Response<Messages<api::FollowMatchResponse>> {
         let (responses, receiver) = mpsc::channel(1);
         let service = self.clone();
-        self.stream("FollowMatch", deadline(request.metadata()), responses.clone(), async move {
-            service.follow(request.into_inner(), &responses, service.place_for_stream()?).await
-        });
+        self.stream(
+            "FollowMatch",
+            deadline(request.metadata()),
+            responses.clone(),
+            async move {
+                service
+                    .follow(
+                        request.into_inner(),
+                        &responses,
+                        service.place_for_stream()?,
+                    )
+                    .await
+            },
+        );
         Response::new(ReceiverStream::new(receiver))
     }
 }

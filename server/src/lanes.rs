@@ -1,7 +1,8 @@
 //! Shares the processor and the memory among requests, so that long ones cannot starve short ones.
 //!
-//! No one can tell beforehand how long a request will take, so each starts in the short lane. Once it has run for a
-//! moment it moves to the long lane, in the middle of its work. There, requests take turns on the workers.
+//! No one can tell beforehand how long a request will take, so each starts in the short lane. Once
+//! it has run for a moment it moves to the long lane, in the middle of its work. There, requests
+//! take turns on the workers.
 
 use std::sync::atomic::{AtomicBool, AtomicIsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -15,9 +16,11 @@ use tokio::sync::{OwnedSemaphorePermit, Semaphore};
 
 use crate::config::{Config, cores};
 
-/// Reading a thread's processor time costs a system call, so it is counted only from this long after the start.
+/// Reading a thread's processor time costs a system call, so it is counted only from this long
+/// after the start.
 const UNCOUNTED: Duration = Duration::from_millis(5);
-/// The processor time after which a request is long. Time on the clock would make any request long on a busy machine.
+/// The processor time after which a request is long. Time on the clock would make any request long
+/// on a busy machine.
 const SHORT: Duration = Duration::from_millis(25);
 /// How long a request keeps a worker that others wait for.
 const TURN: Duration = Duration::from_millis(200);
@@ -48,11 +51,17 @@ impl Lane {
     }
 
     pub fn place(&self) -> Result<OwnedSemaphorePermit, Failure> {
-        self.places.clone().try_acquire_owned().map_err(|_| self.full())
+        self.places
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| self.full())
     }
 
     fn full(&self) -> Failure {
-        let message = format!("{} requests are waiting already (ken serve --queue)", self.queue_length);
+        let message = format!(
+            "{} requests are waiting already (ken serve --queue)",
+            self.queue_length
+        );
         Failure::new(ErrorReason::Overloaded, message)
     }
 
@@ -61,7 +70,8 @@ impl Lane {
     }
 
     pub fn waiting(&self) -> usize {
-        (self.worker_count + self.queue_length - self.places.available_permits()).saturating_sub(self.running())
+        (self.worker_count + self.queue_length - self.places.available_permits())
+            .saturating_sub(self.running())
     }
 }
 
@@ -75,9 +85,18 @@ pub(crate) struct Lanes {
 
 impl Lanes {
     pub fn new(config: &Config) -> Self {
-        // A job counts as running while it waits for a thread, so more may run than there are cores.
-        let (short, long) = (Lane::new(32 * cores(), config.queue), Lane::new(config.workers, config.queue));
-        Self { short, long, held: AtomicIsize::new(0), memory: config.total_memory }
+        // A job counts as running while it waits for a thread, so more may run than there are
+        // cores.
+        let (short, long) = (
+            Lane::new(32 * cores(), config.queue),
+            Lane::new(config.workers, config.queue),
+        );
+        Self {
+            short,
+            long,
+            held: AtomicIsize::new(0),
+            memory: config.total_memory,
+        }
     }
 
     fn hold(&self, change: isize, held: usize) -> Result<(), Limit> {
@@ -90,7 +109,10 @@ impl Lanes {
     }
 
     pub fn share_of_memory(&self) -> Share<'_> {
-        Share { lanes: self, bytes: 0 }
+        Share {
+            lanes: self,
+            bytes: 0,
+        }
     }
 
     /// The working memory of all requests.
@@ -108,9 +130,12 @@ pub(crate) struct Share<'a> {
 impl Share<'_> {
     pub fn hold(&mut self, bytes: usize) -> Result<(), Failure> {
         let change = bytes.wrapping_sub(std::mem::replace(&mut self.bytes, bytes)) as isize;
-        self.lanes
-            .hold(change, bytes)
-            .map_err(|limit| Failure::new(ErrorReason::Overloaded, format!("{limit} (ken serve --total-memory)")))
+        self.lanes.hold(change, bytes).map_err(|limit| {
+            Failure::new(
+                ErrorReason::Overloaded,
+                format!("{limit} (ken serve --total-memory)"),
+            )
+        })
     }
 }
 
@@ -130,12 +155,19 @@ pub(crate) struct Pool {
 
 impl Pool {
     pub fn new(memory: usize) -> Arc<Self> {
-        Arc::new(Self { held: AtomicIsize::new(0), memory })
+        Arc::new(Self {
+            held: AtomicIsize::new(0),
+            memory,
+        })
     }
 
     fn hold(&self, change: isize) -> Result<(), Limit> {
         let held = self.held.fetch_add(change, Ordering::Relaxed) + change;
-        if change > 0 && held.unsigned_abs() > self.memory { Err(Limit::Memory(self.memory)) } else { Ok(()) }
+        if change > 0 && held.unsigned_abs() > self.memory {
+            Err(Limit::Memory(self.memory))
+        } else {
+            Ok(())
+        }
     }
 }
 
@@ -205,10 +237,19 @@ impl Ticket {
     pub async fn admit(&self) -> Result<Permit, Failure> {
         let lane = &self.lanes.short;
         let place = lane.place()?;
-        Ok(Permit { place, _worker: lane.workers.clone().acquire_owned().await.map_err(|_| lane.full())? })
+        Ok(Permit {
+            place,
+            _worker: lane
+                .workers
+                .clone()
+                .acquire_owned()
+                .await
+                .map_err(|_| lane.full())?,
+        })
     }
 
-    /// Does the work on this thread. Returns a failure too if it turned out long, and was stopped for lack of a place.
+    /// Does the work on this thread. Returns a failure too if it turned out long, and was stopped
+    /// for lack of a place.
     pub fn run<T>(&self, permit: Permit, work: impl FnOnce() -> T) -> (T, Option<Failure>) {
         struct Leave<'a>(&'a Ticket);
         impl Drop for Leave<'_> {
@@ -224,7 +265,12 @@ impl Ticket {
             counted_from: None,
         });
         let (_leave, result) = (Leave(self), work());
-        (result, self.turned_away.swap(false, Ordering::Relaxed).then(|| self.lanes.long.full()))
+        (
+            result,
+            self.turned_away
+                .swap(false, Ordering::Relaxed)
+                .then(|| self.lanes.long.full()),
+        )
     }
 
     /// Blocks until a worker is free, or the budget is over.
@@ -244,13 +290,16 @@ impl Ticket {
 
 impl Running {
     fn must_give_way(&mut self, lanes: &Lanes) -> bool {
-        if self.since.elapsed() < if self.is_long { TURN } else { UNCOUNTED } || self.thread != thread::current().id() {
+        if self.since.elapsed() < if self.is_long { TURN } else { UNCOUNTED }
+            || self.thread != thread::current().id()
+        {
             return false;
         }
         if self.is_long {
             return lanes.long.waiting() > 0;
         }
-        let used = cpu_time::ThreadTime::try_now().map_or(self.since.elapsed(), |time| time.as_duration());
+        let used =
+            cpu_time::ThreadTime::try_now().map_or(self.since.elapsed(), |time| time.as_duration());
         used.saturating_sub(*self.counted_from.get_or_insert(used)) > SHORT
     }
 }
@@ -260,21 +309,39 @@ impl Host for Ticket {
         if self.turned_away.load(Ordering::Relaxed) {
             return Err(Limit::Cancelled);
         }
-        let Some(Running { permit, thread, is_long, .. }) =
-            self.running().take_if(|running| running.must_give_way(&self.lanes))
+        let Some(Running {
+            permit,
+            thread,
+            is_long,
+            ..
+        }) = self
+            .running()
+            .take_if(|running| running.must_give_way(&self.lanes))
         else {
             return Ok(());
         };
-        let place = Some(permit.give_up()).filter(|_| is_long).map_or_else(|| self.lanes.long.place(), Ok);
+        let place = Some(permit.give_up())
+            .filter(|_| is_long)
+            .map_or_else(|| self.lanes.long.place(), Ok);
         self.turned_away.store(place.is_err(), Ordering::Relaxed);
-        let permit = Permit { place: place.map_err(|_| Limit::Cancelled)?, _worker: self.wait_for_worker(budget)? };
-        *self.running() = Some(Running { permit, thread, since: Instant::now(), is_long: true, counted_from: None });
+        let permit = Permit {
+            place: place.map_err(|_| Limit::Cancelled)?,
+            _worker: self.wait_for_worker(budget)?,
+        };
+        *self.running() = Some(Running {
+            permit,
+            thread,
+            since: Instant::now(),
+            is_long: true,
+            counted_from: None,
+        });
         Ok(())
     }
 
     fn hold(&self, change: isize, held: usize) -> Result<(), Limit> {
         let pooled = self.pool.as_ref().map_or(Ok(()), |pool| pool.hold(change));
-        self.was_crowded.fetch_or(pooled.is_err(), Ordering::Relaxed);
+        self.was_crowded
+            .fetch_or(pooled.is_err(), Ordering::Relaxed);
         self.lanes.hold(change, held).and(pooled)
     }
 }

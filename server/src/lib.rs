@@ -1,5 +1,5 @@
-//! The ken gRPC service. It stores nothing: every request carries its game or the game's hash, and compiled games
-//! are only cached. Any replica can thus answer any request.
+//! The ken gRPC service. It stores nothing: every request carries its game or the game's hash, and
+//! compiled games are only cached. Any replica can thus answer any request.
 
 mod batch;
 mod builtin;

@@ -1,4 +1,5 @@
-//! FollowMatch. A match's solvers live on a thread of its own, which takes a permit in the lanes for each message.
+//! FollowMatch. A match's solvers live on a thread of its own, which takes a permit in the lanes
+//! for each message.
 
 use std::sync::{Arc, mpsc};
 
@@ -36,11 +37,18 @@ struct Follower<'m, 'a, 'g> {
 }
 
 /// Collects the items of a response, as long as they are not too large together.
-fn gather<T: Message>(items: impl Iterator<Item = Result<T, Stop>>, most: usize) -> Result<Vec<T>, Stop> {
+fn gather<T: Message>(
+    items: impl Iterator<Item = Result<T, Stop>>,
+    most: usize,
+) -> Result<Vec<T>, Stop> {
     let mut bytes = 0;
     let counted = |item: Result<T, Stop>| {
         bytes += item.as_ref().map_or(0, T::encoded_len);
-        if bytes > most { Err(too_much_to_say(most).into()) } else { item }
+        if bytes > most {
+            Err(too_much_to_say(most).into())
+        } else {
+            item
+        }
     };
     items.map(counted).collect()
 }
@@ -55,54 +63,79 @@ impl Follower<'_, '_, '_> {
             } else {
                 self.game.ask(formula).map_err(Stop::from)
             };
-            let answer = answer.and_then(|answer| sendable(convert::answer(answer), budget)).unwrap_or_else(|stop| {
-                match stop.into_limit() {
+            let answer = answer
+                .and_then(|answer| sendable(convert::answer(answer), budget))
+                .unwrap_or_else(|stop| match stop.into_limit() {
                     Ok(limit) => undecided::<api::AskRequest>(limit),
                     Err(Failure { message, .. }) => api::AskResponse {
                         verdict: api::Verdict::Unknown.into(),
-                        unknown: Some(api::Unknown { message, ..Default::default() }),
+                        unknown: Some(api::Unknown {
+                            message,
+                            ..Default::default()
+                        }),
                         ..Default::default()
                     },
-                }
-            });
+                });
             bytes += answer.encoded_len();
             answer
         };
-        Response { answers: self.standing.iter().map(answer).collect(), ..Default::default() }
+        Response {
+            answers: self.standing.iter().map(answer).collect(),
+            ..Default::default()
+        }
     }
 
     fn set_standing(&mut self, formulas: Vec<String>) -> Result<(), Stop> {
-        formulas.iter().try_for_each(|formula| self.game.check(formula).map(drop))?;
+        formulas
+            .iter()
+            .try_for_each(|formula| self.game.check(formula).map(drop))?;
         self.standing = formulas;
         Ok(())
     }
 
     fn act(&mut self, action: Action, budget: &Budget) -> Result<Response, Stop> {
         match action {
-            Action::Start(start) => {
-                self.set_standing(start.standing).and_then(|()| Ok(self.game.step(&start.steps)?))?
+            Action::Start(start) => self
+                .set_standing(start.standing)
+                .and_then(|()| Ok(self.game.step(&start.steps)?))?,
+            Action::Step(step) if step.steps.trim().is_empty() => {
+                Err(invalid("the step is empty"))?
             }
-            Action::Step(step) if step.steps.trim().is_empty() => Err(invalid("the step is empty"))?,
             Action::Step(step) => self.game.step(&step.steps)?,
             Action::Standing(standing) => self.set_standing(standing.formulas)?,
             Action::Ask(ask) => {
                 return Ok(Response {
-                    answers: vec![sendable(convert::answer(self.game.ask(&ask.formula)?), budget)?],
+                    answers: vec![sendable(
+                        convert::answer(self.game.ask(&ask.formula)?),
+                        budget,
+                    )?],
                     ..Default::default()
                 });
             }
             Action::Moves(_) => {
                 let moves = self.game.moves()?;
-                let legal = moves.legal.into_iter().map(|(role, moves)| api::LegalMoves { role, moves }).collect();
+                let legal = moves
+                    .legal
+                    .into_iter()
+                    .map(|(role, moves)| api::LegalMoves { role, moves })
+                    .collect();
                 return sendable(
-                    Response { legal, terminal: convert::verdict(moves.terminal).into(), ..Default::default() },
+                    Response {
+                        legal,
+                        terminal: convert::verdict(moves.terminal).into(),
+                        ..Default::default()
+                    },
                     budget,
                 );
             }
             Action::Draw(api::DrawWorlds { count, seed }) => {
-                let worlds = (0..count).map(|number| Ok(convert::play(self.game.draw(seed, number.into())?)));
+                let worlds = (0..count)
+                    .map(|number| Ok(convert::play(self.game.draw(seed, number.into())?)));
                 return sendable(
-                    Response { worlds: gather(worlds, self.max_response_bytes)?, ..Default::default() },
+                    Response {
+                        worlds: gather(worlds, self.max_response_bytes)?,
+                        ..Default::default()
+                    },
                     budget,
                 );
             }
@@ -113,8 +146,14 @@ impl Follower<'_, '_, '_> {
 
 fn rejection(stop: Stop) -> Response {
     match stop.into_limit() {
-        Ok(limit) => Response { unknown: Some(convert::unknown(limit)), ..Default::default() },
-        Err(failure) => Response { failure: Some(failure), ..Default::default() },
+        Ok(limit) => Response {
+            unknown: Some(convert::unknown(limit)),
+            ..Default::default()
+        },
+        Err(failure) => Response {
+            failure: Some(failure),
+            ..Default::default()
+        },
     }
 }
 
@@ -130,9 +169,19 @@ impl Worker {
     /// It ends when no more jobs can come.
     fn work(&self, game: &Game, role: Option<&str>) {
         let followed = game.follow(role, &self.budget, |game| {
-            let mut follower = Follower { game, standing: Vec::new(), max_response_bytes: self.max_response_bytes };
-            // Messages come from other threads and go to them. The match is charged for its own copies.
-            while let Ok(Job { action, permit, reply }) = Budget::unmetered(|| self.jobs.recv()) {
+            let mut follower = Follower {
+                game,
+                standing: Vec::new(),
+                max_response_bytes: self.max_response_bytes,
+            };
+            // Messages come from other threads and go to them. The match is charged for its own
+            // copies.
+            while let Ok(Job {
+                action,
+                permit,
+                reply,
+            }) = Budget::unmetered(|| self.jobs.recv())
+            {
                 let response = self.respond(&mut follower, action.clone(), permit);
                 Budget::unmetered(|| {
                     drop(action);
@@ -146,19 +195,33 @@ impl Worker {
         }
     }
 
-    fn respond(&self, follower: &mut Follower, action: Action, permit: Permit) -> Result<Response, Failure> {
+    fn respond(
+        &self,
+        follower: &mut Follower,
+        action: Action,
+        permit: Permit,
+    ) -> Result<Response, Failure> {
         let length = follower.game.length();
         let standing = matches!(action, Action::Standing(_)).then(|| follower.standing.clone());
-        let response = match self.ticket.run(permit, || follower.act(action, &self.budget)) {
+        let response = match self
+            .ticket
+            .run(permit, || follower.act(action, &self.budget))
+        {
             (result, None) => result.unwrap_or_else(rejection),
-            // A step cannot be taken back. With the stream ended, the client has the match as it was before.
+            // A step cannot be taken back. With the stream ended, the client has the match as it
+            // was before.
             (_, Some(overloaded)) if follower.game.length() != length => return Err(overloaded),
             (_, Some(overloaded)) => {
-                standing.into_iter().for_each(|standing| follower.standing = standing);
+                standing
+                    .into_iter()
+                    .for_each(|standing| follower.standing = standing);
                 rejection(overloaded.into())
             }
         };
-        Ok(Response { length: convert::number(follower.game.length()), ..response })
+        Ok(Response {
+            length: convert::number(follower.game.length()),
+            ..response
+        })
     }
 }
 
@@ -172,7 +235,9 @@ struct Followed {
 impl Followed {
     async fn act(&mut self, action: Action, service: &Service) -> Result<Response, Failure> {
         let items = match &action {
-            Action::Start(api::StartMatch { standing: formulas, .. })
+            Action::Start(api::StartMatch {
+                standing: formulas, ..
+            })
             | Action::Standing(api::SetStanding { formulas }) => {
                 service.check_count(formulas.len(), "standing questions")
             }
@@ -184,24 +249,45 @@ impl Followed {
             Err(failure) => return Ok(self.reject(failure)),
         };
         let (reply, response) = oneshot::channel();
-        self.jobs.send(Job { action, permit, reply }).map_err(|_| crashed())?;
+        self.jobs
+            .send(Job {
+                action,
+                permit,
+                reply,
+            })
+            .map_err(|_| crashed())?;
         let response = response.await.map_err(|_| crashed())??;
-        let unknowns = response.answers.iter().flat_map(|answer| &answer.unknown).chain(&response.unknown);
+        let unknowns = response
+            .answers
+            .iter()
+            .flat_map(|answer| &answer.unknown)
+            .chain(&response.unknown);
         unknowns.for_each(|unknown| service.0.metrics.count_unknown(unknown));
         self.length = response.length;
         Ok(response)
     }
 
     fn reject(&self, failure: Failure) -> Response {
-        Response { length: self.length, ..rejection(failure.into()) }
+        Response {
+            length: self.length,
+            ..rejection(failure.into())
+        }
     }
 }
 
 impl Service {
     pub(crate) fn place_for_stream(&self) -> Result<OwnedSemaphorePermit, Failure> {
-        let message =
-            || format!("{} matches are being followed already (ken serve --max-streams)", self.0.config.max_streams);
-        self.0.streams.clone().try_acquire_owned().map_err(|_| Failure::new(ErrorReason::Overloaded, message()))
+        let message = || {
+            format!(
+                "{} matches are being followed already (ken serve --max-streams)",
+                self.0.config.max_streams
+            )
+        };
+        self.0
+            .streams
+            .clone()
+            .try_acquire_owned()
+            .map_err(|_| Failure::new(ErrorReason::Overloaded, message()))
     }
 
     /// `None` when the client has no more to say.
@@ -212,12 +298,17 @@ impl Service {
         if *self.0.draining.borrow() {
             return Err(Failure::new(ErrorReason::Gone, STOPPING).into());
         }
-        Ok(self.unless_gone(requests.message()).await??.map(|request| request.action))
+        Ok(self
+            .unless_gone(requests.message())
+            .await??
+            .map(|request| request.action))
     }
 
     /// Waits for the client. One that does not read is as idle as one that does not write.
     async fn unless_gone<T>(&self, wait: impl Future<Output = T>) -> Result<T, Failure> {
-        let (mut draining, gone) = (self.0.draining.subscribe(), |why| Err(Failure::new(ErrorReason::Gone, why)));
+        let (mut draining, gone) = (self.0.draining.subscribe(), |why| {
+            Err(Failure::new(ErrorReason::Gone, why))
+        });
         tokio::select! {
             biased;
             done = wait => Ok(done),
@@ -237,18 +328,42 @@ impl Service {
             Err(stop) => return Ok((rejection(Stop::Unknown(stop.into_limit()?)), None)),
         };
         let (game, role, (jobs, inbox)) = (loaded.game(), start.role.clone(), mpsc::channel());
-        let (budget, ticket, span) = (allowance.budget.clone(), allowance.ticket.clone(), tracing::Span::current());
-        let worker = Worker { budget, ticket, jobs: inbox, max_response_bytes: self.0.config.max_response_bytes() };
-        let thread = std::thread::Builder::new().name("match".into()).stack_size(STACK_BYTES).spawn(move || {
-            span.in_scope(|| worker.work(&game, Some(&*role).filter(|role| !role.is_empty())));
-            drop(place);
-        });
-        thread.map_err(|error| Failure::new(ErrorReason::Overloaded, format!("no thread can be started: {error}")))?;
-        let mut followed = Followed { allowance, jobs, length: 0 };
+        let (budget, ticket, span) = (
+            allowance.budget.clone(),
+            allowance.ticket.clone(),
+            tracing::Span::current(),
+        );
+        let worker = Worker {
+            budget,
+            ticket,
+            jobs: inbox,
+            max_response_bytes: self.0.config.max_response_bytes(),
+        };
+        let thread = std::thread::Builder::new()
+            .name("match".into())
+            .stack_size(STACK_BYTES)
+            .spawn(move || {
+                span.in_scope(|| worker.work(&game, Some(&*role).filter(|role| !role.is_empty())));
+                drop(place);
+            });
+        thread.map_err(|error| {
+            Failure::new(
+                ErrorReason::Overloaded,
+                format!("no thread can be started: {error}"),
+            )
+        })?;
+        let mut followed = Followed {
+            allowance,
+            jobs,
+            length: 0,
+        };
         let mut response = followed.act(Action::Start(start), self).await?;
         loaded.introduce(api::GameResponse::header_mut(&mut response));
         let followed = response.unknown.is_none().then_some(followed);
-        response.failure.take().map_or(Ok((response, followed)), Err)
+        response
+            .failure
+            .take()
+            .map_or(Ok((response, followed)), Err)
     }
 
     pub(crate) async fn follow(
@@ -265,12 +380,20 @@ impl Service {
             self.unless_gone(responses.send(Ok(response)))
                 .await?
                 .map_err(|_| Status::cancelled("the client has gone"))?;
-            let Some(followed) = &mut followed else { return Ok(()) };
-            let Some(action) = self.next_action(&mut requests).await? else { return Ok(()) };
+            let Some(followed) = &mut followed else {
+                return Ok(());
+            };
+            let Some(action) = self.next_action(&mut requests).await? else {
+                return Ok(());
+            };
             followed.allowance.budget.renew();
             response = match action {
-                None => followed.reject(invalid("the message is empty, or of a kind that this server does not have")),
-                Some(Action::Start(_)) => followed.reject(invalid("the match has been started already")),
+                None => followed.reject(invalid(
+                    "the message is empty, or of a kind that this server does not have",
+                )),
+                Some(Action::Start(_)) => {
+                    followed.reject(invalid("the match has been started already"))
+                }
                 Some(action) => followed.act(action, self).await?,
             };
         }

@@ -28,8 +28,9 @@ pub(crate) struct Metrics {
 
 impl Metrics {
     pub fn new() -> Self {
-        let seconds =
-            Family::new_with_constructor((|| Histogram::new(exponential_buckets(0.000_25, 4.0, 11))) as fn() -> _);
+        let seconds = Family::new_with_constructor(
+            (|| Histogram::new(exponential_buckets(0.000_25, 4.0, 11))) as fn() -> _,
+        );
         Self {
             calls: Default::default(),
             seconds,
@@ -47,13 +48,24 @@ impl Metrics {
     }
 
     pub fn count_call(&self, method: &'static str, code: Code, elapsed: Duration) {
-        self.calls.get_or_create(&[("method", method.into()), ("code", format!("{code:?}"))]).inc();
-        self.seconds.get_or_create(&[("method", method)]).observe(elapsed.as_secs_f64());
+        self.calls
+            .get_or_create(&[("method", method.into()), ("code", format!("{code:?}"))])
+            .inc();
+        self.seconds
+            .get_or_create(&[("method", method)])
+            .observe(elapsed.as_secs_f64());
     }
 
     pub fn count_unknown(&self, unknown: &api::Unknown) {
         self.unknowns
-            .get_or_create(&[("limit", unknown.limit().as_str_name().trim_start_matches("LIMIT_").to_lowercase())])
+            .get_or_create(&[(
+                "limit",
+                unknown
+                    .limit()
+                    .as_str_name()
+                    .trim_start_matches("LIMIT_")
+                    .to_lowercase(),
+            )])
             .inc();
     }
 }
@@ -67,11 +79,24 @@ impl Service {
     /// The metrics, in the OpenMetrics text format that Prometheus reads.
     pub fn metrics(&self) -> String {
         let (shared, mut registry) = (&*self.0, Registry::with_prefix("ken"));
-        let (metrics, lanes, (games, cached)) = (&shared.metrics, &shared.lanes, shared.cache.size());
+        let (metrics, lanes, (games, cached)) =
+            (&shared.metrics, &shared.lanes, shared.cache.size());
         registry.register("calls", "Calls that are over", metrics.calls.clone());
-        registry.register("call_seconds", "How long calls took", metrics.seconds.clone());
-        registry.register("unknown_answers", "Answers that hit a limit", metrics.unknowns.clone());
-        registry.register("compilations", "Games that were compiled", metrics.compilations.clone());
+        registry.register(
+            "call_seconds",
+            "How long calls took",
+            metrics.seconds.clone(),
+        );
+        registry.register(
+            "unknown_answers",
+            "Answers that hit a limit",
+            metrics.unknowns.clone(),
+        );
+        registry.register(
+            "compilations",
+            "Games that were compiled",
+            metrics.compilations.clone(),
+        );
         registry.register(
             "unauthenticated",
             "Calls that were refused for their token",
@@ -85,18 +110,45 @@ impl Service {
         for (name, help, value) in [
             ("cached_games", "Compiled games in the cache", games),
             ("cached_bytes", "Their memory", cached),
-            ("working_bytes", "The working memory of all requests", lanes.held()),
-            ("short_running", "Short requests that are running", lanes.short.running()),
-            ("short_waiting", "Short requests in the queue", lanes.short.waiting()),
-            ("long_running", "Long requests that have a worker", lanes.long.running()),
-            ("long_waiting", "Long requests in the queue", lanes.long.waiting()),
+            (
+                "working_bytes",
+                "The working memory of all requests",
+                lanes.held(),
+            ),
+            (
+                "short_running",
+                "Short requests that are running",
+                lanes.short.running(),
+            ),
+            (
+                "short_waiting",
+                "Short requests in the queue",
+                lanes.short.waiting(),
+            ),
+            (
+                "long_running",
+                "Long requests that have a worker",
+                lanes.long.running(),
+            ),
+            (
+                "long_waiting",
+                "Long requests in the queue",
+                lanes.long.waiting(),
+            ),
             (
                 "matches",
                 "Matches that are being followed",
-                shared.config.max_streams.saturating_sub(shared.streams.available_permits()),
+                shared
+                    .config
+                    .max_streams
+                    .saturating_sub(shared.streams.available_permits()),
             ),
         ] {
-            registry.register(name, help, ConstGauge::new(i64::try_from(value).unwrap_or(i64::MAX)));
+            registry.register(
+                name,
+                help,
+                ConstGauge::new(i64::try_from(value).unwrap_or(i64::MAX)),
+            );
         }
         let mut text = String::new();
         // Writing to a string cannot fail.

@@ -17,7 +17,10 @@ fn prove(
 ) -> Result<api::ProveResponse, Stop> {
     let mut options = ProofOptions::default();
     options.depth = request.depth.map(|depth| depth as usize);
-    (options.engine, options.certificate) = (convert::requested_engine(request.engine)?, request.certificate);
+    (options.engine, options.certificate) = (
+        convert::requested_engine(request.engine)?,
+        request.certificate,
+    );
     let proof = game.prove(&request.formula, &options, budget, cleared)?;
     let mut response = api::ProveResponse {
         diagnostics: convert::diagnostics(&proof.warnings),
@@ -28,7 +31,11 @@ fn prove(
         certificate: proof
             .certificate
             .into_iter()
-            .map(|cnf| api::Cnf { name: cnf.name, dimacs: cnf.dimacs, map: cnf.map })
+            .map(|cnf| api::Cnf {
+                name: cnf.name,
+                dimacs: cnf.dimacs,
+                map: cnf.map,
+            })
             .collect(),
         ..api::ProveRequest::undecided()
     };
@@ -45,8 +52,14 @@ fn prove(
         }
         ProofVerdict::Refuted(found) => {
             response.set_verdict(api::ProofVerdict::Refuted);
-            let (witness, assignments) = (Some(convert::witness(found.witness)), convert::assignments(found.values));
-            response.counterexample = Some(api::Counterexample { witness, assignments });
+            let (witness, assignments) = (
+                Some(convert::witness(found.witness)),
+                convert::assignments(found.values),
+            );
+            response.counterexample = Some(api::Counterexample {
+                witness,
+                assignments,
+            });
         }
         ProofVerdict::Unknown(limit) => response.unknown = Some(convert::unknown(limit)),
     }
@@ -61,7 +74,10 @@ impl Call for api::ProveRequest {
     }
 
     fn undecided() -> Self::Response {
-        Self::Response { verdict: api::ProofVerdict::Unknown.into(), ..Default::default() }
+        Self::Response {
+            verdict: api::ProofVerdict::Unknown.into(),
+            ..Default::default()
+        }
     }
 }
 
@@ -94,9 +110,13 @@ impl Call for Watched<api::ProveRequest, api::WatchProofResponse> {
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let began = Instant::now();
         prove(&self.request, game, budget, |depth| {
-            let progress =
-                api::Progress { cleared_depth: convert::number(depth), elapsed: began.elapsed().try_into().ok() };
-            self.report(api::WatchProofResponse { event: Some(watch_proof_response::Event::Progress(progress)) });
+            let progress = api::Progress {
+                cleared_depth: convert::number(depth),
+                elapsed: began.elapsed().try_into().ok(),
+            };
+            self.report(api::WatchProofResponse {
+                event: Some(watch_proof_response::Event::Progress(progress)),
+            });
         })
     }
 
@@ -155,8 +175,12 @@ impl Call for Watched<api::LintGameRequest, api::WatchLintResponse> {
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         Ok(linted(game.watch_lint(budget, |checks| {
-            let progress = api::LintProgress { checks: checks.iter().cloned().map(check).collect() };
-            self.report(api::WatchLintResponse { event: Some(watch_lint_response::Event::Progress(progress)) });
+            let progress = api::LintProgress {
+                checks: checks.iter().cloned().map(check).collect(),
+            };
+            self.report(api::WatchLintResponse {
+                event: Some(watch_lint_response::Event::Progress(progress)),
+            });
         })?))
     }
 }

@@ -1,5 +1,5 @@
-//! Takes work off the async threads. Waking a thread costs as much as a small question, so under load a thread that
-//! has done one job goes straight on to the next.
+//! Takes work off the async threads. Waking a thread costs as much as a small question, so under
+//! load a thread that has done one job goes straight on to the next.
 
 use std::collections::VecDeque;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
@@ -31,7 +31,10 @@ pub(crate) struct Runners {
 
 impl Runners {
     pub fn new(cores: usize) -> Self {
-        Self { queue: Arc::default(), cores }
+        Self {
+            queue: Arc::default(),
+            cores,
+        }
     }
 
     fn queue(&self) -> MutexGuard<'_, Queue> {
@@ -39,15 +42,22 @@ impl Runners {
     }
 
     /// `None` if the work has panicked.
-    pub async fn run<T: Send + 'static>(&self, work: impl FnOnce() -> T + Send + 'static) -> Option<T> {
+    pub async fn run<T: Send + 'static>(
+        &self,
+        work: impl FnOnce() -> T + Send + 'static,
+    ) -> Option<T> {
         let (sender, mut result) = oneshot::channel();
-        self.queue().jobs.push_back(Box::new(move || _ = sender.send(work())));
-        // The other requests that have come in add their jobs first, so that one waking does for all.
+        self.queue()
+            .jobs
+            .push_back(Box::new(move || _ = sender.send(work())));
+        // The other requests that have come in add their jobs first, so that one waking does for
+        // all.
         tokio::task::yield_now().await;
         let is_looked_after = {
             let queue = self.queue();
             let is_brisk = queue.taken.is_some_and(|taken| taken.elapsed() < BRISK);
-            queue.jobs.is_empty() || is_brisk && queue.threads >= self.cores.min(queue.jobs.len().div_ceil(SHARE))
+            queue.jobs.is_empty()
+                || is_brisk && queue.threads >= self.cores.min(queue.jobs.len().div_ceil(SHARE))
         };
         if is_looked_after && let Ok(done) = tokio::time::timeout(PATIENCE, &mut result).await {
             return done.ok();
@@ -65,7 +75,8 @@ impl Runners {
         let runners = self.clone();
         tokio::task::spawn_blocking(move || {
             while let Some(job) = runners.take() {
-                // The job's caller learns of a panic from its dropped sender, and the other jobs still need the thread.
+                // The job's caller learns of a panic from its dropped sender, and the other jobs
+                // still need the thread.
                 let _ = std::panic::catch_unwind(std::panic::AssertUnwindSafe(job));
             }
         });

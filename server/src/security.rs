@@ -21,7 +21,8 @@ pub struct Tls {
 /// Who may call a server. The default is anyone, on loopback only.
 #[derive(Clone, Default)]
 pub struct Security {
-    /// Only the hashes are kept. They are all of one length, so comparing them tells nothing about a token's.
+    /// Only the hashes are kept. They are all of one length, so comparing them tells nothing about
+    /// a token's.
     tokens: Vec<[u8; 32]>,
     tls: Option<Tls>,
     is_open: bool,
@@ -45,7 +46,10 @@ impl Security {
 
     /// Speaks TLS.
     pub fn tls(self, tls: Tls) -> Self {
-        Self { tls: Some(tls), ..self }
+        Self {
+            tls: Some(tls),
+            ..self
+        }
     }
 
     /// Allows an address that others can reach even if clients are not authenticated.
@@ -62,7 +66,9 @@ impl Security {
     }
 
     pub(crate) fn checks_certificates(&self) -> bool {
-        self.tls.as_ref().is_some_and(|tls| tls.client_authority.is_some())
+        self.tls
+            .as_ref()
+            .is_some_and(|tls| tls.client_authority.is_some())
     }
 
     pub(crate) fn tls_config(&self) -> Option<ServerTlsConfig> {
@@ -70,14 +76,23 @@ impl Security {
         let config = ServerTlsConfig::new()
             .identity(Identity::from_pem(&tls.certificate, &tls.key))
             .timeout(std::time::Duration::from_secs(10));
-        Some(tls.client_authority.iter().map(Certificate::from_pem).fold(config, ServerTlsConfig::client_ca_root))
+        Some(
+            tls.client_authority
+                .iter()
+                .map(Certificate::from_pem)
+                .fold(config, ServerTlsConfig::client_ca_root),
+        )
     }
 
     pub(crate) fn admits(&self, headers: &HeaderMap) -> bool {
         let is_accepted = |(scheme, token): (&str, &str)| {
             let hash: [u8; 32] = Sha256::digest(token.trim()).into();
             scheme.eq_ignore_ascii_case("bearer")
-                && self.tokens.iter().fold(Choice::from(0), |found, known| found | known.ct_eq(&hash)).into()
+                && self
+                    .tokens
+                    .iter()
+                    .fold(Choice::from(0), |found, known| found | known.ct_eq(&hash))
+                    .into()
         };
         !self.has_tokens()
             || headers

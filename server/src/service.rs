@@ -22,7 +22,8 @@ use crate::{Config, builtin, convert};
 
 const DEFAULT_MEMORY: usize = 2 << 30;
 pub(crate) const DEFAULT_TIME: Duration = Duration::from_secs(60);
-/// A response of up to this many bytes is sent even if the memory is used up, since it may be the one that says so.
+/// A response of up to this many bytes is sent even if the memory is used up, since it may be the
+/// one that says so.
 const SMALL_RESPONSE: usize = 64 << 10;
 /// Longer rules are hashed off the async threads.
 const SHORT_RULES: usize = 64 << 10;
@@ -44,7 +45,8 @@ pub(crate) struct Shared {
     pub under_way: Arc<()>,
 }
 
-/// What a request may spend. Dropping a call's future does not stop its blocking work, so dropping this does.
+/// What a request may spend. Dropping a call's future does not stop its blocking work, so dropping
+/// this does.
 pub(crate) struct Allowance {
     pub budget: Budget,
     pub ticket: Arc<Ticket>,
@@ -69,7 +71,12 @@ pub(crate) struct Loaded {
 
 impl Loaded {
     fn new(id: String, game: Arc<Game>) -> Self {
-        Self { id, game, conducted: None, warns: true }
+        Self {
+            id,
+            game,
+            conducted: None,
+            warns: true,
+        }
     }
 
     /// As the request has it played.
@@ -77,16 +84,31 @@ impl Loaded {
         self.conducted.as_ref().unwrap_or(&self.game).clone()
     }
 
-    pub fn introduce(&self, Header { game: info, diagnostics, .. }: Header) {
-        if self.warns && !diagnostics.iter().any(|diagnostic| diagnostic.input() == api::Input::Rules) {
+    pub fn introduce(
+        &self,
+        Header {
+            game: info,
+            diagnostics,
+            ..
+        }: Header,
+    ) {
+        if self.warns
+            && !diagnostics
+                .iter()
+                .any(|diagnostic| diagnostic.input() == api::Input::Rules)
+        {
             diagnostics.splice(..0, convert::diagnostics(self.game.warnings()));
         }
         *info = Some(api::GameInfo {
             id: self.id.clone(),
             roles: self.game.roles(),
             moves_are_public: self.game.moves_are_public(),
-            dialect: if self.game.dialect() == Dialect::Gdlz { api::Dialect::Gdlz } else { api::Dialect::Unspecified }
-                .into(),
+            dialect: if self.game.dialect() == Dialect::Gdlz {
+                api::Dialect::Gdlz
+            } else {
+                api::Dialect::Unspecified
+            }
+            .into(),
             uses_knowledge: self.game.uses_knowledge(),
         });
     }
@@ -101,14 +123,21 @@ pub(crate) fn crashed() -> Failure {
 }
 
 impl Allowance {
-    /// Does some work on a thread of its own, when the lanes have room for it. All that it allocates is charged.
+    /// Does some work on a thread of its own, when the lanes have room for it. All that it
+    /// allocates is charged.
     pub async fn run<T: Send + 'static>(
         &self,
         work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Result<T, Stop> {
-        let (permit, ticket, budget, span) =
-            (self.ticket.admit().await?, self.ticket.clone(), self.budget.clone(), tracing::Span::current());
-        let work = self.runners.run(move || span.in_scope(|| ticket.run(permit, || budget.metered(|| work(&budget)))));
+        let (permit, ticket, budget, span) = (
+            self.ticket.admit().await?,
+            self.ticket.clone(),
+            self.budget.clone(),
+            tracing::Span::current(),
+        );
+        let work = self
+            .runners
+            .run(move || span.in_scope(|| ticket.run(permit, || budget.metered(|| work(&budget)))));
         let (result, turned_away) = work.await.ok_or_else(crashed)?;
         turned_away.map_or(result, |failure| Err(failure.into()))
     }
@@ -117,7 +146,10 @@ impl Allowance {
     async fn within_time<T>(&self, wait: impl Future<Output = Result<T, Stop>>) -> Result<T, Stop> {
         let mut wait = std::pin::pin!(wait);
         loop {
-            if let Ok(result) = tokio::time::timeout(self.budget.remaining().map_err(Stop::Unknown)?, &mut wait).await {
+            if let Ok(result) =
+                tokio::time::timeout(self.budget.remaining().map_err(Stop::Unknown)?, &mut wait)
+                    .await
+            {
                 return result;
             }
         }
@@ -145,7 +177,11 @@ impl Service {
         KenServiceServer::new(self).max_decoding_message_size(limit)
     }
 
-    pub(crate) fn allowance(&self, limits: Option<api::Limits>, default_time: Duration) -> Result<Allowance, Failure> {
+    pub(crate) fn allowance(
+        &self,
+        limits: Option<api::Limits>,
+        default_time: Duration,
+    ) -> Result<Allowance, Failure> {
         self.allowance_in(None, limits, default_time)
     }
 
@@ -158,7 +194,9 @@ impl Service {
     ) -> Result<Allowance, Failure> {
         let (limits, config) = (limits.unwrap_or_default(), &self.0.config);
         let time = match limits.time {
-            Some(time) if time.seconds < 0 || time.nanos < 0 => return Err(invalid("`limits.time` is negative")),
+            Some(time) if time.seconds < 0 || time.nanos < 0 => {
+                return Err(invalid("`limits.time` is negative"));
+            }
             Some(time) => {
                 Duration::from_secs(time.seconds.unsigned_abs())
                     + Duration::from_nanos(time.nanos.unsigned_abs().into())
@@ -172,66 +210,125 @@ impl Service {
         };
         let ticket = Ticket::new(&self.0.lanes, batch.map(|batch| batch.pool.clone()));
         let budget = Budget::hosted(
-            Some(time.min(config.max_time).min(batch.map_or(Duration::MAX, Batch::time_left))),
+            Some(
+                time.min(config.max_time)
+                    .min(batch.map_or(Duration::MAX, Batch::time_left)),
+            ),
             memory.min(config.max_memory),
             config.bounds,
             Some(ticket.clone()),
         );
-        Ok(Allowance { budget, ticket, runners: self.0.runners.clone() })
+        Ok(Allowance {
+            budget,
+            ticket,
+            runners: self.0.runners.clone(),
+        })
     }
 
     /// Fails if a request has more items of some kind than it may.
     pub(crate) fn check_count(&self, count: usize, items: &str) -> Result<(), Failure> {
         let most = self.0.config.max_batch;
-        if count > most { Err(too_many(most, items)) } else { Ok(()) }
+        if count > most {
+            Err(too_many(most, items))
+        } else {
+            Ok(())
+        }
     }
 
-    pub(crate) async fn load(&self, named: Option<api::Game>, allowance: &Allowance) -> Result<Loaded, Stop> {
-        let api::Game { source, strict, mut conduct, dialect } = named.unwrap_or_default();
-        let mut loaded = match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
-            Source::Id(id) => {
-                let missing =
-                    || Failure::new(ErrorReason::GameNotCached, "this server does not have the game: send its rules");
-                let game = self.0.cache.get(&id).ok_or_else(missing)?;
-                Loaded { warns: false, ..Loaded::new(id, game) }
-            }
-            Source::Builtin(name) => {
-                let (game, rules) = builtin::find(&name)?;
-                if !game.strategies.is_empty() && conduct.get_or_insert_default().strategy_file.is_empty() {
-                    conduct.get_or_insert_default().strategy_file = game.strategies.into();
+    pub(crate) async fn load(
+        &self,
+        named: Option<api::Game>,
+        allowance: &Allowance,
+    ) -> Result<Loaded, Stop> {
+        let api::Game {
+            source,
+            strict,
+            mut conduct,
+            dialect,
+        } = named.unwrap_or_default();
+        let mut loaded =
+            match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
+                Source::Id(id) => {
+                    let missing = || {
+                        Failure::new(
+                            ErrorReason::GameNotCached,
+                            "this server does not have the game: send its rules",
+                        )
+                    };
+                    let game = self.0.cache.get(&id).ok_or_else(missing)?;
+                    Loaded {
+                        warns: false,
+                        ..Loaded::new(id, game)
+                    }
                 }
-                self.compile(rules.as_bytes().to_vec(), convert::dialect(game.dialect.into())?, allowance).await?
-            }
-            Source::Rules(rules) => self.compile(rules, convert::dialect(dialect)?, allowance).await?,
-        };
+                Source::Builtin(name) => {
+                    let (game, rules) = builtin::find(&name)?;
+                    if !game.strategies.is_empty()
+                        && conduct.get_or_insert_default().strategy_file.is_empty()
+                    {
+                        conduct.get_or_insert_default().strategy_file = game.strategies.into();
+                    }
+                    self.compile(
+                        rules.as_bytes().to_vec(),
+                        convert::dialect(game.dialect.into())?,
+                        allowance,
+                    )
+                    .await?
+                }
+                Source::Rules(rules) => {
+                    self.compile(rules, convert::dialect(dialect)?, allowance)
+                        .await?
+                }
+            };
         if strict {
             loaded.game.check_strictly()?;
         }
-        loaded.conducted = conduct.map(convert::conduct).transpose()?.map(|conduct| loaded.game.under(conduct).into());
+        loaded.conducted = conduct
+            .map(convert::conduct)
+            .transpose()?
+            .map(|conduct| loaded.game.under(conduct).into());
         Ok(loaded)
     }
 
-    /// Requests for the same new game wait for one of them to compile it. If that one gives up, the next takes over.
-    async fn compile(&self, rules: Vec<u8>, dialect: Dialect, allowance: &Allowance) -> Result<Loaded, Stop> {
+    /// Requests for the same new game wait for one of them to compile it. If that one gives up, the
+    /// next takes over.
+    async fn compile(
+        &self,
+        rules: Vec<u8>,
+        dialect: Dialect,
+        allowance: &Allowance,
+    ) -> Result<Loaded, Stop> {
         let (id, rules) = if rules.len() <= SHORT_RULES {
             (id_of(&rules, dialect), rules)
         } else {
-            allowance.run(move |_| Ok((id_of(&rules, dialect), rules))).await?
+            allowance
+                .run(move |_| Ok((id_of(&rules, dialect), rules)))
+                .await?
         };
-        let Joined { compilation, is_begun } = match self.0.cache.get_or_join(&id) {
+        let Joined {
+            compilation,
+            is_begun,
+        } = match self.0.cache.get_or_join(&id) {
             Ok(game) => return Ok(Loaded::new(id, game)),
             Err(joined) => joined,
         };
         let _place = is_begun.then(|| self.0.lanes.long.place()).transpose()?;
         let compile = async || {
             self.0.metrics.compilations.inc();
-            match allowance.run(move |budget| Ok(Arc::new(Game::compile_as(&rules, dialect, budget)?))).await {
+            match allowance
+                .run(move |budget| Ok(Arc::new(Game::compile_as(&rules, dialect, budget)?)))
+                .await
+            {
                 Ok(game) => Ok(Ok(game).inspect(|game| self.0.cache.keep(&id, game))),
                 Err(Stop::Refused(faults)) => Ok(Err(faults)),
                 Err(other) => Err(other),
             }
         };
-        let game = allowance.within_time(compilation.get_or_try_init(compile)).await?.clone().map_err(Stop::Refused)?;
+        let game = allowance
+            .within_time(compilation.get_or_try_init(compile))
+            .await?
+            .clone()
+            .map_err(Stop::Refused)?;
         Ok(Loaded::new(id, game))
     }
 
@@ -248,14 +345,22 @@ impl Service {
         given: Option<&Loaded>,
     ) -> Result<C::Response, Failure> {
         let loaded = match (call.game_mut().take(), given) {
-            (None, Some(given)) => Ok(Loaded { warns: false, ..given.clone() }),
+            (None, Some(given)) => Ok(Loaded {
+                warns: false,
+                ..given.clone()
+            }),
             (named, _) => self.load(named, allowance).await,
         };
         call.check(&self.0.config)?;
         let (loaded, answer) = match loaded {
             Ok(loaded) => {
                 let game = loaded.game();
-                (Some(loaded), allowance.run(move |budget| sendable(call.answer(&game, budget)?, budget)).await)
+                (
+                    Some(loaded),
+                    allowance
+                        .run(move |budget| sendable(call.answer(&game, budget)?, budget))
+                        .await,
+                )
             }
             Err(stop) => (None, Err(stop)),
         };
@@ -269,7 +374,10 @@ impl Service {
             self.0.cache.keep(&loaded.id, &loaded.game);
             loaded.introduce(response.header_mut());
         }
-        response.limit().iter().for_each(|unknown| self.0.metrics.count_unknown(unknown));
+        response
+            .limit()
+            .iter()
+            .for_each(|unknown| self.0.metrics.count_unknown(unknown));
         Ok(response)
     }
 }

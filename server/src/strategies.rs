@@ -38,9 +38,19 @@ fn check(check: ken_prover::RuleCheck) -> api::RuleCheck {
         _ => api::RuleProperty::Unspecified,
     };
     let (verdict, unknown) = convert::outcome(check.outcome);
-    let examples =
-        check.examples.into_iter().map(|(play, moves)| api::RuleExample { play: Some(convert::play(play)), moves });
-    api::RuleCheck { property: property.into(), verdict: verdict.into(), examples: examples.collect(), unknown }
+    let examples = check
+        .examples
+        .into_iter()
+        .map(|(play, moves)| api::RuleExample {
+            play: Some(convert::play(play)),
+            moves,
+        });
+    api::RuleCheck {
+        property: property.into(),
+        verdict: verdict.into(),
+        examples: examples.collect(),
+        unknown,
+    }
 }
 
 impl Call for api::CheckStrategyRequest {
@@ -56,7 +66,10 @@ impl Call for api::CheckStrategyRequest {
             pairs: report
                 .pairs
                 .into_iter()
-                .map(|(fluents, choice)| api::StateMove { fluents, r#move: choice })
+                .map(|(fluents, choice)| api::StateMove {
+                    fluents,
+                    r#move: choice,
+                })
                 .collect(),
             ..Default::default()
         })
@@ -93,7 +106,15 @@ impl Call for api::FindBestReplyRequest {
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let reply = game.best_reply(&self.role, &self.after, budget)?;
-        let (value, strategy) = reply.best.map(|(value, table)| (value, convert::table(table))).unzip();
-        Ok(Self::Response { diagnostics: convert::diagnostics(&reply.warnings), value, strategy, ..Default::default() })
+        let (value, strategy) = reply
+            .best
+            .map(|(value, table)| (value, convert::table(table)))
+            .unzip();
+        Ok(Self::Response {
+            diagnostics: convert::diagnostics(&reply.warnings),
+            value,
+            strategy,
+            ..Default::default()
+        })
     }
 }

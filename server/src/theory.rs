@@ -12,11 +12,18 @@ impl Call for api::CheckGameRequest {
     type Response = api::CheckGameResponse;
 
     fn answer(self, game: &Game, _: &Budget) -> Result<Self::Response, Stop> {
-        Ok(Self::Response { valid: true, diagnostics: convert::diagnostics(game.warnings()), ..Default::default() })
+        Ok(Self::Response {
+            valid: true,
+            diagnostics: convert::diagnostics(game.warnings()),
+            ..Default::default()
+        })
     }
 
     fn refused(faults: &[ken_prover::Diagnostic]) -> Result<Self::Response, Failure> {
-        Ok(Self::Response { diagnostics: convert::diagnostics(faults), ..Default::default() })
+        Ok(Self::Response {
+            diagnostics: convert::diagnostics(faults),
+            ..Default::default()
+        })
     }
 }
 
@@ -28,9 +35,19 @@ impl Call for api::GetAxiomsRequest {
     }
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let extent = self.depth.map(|depth| Unrolled { depth: depth as usize, conjecture: self.conjecture.as_deref() });
-        let format = match (api::TheoryFormat::try_from(self.format), extent, &self.conjecture) {
-            (Err(_), ..) => Err(invalid(format!("this server has no format {}", self.format))),
+        let extent = self.depth.map(|depth| Unrolled {
+            depth: depth as usize,
+            conjecture: self.conjecture.as_deref(),
+        });
+        let format = match (
+            api::TheoryFormat::try_from(self.format),
+            extent,
+            &self.conjecture,
+        ) {
+            (Err(_), ..) => Err(invalid(format!(
+                "this server has no format {}",
+                self.format
+            ))),
             (Ok(api::TheoryFormat::Unspecified), None, None) => Ok(TheoryFormat::Text),
             (Ok(api::TheoryFormat::Latex), None, None) => Ok(TheoryFormat::Latex),
             (Ok(api::TheoryFormat::Tptp), Some(extent), _) => Ok(TheoryFormat::Tptp(extent)),
@@ -38,7 +55,9 @@ impl Call for api::GetAxiomsRequest {
             (Ok(api::TheoryFormat::Tptp | api::TheoryFormat::Smt2), ..) => {
                 Err(invalid("the formats tptp and smt2 need a depth"))
             }
-            _ => Err(invalid("only the formats tptp and smt2 take a depth or a conjecture")),
+            _ => Err(invalid(
+                "only the formats tptp and smt2 take a depth or a conjecture",
+            )),
         }?;
         let export = game.export_theory(format, budget)?;
         Ok(Self::Response {
@@ -58,7 +77,10 @@ impl Call for api::ExportGameRequest {
     }
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let (mut depth, mut formula) = (self.depth.map(|depth| depth as usize), self.formula.as_deref());
+        let (mut depth, mut formula) = (
+            self.depth.map(|depth| depth as usize),
+            self.formula.as_deref(),
+        );
         let needs = |what: &str| invalid(format!("this format needs a {what}"));
         let mut translation = self.translation.as_ref();
         let mut rules = |syntax| match translation.take() {
@@ -79,18 +101,25 @@ impl Call for api::ExportGameRequest {
             api::GameFormat::DotLookAlike => GameFormat::LookAlikes(steps()?),
             api::GameFormat::Ispl => GameFormat::Ispl,
             api::GameFormat::Atl => GameFormat::Atl,
-            api::GameFormat::AtlStar => GameFormat::AtlStar(formula.take().ok_or_else(|| needs("formula"))?),
-            api::GameFormat::Unspecified => {
-                Err(invalid("`format` is missing, or is one that this server does not have"))?
+            api::GameFormat::AtlStar => {
+                GameFormat::AtlStar(formula.take().ok_or_else(|| needs("formula"))?)
             }
+            api::GameFormat::Unspecified => Err(invalid(
+                "`format` is missing, or is one that this server does not have",
+            ))?,
         };
-        if let Some(unused) =
-            depth.map(|_| "depth").or(formula.map(|_| "formula")).or(translation.map(|_| "bounds or play"))
+        if let Some(unused) = depth
+            .map(|_| "depth")
+            .or(formula.map(|_| "formula"))
+            .or(translation.map(|_| "bounds or play"))
         {
             return Err(invalid(format!("this format takes no {unused}")).into());
         }
         let export = game.export(format, budget)?;
-        let size = |(rules, bytes)| api::RulesSize { rules: rules as u64, bytes: bytes as u64 };
+        let size = |(rules, bytes)| api::RulesSize {
+            rules: rules as u64,
+            bytes: bytes as u64,
+        };
         Ok(Self::Response {
             original_size: export.sizes.map(|[before, _]| size(before)),
             translated_size: export.sizes.map(|[_, after]| size(after)),
@@ -102,13 +131,25 @@ impl Call for api::ExportGameRequest {
 }
 
 impl Service {
-    pub(crate) async fn import(&self, request: api::ImportGameRequest) -> Result<api::ImportGameResponse, Failure> {
+    pub(crate) async fn import(
+        &self,
+        request: api::ImportGameRequest,
+    ) -> Result<api::ImportGameResponse, Failure> {
         let allowance = self.allowance(request.limits, DEFAULT_TIME)?;
-        Ok(match allowance.run(move |budget| sendable(ken_prover::import_efg(&request.efg, budget)?, budget)).await {
-            Ok(rules) => api::ImportGameResponse { rules, unknown: None },
-            Err(stop) => {
-                api::ImportGameResponse { rules: String::new(), unknown: Some(convert::unknown(stop.into_limit()?)) }
-            }
-        })
+        Ok(
+            match allowance
+                .run(move |budget| sendable(ken_prover::import_efg(&request.efg, budget)?, budget))
+                .await
+            {
+                Ok(rules) => api::ImportGameResponse {
+                    rules,
+                    unknown: None,
+                },
+                Err(stop) => api::ImportGameResponse {
+                    rules: String::new(),
+                    unknown: Some(convert::unknown(stop.into_limit()?)),
+                },
+            },
+        )
     }
 }

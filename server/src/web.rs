@@ -1,4 +1,5 @@
-//! The explorer: its files, JSON and grpc-web for calls from a browser, and the checks that keep other sites out.
+//! The explorer: its files, JSON and grpc-web for calls from a browser, and the checks that keep
+//! other sites out.
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -47,40 +48,70 @@ fn file(path: &str, content: &'static str) -> impl IntoResponse + use<> {
     (headers, content)
 }
 
-/// Another site can point a name of its own at this server, but it cannot serve a page from an address or `localhost`.
+/// Another site can point a name of its own at this server, but it cannot serve a page from an
+/// address or `localhost`.
 fn is_ours(authority: &str, hosts: &[String]) -> bool {
     authority.parse::<Authority>().is_ok_and(|authority| {
         let mut names = hosts.iter().map(String::as_str).chain(["localhost"]);
-        authority.host().trim_matches(['[', ']']).parse::<IpAddr>().is_ok()
+        authority
+            .host()
+            .trim_matches(['[', ']'])
+            .parse::<IpAddr>()
+            .is_ok()
             || names.any(|name| name.eq_ignore_ascii_case(authority.host()))
     })
 }
 
 async fn admit(State(hosts): State<Arc<[String]>>, request: Request, next: Next) -> Response {
-    let [kind, host, origin] = [header::CONTENT_TYPE, header::HOST, header::ORIGIN]
-        .map(|name| request.headers().get(name).map(|value| value.to_str().unwrap_or_default()));
-    let host = request.uri().authority().map(Authority::as_str).or(host).unwrap_or_default();
+    let [kind, host, origin] = [header::CONTENT_TYPE, header::HOST, header::ORIGIN].map(|name| {
+        request
+            .headers()
+            .get(name)
+            .map(|value| value.to_str().unwrap_or_default())
+    });
+    let host = request
+        .uri()
+        .authority()
+        .map(Authority::as_str)
+        .or(host)
+        .unwrap_or_default();
     // Other clients may know the server by any name. A browser always says where a POST comes from.
     let is_grpc = request.version() == Version::HTTP_2
         && origin.is_none()
         && kind.is_some_and(|kind| kind.starts_with("application/grpc"));
     if !is_grpc && !is_ours(host, &hosts) {
-        (StatusCode::FORBIDDEN, "this server does not go by that name (ken serve --web-host)\n").into_response()
-    } else if origin
-        .is_some_and(|origin| origin.split_once("://").is_none_or(|(_, site)| !site.eq_ignore_ascii_case(host)))
-    {
-        (StatusCode::FORBIDDEN, "this server does not answer other sites\n").into_response()
+        (
+            StatusCode::FORBIDDEN,
+            "this server does not go by that name (ken serve --web-host)\n",
+        )
+            .into_response()
+    } else if origin.is_some_and(|origin| {
+        origin
+            .split_once("://")
+            .is_none_or(|(_, site)| !site.eq_ignore_ascii_case(host))
+    }) {
+        (
+            StatusCode::FORBIDDEN,
+            "this server does not answer other sites\n",
+        )
+            .into_response()
     } else {
         next.run(request).await
     }
 }
 
-/// The page's files hold no secret and need no token. Its calls go through the same gate as all others.
+/// The page's files hold no secret and need no token. Its calls go through the same gate as all
+/// others.
 pub(crate) fn around(calls: Router, gate: Gate, hosts: Vec<String>) -> Router {
-    let files = FILES.iter().copied().chain([("/", include_str!("../web/index.html"))]);
+    let files = FILES
+        .iter()
+        .copied()
+        .chain([("/", include_str!("../web/index.html"))]);
     files
         .fold(
-            calls.layer(GrpcWebLayer::new()).layer(from_fn_with_state(gate, json::transport)),
+            calls
+                .layer(GrpcWebLayer::new())
+                .layer(from_fn_with_state(gate, json::transport)),
             |routes, (path, content)| routes.route(path, get(async move || file(path, content))),
         )
         .layer(from_fn_with_state(hosts.into(), admit))

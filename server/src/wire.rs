@@ -1,5 +1,6 @@
-//! Counts the items of a request before it is decoded. An empty item has two bytes on the wire, and up to hundreds in
-//! memory. This goes by the service's descriptors, so it covers every call and field.
+//! Counts the items of a request before it is decoded. An empty item has two bytes on the wire, and
+//! up to hundreds in memory. This goes by the service's descriptors, so it covers every call and
+//! field.
 
 use std::sync::LazyLock;
 
@@ -21,19 +22,28 @@ pub(crate) static DESCRIPTORS: LazyLock<DescriptorPool> =
 /// The call at a path such as `/ken.v1.KenService/Ask`.
 pub(crate) fn method(path: &str) -> Option<MethodDescriptor> {
     let (service, name) = path.strip_prefix('/')?.split_once('/')?;
-    DESCRIPTORS.get_service_by_name(service)?.methods().find(|method| method.name() == name)
+    DESCRIPTORS
+        .get_service_by_name(service)?
+        .methods()
+        .find(|method| method.name() == name)
 }
 
 struct Count<'a> {
     config: &'a Config,
-    /// How many messages one list may have. A lower `--max-batch` is applied later, to the lists that it is about.
+    /// How many messages one list may have. A lower `--max-batch` is applied later, to the lists
+    /// that it is about.
     most: usize,
     items: usize,
 }
 
 impl Count<'_> {
     /// What is malformed is left for the decoder to refuse.
-    fn message(&mut self, message: &MessageDescriptor, mut rest: &[u8], depth: usize) -> Result<(), Failure> {
+    fn message(
+        &mut self,
+        message: &MessageDescriptor,
+        mut rest: &[u8],
+        depth: usize,
+    ) -> Result<(), Failure> {
         if depth == MAX_DEPTH {
             return Ok(());
         }
@@ -44,7 +54,9 @@ impl Count<'_> {
             if skip_field(kind, number, &mut rest, DecodeContext::default()).is_err() {
                 break;
             }
-            let Some(index) = fields.iter().position(|field| field.number() == number) else { continue };
+            let Some(index) = fields.iter().position(|field| field.number() == number) else {
+                continue;
+            };
             let field = &fields[index];
             let is_message = matches!(field.kind(), Kind::Message(_));
             if field.is_list() {
@@ -53,7 +65,10 @@ impl Count<'_> {
                 if is_message && lengths[index] > self.most {
                     return Err(too_many(self.config.max_batch, field.name()));
                 } else if self.items / ITEMS_PER_QUERY > self.most {
-                    return Err(too_many(ITEMS_PER_QUERY * self.most, "items in the request's lists"));
+                    return Err(too_many(
+                        ITEMS_PER_QUERY * self.most,
+                        "items in the request's lists",
+                    ));
                 }
             }
             if let Kind::Message(inner) = field.kind()
@@ -68,7 +83,9 @@ impl Count<'_> {
 }
 
 pub(crate) fn too_many(most: usize, items: &str) -> Failure {
-    invalid(format!("there are more than {most} {items} (ken serve --max-batch)"))
+    invalid(format!(
+        "there are more than {most} {items} (ken serve --max-batch)"
+    ))
 }
 
 /// Fails if a message of the call at this path has too many items.
@@ -78,5 +95,12 @@ pub(crate) fn check_items(path: &str, message: &[u8], config: &Config) -> Result
     if message.len() / 2 <= most {
         return Ok(());
     }
-    method(path).map_or(Ok(()), |method| Count { config, most, items: 0 }.message(&method.input(), message, 0))
+    method(path).map_or(Ok(()), |method| {
+        Count {
+            config,
+            most,
+            items: 0,
+        }
+        .message(&method.input(), message, 0)
+    })
 }

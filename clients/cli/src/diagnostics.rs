@@ -32,14 +32,29 @@ impl Located {
     }
 
     pub fn text(&self) -> String {
-        self.diagnostics.iter().map(|diagnostic| self.show(diagnostic)).collect()
+        self.diagnostics
+            .iter()
+            .map(|diagnostic| self.show(diagnostic))
+            .collect()
     }
 
     fn show(&self, diagnostic: &Diagnostic) -> String {
-        let Diagnostic { code, message, hint, line, column, excerpt, .. } = diagnostic;
-        let (severity, origin, margin) =
-            (severity(diagnostic), self.origin(diagnostic), " ".repeat(line.to_string().len()));
-        let mut text = format!("{severity}[{code}]: {message}\n{margin}--> {origin}:{line}:{column}\n");
+        let Diagnostic {
+            code,
+            message,
+            hint,
+            line,
+            column,
+            excerpt,
+            ..
+        } = diagnostic;
+        let (severity, origin, margin) = (
+            severity(diagnostic),
+            self.origin(diagnostic),
+            " ".repeat(line.to_string().len()),
+        );
+        let mut text =
+            format!("{severity}[{code}]: {message}\n{margin}--> {origin}:{line}:{column}\n");
         if !excerpt.is_empty() {
             let within = |length: u32| excerpt.len().min(length as usize);
             let (indent, marks) = (
@@ -53,7 +68,10 @@ impl Located {
 
     pub fn json(&self) -> Value {
         let one = |diagnostic: &Diagnostic| {
-            let marked = diagnostic.excerpt.chars().skip(diagnostic.underline_start as usize);
+            let marked = diagnostic
+                .excerpt
+                .chars()
+                .skip(diagnostic.underline_start as usize);
             json!({
                 "severity": severity(diagnostic),
                 "code": diagnostic.code,

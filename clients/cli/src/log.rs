@@ -1,5 +1,6 @@
-//! The server's log on standard error. A thread writes it in batches, since a write costs as much as a small question.
-//! No call ever waits for it: if no one reads the log, lines are dropped and counted.
+//! The server's log on standard error. A thread writes it in batches, since a write costs as much
+//! as a small question. No call ever waits for it: if no one reads the log, lines are dropped and
+//! counted.
 
 use std::io::Write;
 use std::sync::Arc;
@@ -55,8 +56,13 @@ impl Drop for Writer {
 }
 
 pub fn open(service: &Service) -> std::io::Result<(Lines, Writer)> {
-    let ((sender, lines), (running, ended), dropped) = (sync_channel(BACKLOG), sync_channel(0), Arc::default());
-    let open = Lines { sender: sender.clone(), dropped: Arc::clone(&dropped), service: service.clone() };
+    let ((sender, lines), (running, ended), dropped) =
+        (sync_channel(BACKLOG), sync_channel(0), Arc::default());
+    let open = Lines {
+        sender: sender.clone(),
+        dropped: Arc::clone(&dropped),
+        service: service.clone(),
+    };
     std::thread::Builder::new().spawn(move || {
         write_all(&lines, &dropped);
         drop(running);
@@ -66,13 +72,22 @@ pub fn open(service: &Service) -> std::io::Result<(Lines, Writer)> {
 
 fn write_all(lines: &Receiver<Line>, dropped: &AtomicU64) {
     while let Ok(first) = lines.recv() {
-        let batch: Vec<_> = std::iter::once(first).chain(lines.try_iter().take(BACKLOG)).collect();
+        let batch: Vec<_> = std::iter::once(first)
+            .chain(lines.try_iter().take(BACKLOG))
+            .collect();
         // There is room for this line now.
         if let count @ 1.. = dropped.swap(0, Ordering::Relaxed) {
             tracing::warn!(count, "lines were dropped, as the log was not read in time");
         }
         // A log that is closed is no reason to stop serving.
-        let _ = std::io::stderr().write_all(&batch.iter().flatten().map(Vec::as_slice).collect::<Vec<_>>().concat());
+        let _ = std::io::stderr().write_all(
+            &batch
+                .iter()
+                .flatten()
+                .map(Vec::as_slice)
+                .collect::<Vec<_>>()
+                .concat(),
+        );
         if batch.contains(&None) {
             return;
         }

@@ -1,4 +1,5 @@
-//! The `ken` command line. It is one more client of the service, which runs in this process unless `--server` is given.
+//! The `ken` command line. It is one more client of the service, which runs in this process unless
+//! `--server` is given.
 
 mod arguments;
 mod commands;
@@ -26,16 +27,25 @@ static ALLOCATOR: MetricAlloc<MiMalloc> = MetricAlloc::new(MiMalloc);
 /// Formulas and terms are walked by recursion, to a bounded depth.
 const STACK_BYTES: usize = 8 << 20;
 
-/// mimalloc keeps freed memory for a second, in which a growing table leaves as much again behind. A server's limits are
-/// about resident memory, so it gives that back after a millisecond. The setting is read from the environment before `main`.
+/// mimalloc keeps freed memory for a second, in which a growing table leaves as much again behind.
+/// A server's limits are about resident memory, so it gives that back after a millisecond. The
+/// setting is read from the environment before `main`.
 #[cfg(unix)]
 fn restart_with_prompt_purging() {
     use std::os::unix::process::CommandExt;
     const SETTING: &str = "MIMALLOC_PURGE_DELAY";
     let mut arguments = std::env::args_os();
-    if let (None, Ok(program), Some(name)) = (std::env::var_os(SETTING), std::env::current_exe(), arguments.next()) {
+    if let (None, Ok(program), Some(name)) = (
+        std::env::var_os(SETTING),
+        std::env::current_exe(),
+        arguments.next(),
+    ) {
         // If this fails, the server runs as it is.
-        let _ = std::process::Command::new(program).arg0(name).args(arguments).env(SETTING, "1").exec();
+        let _ = std::process::Command::new(program)
+            .arg0(name)
+            .args(arguments)
+            .env(SETTING, "1")
+            .exec();
     }
 }
 
@@ -48,7 +58,8 @@ fn main() -> ExitCode {
         runtime = tokio::runtime::Builder::new_multi_thread();
         // A long request keeps its thread while it waits for a worker.
         runtime.max_blocking_threads(
-            512 + usize::from(serve.queue) + serve.workers.map_or(0, |workers| workers.get().into()),
+            512 + usize::from(serve.queue)
+                + serve.workers.map_or(0, |workers| workers.get().into()),
         );
     }
     // The standard output of `ken mcp` is the protocol's alone.

@@ -1,4 +1,5 @@
-//! What a command has to say, for a person and for a program, and the exit status that goes with it.
+//! What a command has to say, for a person and for a program, and the exit status that goes with
+//! it.
 
 use std::io::Write;
 use std::process::ExitCode;
@@ -35,7 +36,8 @@ pub enum Problem {
 
 impl std::fmt::Display for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        let (Self::BadInput(message) | Self::Refused(_, message, _) | Self::Unavailable(message)) = self;
+        let (Self::BadInput(message) | Self::Refused(_, message, _) | Self::Unavailable(message)) =
+            self;
         f.write_str(message)
     }
 }
@@ -53,7 +55,10 @@ pub fn limit_text(unknown: &api::Unknown) -> String {
         "--max-memory" => "--memory, and ",
         _ => "",
     };
-    format!("{} (see {flags}ken serve {})", unknown.message, unknown.flag)
+    format!(
+        "{} (see {flags}ken serve {})",
+        unknown.message, unknown.flag
+    )
 }
 
 pub fn counted(count: usize, noun: &str) -> String {
@@ -62,8 +67,17 @@ pub fn counted(count: usize, noun: &str) -> String {
 
 impl Report {
     pub fn new(status: Status, text: String, json: Value) -> Self {
-        let json = if let Value::Object(fields) = json { fields } else { Map::new() };
-        Self { status, text, json, remarks: String::new() }
+        let json = if let Value::Object(fields) = json {
+            fields
+        } else {
+            Map::new()
+        };
+        Self {
+            status,
+            text,
+            json,
+            remarks: String::new(),
+        }
     }
 
     pub fn with_diagnostics(mut self, diagnostics: &Located) -> Self {
@@ -81,18 +95,31 @@ impl Report {
         self.text += &format!("limit:   {}\n", limit_text(unknown));
         self.json.insert("verdict".into(), "unknown".into());
         let limit = unknown.limit().name();
-        self.json.insert("unknown".into(), json!({ "limit": limit, "message": unknown.message }));
-        Self { status: Status::Unknown, ..self }
+        self.json.insert(
+            "unknown".into(),
+            json!({ "limit": limit, "message": unknown.message }),
+        );
+        Self {
+            status: Status::Unknown,
+            ..self
+        }
     }
 
     pub fn print(self, as_json: bool) -> ExitCode {
-        let output = if as_json { format!("{}\n", Value::Object(self.json)) } else { harmless(&self.text) };
+        let output = if as_json {
+            format!("{}\n", Value::Object(self.json))
+        } else {
+            harmless(&self.text)
+        };
         // There is nowhere left to report a failure of stderr.
         // A server has no remarks, and its log may be stuck with the lock on stderr.
         if !self.remarks.is_empty() {
             let _ = std::io::stderr().write_all(harmless(&self.remarks).as_bytes());
         }
-        match std::io::stdout().write_all(output.as_bytes()).and_then(|()| std::io::stdout().flush()) {
+        match std::io::stdout()
+            .write_all(output.as_bytes())
+            .and_then(|()| std::io::stdout().flush())
+        {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {
                 let _ = writeln!(std::io::stderr(), "error: cannot write the answer: {error}");
                 ExitCode::from(Status::Unknown as u8)
@@ -110,11 +137,23 @@ pub fn harmless(text: &str) -> String {
 impl From<Problem> for Report {
     fn from(problem: Problem) -> Self {
         let (status, reason, message, located) = match problem {
-            Problem::BadInput(message) => (Status::BadInput, "invalid_request".into(), message, Located::default()),
-            Problem::Unavailable(message) => (Status::Unknown, "unavailable".into(), message, Located::default()),
+            Problem::BadInput(message) => (
+                Status::BadInput,
+                "invalid_request".into(),
+                message,
+                Located::default(),
+            ),
+            Problem::Unavailable(message) => (
+                Status::Unknown,
+                "unavailable".into(),
+                message,
+                Located::default(),
+            ),
             Problem::Refused(reason, message, located) => {
                 use api::ErrorReason::{DeadlineExceeded, Gone, Internal, Overloaded, Unspecified};
-                let status = if [Internal, Overloaded, Gone, DeadlineExceeded, Unspecified].contains(&reason) {
+                let status = if [Internal, Overloaded, Gone, DeadlineExceeded, Unspecified]
+                    .contains(&reason)
+                {
                     Status::Unknown
                 } else {
                     Status::BadInput
@@ -122,8 +161,16 @@ impl From<Problem> for Report {
                 (status, reason.name(), message, located)
             }
         };
-        let remarks = if located.diagnostics.is_empty() { format!("error: {message}\n") } else { String::new() };
+        let remarks = if located.diagnostics.is_empty() {
+            format!("error: {message}\n")
+        } else {
+            String::new()
+        };
         let json = json!({ "error": { "reason": reason, "message": message } });
-        Self { remarks, ..Self::new(status, String::new(), json) }.with_diagnostics(&located)
+        Self {
+            remarks,
+            ..Self::new(status, String::new(), json)
+        }
+        .with_diagnostics(&located)
     }
 }

@@ -15,6 +15,11 @@ pub fn status(verdict: ProofVerdict) -> Status {
 /// A fault that was found outweighs a check that was not finished.
 pub fn worst(verdicts: impl Iterator<Item = ProofVerdict>) -> ProofVerdict {
     verdicts
-        .min_by_key(|&verdict| (verdict != ProofVerdict::Refuted, verdict == ProofVerdict::Holds))
+        .min_by_key(|&verdict| {
+            (
+                verdict != ProofVerdict::Refuted,
+                verdict == ProofVerdict::Holds,
+            )
+        })
         .unwrap_or(ProofVerdict::Holds)
 }

@@ -5,8 +5,8 @@ use std::time::Duration;
 use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
 use ken_proto::{
-    BuiltinGame, ImportGameRequest, ImportGameResponse, Limits, ListGamesRequest, RunSuiteRequest, RunSuiteResponse,
-    Unary,
+    BuiltinGame, ImportGameRequest, ImportGameResponse, Limits, ListGamesRequest, RunSuiteRequest,
+    RunSuiteResponse, Unary,
 };
 use tonic::body::Body;
 use tonic::codegen::http::uri::PathAndQuery;
@@ -34,7 +34,10 @@ impl Service<Request<Body>> for Transport {
     type Error = tonic::Status;
     type Future = tonic::codegen::BoxFuture<Self::Response, Self::Error>;
 
-    fn poll_ready(&mut self, context: &mut std::task::Context<'_>) -> std::task::Poll<Result<(), Self::Error>> {
+    fn poll_ready(
+        &mut self,
+        context: &mut std::task::Context<'_>,
+    ) -> std::task::Poll<Result<(), Self::Error>> {
         self.0.poll_ready(context)
     }
 
@@ -54,17 +57,26 @@ pub struct Credentials {
 impl Credentials {
     /// Sends this bearer token with every call.
     pub fn token(self, token: impl Into<String>) -> Self {
-        Self { token: Some(token.into()), ..self }
+        Self {
+            token: Some(token.into()),
+            ..self
+        }
     }
 
     /// Trusts this authority, in PEM, and not the system's.
     pub fn authority(self, certificate: impl AsRef<[u8]>) -> Self {
-        Self { authority: Some(Certificate::from_pem(certificate)), ..self }
+        Self {
+            authority: Some(Certificate::from_pem(certificate)),
+            ..self
+        }
     }
 
     /// Shows this client certificate. Both are in PEM.
     pub fn identity(self, certificate: impl AsRef<[u8]>, key: impl AsRef<[u8]>) -> Self {
-        Self { identity: Some(Identity::from_pem(certificate, key)), ..self }
+        Self {
+            identity: Some(Identity::from_pem(certificate, key)),
+            ..self
+        }
     }
 }
 
@@ -96,40 +108,67 @@ impl Client {
             .connect_timeout(CONNECT_TIMEOUT)
             .http2_keep_alive_interval(KEEPALIVE)
             .keep_alive_timeout(KEEPALIVE);
-        let failed = |source| Error::Connect { url: url.clone(), source };
+        let failed = |source| Error::Connect {
+            url: url.clone(),
+            source,
+        };
         if endpoint.uri().scheme_str() == Some("https") {
-            let tls = credentials.identity.iter().cloned().fold(ClientTlsConfig::new(), ClientTlsConfig::identity);
+            let tls = credentials
+                .identity
+                .iter()
+                .cloned()
+                .fold(ClientTlsConfig::new(), ClientTlsConfig::identity);
             let tls = match credentials.authority.clone() {
                 Some(authority) => tls.ca_certificate(authority),
                 None => tls.with_native_roots(),
             };
-            endpoint = endpoint.tls_config(tls.timeout(CONNECT_TIMEOUT)).map_err(failed)?;
+            endpoint = endpoint
+                .tls_config(tls.timeout(CONNECT_TIMEOUT))
+                .map_err(failed)?;
         } else if has_tls {
-            return Err(Error::Credentials("certificates need an address that starts with https://"));
+            return Err(Error::Credentials(
+                "certificates need an address that starts with https://",
+            ));
         }
-        let header =
-            credentials.token.as_ref().map(|token| HeaderValue::try_from(format!("Bearer {token}"))).transpose();
-        let mut header =
-            header.map_err(|_| Error::Credentials("the token has characters that a header cannot have"))?;
-        header.iter_mut().for_each(|header| header.set_sensitive(true));
-        let client =
-            Self::new(endpoint.connect().await.map_err(failed)?.map_request(move |mut request: Request<Body>| {
-                request.headers_mut().extend(header.clone().map(|header| (header::AUTHORIZATION, header)));
+        let header = credentials
+            .token
+            .as_ref()
+            .map(|token| HeaderValue::try_from(format!("Bearer {token}")))
+            .transpose();
+        let mut header = header.map_err(|_| {
+            Error::Credentials("the token has characters that a header cannot have")
+        })?;
+        header
+            .iter_mut()
+            .for_each(|header| header.set_sensitive(true));
+        let client = Self::new(endpoint.connect().await.map_err(failed)?.map_request(
+            move |mut request: Request<Body>| {
                 request
-            }));
-        Ok(Self { has_deadlines: true, ..client })
+                    .headers_mut()
+                    .extend(header.clone().map(|header| (header::AUTHORIZATION, header)));
+                request
+            },
+        ));
+        Ok(Self {
+            has_deadlines: true,
+            ..client
+        })
     }
 
-    /// A client of any gRPC transport: a channel of your own making, or a `ken_server::Service` in this process.
+    /// A client of any gRPC transport: a channel of your own making, or a `ken_server::Service` in
+    /// this process.
     pub fn new<S>(transport: S) -> Self
     where
         S: Service<Request<Body>, Response = Response<Body>> + Clone + Send + Sync + 'static,
         S::Error: Into<BoxError>,
         S::Future: Send,
     {
-        let transport = BoxCloneSyncService::new(transport.map_err(|error| tonic::Status::from_error(error.into())));
+        let transport = BoxCloneSyncService::new(
+            transport.map_err(|error| tonic::Status::from_error(error.into())),
+        );
         Self {
-            stub: KenServiceClient::new(Transport(transport.clone())).max_decoding_message_size(usize::MAX),
+            stub: KenServiceClient::new(Transport(transport.clone()))
+                .max_decoding_message_size(usize::MAX),
             transport: Transport(transport),
             has_deadlines: false,
         }
@@ -141,7 +180,11 @@ impl Client {
     }
 
     /// Makes a call, and tries again if the server or the way to it has gone.
-    pub(crate) async fn call<T, F>(&self, deadline: Option<Duration>, send: impl Fn(Stub) -> F) -> Result<T, Error>
+    pub(crate) async fn call<T, F>(
+        &self,
+        deadline: Option<Duration>,
+        send: impl Fn(Stub) -> F,
+    ) -> Result<T, Error>
     where
         F: Future<Output = Result<tonic::Response<T>, tonic::Status>>,
     {
@@ -158,12 +201,23 @@ impl Client {
     }
 
     /// Sends any unary request once.
-    pub(crate) async fn unary<R: Unary>(&self, request: R) -> Result<tonic::Response<R::Response>, tonic::Status> {
-        let mut grpc = tonic::client::Grpc::new(self.transport.clone()).max_decoding_message_size(usize::MAX);
+    pub(crate) async fn unary<R: Unary>(
+        &self,
+        request: R,
+    ) -> Result<tonic::Response<R::Response>, tonic::Status> {
+        let mut grpc =
+            tonic::client::Grpc::new(self.transport.clone()).max_decoding_message_size(usize::MAX);
         grpc.ready().await?;
         let mut request = tonic::Request::new(request);
-        request.extensions_mut().insert(tonic::GrpcMethod::new("ken.v1.KenService", R::NAME));
-        grpc.unary(request, PathAndQuery::from_static(R::PATH), ProstCodec::default()).await
+        request
+            .extensions_mut()
+            .insert(tonic::GrpcMethod::new("ken.v1.KenService", R::NAME));
+        grpc.unary(
+            request,
+            PathAndQuery::from_static(R::PATH),
+            ProstCodec::default(),
+        )
+        .await
     }
 
     async fn list_games(&self, name: &str) -> Result<Vec<BuiltinGame>, Error> {
@@ -183,13 +237,19 @@ impl Client {
 
     /// Runs the content of a suite's file on the built-in game that it names.
     pub async fn run_suite(&self, suite: &[u8]) -> Result<RunSuiteResponse, Error> {
-        let request = || RunSuiteRequest { suite: suite.to_vec(), ..Default::default() };
+        let request = || RunSuiteRequest {
+            suite: suite.to_vec(),
+            ..Default::default()
+        };
         self.call(None, |_| self.unary(request())).await
     }
 
     /// Turns a game tree into rules.
     pub async fn import(&self, request: ImportGameRequest) -> Result<ImportGameResponse, Error> {
-        self.call(self.deadline(request.limits), |_| self.unary(request.clone())).await
+        self.call(self.deadline(request.limits), |_| {
+            self.unary(request.clone())
+        })
+        .await
     }
 
     /// The game with these rules: the content of a file, in any syntax and encoding.

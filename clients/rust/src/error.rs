@@ -1,4 +1,5 @@
-//! Why a call gave no response. A limit that was hit is not among the reasons: that is a response that says `unknown`.
+//! Why a call gave no response. A limit that was hit is not among the reasons: that is a response
+//! that says `unknown`.
 
 use ken_proto::Failure;
 
@@ -37,7 +38,9 @@ fn root_cause(mut error: &dyn std::error::Error) -> String {
 
 impl From<tonic::Status> for Error {
     fn from(status: tonic::Status) -> Self {
-        Failure::from_status(&status)
-            .map_or_else(|| Self::Transport(status.into()), |failure| Self::Failed(failure.into()))
+        Failure::from_status(&status).map_or_else(
+            || Self::Transport(status.into()),
+            |failure| Self::Failed(failure.into()),
+        )
     }
 }

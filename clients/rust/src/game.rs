@@ -19,12 +19,19 @@ pub struct At(api::Situation);
 impl At {
     /// After these joint moves: `mark(2,2), noop; oplayer: mark(1,1)`.
     pub fn after(moves: impl Into<String>) -> Self {
-        Self(api::Situation { kind: Some(Kind::After(moves.into())) })
+        Self(api::Situation {
+            kind: Some(Kind::After(moves.into())),
+        })
     }
 
     /// In all plays that fit a role's own moves and percepts: `noop -> yourmove; mark(1,2)`.
     pub fn view(role: impl Into<String>, steps: impl Into<String>) -> Self {
-        Self(api::Situation { kind: Some(Kind::View(api::View { role: role.into(), steps: steps.into() })) })
+        Self(api::Situation {
+            kind: Some(Kind::View(api::View {
+                role: role.into(),
+                steps: steps.into(),
+            })),
+        })
     }
 }
 
@@ -43,12 +50,18 @@ impl Scope {
 
     /// The plays of up to this many steps.
     pub fn up_to(depth: u32) -> Self {
-        Self { depth: Some(depth), certificate: false }
+        Self {
+            depth: Some(depth),
+            certificate: false,
+        }
     }
 
     /// Asks for the formulas behind the proof, for another solver to check.
     pub fn certified(self, certificate: bool) -> Self {
-        Self { certificate, ..self }
+        Self {
+            certificate,
+            ..self
+        }
     }
 }
 
@@ -98,17 +111,27 @@ impl Game {
 
     /// Says what language the rules are in. A built-in game has its own.
     pub fn dialect(self, dialect: api::Dialect) -> Self {
-        Self { dialect, id: Arc::default(), ..self }
+        Self {
+            dialect,
+            id: Arc::default(),
+            ..self
+        }
     }
 
     /// Has roles follow strategy rules, and says what `can` is about.
     pub fn conduct(self, conduct: api::Conduct) -> Self {
-        Self { conduct: Some(conduct.into()), ..self }
+        Self {
+            conduct: Some(conduct.into()),
+            ..self
+        }
     }
 
     /// Gives each call this much time, after which its answer is unknown.
     pub fn timeout(mut self, time: Duration) -> Self {
-        self.limits.time = Some(time.try_into().unwrap_or(prost_types::Duration { seconds: i64::MAX, nanos: 0 }));
+        self.limits.time = Some(time.try_into().unwrap_or(prost_types::Duration {
+            seconds: i64::MAX,
+            nanos: 0,
+        }));
         self
     }
 
@@ -131,7 +154,11 @@ impl Game {
         self.call_within(self.deadline(), request).await
     }
 
-    async fn call_within<R>(&self, deadline: Option<Duration>, request: R) -> Result<R::Response, Error>
+    async fn call_within<R>(
+        &self,
+        deadline: Option<Duration>,
+        request: R,
+    ) -> Result<R::Response, Error>
     where
         R: Unary<Response: GameResponse> + GameRequest,
     {
@@ -141,7 +168,9 @@ impl Game {
             *request.limits_mut() = Some(self.limits);
             self.client.unary(request)
         };
-        self.send(deadline, send).await.inspect(|response| self.note(response.game_info()))
+        self.send(deadline, send)
+            .await
+            .inspect(|response| self.note(response.game_info()))
     }
 
     /// Lists all errors and warnings of the rules.
@@ -151,7 +180,8 @@ impl Game {
 
     /// The Situation Calculus theory.
     pub async fn axioms(&self) -> Result<api::GetAxiomsResponse, Error> {
-        self.axioms_as(api::TheoryFormat::Unspecified, None, None).await
+        self.axioms_as(api::TheoryFormat::Unspecified, None, None)
+            .await
     }
 
     /// The theory in some notation. Those for other provers need a depth, and take a conjecture.
@@ -171,12 +201,19 @@ impl Game {
     }
 
     /// The game in another form. The request need not name the game.
-    pub async fn export(&self, request: api::ExportGameRequest) -> Result<api::ExportGameResponse, Error> {
+    pub async fn export(
+        &self,
+        request: api::ExportGameRequest,
+    ) -> Result<api::ExportGameResponse, Error> {
         self.call(request).await
     }
 
     /// The moves that a strategy rule recommends to a role.
-    pub async fn recommend(&self, follower: &api::Follower, at: At) -> Result<api::RecommendMovesResponse, Error> {
+    pub async fn recommend(
+        &self,
+        follower: &api::Follower,
+        at: At,
+    ) -> Result<api::RecommendMovesResponse, Error> {
         self.call(api::RecommendMovesRequest {
             follower: Some(follower.clone()),
             situation: Some(at.0),
@@ -185,29 +222,58 @@ impl Game {
         .await
     }
 
-    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a role.
-    pub async fn check_strategy(&self, follower: &api::Follower) -> Result<api::CheckStrategyResponse, Error> {
-        self.call(api::CheckStrategyRequest { follower: Some(follower.clone()), ..Default::default() }).await
+    /// Whether a strategy rule is valid, complete, deterministic, functional and playable for a
+    /// role.
+    pub async fn check_strategy(
+        &self,
+        follower: &api::Follower,
+    ) -> Result<api::CheckStrategyResponse, Error> {
+        self.call(api::CheckStrategyRequest {
+            follower: Some(follower.clone()),
+            ..Default::default()
+        })
+        .await
     }
 
     /// How the plays that comply can end.
     pub async fn outcomes(&self, at: At) -> Result<api::ListOutcomesResponse, Error> {
-        self.call(api::ListOutcomesRequest { situation: Some(at.0), ..Default::default() }).await
+        self.call(api::ListOutcomesRequest {
+            situation: Some(at.0),
+            ..Default::default()
+        })
+        .await
     }
 
     /// The greatest goal value that a role can make sure of after some joint moves, and how.
-    pub async fn best_reply(&self, role: &str, after: &str) -> Result<api::FindBestReplyResponse, Error> {
-        self.call(api::FindBestReplyRequest { role: role.into(), after: after.into(), ..Default::default() }).await
+    pub async fn best_reply(
+        &self,
+        role: &str,
+        after: &str,
+    ) -> Result<api::FindBestReplyResponse, Error> {
+        self.call(api::FindBestReplyRequest {
+            role: role.into(),
+            after: after.into(),
+            ..Default::default()
+        })
+        .await
     }
 
     /// The state after some joint moves.
     pub async fn state(&self, after: &str) -> Result<api::GetStateResponse, Error> {
-        self.call(api::GetStateRequest { after: after.into(), ..Default::default() }).await
+        self.call(api::GetStateRequest {
+            after: after.into(),
+            ..Default::default()
+        })
+        .await
     }
 
     /// Counts the plays of exactly `depth` steps.
     pub async fn count(&self, depth: u32) -> Result<api::CountPlaysResponse, Error> {
-        self.call(api::CountPlaysRequest { depth, ..Default::default() }).await
+        self.call(api::CountPlaysRequest {
+            depth,
+            ..Default::default()
+        })
+        .await
     }
 
     /// Whether a formula holds.
@@ -222,10 +288,18 @@ impl Game {
     }
 
     /// The chance of a formula on a role's view.
-    pub async fn odds(&self, formula: &str, role: &str, view: &str) -> Result<api::GetOddsResponse, Error> {
+    pub async fn odds(
+        &self,
+        formula: &str,
+        role: &str,
+        view: &str,
+    ) -> Result<api::GetOddsResponse, Error> {
         self.call(api::GetOddsRequest {
             formula: formula.into(),
-            view: Some(api::View { role: role.into(), steps: view.into() }),
+            view: Some(api::View {
+                role: role.into(),
+                steps: view.into(),
+            }),
             ..Default::default()
         })
         .await
@@ -246,7 +320,10 @@ impl Game {
         let send = |mut stub: Stub, game| {
             let (request, report) = (Some(self.prove_request(game, formula, scope)), &report);
             async move {
-                let mut events = stub.watch_proof(api::WatchProofRequest { request }).await?.into_inner();
+                let mut events = stub
+                    .watch_proof(api::WatchProofRequest { request })
+                    .await?
+                    .into_inner();
                 while let Some(message) = events.message().await? {
                     match message.event {
                         Some(Event::Progress(progress)) => report(progress),
@@ -257,12 +334,26 @@ impl Game {
                 Err(Status::unavailable("the stream ended without a result"))
             }
         };
-        self.send(self.deadline(), send).await.inspect(|response| self.note(response.game.as_ref()))
+        self.send(self.deadline(), send)
+            .await
+            .inspect(|response| self.note(response.game.as_ref()))
     }
 
-    fn prove_request(&self, game: Option<api::Game>, formula: &str, scope: Scope) -> api::ProveRequest {
+    fn prove_request(
+        &self,
+        game: Option<api::Game>,
+        formula: &str,
+        scope: Scope,
+    ) -> api::ProveRequest {
         let (limits, formula, engine) = (Some(self.limits), formula.into(), self.engine.into());
-        api::ProveRequest { game, limits, formula, depth: scope.depth, engine, certificate: scope.certificate }
+        api::ProveRequest {
+            game,
+            limits,
+            formula,
+            depth: scope.depth,
+            engine,
+            certificate: scope.certificate,
+        }
     }
 
     /// Proves or refutes what a well-made game satisfies.
@@ -271,7 +362,12 @@ impl Game {
     }
 
     /// What a formula about the situation after some moves says about the one before them.
-    pub async fn regress(&self, formula: &str, after: &str, how: Regression) -> Result<api::RegressResponse, Error> {
+    pub async fn regress(
+        &self,
+        formula: &str,
+        after: &str,
+        how: Regression,
+    ) -> Result<api::RegressResponse, Error> {
         self.call(api::RegressRequest {
             formula: formula.into(),
             after: after.into(),
@@ -286,14 +382,31 @@ impl Game {
     /// Answers many queries, each with its own response or failure. They need not name the game.
     pub async fn batch(&self, queries: &[api::Query]) -> Result<api::RunBatchResponse, Error> {
         // The limits are for each query, so they give the call no deadline.
-        self.call_within(None, api::RunBatchRequest { queries: queries.to_vec(), ..Default::default() }).await
-    }
-
-    /// Runs the content of a suite's file on this game. With `record`, it comes back with the answers written in.
-    pub async fn run_suite(&self, suite: &[u8], record: bool) -> Result<api::RunSuiteResponse, Error> {
         self.call_within(
             None,
-            api::RunSuiteRequest { suite: suite.to_vec(), engine: self.engine.into(), record, ..Default::default() },
+            api::RunBatchRequest {
+                queries: queries.to_vec(),
+                ..Default::default()
+            },
+        )
+        .await
+    }
+
+    /// Runs the content of a suite's file on this game. With `record`, it comes back with the
+    /// answers written in.
+    pub async fn run_suite(
+        &self,
+        suite: &[u8],
+        record: bool,
+    ) -> Result<api::RunSuiteResponse, Error> {
+        self.call_within(
+            None,
+            api::RunSuiteRequest {
+                suite: suite.to_vec(),
+                engine: self.engine.into(),
+                record,
+                ..Default::default()
+            },
         )
         .await
     }
@@ -308,16 +421,34 @@ impl Game {
         F: Future<Output = Result<Response<T>, Status>>,
     {
         let with = |stub, source| {
-            let (strict, dialect, conduct) = (self.strict, self.dialect.into(), self.conduct.as_deref().cloned());
-            send(stub, Some(api::Game { source: Some(source), strict, dialect, conduct }))
+            let (strict, dialect, conduct) = (
+                self.strict,
+                self.dialect.into(),
+                self.conduct.as_deref().cloned(),
+            );
+            send(
+                stub,
+                Some(api::Game {
+                    source: Some(source),
+                    strict,
+                    dialect,
+                    conduct,
+                }),
+            )
         };
         if let Some(id) = self.id.get() {
-            match self.client.call(deadline, |stub| with(stub, Source::Id(id.clone()))).await {
+            match self
+                .client
+                .call(deadline, |stub| with(stub, Source::Id(id.clone())))
+                .await
+            {
                 Err(Error::Failed(failure)) if failure.reason() == ErrorReason::GameNotCached => {}
                 other => return other,
             }
         }
-        self.client.call(deadline, |stub| with(stub, Source::clone(&self.source))).await
+        self.client
+            .call(deadline, |stub| with(stub, Source::clone(&self.source)))
+            .await
     }
 
     pub(crate) fn deadline(&self) -> Option<Duration> {

@@ -20,7 +20,10 @@ struct Stream {
 
 impl Stream {
     async fn next(&mut self) -> Result<Reply, Status> {
-        self.responses.message().await?.ok_or_else(|| Status::unavailable("the stream has ended"))
+        self.responses
+            .message()
+            .await?
+            .ok_or_else(|| Status::unavailable("the stream has ended"))
     }
 }
 
@@ -35,7 +38,8 @@ pub struct Match {
 }
 
 impl Game {
-    /// Follows a match from its start: on a role's view, or without one as the referee. The first call opens the stream.
+    /// Follows a match from its start: on a role's view, or without one as the referee. The first
+    /// call opens the stream.
     pub fn follow(&self, role: Option<&str>) -> Match {
         Match {
             game: self.clone(),
@@ -48,17 +52,29 @@ impl Game {
 }
 
 impl Match {
-    /// Adds a step, `mark(1,1) -> yourmove` for a role or a joint move for the referee, and answers the standing questions.
+    /// Adds a step, `mark(1,1) -> yourmove` for a role or a joint move for the referee, and answers
+    /// the standing questions.
     pub async fn step(&mut self, step: &str) -> Result<Reply, Error> {
-        let reply = self.send(Action::Step(api::AddSteps { steps: step.into() })).await?;
-        self.steps.extend(reply.unknown.is_none().then(|| step.trim_end().trim_end_matches(';').to_owned()));
+        let reply = self
+            .send(Action::Step(api::AddSteps { steps: step.into() }))
+            .await?;
+        self.steps.extend(
+            reply
+                .unknown
+                .is_none()
+                .then(|| step.trim_end().trim_end_matches(';').to_owned()),
+        );
         Ok(reply)
     }
 
     /// Replaces the questions that are answered after every step, and answers them.
     pub async fn stand(&mut self, formulas: &[&str]) -> Result<Reply, Error> {
         let formulas: Vec<_> = formulas.iter().map(|&formula| formula.to_owned()).collect();
-        let reply = self.send(Action::Standing(api::SetStanding { formulas: formulas.clone() })).await?;
+        let reply = self
+            .send(Action::Standing(api::SetStanding {
+                formulas: formulas.clone(),
+            }))
+            .await?;
         if reply.unknown.is_none() {
             self.standing = formulas;
         }
@@ -67,9 +83,16 @@ impl Match {
 
     /// Whether a formula holds now.
     pub async fn ask(&mut self, formula: &str) -> Result<api::AskResponse, Error> {
-        let mut reply = self.send(Action::Ask(api::AskInMatch { formula: formula.into() })).await?;
-        let unknown =
-            api::AskResponse { verdict: api::Verdict::Unknown.into(), unknown: reply.unknown, ..Default::default() };
+        let mut reply = self
+            .send(Action::Ask(api::AskInMatch {
+                formula: formula.into(),
+            }))
+            .await?;
+        let unknown = api::AskResponse {
+            verdict: api::Verdict::Unknown.into(),
+            unknown: reply.unknown,
+            ..Default::default()
+        };
         Ok(reply.answers.pop().unwrap_or(unknown))
     }
 
@@ -80,13 +103,15 @@ impl Match {
 
     /// Plays that fit what has been seen.
     pub async fn draw(&mut self, count: u32, seed: u64) -> Result<Reply, Error> {
-        self.send(Action::Draw(api::DrawWorlds { count, seed })).await
+        self.send(Action::Draw(api::DrawWorlds { count, seed }))
+            .await
     }
 
     async fn send(&mut self, action: Action) -> Result<Reply, Error> {
         let mut tries = Tries::default();
         loop {
-            // The stream is taken out meanwhile. If it breaks or the caller gives up, the next message opens another.
+            // The stream is taken out meanwhile. If it breaks or the caller gives up, the next
+            // message opens another.
             let mut stream = match self.stream.take() {
                 Some(stream) => stream,
                 None => match self.open().await? {
@@ -95,11 +120,16 @@ impl Match {
                 },
             };
             // If the stream has ended, its status says why.
-            let _ = stream.requests.send(api::FollowMatchRequest { action: Some(action.clone()) });
+            let _ = stream.requests.send(api::FollowMatchRequest {
+                action: Some(action.clone()),
+            });
             let error = match within(self.game.deadline(), stream.next()).await {
                 Ok(mut reply) => {
                     self.stream = Some(stream);
-                    return reply.failure.take().map_or(Ok(reply), |failure| Err(Error::Failed(failure.into())));
+                    return reply
+                        .failure
+                        .take()
+                        .map_or(Ok(reply), |failure| Err(Error::Failed(failure.into())));
                 }
                 Err(status) => Error::from(status),
             };
@@ -110,22 +140,41 @@ impl Match {
     }
 
     async fn open(&mut self) -> Result<(Reply, Stream), Error> {
-        let (limits, role, steps, standing) =
-            (Some(self.game.limits), self.role.clone(), self.steps.join("; "), self.standing.clone());
-        let start = api::StartMatch { game: None, limits, role, steps, standing };
+        let (limits, role, steps, standing) = (
+            Some(self.game.limits),
+            self.role.clone(),
+            self.steps.join("; "),
+            self.standing.clone(),
+        );
+        let start = api::StartMatch {
+            game: None,
+            limits,
+            role,
+            steps,
+            standing,
+        };
         let open = |mut stub: Stub, game| {
             let (requests, outgoing) = mpsc::unbounded_channel();
             let _ = requests.send(api::FollowMatchRequest {
-                action: Some(Action::Start(api::StartMatch { game, ..start.clone() })),
+                action: Some(Action::Start(api::StartMatch {
+                    game,
+                    ..start.clone()
+                })),
             });
             async move {
                 let mut stream = Stream {
                     requests,
-                    responses: stub.follow_match(UnboundedReceiverStream::new(outgoing)).await?.into_inner(),
+                    responses: stub
+                        .follow_match(UnboundedReceiverStream::new(outgoing))
+                        .await?
+                        .into_inner(),
                 };
                 Ok(Response::new((stream.next().await?, stream)))
             }
         };
-        self.game.send(self.game.deadline(), open).await.inspect(|(started, _)| self.game.note(started.game.as_ref()))
+        self.game
+            .send(self.game.deadline(), open)
+            .await
+            .inspect(|(started, _)| self.game.note(started.game.as_ref()))
     }
 }

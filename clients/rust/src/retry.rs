@@ -1,4 +1,5 @@
-//! How long a call is waited for, and when it is tried again. The server stores nothing, so any call may be.
+//! How long a call is waited for, and when it is tried again. The server stores nothing, so any
+//! call may be.
 
 use std::time::{Duration, Instant};
 
@@ -13,7 +14,8 @@ const DEFAULT_TIME: Duration = Duration::from_secs(60);
 const MARGIN: Duration = Duration::from_secs(5);
 /// The milliseconds before each new try.
 const PAUSES: [u64; 6] = [0, 50, 200, 500, 1000, 2000];
-/// No try begins later than this after the first failure, since each can take long on a frozen server.
+/// No try begins later than this after the first failure, since each can take long on a frozen
+/// server.
 const PERSISTENCE: Duration = Duration::from_secs(10);
 
 /// How long to wait for the answer to one question.
@@ -26,10 +28,18 @@ pub(crate) async fn within<T>(
     deadline: Option<Duration>,
     call: impl Future<Output = Result<T, Status>>,
 ) -> Result<T, Status> {
-    let Some(deadline) = deadline else { return call.await };
-    tokio::time::timeout(deadline, call).await.unwrap_or_else(|_| {
-        Err(Failure::new(ErrorReason::DeadlineExceeded, format!("the server has not answered in {deadline:?}")).into())
-    })
+    let Some(deadline) = deadline else {
+        return call.await;
+    };
+    tokio::time::timeout(deadline, call)
+        .await
+        .unwrap_or_else(|_| {
+            Err(Failure::new(
+                ErrorReason::DeadlineExceeded,
+                format!("the server has not answered in {deadline:?}"),
+            )
+            .into())
+        })
 }
 
 /// The tries of one call.
@@ -40,18 +50,29 @@ pub(crate) struct Tries {
 }
 
 impl Tries {
-    /// If the server or the way to it has gone and there are tries left, waits a moment and returns true.
+    /// If the server or the way to it has gone and there are tries left, waits a moment and returns
+    /// true.
     pub async fn go_on(&mut self, error: &Error) -> bool {
         let is_broken = match error {
             Error::Failed(failure) => failure.reason() == ErrorReason::Gone,
             // These are what tonic makes of a connection that breaks.
             Error::Transport(status) => {
-                matches!(status.code(), Code::Unavailable | Code::Unknown | Code::Cancelled | Code::Internal)
+                matches!(
+                    status.code(),
+                    Code::Unavailable | Code::Unknown | Code::Cancelled | Code::Internal
+                )
             }
             _ => false,
         };
-        let Some(&pause) = PAUSES.get(self.failed).filter(|_| is_broken) else { return false };
-        if self.first_failure.get_or_insert_with(Instant::now).elapsed() > PERSISTENCE {
+        let Some(&pause) = PAUSES.get(self.failed).filter(|_| is_broken) else {
+            return false;
+        };
+        if self
+            .first_failure
+            .get_or_insert_with(Instant::now)
+            .elapsed()
+            > PERSISTENCE
+        {
             return false;
         }
         self.failed += 1;

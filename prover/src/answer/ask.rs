@@ -76,22 +76,46 @@ pub(super) struct Finding {
 
 impl Finding {
     fn bare(verdict: Verdict) -> Self {
-        Self { verdict, evidence: Vec::new(), bindings: Vec::new(), strategy: None }
+        Self {
+            verdict,
+            evidence: Vec::new(),
+            bindings: Vec::new(),
+            strategy: None,
+        }
     }
 }
 
 #[tracing::instrument(level = "debug", skip_all, fields(?engine))]
-pub(crate) fn ask(inquiry: &mut Inquiry, mut question: Question, at: Situation, engine: Engine) -> Result<Answer> {
+pub(crate) fn ask(
+    inquiry: &mut Inquiry,
+    mut question: Question,
+    at: Situation,
+    engine: Engine,
+) -> Result<Answer> {
     let find = |inquiry: &mut Inquiry, question: &Question, root: Root| {
-        let task = Task::Ask { length: root.length(), is_followed: false };
-        find(inquiry, &mut Portfolio::default(), engine, task, question, root)
+        let task = Task::Ask {
+            length: root.length(),
+            is_followed: false,
+        };
+        find(
+            inquiry,
+            &mut Portfolio::default(),
+            engine,
+            task,
+            question,
+            root,
+        )
     };
     let on_view = matches!(at, Situation::View(_));
     let found = or_limit(match at {
-        Situation::After(moves) => inquiry.resolve_play(Vec::new(), moves).and_then(|(play, replay)| {
-            inquiry.warn_of_slips(&mut question, &replay.state)?;
-            find(inquiry, &question, Root::Play(&play))
-        }),
+        Situation::After(moves) => {
+            inquiry
+                .resolve_play(Vec::new(), moves)
+                .and_then(|(play, replay)| {
+                    inquiry.warn_of_slips(&mut question, &replay.state)?;
+                    find(inquiry, &question, Root::Play(&play))
+                })
+        }
         Situation::View(view) => inquiry.resolve_view(&[], view).and_then(|view| {
             inquiry.warn_of_slips(&mut question, &[])?;
             find(inquiry, &question, Root::View(&view))
@@ -108,10 +132,20 @@ pub(super) fn conclude(
     choice: Engine,
     found: Result<Solved<Finding>, Limit>,
 ) -> Answer {
-    let Solved { value: finding, engine } =
-        found.unwrap_or_else(|limit| Solved { value: Finding::bare(Verdict::Unknown(limit)), engine: choice });
+    let Solved {
+        value: finding,
+        engine,
+    } = found.unwrap_or_else(|limit| Solved {
+        value: Finding::bare(Verdict::Unknown(limit)),
+        engine: choice,
+    });
     let reason = reason::of_answer(&inquiry.theory, question, on_view, &finding);
-    let Finding { verdict, evidence, bindings, strategy } = finding;
+    let Finding {
+        verdict,
+        evidence,
+        bindings,
+        strategy,
+    } = finding;
     Answer {
         verdict,
         reading: question.reading.to_string(),
@@ -132,17 +166,30 @@ pub(super) fn find(
     question: &Question,
     root: Root,
 ) -> Result<Solved<Finding>> {
-    portfolio.run(inquiry, choice, Problem { task, claim: question.claim }, |engine, turn| {
-        let oracle = &mut *engine.at(turn, root)?;
-        oracle.inquiry().forget_overflows();
-        let mut finding =
-            if question.free.is_empty() { decide(oracle, question, root) } else { bind(oracle, question, root) }?;
-        check_arithmetic(oracle, question)?;
-        if question.free.is_empty() {
-            finding.strategy = oracle.strategy(question.claim)?.map(|plan| StrategyTable::new(&plan, oracle.inquiry()));
-        }
-        Ok(finding)
-    })
+    portfolio.run(
+        inquiry,
+        choice,
+        Problem {
+            task,
+            claim: question.claim,
+        },
+        |engine, turn| {
+            let oracle = &mut *engine.at(turn, root)?;
+            oracle.inquiry().forget_overflows();
+            let mut finding = if question.free.is_empty() {
+                decide(oracle, question, root)
+            } else {
+                bind(oracle, question, root)
+            }?;
+            check_arithmetic(oracle, question)?;
+            if question.free.is_empty() {
+                finding.strategy = oracle
+                    .strategy(question.claim)?
+                    .map(|plan| StrategyTable::new(&plan, oracle.inquiry()));
+            }
+            Ok(finding)
+        },
+    )
 }
 
 /// A situation of the root where a claim holds, and one where it fails, as far as there are such.
@@ -154,7 +201,11 @@ struct Examples {
 impl Examples {
     fn of(oracle: &mut AnyOracle, claim: Claim, root: Root) -> Result<Self> {
         let holds = oracle.find(claim)?;
-        let fails = if holds.is_some() && matches!(root, Root::Play(_)) { None } else { oracle.find(!claim)? };
+        let fails = if holds.is_some() && matches!(root, Root::Play(_)) {
+            None
+        } else {
+            oracle.find(!claim)?
+        };
         Ok(Self { holds, fails })
     }
 
@@ -184,7 +235,14 @@ fn decide(oracle: &mut AnyOracle, question: &Question, root: Root) -> Result<Fin
     let mut finding = Finding::bare(examples.verdict()?);
     for (situation, holds) in [(examples.holds, true), (examples.fails, false)] {
         if let Some(situation) = situation {
-            finding.evidence.push(witness(oracle, question, root, &situation, question.claim, holds)?);
+            finding.evidence.push(witness(
+                oracle,
+                question,
+                root,
+                &situation,
+                question.claim,
+                holds,
+            )?);
         }
     }
     Ok(finding)
@@ -194,13 +252,25 @@ fn decide(oracle: &mut AnyOracle, question: &Question, root: Root) -> Result<Fin
 fn bind(oracle: &mut AnyOracle, question: &Question, root: Root) -> Result<Finding> {
     let present = oracle.present(None, question.claim)?;
     let mut bindings = Vec::new();
-    for instance in oracle.inquiry().instances(question.free, question.claim, &present)? {
+    for instance in oracle
+        .inquiry()
+        .instances(question.free, question.claim, &present)?
+    {
         let verdict = Examples::of(oracle, instance.claim, root)?.verdict()?;
         if verdict != Verdict::False {
-            bindings.push(Binding { values: oracle.inquiry().named(question.free, &instance.values), verdict });
+            bindings.push(Binding {
+                values: oracle.inquiry().named(question.free, &instance.values),
+                verdict,
+            });
         }
     }
     let some = |verdict: &Verdict| bindings.iter().any(|binding| binding.verdict == *verdict);
-    let verdict = [Verdict::True, Verdict::Depends].into_iter().find(some).unwrap_or(Verdict::False);
-    Ok(Finding { bindings, ..Finding::bare(verdict) })
+    let verdict = [Verdict::True, Verdict::Depends]
+        .into_iter()
+        .find(some)
+        .unwrap_or(Verdict::False);
+    Ok(Finding {
+        bindings,
+        ..Finding::bare(verdict)
+    })
 }

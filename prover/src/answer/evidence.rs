@@ -22,13 +22,23 @@ pub struct Play {
 
 impl Play {
     pub(super) fn new(play: &query::Play, terms: &Terms) -> Self {
-        let steps = play.iter().map(|moves| moves.iter().map(|&choice| terms.show(choice)).collect()).collect();
-        Self { steps, fluents: Vec::new() }
+        let steps = play
+            .iter()
+            .map(|moves| moves.iter().map(|&choice| terms.show(choice)).collect())
+            .collect();
+        Self {
+            steps,
+            fluents: Vec::new(),
+        }
     }
 
     /// The play in the form that [`At::After`](crate::At::After) takes.
     pub fn after(&self) -> String {
-        self.steps.iter().map(|moves| moves.join(", ")).collect::<Vec<_>>().join("; ")
+        self.steps
+            .iter()
+            .map(|moves| moves.join(", "))
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 }
 
@@ -36,13 +46,16 @@ impl Play {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Hop {
-    /// The roles that cannot tell the two plays apart, even together. None, if this play continues the other.
+    /// The roles that cannot tell the two plays apart, even together. None, if this play continues
+    /// the other.
     pub roles: Vec<String>,
     /// The play.
     pub play: Play,
-    /// How many steps into the two plays they are compared. It is less than their length only in questions about time.
+    /// How many steps into the two plays they are compared. It is less than their length only in
+    /// questions about time.
     pub at: usize,
-    /// A formula that holds in this play. It is empty on the way along a chain of common knowledge, or if too long.
+    /// A formula that holds in this play. It is empty on the way along a chain of common knowledge,
+    /// or if too long.
     pub shows: String,
 }
 
@@ -69,16 +82,31 @@ pub(super) fn witness(
 ) -> Result<Witness> {
     let (claim, mut chain) = (claim.negate_if(!holds), Vec::new());
     explain(oracle, situation, claim, &mut chain, &mut Set::default())?;
-    let evidence = Evidence { play: oracle.play(situation)?.0, claim, chain };
+    let evidence = Evidence {
+        play: oracle.play(situation)?.0,
+        claim,
+        chain,
+    };
     let inquiry = oracle.inquiry();
-    let states = evidence.check(inquiry, root)?.map_err(|flaw| Error::Internal(flaw.message()))?;
+    let states = evidence
+        .check(inquiry, root)?
+        .map_err(|flaw| Error::Internal(flaw.message()))?;
     let describe = |play: &query::Play, state: &[TermId]| {
         let terms = inquiry.terms();
-        let is_shown = |&fluent: &TermId| question.mentions(fluent, terms) && !is_knowledge_fluent(fluent, terms);
-        Play { fluents: terms.show_sorted(state.iter().copied().filter(is_shown)), ..Play::new(play, terms) }
+        let is_shown = |&fluent: &TermId| {
+            question.mentions(fluent, terms) && !is_knowledge_fluent(fluent, terms)
+        };
+        Play {
+            fluents: terms.show_sorted(state.iter().copied().filter(is_shown)),
+            ..Play::new(play, terms)
+        }
     };
     let hop = |(found, state): (&Linked, &Vec<TermId>)| Hop {
-        roles: found.roles.iter().map(|&role| inquiry.theory.role_name(role)).collect(),
+        roles: found
+            .roles
+            .iter()
+            .map(|&role| inquiry.theory.role_name(role))
+            .collect(),
         play: describe(&found.play, state),
         at: found.at,
         shows: found
@@ -87,7 +115,11 @@ pub(super) fn witness(
             .map_or_else(String::new, |formula| formula.to_string()),
     };
     let chain = evidence.chain.iter().zip(&states[1..]).map(hop).collect();
-    Ok(Witness { holds, play: describe(&evidence.play, &states[0]), chain })
+    Ok(Witness {
+        holds,
+        play: describe(&evidence.play, &states[0]),
+        chain,
+    })
 }
 
 /// Extends the chain along the first thing that `claim`, which holds here, says is possible.
@@ -105,7 +137,10 @@ fn explain(
     match &*oracle.inquiry().claims.statement(claim) {
         Statement::And(operands) => {
             let before = chain.len();
-            for operand in operands.iter().map(|operand| operand.negate_if(claim.is_negated())) {
+            for operand in operands
+                .iter()
+                .map(|operand| operand.negate_if(claim.is_negated()))
+            {
                 if chain.len() == before && (!claim.is_negated() || oracle.holds(here, operand)?) {
                     explain(oracle, here, operand, chain, tried)?;
                     // One true case is all that a disjunction rests on.
@@ -122,13 +157,21 @@ fn explain(
         }
         Statement::Possible(Link::Continuation, _) if claim.is_negated() => {}
         Statement::Possible(link, body) => {
-            // What is known needs no play to show it, unless it is that someone does not know something.
+            // What is known needs no play to show it, unless it is that someone does not know
+            // something.
             let (body, is_known) = (body.negate_if(claim.is_negated()), claim.is_negated());
-            let path = oracle.follow(here, link, body)?.ok_or(Error::Internal("what is possible has no witness"))?;
+            let path = oracle
+                .follow(here, link, body)?
+                .ok_or(Error::Internal("what is possible has no witness"))?;
             let before = chain.len();
             for (index, (roles, situation)) in path.iter().enumerate() {
                 let (play, at) = oracle.play(situation)?;
-                chain.push(Linked { roles: roles.clone(), play, at, shows: (index + 1 == path.len()).then_some(body) });
+                chain.push(Linked {
+                    roles: roles.clone(),
+                    play,
+                    at,
+                    shows: (index + 1 == path.len()).then_some(body),
+                });
             }
             if let Some((_, there)) = path.last().filter(|_| *link != Link::Continuation) {
                 explain(oracle, there, body, chain, tried)?;

@@ -53,7 +53,8 @@ pub struct Check {
     pub role: Option<String>,
     /// Whether the game has it.
     pub outcome: Outcome,
-    /// The formula that was put to [`Game::prove`](crate::Game::prove), if any. A role can win if it is refuted.
+    /// The formula that was put to [`Game::prove`](crate::Game::prove), if any. A role can win if
+    /// it is refuted.
     pub formula: Option<String>,
     /// One sentence for a person.
     pub reason: String,
@@ -79,29 +80,59 @@ fn formula(property: Property, role: &str) -> Option<String> {
         Property::Playable => format!("terminal or (exists M: legal({role},M))"),
         Property::OneGoal => format!("terminal -> (exactly 1 V: goal({role},V))"),
         Property::Winnable => format!("not (terminal and goal({role},100))"),
-        Property::KnowsMoves => format!("forall M: legal({role},M) -> knows({role}, legal({role},M))"),
+        Property::KnowsMoves => {
+            format!("forall M: legal({role},M) -> knows({role}, legal({role},M))")
+        }
         Property::KnowsEnd => format!("terminal -> knows({role}, terminal)"),
         Property::KnowsResult => {
-            format!("forall V: terminal and goal({role},V) -> knows({role}, terminal -> goal({role},V))")
+            format!(
+                "forall V: terminal and goal({role},V) -> knows({role}, terminal -> goal({role},V))"
+            )
         }
     })
 }
 
-pub(crate) fn lint(grounding: &Arc<Grounding>, budget: &Budget, progress: &mut dyn FnMut(&[Check])) -> Result<Lint> {
+pub(crate) fn lint(
+    grounding: &Arc<Grounding>,
+    budget: &Budget,
+    progress: &mut dyn FnMut(&[Check]),
+) -> Result<Lint> {
     use Property::*;
     let theory = &grounding.theory;
     let mut checks = Vec::new();
-    for property in [Playable, Ends, OneGoal, Winnable, KnowsMoves, KnowsEnd, KnowsResult] {
+    for property in [
+        Playable,
+        Ends,
+        OneGoal,
+        Winnable,
+        KnowsMoves,
+        KnowsEnd,
+        KnowsResult,
+    ] {
         let roles: Vec<_> = match property {
             Ends => vec![None],
             Playable | OneGoal => (0..theory.roles.len()).map(Some).collect(),
             _ => theory.players().map(Some).collect(),
         };
-        checks.extend(roles.into_iter().map(|role| role.map(|role| theory.role_name(role))).map(|role| {
-            let (outcome, formula) =
-                (Outcome::Unknown(Limit::Effort), formula(property, role.as_deref().unwrap_or_default()));
-            Check { property, role, outcome, formula, reason: String::new(), witness: None }
-        }));
+        checks.extend(
+            roles
+                .into_iter()
+                .map(|role| role.map(|role| theory.role_name(role)))
+                .map(|role| {
+                    let (outcome, formula) = (
+                        Outcome::Unknown(Limit::Effort),
+                        formula(property, role.as_deref().unwrap_or_default()),
+                    );
+                    Check {
+                        property,
+                        role,
+                        outcome,
+                        formula,
+                        reason: String::new(),
+                        witness: None,
+                    }
+                }),
+        );
     }
     progress(&checks);
     let mut remarks = grounding.unused_rules();
@@ -110,8 +141,16 @@ pub(crate) fn lint(grounding: &Arc<Grounding>, budget: &Budget, progress: &mut d
     remarks.sort_by_key(|remark| (remark.location.line, remark.location.column));
     let portfolio = &mut Portfolio::default();
     for thrift in PASSES {
-        let is_open = |check: &Check| matches!(check.outcome, Outcome::Unknown(Limit::Effort | Limit::Time(_)));
-        let mut open: Vec<_> = (0..checks.len()).filter(|&number| is_open(&checks[number])).rev().collect();
+        let is_open = |check: &Check| {
+            matches!(
+                check.outcome,
+                Outcome::Unknown(Limit::Effort | Limit::Time(_))
+            )
+        };
+        let mut open: Vec<_> = (0..checks.len())
+            .filter(|&number| is_open(&checks[number]))
+            .rev()
+            .collect();
         while let Some(number) = open.pop() {
             let share = budget.part(thrift * (open.len() as u32 + 1));
             checks[number].decide(&mut Inquiry::new(grounding, &share), portfolio)?;
@@ -120,7 +159,11 @@ pub(crate) fn lint(grounding: &Arc<Grounding>, budget: &Budget, progress: &mut d
             }
         }
     }
-    Ok(Lint { checks, remarks, remarks_cut_short: idle.err() })
+    Ok(Lint {
+        checks,
+        remarks,
+        remarks_cut_short: idle.err(),
+    })
 }
 
 impl Check {
@@ -131,38 +174,80 @@ impl Check {
     }
 
     fn decide(&mut self, inquiry: &mut Inquiry, portfolio: &mut Portfolio) -> Result<()> {
-        let Some(formula) = &self.formula else { return self.decide_termination(inquiry, portfolio) };
+        let Some(formula) = &self.formula else {
+            return self.decide_termination(inquiry, portfolio);
+        };
         let mut question = inquiry.question(formula)?;
-        let proof = attempt(inquiry, portfolio, &mut question, &ProofOptions::default(), &mut |_| {})?.proof;
+        let proof = attempt(
+            inquiry,
+            portfolio,
+            &mut question,
+            &ProofOptions::default(),
+            &mut |_| {},
+        )?
+        .proof;
         // The formula for this one says that the role never wins.
         let seeks_example = self.property == Property::Winnable;
         match proof.verdict {
             ProofVerdict::Holds(_) if seeks_example => {
-                self.conclude(Outcome::Refuted, "No play ends with its goal at 100.".into(), None);
+                self.conclude(
+                    Outcome::Refuted,
+                    "No play ends with its goal at 100.".into(),
+                    None,
+                );
             }
             ProofVerdict::Refuted(win) if seeks_example => {
-                let reason = format!("The shortest win takes {}.", counted(win.witness.play.steps.len(), "step"));
-                self.conclude(Outcome::Holds, reason, Some(Witness { holds: true, ..win.witness }));
+                let reason = format!(
+                    "The shortest win takes {}.",
+                    counted(win.witness.play.steps.len(), "step")
+                );
+                self.conclude(
+                    Outcome::Holds,
+                    reason,
+                    Some(Witness {
+                        holds: true,
+                        ..win.witness
+                    }),
+                );
             }
             ProofVerdict::Unknown(limit) if seeks_example => {
-                let sure = proof.cleared.map(|depth| format!("No play of up to {} is a win. ", counted(depth, "step")));
+                let sure = proof
+                    .cleared
+                    .map(|depth| format!("No play of up to {} is a win. ", counted(depth, "step")));
                 let reason = format!("{}No verdict, because {limit}.", sure.unwrap_or_default());
                 self.conclude(Outcome::Unknown(limit), reason, None);
             }
             ProofVerdict::Holds(_) => self.conclude(Outcome::Holds, proof.reason, None),
-            ProofVerdict::Refuted(found) => self.conclude(Outcome::Refuted, proof.reason, Some(found.witness)),
-            ProofVerdict::Unknown(limit) => self.conclude(Outcome::Unknown(limit), proof.reason, None),
+            ProofVerdict::Refuted(found) => {
+                self.conclude(Outcome::Refuted, proof.reason, Some(found.witness))
+            }
+            ProofVerdict::Unknown(limit) => {
+                self.conclude(Outcome::Unknown(limit), proof.reason, None)
+            }
         }
         Ok(())
     }
 
     /// A game ends if its plays are of bounded length. It does not if a play comes back to a state.
-    fn decide_termination(&mut self, inquiry: &mut Inquiry, portfolio: &mut Portfolio) -> Result<()> {
-        let problem = Problem { task: Task::Termination, claim: Claim::TRUE };
-        let solved = portfolio.run(inquiry, Engine::Auto, problem, |engine, turn| engine.termination(turn));
+    fn decide_termination(
+        &mut self,
+        inquiry: &mut Inquiry,
+        portfolio: &mut Portfolio,
+    ) -> Result<()> {
+        let problem = Problem {
+            task: Task::Termination,
+            claim: Claim::TRUE,
+        };
+        let solved = portfolio.run(inquiry, Engine::Auto, problem, |engine, turn| {
+            engine.termination(turn)
+        });
         match or_limit(solved)?.map(|solved| solved.value) {
             Ok(Termination::Within(depth)) => {
-                self.conclude(Outcome::Holds, format!("No play is longer than {}.", counted(depth, "step")), None);
+                self.conclude(
+                    Outcome::Holds,
+                    format!("No play is longer than {}.", counted(depth, "step")),
+                    None,
+                );
             }
             Ok(Termination::Never(lasso)) => {
                 let reason = format!(
@@ -170,11 +255,18 @@ impl Check {
                     lasso.play.len(),
                     counted(lasso.stem, "step")
                 );
-                let witness =
-                    Witness { holds: false, play: Play::new(&lasso.play, inquiry.terms()), chain: Vec::new() };
+                let witness = Witness {
+                    holds: false,
+                    play: Play::new(&lasso.play, inquiry.terms()),
+                    chain: Vec::new(),
+                };
                 self.conclude(Outcome::Refuted, reason, Some(witness));
             }
-            Err(limit) => self.conclude(Outcome::Unknown(limit), format!("No verdict, because {limit}."), None),
+            Err(limit) => self.conclude(
+                Outcome::Unknown(limit),
+                format!("No verdict, because {limit}."),
+                None,
+            ),
         }
         Ok(())
     }

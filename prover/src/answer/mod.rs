@@ -26,7 +26,8 @@ pub use strategy::*;
 
 use crate::error::{Error, Limit, Result};
 
-/// Sets a limit apart from the other failures, for answers that can be `unknown` and still have a reading.
+/// Sets a limit apart from the other failures, for answers that can be `unknown` and still have a
+/// reading.
 fn or_limit<T>(result: Result<T>) -> Result<Result<T, Limit>> {
     match result {
         Err(Error::Unknown(limit)) => Ok(Err(limit)),

@@ -29,7 +29,12 @@ impl Odds {
     }
 }
 
-pub(crate) fn odds(inquiry: &mut Inquiry, mut question: Question, view: &RoleView, engine: Engine) -> Result<Odds> {
+pub(crate) fn odds(
+    inquiry: &mut Inquiry,
+    mut question: Question,
+    view: &RoleView,
+    engine: Engine,
+) -> Result<Odds> {
     let view = inquiry.resolve_view(&[], view)?;
     if let Some(free) = question.free.iter().next() {
         let name = inquiry.variable_name(free);
@@ -38,13 +43,21 @@ pub(crate) fn odds(inquiry: &mut Inquiry, mut question: Question, view: &RoleVie
             question.reading.span,
             format!("`{name}` is free, so this has no one chance"),
         );
-        return Err(error.hint(format!("give it a value, or start with `exists {name}:`")).into());
+        return Err(error
+            .hint(format!("give it a value, or start with `exists {name}:`"))
+            .into());
     }
-    let problem = Problem { task: Task::Odds, claim: question.claim };
-    let solved = inquiry
-        .warn_of_slips(&mut question, &[])
-        .and_then(|()| Portfolio::default().run(inquiry, engine, problem, |engine, turn| engine.odds(turn, &view)));
-    let exact = or_limit(solved)?.map(|solved| Ratio::new(solved.value.favourable, solved.value.all));
+    let problem = Problem {
+        task: Task::Odds,
+        claim: question.claim,
+    };
+    let solved = inquiry.warn_of_slips(&mut question, &[]).and_then(|()| {
+        Portfolio::default().run(inquiry, engine, problem, |engine, turn| {
+            engine.odds(turn, &view)
+        })
+    });
+    let exact =
+        or_limit(solved)?.map(|solved| Ratio::new(solved.value.favourable, solved.value.all));
     Ok(Odds {
         probability: exact.as_ref().map(Ratio::to_string).map_err(|limit| *limit),
         exact,

@@ -71,9 +71,18 @@ pub(crate) fn prove(
     report: &mut dyn FnMut(usize),
 ) -> Result<Proof> {
     let portfolio = &mut Portfolio::default();
-    let Attempt { mut proof, solver_steps } = attempt(inquiry, portfolio, &mut question, options, report)?;
+    let Attempt {
+        mut proof,
+        solver_steps,
+    } = attempt(inquiry, portfolio, &mut question, options, report)?;
     if matches!(proof.verdict, ProofVerdict::Holds(_)) {
-        proof.warnings.extend(vacuity::warnings(inquiry, portfolio, &question, options.depth, solver_steps));
+        proof.warnings.extend(vacuity::warnings(
+            inquiry,
+            portfolio,
+            &question,
+            options.depth,
+            solver_steps,
+        ));
     }
     Ok(proof)
 }
@@ -95,9 +104,18 @@ pub(super) fn attempt(
     let warned = inquiry.warn_of_slips(question, &inquiry.grounder.initial_state());
     let fails = inquiry.failure(question);
     inquiry.forget_overflows();
-    let problem =
-        Problem { task: Task::Prove { depth: options.depth, certificate: options.certificate }, claim: fails };
-    let choice = if options.certificate { Engine::Sat } else { options.engine };
+    let problem = Problem {
+        task: Task::Prove {
+            depth: options.depth,
+            certificate: options.certificate,
+        },
+        claim: fails,
+    };
+    let choice = if options.certificate {
+        Engine::Sat
+    } else {
+        options.engine
+    };
 
     let mut search = Search::new(fails, options.depth, report);
     let mut certificate = Vec::new();
@@ -113,8 +131,13 @@ pub(super) fn attempt(
             Ok(verdict)
         })
     });
-    let Solved { value: verdict, engine } =
-        or_limit(solved)?.unwrap_or_else(|limit| Solved { value: ProofVerdict::Unknown(limit), engine: choice });
+    let Solved {
+        value: verdict,
+        engine,
+    } = or_limit(solved)?.unwrap_or_else(|limit| Solved {
+        value: ProofVerdict::Unknown(limit),
+        engine: choice,
+    });
 
     let cleared = search.cleared();
     let has_beliefs = inquiry.claims.needs_past(fails) || !inquiry.theory.knowledge.is_empty();
@@ -127,37 +150,65 @@ pub(super) fn attempt(
         certificate,
         warnings: [&question.warnings[..], &inquiry.warnings].concat(),
     };
-    Ok(Attempt { proof, solver_steps })
+    Ok(Attempt {
+        proof,
+        solver_steps,
+    })
 }
 
 /// Looks for a counterexample with one engine.
-fn refute(search: &mut Search, engine: &mut AnyOracle, question: &Question) -> Result<ProofVerdict> {
+fn refute(
+    search: &mut Search,
+    engine: &mut AnyOracle,
+    question: &Question,
+) -> Result<ProofVerdict> {
     let situation = match search.run(engine, &|oracle| check_arithmetic(oracle, question))? {
         Searched::RuledOut(argument) => return Ok(ProofVerdict::Holds(argument)),
         Searched::Found(situation) => situation,
     };
     let (play, _) = engine.play(&situation)?;
     let present = engine.present(Some(&situation), !question.claim)?;
-    for instance in engine.inquiry().instances(question.free, !question.claim, &present)? {
+    for instance in engine
+        .inquiry()
+        .instances(question.free, !question.claim, &present)?
+    {
         if engine.holds(&situation, instance.claim)? {
-            let witness = witness(engine, question, Root::Play(&play), &situation, !instance.claim, false)?;
+            let witness = witness(
+                engine,
+                question,
+                Root::Play(&play),
+                &situation,
+                !instance.claim,
+                false,
+            )?;
             let values = engine.inquiry().named(question.free, &instance.values);
             return Ok(ProofVerdict::Refuted(Counterexample { witness, values }));
         }
     }
-    Err(Error::Internal("a counterexample does not refute the formula"))
+    Err(Error::Internal(
+        "a counterexample does not refute the formula",
+    ))
 }
 
 fn reason(verdict: &ProofVerdict, cleared: Option<usize>, has_beliefs: bool) -> String {
     let up_to = |depth| format!("holds in every play of up to {}", counted(depth, "step"));
     match (verdict, cleared) {
-        (ProofVerdict::Holds(Argument::Bounded), _) => format!("It {}.", up_to(cleared.unwrap_or(0))),
+        (ProofVerdict::Holds(Argument::Bounded), _) => {
+            format!("It {}.", up_to(cleared.unwrap_or(0)))
+        }
         (ProofVerdict::Holds(Argument::Exhaustion { depth }), _) => {
             format!("It {}, and no play is longer.", up_to(*depth))
         }
         (ProofVerdict::Holds(Argument::Closure { states }), _) => {
-            let beliefs = if has_beliefs { ", with their beliefs," } else { "" };
-            format!("It holds in each of the {}{beliefs} that can be reached.", counted(*states, "state"))
+            let beliefs = if has_beliefs {
+                ", with their beliefs,"
+            } else {
+                ""
+            };
+            format!(
+                "It holds in each of the {}{beliefs} that can be reached.",
+                counted(*states, "state")
+            )
         }
         (ProofVerdict::Holds(Argument::Induction { steps, invariants }), _) => {
             format!(
@@ -166,11 +217,17 @@ fn reason(verdict: &ProofVerdict, cleared: Option<usize>, has_beliefs: bool) -> 
                 counted(*invariants, "invariant")
             )
         }
-        (ProofVerdict::Refuted(counterexample), _) => match counterexample.witness.play.steps.len() {
+        (ProofVerdict::Refuted(counterexample), _) => match counterexample.witness.play.steps.len()
+        {
             0 => "It fails at the start.".into(),
-            steps => format!("It fails after a play of {}, and after no shorter one.", counted(steps, "step")),
+            steps => format!(
+                "It fails after a play of {}, and after no shorter one.",
+                counted(steps, "step")
+            ),
         },
-        (ProofVerdict::Unknown(limit), Some(depth)) => format!("It {}. Then {limit}.", up_to(depth)),
+        (ProofVerdict::Unknown(limit), Some(depth)) => {
+            format!("It {}. Then {limit}.", up_to(depth))
+        }
         (ProofVerdict::Unknown(limit), None) => format!("No verdict, because {limit}."),
     }
 }

@@ -46,7 +46,8 @@ pub struct Step {
 pub struct Regressed {
     /// It holds wherever the moves are possible just if the given formula holds after them.
     pub formula: Result<String, Limit>,
-    /// Its atoms and operators, without negations. This is known even if it is too large to write out.
+    /// Its atoms and operators, without negations. This is known even if it is too large to write
+    /// out.
     pub size: Option<u64>,
     /// The given formula as it was read.
     pub reading: String,
@@ -72,21 +73,34 @@ pub(crate) fn regress(
     let mut question = inquiry.question(formula)?;
     let mut sketch = inquiry.sketch(after, &question)?;
     let found = or_limit(rewrite(inquiry, &mut question, after, &mut sketch, options))?;
-    let readable =
-        |text: &String| Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source, &[]).is_ok());
-    let claim = found.as_ref().map(|found| found.claim).map_err(|limit| *limit);
+    let readable = |text: &String| {
+        Source::new(Input::Formula, text).is_ok_and(|source| parse_formula(&source, &[]).is_ok())
+    };
+    let claim = found
+        .as_ref()
+        .map(|found| found.claim)
+        .map_err(|limit| *limit);
     let cut_short = found.as_ref().is_ok_and(|found| found.cut_short);
     let Derivation { steps, omitted } = found.map(|found| found.derivation).unwrap_or_default();
     let steps = steps.into_iter().map(|step| Step {
         rule: step.rule,
-        through: step
-            .through
-            .map(|moves| moves.iter().map(|&choice| inquiry.terms().show(choice)).collect::<Vec<_>>().join(", ")),
+        through: step.through.map(|moves| {
+            moves
+                .iter()
+                .map(|&choice| inquiry.terms().show(choice))
+                .collect::<Vec<_>>()
+                .join(", ")
+        }),
         from: inquiry.text(step.from, MAX_STEP_SIZE),
         to: inquiry.text(step.to, MAX_STEP_SIZE),
     });
     Ok(Regressed {
-        formula: claim.and_then(|claim| inquiry.text(claim, MAX_SIZE).filter(readable).ok_or(Limit::FormulaSize)),
+        formula: claim.and_then(|claim| {
+            inquiry
+                .text(claim, MAX_SIZE)
+                .filter(readable)
+                .ok_or(Limit::FormulaSize)
+        }),
         size: claim.ok().map(|claim| inquiry.claims.size(claim)),
         reading: question.reading.to_string(),
         moves: inquiry.show_sketch(&sketch),
@@ -112,7 +126,12 @@ fn rewrite(
 ) -> Result<Rewritten> {
     inquiry.warn_of_slips(question, &[])?;
     if options.from_start && !sketch.has_unknowns() {
-        let known = |moves: Vec<_>| moves.into_iter().map(|choice| Some(Pattern::Ground(choice))).collect();
+        let known = |moves: Vec<_>| {
+            moves
+                .into_iter()
+                .map(|choice| Some(Pattern::Ground(choice)))
+                .collect()
+        };
         sketch.steps = inquiry.play(after)?.0.into_iter().map(known).collect();
     }
     let mut rewriter = Rewriter::new(inquiry, question.claim)?;
@@ -126,25 +145,48 @@ fn rewrite(
     }
     let cut_short = rewriter.was_cut_short();
     let derivation = rewriter.work.derivation.unwrap_or_default();
-    let claim = question.free.iter().try_fold(claim, |claim, variable| keep_range(inquiry, claim, variable))?;
-    Ok(Rewritten { claim, cut_short, derivation })
+    let claim = question.free.iter().try_fold(claim, |claim, variable| {
+        keep_range(inquiry, claim, variable)
+    })?;
+    Ok(Rewritten {
+        claim,
+        cut_short,
+        derivation,
+    })
 }
 
-/// A result speaks of a free variable only in equations, so it ranges over just the values that those name. This adds
-/// the others that it had in the question.
+/// A result speaks of a free variable only in equations, so it ranges over just the values that
+/// those name. This adds the others that it had in the question.
 fn keep_range(inquiry: &mut Inquiry, claim: Claim, variable: usize) -> Result<Claim> {
     if !inquiry.claims.free(claim).contains(variable) {
         return Ok(claim);
     }
-    let (range, parts) = (inquiry.whole_range(variable)?, Set::from_iter(inquiry.claims.parts(claim)));
+    let (range, parts) = (
+        inquiry.whole_range(variable)?,
+        Set::from_iter(inquiry.claims.parts(claim)),
+    );
     let claims = &mut inquiry.claims;
-    let mut equation =
-        |&value| (value, claims.state(Statement::Equal(Pattern::Variable(variable), Pattern::Ground(value))));
+    let mut equation = |&value| {
+        (
+            value,
+            claims.state(Statement::Equal(
+                Pattern::Variable(variable),
+                Pattern::Ground(value),
+            )),
+        )
+    };
     let equations: Vec<_> = range.iter().map(&mut equation).collect();
-    let missing: Vec<_> = equations.iter().filter(|equation| !parts.contains(&equation.1)).collect();
-    let Some(&&(value, _)) = missing.first() else { return Ok(claim) };
+    let missing: Vec<_> = equations
+        .iter()
+        .filter(|equation| !parts.contains(&equation.1))
+        .collect();
+    let Some(&&(value, _)) = missing.first() else {
+        return Ok(claim);
+    };
     // The claim is the same for all values that it does not name.
-    let added = if claims.substitute(claim, variable, value, &mut inquiry.grounder.model.terms) == Claim::FALSE {
+    let added = if claims.substitute(claim, variable, value, &mut inquiry.grounder.model.terms)
+        == Claim::FALSE
+    {
         missing.iter().map(|equation| !equation.1).collect()
     } else {
         vec![claims.or(equations.iter().map(|equation| equation.1))]

@@ -1,4 +1,5 @@
-//! A search through ever longer plays for one in which a claim holds, and the arguments that end it early.
+//! A search through ever longer plays for one in which a claim holds, and the arguments that end it
+//! early.
 
 use crate::engines::{AnyOracle, AnySituation, Argument, Progress};
 use crate::error::Result;
@@ -22,7 +23,12 @@ pub(super) enum Searched {
 impl<'a> Search<'a> {
     /// `report` hears of each length of play that is cleared.
     pub fn new(sought: Claim, depth: Option<usize>, report: &'a mut dyn FnMut(usize)) -> Self {
-        Self { sought, depth, cleared: 0, report }
+        Self {
+            sought,
+            depth,
+            cleared: 0,
+            report,
+        }
     }
 
     /// The greatest length up to which the claim holds in no play.
@@ -31,7 +37,11 @@ impl<'a> Search<'a> {
     }
 
     /// `inspect` sees the engine at each new length.
-    pub fn run(&mut self, oracle: &mut AnyOracle, inspect: &dyn Fn(&mut AnyOracle) -> Result<()>) -> Result<Searched> {
+    pub fn run(
+        &mut self,
+        oracle: &mut AnyOracle,
+        inspect: &dyn Fn(&mut AnyOracle) -> Result<()>,
+    ) -> Result<Searched> {
         let mut depth = 0;
         loop {
             if depth == self.cleared {
@@ -46,7 +56,10 @@ impl<'a> Search<'a> {
             if self.depth == Some(depth) {
                 return Ok(Searched::RuledOut(Argument::Bounded));
             }
-            let progress = Progress { cleared: depth + 1, bound: self.depth };
+            let progress = Progress {
+                cleared: depth + 1,
+                bound: self.depth,
+            };
             if let Some(argument) = oracle.rule_out(self.sought, progress)? {
                 return Ok(Searched::RuledOut(argument));
             }

@@ -72,13 +72,20 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> 
     let (_, replay) = inquiry.resolve_play(Vec::new(), after)?;
     let grounder = &mut inquiry.grounder;
     grounder.enter(&replay.state);
-    let (terminal, legal, goals) =
-        (grounder.is_terminal()?, grounder.by_role(Relation::LEGAL)?, grounder.by_role(Relation::GOAL)?);
+    let (terminal, legal, goals) = (
+        grounder.is_terminal()?,
+        grounder.by_role(Relation::LEGAL)?,
+        grounder.by_role(Relation::GOAL)?,
+    );
     let show = |terms: &Vec<TermId>| inquiry.terms().show_sorted(terms.iter().copied());
     let of_role = |role| RoleState {
         role: inquiry.theory.role_name(role),
         legal: show(&legal[role]),
-        percepts: replay.percepts.last().map(|percepts| show(&percepts[role])).unwrap_or_default(),
+        percepts: replay
+            .percepts
+            .last()
+            .map(|percepts| show(&percepts[role]))
+            .unwrap_or_default(),
         goals: show(&goals[role]),
     };
     Ok(State {
@@ -89,15 +96,32 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> 
 }
 
 pub(crate) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
-    let problem = Problem { task: Task::Count, claim: Claim::TRUE };
-    let counts =
-        Portfolio::default().run(inquiry, Engine::Auto, problem, |engine, turn| engine.count(turn, depth))?.value;
-    let named = counts.information_sets.into_iter().map(|(role, sets)| (inquiry.theory.role_name(role), sets));
-    let exact = ExactCounts { plays: counts.plays, states: counts.states.into(), information_sets: named.collect() };
+    let problem = Problem {
+        task: Task::Count,
+        claim: Claim::TRUE,
+    };
+    let counts = Portfolio::default()
+        .run(inquiry, Engine::Auto, problem, |engine, turn| {
+            engine.count(turn, depth)
+        })?
+        .value;
+    let named = counts
+        .information_sets
+        .into_iter()
+        .map(|(role, sets)| (inquiry.theory.role_name(role), sets));
+    let exact = ExactCounts {
+        plays: counts.plays,
+        states: counts.states.into(),
+        information_sets: named.collect(),
+    };
     Ok(Counts {
         plays: exact.plays.to_string(),
         states: exact.states.to_string(),
-        information_sets: exact.information_sets.iter().map(|(role, sets)| (role.clone(), sets.to_string())).collect(),
+        information_sets: exact
+            .information_sets
+            .iter()
+            .map(|(role, sets)| (role.clone(), sets.to_string()))
+            .collect(),
         warnings: inquiry.warnings.clone(),
         exact,
     })

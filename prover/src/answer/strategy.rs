@@ -1,4 +1,5 @@
-//! What a strategy rule recommends and what comes of following it, and the strategies that the prover finds.
+//! What a strategy rule recommends and what comes of following it, and the strategies that the
+//! prover finds.
 
 use std::collections::BTreeMap;
 
@@ -51,15 +52,26 @@ impl StrategyTable {
             bytes <= MAX_TABLE_BYTES
         };
         let rows: Vec<_> = rows.take_while(fits).collect();
-        Self { omitted_rows: plan.len() - rows.len(), rows }
+        Self {
+            omitted_rows: plan.len() - rows.len(),
+            rows,
+        }
     }
 
-    /// A strategy file whose rule `plan` follows the table, and allows any move where that has none. `None` if rows are
-    /// omitted.
+    /// A strategy file whose rule `plan` follows the table, and allows any move where that has
+    /// none. `None` if rows are omitted.
     pub fn file(&self) -> Option<String> {
-        let rows: Vec<_> =
-            self.rows.iter().map(|Row { role, cue, choice }| format!("\n    {role} {cue}: {choice}")).collect();
-        (self.omitted_rows == 0).then(|| format!("version 1.\n\nplan := prefer(table({}\n), true).\n", rows.join(",")))
+        let rows: Vec<_> = self
+            .rows
+            .iter()
+            .map(|Row { role, cue, choice }| format!("\n    {role} {cue}: {choice}"))
+            .collect();
+        (self.omitted_rows == 0).then(|| {
+            format!(
+                "version 1.\n\nplan := prefer(table({}\n), true).\n",
+                rows.join(",")
+            )
+        })
     }
 }
 
@@ -101,8 +113,8 @@ pub struct RuleCheck {
     pub property: RuleProperty,
     /// Whether the rule has it.
     pub outcome: Outcome,
-    /// Shortest plays that show it, each with the moves recommended after it: one for a valid rule or a counterexample,
-    /// and two that are indistinguishable for a rule that is not playable.
+    /// Shortest plays that show it, each with the moves recommended after it: one for a valid rule
+    /// or a counterexample, and two that are indistinguishable for a rule that is not playable.
     pub examples: Vec<(Play, Vec<String>)>,
 }
 
@@ -126,7 +138,8 @@ pub struct RuleReport {
 pub struct Ending {
     /// For each role, its goal values.
     pub goals: Vec<Vec<String>>,
-    /// Whether the game is over. If not, a rule has recommended nothing, or a role has no legal move.
+    /// Whether the game is over. If not, a rule has recommended nothing, or a role has no legal
+    /// move.
     pub is_terminal: bool,
     /// How many there are, in decimal.
     pub plays: String,
@@ -150,7 +163,8 @@ pub struct Outcomes {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct BestReply {
-    /// The greatest goal value that it gets at least, and how. `None` if it cannot make sure of any.
+    /// The greatest goal value that it gets at least, and how. `None` if it cannot make sure of
+    /// any.
     pub best: Option<(String, StrategyTable)>,
     /// Warnings about the strategy rules.
     pub warnings: Vec<Diagnostic>,
@@ -158,20 +172,33 @@ pub struct BestReply {
 
 fn engine_at<'a>(inquiry: &'a mut Inquiry, at: At) -> Result<Strategy<'a>> {
     match at {
-        At::After(moves) => {
-            inquiry.play(moves).and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE).at(Root::Play(&play)))
-        }
-        At::View { role, view } => {
-            inquiry.view(role, view).and_then(|view| Strategy::new(inquiry, Claim::TRUE).at(Root::View(&view)))
-        }
+        At::After(moves) => inquiry
+            .play(moves)
+            .and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE).at(Root::Play(&play))),
+        At::View { role, view } => inquiry
+            .view(role, view)
+            .and_then(|view| Strategy::new(inquiry, Claim::TRUE).at(Root::View(&view))),
     }
 }
 
-pub(crate) fn recommend(inquiry: &mut Inquiry, follower: &Follower, at: At) -> Result<Recommendation> {
+pub(crate) fn recommend(
+    inquiry: &mut Inquiry,
+    follower: &Follower,
+    at: At,
+) -> Result<Recommendation> {
     let found = engine_at(inquiry, at)?.recommendation(follower.rule)?;
-    let (is_turn, [moves, perhaps]) =
-        (found.is_some(), found.unwrap_or_default().map(|moves| inquiry.terms().show_sorted(moves)));
-    Ok(Recommendation { is_turn, moves, perhaps, warnings: inquiry.warnings.clone() })
+    let (is_turn, [moves, perhaps]) = (
+        found.is_some(),
+        found
+            .unwrap_or_default()
+            .map(|moves| inquiry.terms().show_sorted(moves)),
+    );
+    Ok(Recommendation {
+        is_turn,
+        moves,
+        perhaps,
+        warnings: inquiry.warnings.clone(),
+    })
 }
 
 pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<RuleReport> {
@@ -179,16 +206,34 @@ pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<R
     let moves = or_limit(engine.check_moves(follower.rule, &mut findings))?;
     let views = or_limit(engine.check_views(follower.rule, &mut findings))?;
     drop(engine);
-    let (Findings { pairs, some, none, several, has_seen_all, unplayable }, terms) = (findings, inquiry.terms());
+    let (
+        Findings {
+            pairs,
+            some,
+            none,
+            several,
+            has_seen_all,
+            unplayable,
+        },
+        terms,
+    ) = (findings, inquiry.terms());
     let check = |property, examples: &[(query::Play, Vec<TermId>)], search: Result<(), Limit>| {
         let outcome = match search {
             Err(limit) if examples.is_empty() => Outcome::Unknown(limit),
             _ if examples.is_empty() == (property == RuleProperty::Valid) => Outcome::Refuted,
             _ => Outcome::Holds,
         };
-        let examples =
-            examples.iter().map(|(play, moves)| (Play::new(play, terms), terms.show_sorted(moves.iter().copied())));
-        RuleCheck { property, outcome, examples: examples.collect() }
+        let examples = examples.iter().map(|(play, moves)| {
+            (
+                Play::new(play, terms),
+                terms.show_sorted(moves.iter().copied()),
+            )
+        });
+        RuleCheck {
+            property,
+            outcome,
+            examples: examples.collect(),
+        }
     };
     let checks = vec![
         check(RuleProperty::Valid, some.as_slice(), moves),
@@ -196,10 +241,18 @@ pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<R
         check(RuleProperty::Deterministic, several.as_slice(), moves),
         check(
             RuleProperty::Functional,
-            none.iter().chain(&several).min_by_key(|example| example.0.len()).cloned().as_slice(),
+            none.iter()
+                .chain(&several)
+                .min_by_key(|example| example.0.len())
+                .cloned()
+                .as_slice(),
             moves,
         ),
-        check(RuleProperty::Playable, unplayable.as_ref().map_or(&[], |pair| pair), views),
+        check(
+            RuleProperty::Playable,
+            unplayable.as_ref().map_or(&[], |pair| pair),
+            views,
+        ),
     ];
     let pair_count = has_seen_all.then_some(pairs.len());
     let pairs = pairs
@@ -207,19 +260,35 @@ pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<R
         .take(MAX_PAIRS)
         .map(|(fluents, choice)| (terms.show_sorted(fluents), terms.show(choice)))
         .collect();
-    Ok(RuleReport { checks, pair_count, pairs, warnings: inquiry.warnings.clone() })
+    Ok(RuleReport {
+        checks,
+        pair_count,
+        pairs,
+        warnings: inquiry.warnings.clone(),
+    })
 }
 
 pub(crate) fn outcomes(inquiry: &mut Inquiry, at: At) -> Result<Outcomes> {
     let mut ends = BTreeMap::new();
     engine_at(inquiry, at)?.ends(|inquiry, play, plays| {
-        let (is_terminal, goals) = (inquiry.grounder.is_terminal()?, inquiry.grounder.by_role(Relation::GOAL)?);
-        let goals: Vec<_> = goals.into_iter().map(|values| inquiry.terms().show_sorted(values)).collect();
-        ends.entry((!is_terminal, goals)).or_insert_with(|| (BigUint::ZERO, Play::new(&play(), inquiry.terms()))).0 +=
-            plays;
+        let (is_terminal, goals) = (
+            inquiry.grounder.is_terminal()?,
+            inquiry.grounder.by_role(Relation::GOAL)?,
+        );
+        let goals: Vec<_> = goals
+            .into_iter()
+            .map(|values| inquiry.terms().show_sorted(values))
+            .collect();
+        ends.entry((!is_terminal, goals))
+            .or_insert_with(|| (BigUint::ZERO, Play::new(&play(), inquiry.terms())))
+            .0 += plays;
         Ok(())
     })?;
-    let complete: BigUint = ends.iter().filter(|(key, _)| !key.0).map(|(_, end)| &end.0).sum();
+    let complete: BigUint = ends
+        .iter()
+        .filter(|(key, _)| !key.0)
+        .map(|(_, end)| &end.0)
+        .sum();
     let ending = |((is_stopped, goals), (plays, example)): ((bool, _), (BigUint, _))| Ending {
         goals,
         is_terminal: !is_stopped,
@@ -235,23 +304,46 @@ pub(crate) fn outcomes(inquiry: &mut Inquiry, at: At) -> Result<Outcomes> {
 
 pub(crate) fn best_reply(inquiry: &mut Inquiry, role: &str, after: &str) -> Result<BestReply> {
     let role = inquiry.theory.roles[inquiry.role(role)?];
-    let mut values: Vec<_> =
-        inquiry.all_atoms(Relation::GOAL)?.into_iter().filter(|args| args[0] == role).map(|args| args[1]).collect();
+    let mut values: Vec<_> = inquiry
+        .all_atoms(Relation::GOAL)?
+        .into_iter()
+        .filter(|args| args[0] == role)
+        .map(|args| args[1])
+        .collect();
     values.retain(|&value| inquiry.terms().integer(value).is_some());
     values.sort_by(|&a, &b| inquiry.terms().compare(b, a));
-    let (mut engine, mut enough, mut best) = (engine_at(inquiry, At::After(after))?, Vec::new(), None);
+    let (mut engine, mut enough, mut best) =
+        (engine_at(inquiry, At::After(after))?, Vec::new(), None);
     for value in values {
-        let Inquiry { claims, strategies, .. } = engine.inquiry();
+        let Inquiry {
+            claims, strategies, ..
+        } = engine.inquiry();
         enough.push(claims.atom(Relation::GOAL, &[role, value]));
-        let parts = [claims.atom(Relation::TERMINAL, &[]), claims.or(enough.iter().copied())];
+        let parts = [
+            claims.atom(Relation::TERMINAL, &[]),
+            claims.or(enough.iter().copied()),
+        ];
         let goal = claims.and(parts);
         let objective = claims.state(Statement::Until(Claim::TRUE, goal));
-        let claim = claims.state(Statement::Can(vec![Pattern::Ground(role)], *strategies, objective));
+        let claim = claims.state(Statement::Can(
+            vec![Pattern::Ground(role)],
+            *strategies,
+            objective,
+        ));
         if let Some(point) = engine.find(claim)? {
-            let (plan, inquiry) = (engine.plan(&point, claim)?.unwrap_or_default(), engine.inquiry());
-            best = Some((inquiry.terms().show(value), StrategyTable::new(&plan, inquiry)));
+            let (plan, inquiry) = (
+                engine.plan(&point, claim)?.unwrap_or_default(),
+                engine.inquiry(),
+            );
+            best = Some((
+                inquiry.terms().show(value),
+                StrategyTable::new(&plan, inquiry),
+            ));
             break;
         }
     }
-    Ok(BestReply { best, warnings: engine.inquiry().warnings.clone() })
+    Ok(BestReply {
+        best,
+        warnings: engine.inquiry().warnings.clone(),
+    })
 }

@@ -1,7 +1,9 @@
-//! Time, memory and cancellation. Every loop whose length depends on the input reports to a [`Meter`].
+//! Time, memory and cancellation. Every loop whose length depends on the input reports to a
+//! [`Meter`].
 //!
-//! A request's memory is the greater of two figures: what its meters declare, which lets work stop before it makes
-//! something large, and what it has really allocated, which no one can forget to declare.
+//! A request's memory is the greater of two figures: what its meters declare, which lets work stop
+//! before it makes something large, and what it has really allocated, which no one can forget to
+//! declare.
 
 mod scope;
 
@@ -16,7 +18,8 @@ pub(crate) use scope::{Payer, admits};
 
 use crate::error::Limit;
 
-/// What one request may spend. Clones share the clock, the memory account and the cancellation flag.
+/// What one request may spend. Clones share the clock, the memory account and the cancellation
+/// flag.
 #[derive(Clone, Debug)]
 pub struct Budget {
     clock: Arc<Clock>,
@@ -45,7 +48,12 @@ impl Bounds {
 impl Default for Bounds {
     /// 8 MiB of rules, the greatest nesting, and no other bound.
     fn default() -> Self {
-        Self { rule_bytes: 8 << 20, nesting: Self::MAX_NESTING, steps: usize::MAX, ground_size: usize::MAX }
+        Self {
+            rule_bytes: 8 << 20,
+            nesting: Self::MAX_NESTING,
+            steps: usize::MAX,
+            ground_size: usize::MAX,
+        }
     }
 }
 
@@ -54,7 +62,8 @@ pub trait Host: Debug + Send + Sync {
     /// Is called often, from any thread that works on the budget. It may block to let others run.
     fn pace(&self, budget: &Budget) -> Result<(), Limit>;
 
-    /// Hears that the request holds `change` more bytes, and `held` in all. The change counts even if this fails.
+    /// Hears that the request holds `change` more bytes, and `held` in all. The change counts even
+    /// if this fails.
     fn hold(&self, change: isize, held: usize) -> Result<(), Limit>;
 }
 
@@ -94,11 +103,17 @@ impl Account {
         let measured = allocated.saturating_add(self.reserved.load(Ordering::Relaxed));
         let held = measured.max(self.declared.load(Ordering::Relaxed));
         let heard = self.report(held.min(self.memory));
-        if held > self.memory { Err(Limit::Memory(self.memory)) } else { heard }
+        if held > self.memory {
+            Err(Limit::Memory(self.memory))
+        } else {
+            heard
+        }
     }
 
     fn report(&self, held: usize) -> Result<(), Limit> {
-        let Some(host) = &self.host else { return Ok(()) };
+        let Some(host) = &self.host else {
+            return Ok(());
+        };
         match held.wrapping_sub(self.reported.swap(held, Ordering::Relaxed)) {
             0 => Ok(()),
             change => host.hold(change as isize, held),
@@ -113,7 +128,8 @@ impl Drop for Account {
     }
 }
 
-/// Memory that counts against a budget until this is dropped: what is about to be allocated, or what C++ code holds.
+/// Memory that counts against a budget until this is dropped: what is about to be allocated, or
+/// what C++ code holds.
 #[derive(Debug)]
 pub struct Reservation {
     account: Arc<Account>,
@@ -122,7 +138,10 @@ pub struct Reservation {
 
 impl Reservation {
     pub(crate) fn new(budget: &Budget) -> Self {
-        Self { account: budget.account.clone(), bytes: 0 }
+        Self {
+            account: budget.account.clone(),
+            bytes: 0,
+        }
     }
 
     pub(crate) fn resize(&mut self, bytes: usize) -> Result<(), Limit> {
@@ -145,7 +164,11 @@ fn nanoseconds(time: Duration) -> u64 {
 impl Clock {
     fn new(time: Option<Duration>) -> Arc<Self> {
         let time = time.map_or(u64::MAX, nanoseconds);
-        Arc::new(Self { origin: Instant::now(), time, deadline: time.into() })
+        Arc::new(Self {
+            origin: Instant::now(),
+            time,
+            deadline: time.into(),
+        })
     }
 }
 
@@ -156,7 +179,12 @@ impl Budget {
     }
 
     /// The same with other bounds, and under a host if one is given.
-    pub fn hosted(time: Option<Duration>, memory: usize, bounds: Bounds, host: Option<Arc<dyn Host>>) -> Self {
+    pub fn hosted(
+        time: Option<Duration>,
+        memory: usize,
+        bounds: Bounds,
+        host: Option<Arc<dyn Host>>,
+    ) -> Self {
         let account = Account {
             memory,
             bounds,
@@ -167,7 +195,10 @@ impl Budget {
             reported: Default::default(),
             cancelled: Default::default(),
         };
-        Self { clock: Clock::new(time), account: Arc::new(account) }
+        Self {
+            clock: Clock::new(time),
+            account: Arc::new(account),
+        }
     }
 
     /// Makes all work on this budget stop with [`Limit::Cancelled`].
@@ -177,8 +208,15 @@ impl Budget {
 
     /// Gives the budget its whole time again, from now.
     pub fn renew(&self) {
-        let Clock { origin, time, deadline } = &*self.clock;
-        deadline.store(nanoseconds(origin.elapsed()).saturating_add(*time), Ordering::Relaxed);
+        let Clock {
+            origin,
+            time,
+            deadline,
+        } = &*self.clock;
+        deadline.store(
+            nanoseconds(origin.elapsed()).saturating_add(*time),
+            Ordering::Relaxed,
+        );
     }
 
     /// The time that is left. Fails once there is none, or the work was cancelled.
@@ -186,23 +224,34 @@ impl Budget {
         if self.account.cancelled.load(Ordering::Relaxed) {
             return Err(Limit::Cancelled);
         }
-        match self.clock.deadline.load(Ordering::Relaxed).saturating_sub(nanoseconds(self.clock.origin.elapsed())) {
+        match self
+            .clock
+            .deadline
+            .load(Ordering::Relaxed)
+            .saturating_sub(nanoseconds(self.clock.origin.elapsed()))
+        {
             0 => Err(Limit::Time(Duration::from_nanos(self.clock.time))),
             left => Ok(Duration::from_nanos(left)),
         }
     }
 
-    /// Fails once the work was cancelled, the time is up or the memory is used up. The host may hold it up.
+    /// Fails once the work was cancelled, the time is up or the memory is used up. The host may
+    /// hold it up.
     pub fn check(&self) -> Result<(), Limit> {
         self.remaining()?;
         scope::settle().and(self.account.review())?;
-        self.account.host.as_ref().map_or(Ok(()), |host| host.pace(self))
+        self.account
+            .host
+            .as_ref()
+            .map_or(Ok(()), |host| host.pace(self))
     }
 
     /// Sets this many bytes aside. Fails if there is no room for them.
     pub fn reserve(&self, bytes: usize) -> Result<Reservation, Limit> {
         let mut reservation = Reservation::new(self);
-        reservation.resize(bytes.min(usize::MAX / 4)).map(|()| reservation)
+        reservation
+            .resize(bytes.min(usize::MAX / 4))
+            .map(|()| reservation)
     }
 
     /// The bytes that work on this budget has allocated and not freed.
@@ -215,11 +264,15 @@ impl Budget {
         self.account.bounds
     }
 
-    /// The same budget with one of this many equal parts of the time that is left, in whole milliseconds.
+    /// The same budget with one of this many equal parts of the time that is left, in whole
+    /// milliseconds.
     pub(crate) fn part(&self, parts: u32) -> Self {
         let time = self.remaining().unwrap_or_default() / parts;
         Self {
-            clock: Clock::new(Some(Duration::new(time.as_secs(), time.subsec_millis() * 1_000_000))),
+            clock: Clock::new(Some(Duration::new(
+                time.as_secs(),
+                time.subsec_millis() * 1_000_000,
+            ))),
             account: self.account.clone(),
         }
     }
@@ -250,7 +303,13 @@ impl Meter {
     const POLL_EVERY: u64 = 2048;
 
     pub fn new(budget: &Budget) -> Self {
-        Self { budget: budget.clone(), steps: 0, next_poll: 0, allowance: u64::MAX, held: 0 }
+        Self {
+            budget: budget.clone(),
+            steps: 0,
+            next_poll: 0,
+            allowance: u64::MAX,
+            held: 0,
+        }
     }
 
     /// One that stops after this many steps.
@@ -273,8 +332,8 @@ impl Meter {
         Self::new(&self.budget)
     }
 
-    /// Stops with [`Limit::Effort`] after this many more steps. Unlike time, steps are the same in every run, so
-    /// choices between methods that rest on them are reproducible.
+    /// Stops with [`Limit::Effort`] after this many more steps. Unlike time, steps are the same in
+    /// every run, so choices between methods that rest on them are reproducible.
     pub fn allow(&mut self, steps: u64) {
         self.allowance = self.steps.saturating_add(steps);
         self.next_poll = self.next_poll.min(self.allowance);
@@ -294,11 +353,16 @@ impl Meter {
         self.allowance.saturating_sub(self.steps)
     }
 
-    /// Counts steps. Returns whether the limits were looked at, which is the moment to update [`Self::hold`].
+    /// Counts steps. Returns whether the limits were looked at, which is the moment to update
+    /// [`Self::hold`].
     #[inline]
     pub fn spend(&mut self, steps: usize) -> Result<bool, Limit> {
         self.steps = self.steps.saturating_add(steps as u64);
-        if self.steps < self.next_poll { Ok(false) } else { self.poll().map(|()| true) }
+        if self.steps < self.next_poll {
+            Ok(false)
+        } else {
+            self.poll().map(|()| true)
+        }
     }
 
     #[cold]
@@ -307,7 +371,10 @@ impl Meter {
         if self.steps > self.allowance {
             return Err(Limit::Effort);
         }
-        self.next_poll = self.steps.saturating_add(Self::POLL_EVERY).min(self.allowance);
+        self.next_poll = self
+            .steps
+            .saturating_add(Self::POLL_EVERY)
+            .min(self.allowance);
         Ok(())
     }
 
@@ -325,7 +392,11 @@ impl Meter {
     /// Fails if this many ground atoms and gates are too many.
     pub fn ground(&self, size: usize) -> Result<(), Limit> {
         let bound = self.budget.account.bounds.ground_size;
-        if size > bound { Err(Limit::GroundBound(bound)) } else { Ok(()) }
+        if size > bound {
+            Err(Limit::GroundBound(bound))
+        } else {
+            Ok(())
+        }
     }
 }
 

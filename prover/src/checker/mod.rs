@@ -1,7 +1,8 @@
 //! Checks evidence against the rules. It uses no engine, and nothing that an engine has worked out.
 //!
-//! Each play must be legal, each link must be what it is said to be, and what a play is said to show must hold in it.
-//! What is known cannot be seen from a few plays. There the check is that it is so in the play at hand.
+//! Each play must be legal, each link must be what it is said to be, and what a play is said to
+//! show must hold in it. What is known cannot be seen from a few plays. There the check is that it
+//! is so in the play at hand.
 
 #[cfg(test)]
 mod tests;
@@ -56,8 +57,14 @@ impl Flaw {
     }
 }
 
-fn view_of<'a>(play: &'a Play, replay: &'a Replay, role: usize) -> impl Iterator<Item = (TermId, &'a [TermId])> {
-    play.iter().zip(&replay.percepts).map(move |(moves, percepts)| (moves[role], &percepts[role][..]))
+fn view_of<'a>(
+    play: &'a Play,
+    replay: &'a Replay,
+    role: usize,
+) -> impl Iterator<Item = (TermId, &'a [TermId])> {
+    play.iter()
+        .zip(&replay.percepts)
+        .map(move |(moves, percepts)| (moves[role], &percepts[role][..]))
 }
 
 impl Linked {
@@ -65,29 +72,39 @@ impl Linked {
         if self.roles.is_empty() {
             return self.at == before.len() && self.play.starts_with(before);
         }
-        let is_indistinguishable =
-            |&role: &usize| view_of(&self.play, replay, role).eq(view_of(before, replay_before, role));
+        let is_indistinguishable = |&role: &usize| {
+            view_of(&self.play, replay, role).eq(view_of(before, replay_before, role))
+        };
         self.at == before.len() && self.roles.iter().all(is_indistinguishable)
     }
 }
 
-/// Whether a claim has an operator that these links follow, and that is about what the last of them shows.
+/// Whether a claim has an operator that these links follow, and that is about what the last of them
+/// shows.
 fn has_operator(inquiry: &Inquiry, claim: Claim, links: &[Linked], shows: Claim) -> bool {
     let claims = &inquiry.claims;
-    let may_be =
-        |pattern: &Pattern, role: usize| pattern.ground().is_none_or(|name| name == inquiry.theory.roles[role]);
-    let is_among = |patterns: &[Pattern], role: usize| patterns.iter().any(|pattern| may_be(pattern, role));
+    let may_be = |pattern: &Pattern, role: usize| {
+        pattern
+            .ground()
+            .is_none_or(|name| name == inquiry.theory.roles[role])
+    };
+    let is_among =
+        |patterns: &[Pattern], role: usize| patterns.iter().any(|pattern| may_be(pattern, role));
     claims.parts(claim).into_iter().any(|part| {
-        let Statement::Possible(link, body) = &*claims.statement(part) else { return false };
+        let Statement::Possible(link, body) = &*claims.statement(part) else {
+            return false;
+        };
         let is_followed = match (link, links) {
             (Link::Continuation, [only]) => only.roles.is_empty(),
             (Link::Indistinguishable(group), [Linked { roles, .. }]) => {
                 roles.iter().all(|&role| is_among(group, role))
-                    && group.iter().all(|member| roles.iter().any(|&role| may_be(member, role)))
+                    && group
+                        .iter()
+                        .all(|member| roles.iter().any(|&role| may_be(member, role)))
             }
-            (Link::Chain(group), _) => {
-                links.iter().all(|link| matches!(link.roles[..], [role] if is_among(group, role)))
-            }
+            (Link::Chain(group), _) => links
+                .iter()
+                .all(|link| matches!(link.roles[..], [role] if is_among(group, role))),
             _ => false,
         };
         // An instance of a body with variables may have been simplified into any shape.
@@ -97,12 +114,22 @@ fn has_operator(inquiry: &Inquiry, claim: Claim, links: &[Linked], shows: Claim)
 
 impl Evidence {
     /// Returns the last state of each play, or the first flaw.
-    pub fn check(&self, inquiry: &mut Inquiry, root: Root) -> Result<Result<Vec<Vec<TermId>>, Flaw>> {
-        let plays: Vec<_> = std::iter::once(&self.play).chain(self.chain.iter().map(|link| &link.play)).collect();
+    pub fn check(
+        &self,
+        inquiry: &mut Inquiry,
+        root: Root,
+    ) -> Result<Result<Vec<Vec<TermId>>, Flaw>> {
+        let plays: Vec<_> = std::iter::once(&self.play)
+            .chain(self.chain.iter().map(|link| &link.play))
+            .collect();
         let (roles, mut replays) = (inquiry.theory.roles.len(), Vec::new());
         for play in &plays {
             let is_whole = play.iter().all(|joint_move| joint_move.len() == roles);
-            match if is_whole { inquiry.grounder.replay(play)? } else { None } {
+            match if is_whole {
+                inquiry.grounder.replay(play)?
+            } else {
+                None
+            } {
                 Some(replay) => replays.push(replay),
                 None => return Ok(Err(Flaw::Illegal)),
             }
@@ -110,7 +137,10 @@ impl Evidence {
         let is_in_root = match root {
             Root::Play(play) => *play == self.play,
             Root::View(view) => {
-                let steps = view.steps.iter().map(|step| (step.own_move, &step.percepts[..]));
+                let steps = view
+                    .steps
+                    .iter()
+                    .map(|step| (step.own_move, &step.percepts[..]));
                 steps.eq(view_of(&self.play, &replays[0], view.role))
             }
         };
@@ -128,7 +158,10 @@ impl Evidence {
         let mut claim = self.claim;
         for links in self.chain.split_inclusive(|link| link.shows.is_some()) {
             let last = &links[links.len() - 1];
-            let Some(shows) = last.shows.filter(|&shows| has_operator(inquiry, claim, links, shows)) else {
+            let Some(shows) = last
+                .shows
+                .filter(|&shows| has_operator(inquiry, claim, links, shows))
+            else {
                 return Ok(Err(Flaw::Irrelevant));
             };
             if !Evaluator::new(inquiry, &last.play, last.at)?.bears_out(shows)? {

@@ -13,7 +13,11 @@ const MAX_ADDED_STEPS: usize = 256;
 type Truth = Option<bool>;
 
 fn both(a: Truth, b: Truth) -> Truth {
-    if a == Some(false) || b == Some(false) { Some(false) } else { a.and(b) }
+    if a == Some(false) || b == Some(false) {
+        Some(false)
+    } else {
+        a.and(b)
+    }
 }
 
 fn either(a: Truth, b: Truth) -> Truth {
@@ -49,12 +53,20 @@ impl<'a> Evaluator<'a> {
     /// For the situation after `at` steps of a legal play.
     pub fn new(inquiry: &'a mut Inquiry, play: &Play, at: usize) -> Result<Self> {
         let grounder = &mut inquiry.grounder;
-        let mut states = vec![grounder.replay(&play[..at])?.ok_or(Error::Internal("a play is not legal"))?.state];
+        let mut states = vec![
+            grounder
+                .replay(&play[..at])?
+                .ok_or(Error::Internal("a play is not legal"))?
+                .state,
+        ];
         for joint_move in &play[at..] {
             grounder.enter(&states[states.len() - 1]);
             states.push(grounder.successor(joint_move)?);
         }
-        Ok(Self { steps: play[at..].to_vec(), ..Self::of_states(inquiry, states, at == 0) })
+        Ok(Self {
+            steps: play[at..].to_vec(),
+            ..Self::of_states(inquiry, states, at == 0)
+        })
     }
 
     /// For a situation of which only the state is given.
@@ -81,8 +93,9 @@ impl<'a> Evaluator<'a> {
         Ok(self.truth(0, claim)? == Some(true))
     }
 
-    /// Whether a claim holds, as far as one play can tell. If the play does not settle it, it must hold when the play
-    /// goes round a cycle that it has closed, or else however it goes on. Two ways to go on are tried.
+    /// Whether a claim holds, as far as one play can tell. If the play does not settle it, it must
+    /// hold when the play goes round a cycle that it has closed, or else however it goes on. Two
+    /// ways to go on are tried.
     pub fn bears_out(&mut self, claim: Claim) -> Result<bool> {
         if let Some(verdict) = self.verdict(claim, Sequel::Unknown)? {
             return Ok(verdict);
@@ -107,18 +120,25 @@ impl<'a> Evaluator<'a> {
         Ok(true)
     }
 
-    /// A part that is about other plays cannot be checked here, so it is not held against the claim.
+    /// A part that is about other plays cannot be checked here, so it is not held against the
+    /// claim.
     fn verdict(&mut self, claim: Claim, sequel: Sequel) -> Result<Truth> {
         (self.sequel, self.has_gaps) = (sequel, false);
         self.known.clear();
-        let (truth, is_of_state) = (self.truth(0, claim)?, !self.inquiry.claims.looks_ahead(claim));
+        let (truth, is_of_state) = (
+            self.truth(0, claim)?,
+            !self.inquiry.claims.looks_ahead(claim),
+        );
         Ok(truth.or((self.has_gaps && (is_of_state || sequel != Sequel::Unknown)).then_some(true)))
     }
 
     /// The cycles that the last step has closed.
     fn cycles(&self) -> Vec<Sequel> {
         let last = self.steps.len();
-        (0..last).filter(|&time| self.states[time] == self.states[last]).map(Sequel::Cycle).collect()
+        (0..last)
+            .filter(|&time| self.states[time] == self.states[last])
+            .map(Sequel::Cycle)
+            .collect()
     }
 
     /// Adds steps with the moves that `choose` picks, until the play is over or goes round.
@@ -127,14 +147,23 @@ impl<'a> Evaluator<'a> {
         for _ in 0..MAX_ADDED_STEPS {
             self.enter(self.steps.len(), Stage::State);
             let grounder = &mut self.inquiry.grounder;
-            let legal =
-                if grounder.is_terminal()? { return Ok(Sequel::End) } else { grounder.by_role(Relation::LEGAL)? };
-            let Some(joint_move) = legal.iter().map(|moves| choose(moves).copied()).collect::<Option<Vec<_>>>() else {
+            let legal = if grounder.is_terminal()? {
+                return Ok(Sequel::End);
+            } else {
+                grounder.by_role(Relation::LEGAL)?
+            };
+            let Some(joint_move) = legal
+                .iter()
+                .map(|moves| choose(moves).copied())
+                .collect::<Option<Vec<_>>>()
+            else {
                 return Ok(Sequel::End);
             };
             let mut next = grounder.successor(&joint_move)?;
             next.sort_unstable();
-            let earlier = self.states[length..].iter().position(|state| *state == next);
+            let earlier = self.states[length..]
+                .iter()
+                .position(|state| *state == next);
             self.steps.push(joint_move);
             self.states.push(next);
             if let Some(earlier) = earlier {
@@ -176,7 +205,8 @@ impl<'a> Evaluator<'a> {
             self.inquiry.grounder.meter.spend(4)?;
             let truth = match self.evaluate(time, key.1) {
                 Err(
-                    error @ (Error::Unknown(Limit::Time(_) | Limit::Cancelled | Limit::Effort) | Error::Internal(_)),
+                    error @ (Error::Unknown(Limit::Time(_) | Limit::Cancelled | Limit::Effort)
+                    | Error::Internal(_)),
                 ) => {
                     return Err(error);
                 }
@@ -198,9 +228,11 @@ impl<'a> Evaluator<'a> {
         Ok(match &*self.inquiry.claims.statement(claim) {
             Statement::True => Some(true),
             Statement::Initial => Some(self.is_initial && time == 0),
-            Statement::Atom(relation, args) => {
-                self.atom(time, *relation, &args.iter().filter_map(Pattern::ground).collect::<Vec<_>>())?
-            }
+            Statement::Atom(relation, args) => self.atom(
+                time,
+                *relation,
+                &args.iter().filter_map(Pattern::ground).collect::<Vec<_>>(),
+            )?,
             Statement::And(operands) => {
                 let mut all = Some(true);
                 for &operand in operands {
@@ -217,8 +249,12 @@ impl<'a> Evaluator<'a> {
                 None => self.past_the_end(),
             },
             Statement::Until(meanwhile, goal) => self.until(time, *meanwhile, *goal)?,
-            // Every link leads from a situation to itself, and this play is one of its continuations.
-            Statement::Possible(_, body) => self.truth(time, *body)?.filter(|&truth| truth).or_else(|| self.gap()),
+            // Every link leads from a situation to itself, and this play is one of its
+            // continuations.
+            Statement::Possible(_, body) => self
+                .truth(time, *body)?
+                .filter(|&truth| truth)
+                .or_else(|| self.gap()),
             Statement::Can(..) => self.gap(),
             Statement::Equal(..) => return Err(Error::Internal("a claim is not closed")),
         })
@@ -233,18 +269,28 @@ impl<'a> Evaluator<'a> {
             (Stage::Action, Some(step)) => self.enter(step, Stage::Action),
             _ => self.enter(time, Stage::State),
         }
-        Ok(Some(self.inquiry.grounder.wire(relation, args)? == Wire::TRUE))
+        Ok(Some(
+            self.inquiry.grounder.wire(relation, args)? == Wire::TRUE,
+        ))
     }
 
     fn quantified(&mut self, time: usize, claim: Claim) -> Result<Truth> {
-        // Its values come from the plays that are indistinguishable, and listing them for the whole game may be out of reach.
-        if !self.inquiry.is_guarded(claim, Scope::Here) && self.inquiry.is_guarded(claim, Scope::Everywhere) {
+        // Its values come from the plays that are indistinguishable, and listing them for the whole
+        // game may be out of reach.
+        if !self.inquiry.is_guarded(claim, Scope::Here)
+            && self.inquiry.is_guarded(claim, Scope::Everywhere)
+        {
             return Ok(self.gap());
         }
         self.enter(time, Stage::State);
-        let mut present = Present { scope: Scope::Here, atoms: Map::default() };
+        let mut present = Present {
+            scope: Scope::Here,
+            atoms: Map::default(),
+        };
         for relation in self.inquiry.guards(claim) {
-            present.atoms.insert(relation, self.inquiry.grounder.atoms(relation)?);
+            present
+                .atoms
+                .insert(relation, self.inquiry.grounder.atoms(relation)?);
         }
         let instances = self.inquiry.expand(claim, &present)?;
         self.truth(time, instances)

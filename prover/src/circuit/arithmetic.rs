@@ -15,11 +15,14 @@ impl Grounder {
         outputs: &[usize],
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
-        // Without a real state there is no information set, so every true atom counts as possibly known.
+        // Without a real state there is no information set, so every true atom counts as possibly
+        // known.
         let may_be_any = self.model.program.relaxed || self.inputs == Inputs::Arbitrary;
         for solution in 0..self.space.result.len() {
             self.meter.spend(4)?;
-            self.space.result.bind(solution, outputs, &mut self.space.bindings);
+            self.space
+                .result
+                .bind(solution, outputs, &mut self.space.bindings);
             let (set, atom) = (self.space.bindings[0], self.space.bindings[1]);
             if may_be_any || self.holds_throughout(set, atom)? {
                 let table = Arc::make_mut(&mut self.model.tables[rule.head.relation.0]);
@@ -37,28 +40,60 @@ impl Grounder {
         outputs: &[usize],
         supports: &mut Vec<(usize, Wire)>,
     ) -> Result<()> {
-        let Self { model: Model { terms, tables, program, .. }, space, meter, computed, inputs, .. } = self;
-        let (table, [first, second]) = (Arc::make_mut(&mut tables[rule.head.relation.0]), operation.inputs());
+        let Self {
+            model:
+                Model {
+                    terms,
+                    tables,
+                    program,
+                    ..
+                },
+            space,
+            meter,
+            computed,
+            inputs,
+            ..
+        } = self;
+        let (table, [first, second]) = (
+            Arc::make_mut(&mut tables[rule.head.relation.0]),
+            operation.inputs(),
+        );
         let result = Some(3 - first - second).filter(|&place| place < operation.arity());
-        let given = result.filter(|&place| rule.body.iter().any(|literal| literal.variables().contains(place)));
+        let given = result.filter(|&place| {
+            rule.body
+                .iter()
+                .any(|literal| literal.variables().contains(place))
+        });
         for solution in 0..space.result.len() {
             space.result.bind(solution, outputs, &mut space.bindings);
             let mut args = space.bindings[..operation.arity()].to_vec();
-            let Some((a, b)) = terms.integer(args[first]).zip(terms.integer(args[second])) else { continue };
+            let Some((a, b)) = terms.integer(args[first]).zip(terms.integer(args[second])) else {
+                continue;
+            };
             let mut results = operation.results(a, b);
             if operation.may_overflow() && overflows(*results.start()) {
                 if program.relaxed {
                     continue;
                 }
-                if *inputs != Inputs::Actual && program.dependencies.stage(rule.head.relation) != Stage::Static {
+                if *inputs != Inputs::Actual
+                    && program.dependencies.stage(rule.head.relation) != Stage::Static
+                {
                     return Err(Limit::Overflow.into());
                 }
                 let message = format!("`{}({a},{b})` overflows", operation.name());
-                let error = program.theory.source.error("overflow", rule.head.span, message);
+                let error = program
+                    .theory
+                    .source
+                    .error("overflow", rule.head.span, message);
                 return Err(error.hint("integers have 64 bits").into());
             }
             if let Some(place) = given {
-                let Some(value) = terms.integer(args[place]).filter(|value| results.contains(value)) else { continue };
+                let Some(value) = terms
+                    .integer(args[place])
+                    .filter(|value| results.contains(value))
+                else {
+                    continue;
+                };
                 results = value..=value;
             }
             for value in results {
@@ -66,9 +101,14 @@ impl Grounder {
                     meter.ground(table.len())?;
                     meter.hold(table.bytes() + terms.bytes() + 16 * supports.len())?;
                 }
-                result.filter(|_| given.is_none()).into_iter().for_each(|place| args[place] = terms.numeral(value));
+                result
+                    .filter(|_| given.is_none())
+                    .into_iter()
+                    .for_each(|place| args[place] = terms.numeral(value));
                 supports.push((table.insert(&args, Wire::TRUE), Wire::TRUE));
-                computed.iter_mut().for_each(|computed| _ = computed.insert((operation, args.clone())));
+                computed
+                    .iter_mut()
+                    .for_each(|computed| _ = computed.insert((operation, args.clone())));
             }
         }
         Ok(())

@@ -29,7 +29,8 @@ type Squares = [[u64; 8]; 64];
 fn transpose(square: &mut Squares) {
     #[inline(always)]
     fn swap<const SIZE: usize>(square: &mut Squares, mask: u64) {
-        // The size is hidden from the optimiser, which would otherwise turn these loops into slow gathers and scatters.
+        // The size is hidden from the optimiser, which would otherwise turn these loops into slow
+        // gathers and scatters.
         let half = std::hint::black_box(8 * SIZE);
         for block in square.as_flattened_mut().chunks_exact_mut(2 * half) {
             let (upper, lower) = block.split_at_mut(half);
@@ -63,12 +64,17 @@ impl WithSimd for Transpose<'_> {
 impl Columns {
     pub fn new(columns: usize, lanes: usize) -> Self {
         let words = lanes.div_ceil(64).next_multiple_of(8);
-        Self { words, lanes, bits: vec![0; columns * words] }
+        Self {
+            words,
+            lanes,
+            bits: vec![0; columns * words],
+        }
     }
 
     /// The lanes in which a column is set.
     pub fn ones(&self, column: usize) -> impl Iterator<Item = usize> {
-        ones(&self.bits[column * self.words..][..self.lanes.div_ceil(64)]).take_while(|&lane| lane < self.lanes)
+        ones(&self.bits[column * self.words..][..self.lanes.div_ceil(64)])
+            .take_while(|&lane| lane < self.lanes)
     }
 
     /// Writes a column to the start of `words`.
@@ -85,26 +91,28 @@ impl Columns {
         self.bits[column * self.words + lane / 64] |= 1 << (lane % 64);
     }
 
-    /// Fills the first `64 * width` columns from a row of bits for each lane. A short row ends in zeros. The bits past the
-    /// last lane are left in any state.
+    /// Fills the first `64 * width` columns from a row of bits for each lane. A short row ends in
+    /// zeros. The bits past the last lane are left in any state.
     pub fn fill<'a>(&mut self, width: usize, row: impl Fn(usize) -> &'a [u64]) {
         let mut squares: Vec<Squares> = vec![[[0; 8]; 64]; width];
         for start in (0..self.lanes).step_by(512) {
             let lanes = 0..512.min(self.lanes - start);
             if let [only] = &mut squares[..] {
-                lanes.for_each(|lane| only[lane % 64][lane / 64] = row(start + lane).first().copied().unwrap_or(0));
+                lanes.for_each(|lane| {
+                    only[lane % 64][lane / 64] = row(start + lane).first().copied().unwrap_or(0)
+                });
             } else {
                 for (lane, row) in lanes.map(|lane| (lane, row(start + lane))) {
-                    squares
-                        .iter_mut()
-                        .enumerate()
-                        .for_each(|(word, square)| square[lane % 64][lane / 64] = row.get(word).copied().unwrap_or(0));
+                    squares.iter_mut().enumerate().for_each(|(word, square)| {
+                        square[lane % 64][lane / 64] = row.get(word).copied().unwrap_or(0)
+                    });
                 }
             }
             for (word, square) in squares.iter_mut().enumerate() {
                 ARCH.dispatch(Transpose(square));
                 for (bit, lanes) in square.iter().enumerate() {
-                    self.bits[(64 * word + bit) * self.words + start / 64..][..8].copy_from_slice(lanes);
+                    self.bits[(64 * word + bit) * self.words + start / 64..][..8]
+                        .copy_from_slice(lanes);
                 }
             }
         }
@@ -117,7 +125,9 @@ impl Columns {
         for (group, rows) in rows.chunks_mut(512 * width.max(1)).enumerate() {
             for word in 0..width {
                 for (bit, lanes) in square.iter_mut().enumerate() {
-                    lanes.copy_from_slice(&self.bits[(64 * word + bit) * self.words + 8 * group..][..8]);
+                    lanes.copy_from_slice(
+                        &self.bits[(64 * word + bit) * self.words + 8 * group..][..8],
+                    );
                 }
                 ARCH.dispatch(Transpose(&mut square));
                 rows.chunks_exact_mut(width)
@@ -140,6 +150,10 @@ mod tests {
         let mut columns = Columns::new(128, 131);
         columns.fill(2, |lane| &rows[2 * lane..][..2]);
         assert_eq!(columns.rows(2), rows);
-        assert!(columns.ones(67).eq((0..131).filter(|lane| rows[2 * lane + 1] >> 3 & 1 == 1)));
+        assert!(
+            columns
+                .ones(67)
+                .eq((0..131).filter(|lane| rows[2 * lane + 1] >> 3 & 1 == 1))
+        );
     }
 }

@@ -1,4 +1,5 @@
-//! A circuit of n-ary AND gates with negation on the wires. Gates are simplified and shared as they are made.
+//! A circuit of n-ary AND gates with negation on the wires. Gates are simplified and shared as they
+//! are made.
 
 use std::ops::{Not, Range};
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -84,7 +85,8 @@ pub(crate) struct Circuit {
     gates: Interner<Wire>,
     gate_nodes: Vec<Wire>,
     loops: Vec<Loop>,
-    /// For the first nodes: a constant or an earlier wire that each is known to equal, or else its own wire.
+    /// For the first nodes: a constant or an earlier wire that each is known to equal, or else its
+    /// own wire.
     equals: Vec<Wire>,
     scratch: Vec<Wire>,
 }
@@ -115,7 +117,11 @@ impl Circuit {
 
     /// The operands of a gate, and none for another node.
     pub fn operands(&self, node: usize) -> &[Wire] {
-        if let Node::And(gate) = self.nodes[node] { self.gates.get(gate) } else { &[] }
+        if let Node::And(gate) = self.nodes[node] {
+            self.gates.get(gate)
+        } else {
+            &[]
+        }
     }
 
     pub fn loop_at(&self, number: u32) -> &Loop {
@@ -133,20 +139,34 @@ impl Circuit {
 
     /// This many new wires, of which exactly one is true.
     pub fn choice(&mut self, count: usize) -> Vec<Wire> {
-        let option = Node::Option { first: self.len() as u32, count: count as u32 };
+        let option = Node::Option {
+            first: self.len() as u32,
+            count: count as u32,
+        };
         match count {
             1 => vec![Wire::TRUE],
-            2 => Some(self.input()).into_iter().flat_map(|wire| [wire, !wire]).collect(),
+            2 => Some(self.input())
+                .into_iter()
+                .flat_map(|wire| [wire, !wire])
+                .collect(),
             _ => (0..count).map(|_| self.add(option)).collect(),
         }
     }
 
     /// Adds a loop of this many atoms. `define` gets their wires and returns their definitions.
-    pub fn add_loop(&mut self, atoms: usize, define: impl FnOnce(&mut Self, Vec<Wire>) -> Vec<Wire>) {
+    pub fn add_loop(
+        &mut self,
+        atoms: usize,
+        define: impl FnOnce(&mut Self, Vec<Wire>) -> Vec<Wire>,
+    ) {
         let (first, number) = (self.len(), self.loops.len() as u32);
         let wires = (0..atoms).map(|_| self.add(Node::Looped(number))).collect();
         let definitions = define(self, wires);
-        self.loops.push(Loop { atoms: first..first + atoms, definitions, end: self.len() });
+        self.loops.push(Loop {
+            atoms: first..first + atoms,
+            definitions,
+            end: self.len(),
+        });
     }
 
     #[inline]
@@ -194,17 +214,23 @@ impl Circuit {
     /// The simplest wire that this one is known to equal.
     #[inline]
     pub fn known(&self, mut wire: Wire) -> Wire {
-        while let Some(equal) = self.equals.get(wire.node()).filter(|equal| equal.node() != wire.node()) {
+        while let Some(equal) = self
+            .equals
+            .get(wire.node())
+            .filter(|equal| equal.node() != wire.node())
+        {
             wire = equal.negate_if(wire.is_negated());
         }
         wire
     }
 
-    /// Takes two wires to be equal from now on, and propagates the constants that follow. Gates that are asked for again then come
-    /// out as constants or as earlier gates. Returns whether that was not known before.
+    /// Takes two wires to be equal from now on, and propagates the constants that follow. Gates
+    /// that are asked for again then come out as constants or as earlier gates. Returns whether
+    /// that was not known before.
     pub fn equate(&mut self, a: Wire, b: Wire) -> bool {
         let (mut pending, mut news) = (vec![(a, b)], false);
-        self.equals.extend((self.equals.len()..self.nodes.len()).map(Wire::of));
+        self.equals
+            .extend((self.equals.len()..self.nodes.len()).map(Wire::of));
         while let Some((a, b)) = pending.pop() {
             let (a, b) = (self.known(a), self.known(b));
             let (node, equal) = (a.max(b).node(), a.min(b).negate_if(a.max(b).is_negated()));
@@ -212,16 +238,22 @@ impl Circuit {
                 continue;
             }
             (self.equals[node], news) = (equal, true);
-            let mut open = self.operands(node).iter().filter(|&&operand| self.known(operand) != Wire::TRUE);
+            let mut open = self
+                .operands(node)
+                .iter()
+                .filter(|&&operand| self.known(operand) != Wire::TRUE);
             match (equal, self.nodes[node]) {
                 (Wire::TRUE, Node::Option { first, count }) => {
-                    let others = (first as usize..(first + count) as usize).filter(|&other| other != node);
+                    let others =
+                        (first as usize..(first + count) as usize).filter(|&other| other != node);
                     pending.extend(others.map(|other| (Wire::of(other), Wire::FALSE)));
                 }
                 (Wire::TRUE, _) => pending.extend(open.map(|&operand| (operand, Wire::TRUE))),
-                (Wire::FALSE, _) => {
-                    pending.extend(open.next().filter(|_| open.next().is_none()).map(|&last| (last, Wire::FALSE)))
-                }
+                (Wire::FALSE, _) => pending.extend(
+                    open.next()
+                        .filter(|_| open.next().is_none())
+                        .map(|&last| (last, Wire::FALSE)),
+                ),
                 _ => {}
             }
         }
@@ -233,8 +265,9 @@ impl Circuit {
         !self.or(differences)
     }
 
-    /// Finds operands that are options of one choice, and a single wire that says the same as they do together.
-    /// Frame rules say "any move but these few" by listing all the others, and this turns them back.
+    /// Finds operands that are options of one choice, and a single wire that says the same as they
+    /// do together. Frame rules say "any move but these few" by listing all the others, and this
+    /// turns them back.
     fn simplify_options(&mut self, operands: &[Wire]) -> Option<(Range<usize>, Wire)> {
         let mut start = 0;
         while start + 1 < operands.len() {
@@ -251,7 +284,9 @@ impl Circuit {
                 (Some(_), Some(_)) => return Some((start..end, Wire::FALSE)),
                 (Some(&only), None) => return Some((start..end, only)),
                 _ if 2 * run.len() > options.len() => {
-                    let others = options.map(Wire::of).filter(|&option| run.binary_search(&!option).is_err());
+                    let others = options
+                        .map(Wire::of)
+                        .filter(|&option| run.binary_search(&!option).is_err());
                     return Some((start..end, self.or(others)));
                 }
                 _ => {}
@@ -262,7 +297,10 @@ impl Circuit {
     }
 
     pub fn bytes(&self) -> usize {
-        bytes_of(&self.nodes) + self.gates.bytes() + bytes_of(&self.gate_nodes) + bytes_of(&self.equals)
+        bytes_of(&self.nodes)
+            + self.gates.bytes()
+            + bytes_of(&self.gate_nodes)
+            + bytes_of(&self.equals)
     }
 }
 

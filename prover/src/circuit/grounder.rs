@@ -28,7 +28,8 @@ pub(super) enum Inputs {
     Arbitrary,
 }
 
-/// One request's evaluator: it is given a state and a joint move, as wires, and derives relations from them.
+/// One request's evaluator: it is given a state and a joint move, as wires, and derives relations
+/// from them.
 #[derive(Debug)]
 pub(crate) struct Grounder {
     pub model: Model,
@@ -41,15 +42,18 @@ pub(crate) struct Grounder {
     memos: Memos,
     pub(super) replay_cache: ReplayCache,
     pub(super) epistemic: EpistemicStates,
-    /// The evaluator that looks at other states for `knows` in the rules, and how many such are above this one.
+    /// The evaluator that looks at other states for `knows` in the rules, and how many such are
+    /// above this one.
     pub(super) second: Option<Box<Self>>,
     pub(super) nesting: usize,
     pub(super) inputs: Inputs,
     /// If they are to be kept: the atoms of operations that have been found to hold.
     pub computed: Option<Set<(Operation, Vec<TermId>)>>,
-    /// The memory held apart from the circuit and the terms, and the step at which to count it again.
+    /// The memory held apart from the circuit and the terms, and the step at which to count it
+    /// again.
     census: (usize, u64),
-    /// How often the state has been set, by which a caller can tell that it is still the one that it set.
+    /// How often the state has been set, by which a caller can tell that it is still the one that
+    /// it set.
     pub generation: u64,
 }
 
@@ -75,7 +79,8 @@ impl Grounder {
         }
     }
 
-    /// Another evaluator with the static relations of this one, which may be in the middle of its work.
+    /// Another evaluator with the static relations of this one, which may be in the middle of its
+    /// work.
     pub(super) fn second_evaluator(&self) -> Self {
         let mut other = Self::new(self.model.clone(), self.meter.budget());
         for (index, stratum) in self.model.program.dependencies.strata.iter().enumerate() {
@@ -83,7 +88,10 @@ impl Grounder {
                 other.forget(index);
             }
         }
-        Self { nesting: self.nesting + 1, ..other }
+        Self {
+            nesting: self.nesting + 1,
+            ..other
+        }
     }
 
     pub fn theory(&self) -> &Arc<Theory> {
@@ -91,14 +99,22 @@ impl Grounder {
     }
 
     pub fn initial_state(&self) -> Vec<TermId> {
-        self.model.table(Relation::INIT).iter().map(|(args, _)| args[0]).collect()
+        self.model
+            .table(Relation::INIT)
+            .iter()
+            .map(|(args, _)| args[0])
+            .collect()
     }
 
     /// Sets the fluents that may hold, and forgets the joint move.
     pub fn set_state(&mut self, fluents: impl IntoIterator<Item = (TermId, Wire)>) {
         self.generation += 1;
         self.inputs = Inputs::Symbolic;
-        self.set_input(Relation::TRUE, Stage::State, fluents.into_iter().map(|(fluent, wire)| ([fluent], wire)));
+        self.set_input(
+            Relation::TRUE,
+            Stage::State,
+            fluents.into_iter().map(|(fluent, wire)| ([fluent], wire)),
+        );
     }
 
     /// Sets the moves that may be made, as role, move and wire.
@@ -106,7 +122,9 @@ impl Grounder {
         self.set_input(
             Relation::DOES,
             Stage::Action,
-            moves.into_iter().map(|(role, choice, wire)| ([role, choice], wire)),
+            moves
+                .into_iter()
+                .map(|(role, choice, wire)| ([role, choice], wire)),
         );
     }
 
@@ -149,7 +167,8 @@ impl Grounder {
         Ok(self.ask(entry, args)?.wire(args))
     }
 
-    /// A relation's table, which stays as it is when the state changes. `None` if it is evaluated on demand.
+    /// A relation's table, which stays as it is when the state changes. `None` if it is evaluated
+    /// on demand.
     pub fn snapshot(&mut self, relation: Relation) -> Result<Option<Arc<Table>>> {
         if self.model.program.entries.contains_key(&relation) {
             return Ok(None);
@@ -161,7 +180,13 @@ impl Grounder {
     /// The atoms of a guarded copy that have these values for its bound arguments.
     pub(super) fn ask(&mut self, entry: Guarded, args: &[TermId]) -> Result<&Table> {
         let program = self.model.program.clone();
-        for (index, _) in program.dependencies.above([entry.guard]).iter().enumerate().filter(|(_, on)| on.is_some()) {
+        for (index, _) in program
+            .dependencies
+            .above([entry.guard])
+            .iter()
+            .enumerate()
+            .filter(|(_, on)| on.is_some())
+        {
             self.forget(index);
         }
         Arc::make_mut(&mut self.model.tables[entry.guard.0]).insert(args, Wire::TRUE);
@@ -174,15 +199,27 @@ impl Grounder {
         let mut pending = vec![program.dependencies.index(relation)];
         while let Some(&index) = pending.last() {
             let waiting = pending.len();
-            if !self.model.derived[index] && !self.memos.recall(index, &mut self.model, &self.circuit) {
-                pending
-                    .extend(program.dependencies.strata[index].uses.iter().filter(|&&used| !self.model.derived[used]));
+            if !self.model.derived[index]
+                && !self.memos.recall(index, &mut self.model, &self.circuit)
+            {
+                pending.extend(
+                    program.dependencies.strata[index]
+                        .uses
+                        .iter()
+                        .filter(|&&used| !self.model.derived[used]),
+                );
                 if pending.len() > waiting {
                     continue;
                 }
                 let before = self.meter.steps();
-                self.evaluate(&program, index).inspect_err(|_| self.forget(index))?;
-                self.memos.note(index, self.meter.steps() - before, &self.model, &self.circuit);
+                self.evaluate(&program, index)
+                    .inspect_err(|_| self.forget(index))?;
+                self.memos.note(
+                    index,
+                    self.meter.steps() - before,
+                    &self.model,
+                    &self.circuit,
+                );
                 self.model.derived[index] = true;
             }
             pending.pop();
@@ -192,7 +229,11 @@ impl Grounder {
 
     /// The arguments of the atoms of a relation that may hold.
     pub fn atoms(&mut self, relation: Relation) -> Result<Vec<Vec<TermId>>> {
-        Ok(self.derive(relation)?.iter().map(|(args, _)| args.to_vec()).collect())
+        Ok(self
+            .derive(relation)?
+            .iter()
+            .map(|(args, _)| args.to_vec())
+            .collect())
     }
 
     /// For each role, the legal moves, percepts or goal values that it may have, sorted.
@@ -242,7 +283,9 @@ impl Grounder {
     /// Whether a rule of the program has an instance whose body may hold.
     pub(super) fn may_fire(&mut self, rule: &Rule, number: usize) -> Result<bool> {
         let mut supports = Vec::new();
-        rule.atoms().chain([&rule.head]).try_for_each(|atom| self.derive(atom.relation).map(drop))?;
+        rule.atoms()
+            .chain([&rule.head])
+            .try_for_each(|atom| self.derive(atom.relation).map(drop))?;
         self.fire(rule, number, None, Pass::Exact, &mut supports)?;
         Ok(!supports.is_empty())
     }
@@ -261,13 +304,20 @@ impl Grounder {
         Ok(wires)
     }
 
-    /// Finds all atoms of a recursive stratum that may hold, semi-naively: each round starts from new atoms only.
+    /// Finds all atoms of a recursive stratum that may hold, semi-naively: each round starts from
+    /// new atoms only.
     fn saturate(&mut self, program: &Program, own: &[Relation]) -> Result<()> {
         let (pass, mut unused) = (Pass::Possible { own }, Vec::new());
         let mut calls: Vec<Vec<_>> = vec![Vec::new(); own.len()];
-        for (number, rule) in own.iter().flat_map(|relation| program.rules[relation.0].iter().enumerate()) {
-            let positives =
-                rule.body.iter().enumerate().filter_map(|(index, literal)| Some((index, literal.positive()?)));
+        for (number, rule) in own
+            .iter()
+            .flat_map(|relation| program.rules[relation.0].iter().enumerate())
+        {
+            let positives = rule
+                .body
+                .iter()
+                .enumerate()
+                .filter_map(|(index, literal)| Some((index, literal.positive()?)));
             let mut recursive = false;
             for (literal, callee) in
                 positives.filter_map(|(i, atom)| Some((i, own.binary_search(&atom.relation).ok()?)))
@@ -280,10 +330,17 @@ impl Grounder {
             }
         }
         let mut used = vec![0; own.len()];
-        while own.iter().zip(&used).any(|(&relation, &rows)| self.model.table(relation).len() > rows) {
+        while own
+            .iter()
+            .zip(&used)
+            .any(|(&relation, &rows)| self.model.table(relation).len() > rows)
+        {
             for (callee, &relation) in own.iter().enumerate() {
-                let first_new = std::mem::replace(&mut used[callee], self.model.table(relation).len());
-                for &(rule, number, literal) in calls[callee].iter().filter(|_| first_new < used[callee]) {
+                let first_new =
+                    std::mem::replace(&mut used[callee], self.model.table(relation).len());
+                for &(rule, number, literal) in
+                    calls[callee].iter().filter(|_| first_new < used[callee])
+                {
                     unused.clear();
                     self.fire(rule, number, Some((literal, first_new)), pass, &mut unused)?;
                 }
@@ -295,11 +352,19 @@ impl Grounder {
 
     /// Gives wires to the atoms that [`Self::saturate`] found.
     fn define_recursively(&mut self, program: &Program, own: &[Relation]) -> Result<()> {
-        let defined: Vec<_> = own.iter().copied().filter(|relation| program.origin[relation.0].is_some()).collect();
+        let defined: Vec<_> = own
+            .iter()
+            .copied()
+            .filter(|relation| program.origin[relation.0].is_some())
+            .collect();
         let first = self.circuit.len();
         let mut atoms = Vec::new();
         for &relation in &defined {
-            for (row, wire) in Arc::make_mut(&mut self.model.tables[relation.0]).wires.iter_mut().enumerate() {
+            for (row, wire) in Arc::make_mut(&mut self.model.tables[relation.0])
+                .wires
+                .iter_mut()
+                .enumerate()
+            {
                 (*wire, _) = (self.circuit.input(), self.circuit.input());
                 atoms.push((relation, row));
             }
@@ -309,13 +374,17 @@ impl Grounder {
             definitions.extend(self.define(program, relation, Pass::Placeholders { own })?);
         }
         let wires = loops::tie(&mut self.circuit, first, &definitions, &mut self.meter)?;
-        for (&(relation, row), wire) in atoms.iter().zip(wires.map_err(|atom| self.negation_cycle(atoms[atom]))?) {
+        for (&(relation, row), wire) in atoms
+            .iter()
+            .zip(wires.map_err(|atom| self.negation_cycle(atoms[atom]))?)
+        {
             Arc::make_mut(&mut self.model.tables[relation.0]).wires[row] = wire;
         }
         Ok(())
     }
 
-    /// Joins a rule's body, enters its heads in their table, and notes each head's row with the body's wire.
+    /// Joins a rule's body, enters its heads in their table, and notes each head's row with the
+    /// body's wire.
     fn fire(
         &mut self,
         rule: &Rule,
@@ -327,7 +396,12 @@ impl Grounder {
         self.count_memory()?;
         // A game may have a million facts, and a plan is many times the size of one.
         if rule.body.is_empty()
-            && let Some(args) = rule.head.args.iter().map(Pattern::ground).collect::<Option<Vec<_>>>()
+            && let Some(args) = rule
+                .head
+                .args
+                .iter()
+                .map(Pattern::ground)
+                .collect::<Option<Vec<_>>>()
             && !args.iter().any(|&arg| self.model.terms.is_too_deep(arg))
         {
             self.meter.spend(2)?;
@@ -335,10 +409,32 @@ impl Grounder {
             supports.push((table.insert(&args, Wire::TRUE), Wire::TRUE));
             return Ok(());
         }
-        let Self { model: Model { terms, tables, .. }, circuit, meter, shapes, plans, space, census, .. } = self;
-        let key = (rule.head.relation, number, delta.map(|(literal, _)| literal));
+        let Self {
+            model: Model { terms, tables, .. },
+            circuit,
+            meter,
+            shapes,
+            plans,
+            space,
+            census,
+            ..
+        } = self;
+        let key = (
+            rule.head.relation,
+            number,
+            delta.map(|(literal, _)| literal),
+        );
         if plans.get(&key).is_none_or(|plan| plan.is_stale(tables)) {
-            plans.insert(key, Planner { tables, shapes, terms, meter }.plan(rule, key.2)?);
+            plans.insert(
+                key,
+                Planner {
+                    tables,
+                    shapes,
+                    terms,
+                    meter,
+                }
+                .plan(rule, key.2)?,
+            );
         }
         let plan = &plans[&key];
         for address in &plan.indexes {
@@ -347,7 +443,17 @@ impl Grounder {
             meter.spend(new + shape.catch_up_index(address.index, &mut space.stack))?;
         }
         let first_new = delta.map_or(0, |(_, row)| row);
-        let mut join = Join { tables, shapes, terms, circuit, meter, space, pass, first_new, bytes: census.0 };
+        let mut join = Join {
+            tables,
+            shapes,
+            terms,
+            circuit,
+            meter,
+            space,
+            pass,
+            first_new,
+            bytes: census.0,
+        };
         join.run(plan)?;
         let bytes = join.bytes;
         if let Some(operation) = rule.operation() {
@@ -364,9 +470,16 @@ impl Grounder {
                 meter.ground(circuit.len() + table.len())?;
                 meter.hold(bytes + circuit.bytes() + terms.bytes() + table.bytes())?;
             }
-            let wire = space.result.bind(solution, &plan.outputs, &mut space.bindings);
+            let wire = space
+                .result
+                .bind(solution, &plan.outputs, &mut space.bindings);
             args.clear();
-            args.extend(rule.head.args.iter().map(|arg| instantiate(arg, &space.bindings, terms, &mut space.stack)));
+            args.extend(
+                rule.head
+                    .args
+                    .iter()
+                    .map(|arg| instantiate(arg, &space.bindings, terms, &mut space.stack)),
+            );
             if args.iter().any(|&arg| terms.is_too_deep(arg)) {
                 return Err(self.too_deep(rule));
             }
@@ -380,27 +493,66 @@ impl Grounder {
     fn count_memory(&mut self) -> Result<(), Limit> {
         self.meter.spend(1)?;
         if self.meter.steps() >= self.census.1 {
-            let bytes = self.model.tables.iter().map(|table| table.bytes()).sum::<usize>()
-                + self.shapes.iter().flatten().map(Shape::bytes).sum::<usize>()
-                + self.space.scans.iter().chain([&self.space.result]).map(Solutions::bytes).sum::<usize>();
-            self.meter.ground(self.circuit.len() + self.model.tables.iter().map(|table| table.len()).sum::<usize>())?;
-            self.census = (bytes, self.meter.steps() + 50_000 + self.shapes.len() as u64);
-            self.meter.hold(bytes + self.circuit.bytes() + self.model.terms.bytes())?;
+            let bytes = self
+                .model
+                .tables
+                .iter()
+                .map(|table| table.bytes())
+                .sum::<usize>()
+                + self
+                    .shapes
+                    .iter()
+                    .flatten()
+                    .map(Shape::bytes)
+                    .sum::<usize>()
+                + self
+                    .space
+                    .scans
+                    .iter()
+                    .chain([&self.space.result])
+                    .map(Solutions::bytes)
+                    .sum::<usize>();
+            self.meter.ground(
+                self.circuit.len()
+                    + self
+                        .model
+                        .tables
+                        .iter()
+                        .map(|table| table.len())
+                        .sum::<usize>(),
+            )?;
+            self.census = (
+                bytes,
+                self.meter.steps() + 50_000 + self.shapes.len() as u64,
+            );
+            self.meter
+                .hold(bytes + self.circuit.bytes() + self.model.terms.bytes())?;
         }
         Ok(())
     }
 
-    /// The error for terms that nest too deep, as unrestricted recursion can make them. Terms that grow from step to step are no fault of a rule, and neither is growth that
-    /// only an estimate of what may hold has led to.
+    /// The error for terms that nest too deep, as unrestricted recursion can make them. Terms that
+    /// grow from step to step are no fault of a rule, and neither is growth that only an estimate
+    /// of what may hold has led to.
     fn too_deep(&self, rule: &Rule) -> Error {
         let program = &self.model.program;
         let stratum = program.dependencies.stratum(rule.head.relation);
-        if !stratum.recursive || stratum.negates_itself || program.relaxed || self.space.met_undetermined {
+        if !stratum.recursive
+            || stratum.negates_itself
+            || program.relaxed
+            || self.space.met_undetermined
+        {
             return Limit::TermDepth(MAX_DEPTH).into();
         }
-        let message = format!("this rule builds ever larger terms, nested more than {MAX_DEPTH} deep");
-        let error = program.theory.source.error("endless-recursion", rule.head.span, message);
-        error.hint("bind the arguments of the recursive call by a condition outside the recursion").into()
+        let message =
+            format!("this rule builds ever larger terms, nested more than {MAX_DEPTH} deep");
+        let error = program
+            .theory
+            .source
+            .error("endless-recursion", rule.head.span, message);
+        error
+            .hint("bind the arguments of the recursive call by a condition outside the recursion")
+            .into()
     }
 
     /// The error for a ground atom that depends on its own negation.
@@ -408,16 +560,33 @@ impl Grounder {
         let Model { program, terms, .. } = &self.model;
         let stratum = program.dependencies.stratum(relation);
         let args = self.model.table(relation).args(row);
-        let literals = stratum.relations.iter().flat_map(|own| program.rules[own.0].iter()).flat_map(|rule| &rule.body);
-        let mut negations =
-            literals.filter(|literal| literal.positive().is_none()).filter_map(|literal| literal.atom());
-        let fits = |patterns| crate::rules::Pattern::all_match(patterns, args, terms, &mut |_, _| true);
-        let span = negations.find(|atom| atom.relation == relation && fits(&atom.args)).map(|atom| atom.span);
+        let literals = stratum
+            .relations
+            .iter()
+            .flat_map(|own| program.rules[own.0].iter())
+            .flat_map(|rule| &rule.body);
+        let mut negations = literals
+            .filter(|literal| literal.positive().is_none())
+            .filter_map(|literal| literal.atom());
+        let fits =
+            |patterns| crate::rules::Pattern::all_match(patterns, args, terms, &mut |_, _| true);
+        let span = negations
+            .find(|atom| atom.relation == relation && fits(&atom.args))
+            .map(|atom| atom.span);
         let name = program.origin[relation.0].map_or("", |origin| program.theory.name(origin));
         let span = span.unwrap_or_default();
-        let atom = Term::function(name, args.iter().map(|&arg| terms.syntax(arg)).collect(), span);
-        let error =
-            program.theory.source.error("negation-cycle", span, format!("`{atom}` depends on its own negation"));
-        error.hint("such rules have no single meaning: break the cycle").into()
+        let atom = Term::function(
+            name,
+            args.iter().map(|&arg| terms.syntax(arg)).collect(),
+            span,
+        );
+        let error = program.theory.source.error(
+            "negation-cycle",
+            span,
+            format!("`{atom}` depends on its own negation"),
+        );
+        error
+            .hint("such rules have no single meaning: break the cycle")
+            .into()
     }
 }

@@ -1,4 +1,5 @@
-//! What all requests about one game share: its static relations and, once someone has needed it, its reach.
+//! What all requests about one game share: its static relations and, once someone has needed it,
+//! its reach.
 
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -20,11 +21,20 @@ pub(crate) struct Grounding {
 impl Grounding {
     pub fn new(theory: Theory, budget: &Budget) -> Result<Self> {
         let theory = Arc::new(theory);
-        let grounding = Self { statics: Model::new(&theory, budget)?, theory, reach: Mutex::new(Err(0)) };
+        let grounding = Self {
+            statics: Model::new(&theory, budget)?,
+            theory,
+            reach: Mutex::new(Err(0)),
+        };
         let dependencies = &grounding.theory.dependencies;
-        let needed = dependencies.strata.iter().zip(dependencies.below(Relation::keywords()));
-        let cyclic: Vec<_> =
-            needed.filter(|(s, needed)| *needed && s.negates_itself).map(|(s, _)| s.relations[0]).collect();
+        let needed = dependencies
+            .strata
+            .iter()
+            .zip(dependencies.below(Relation::keywords()));
+        let cyclic: Vec<_> = needed
+            .filter(|(s, needed)| *needed && s.negates_itself)
+            .map(|(s, _)| s.relations[0])
+            .collect();
         if !cyclic.is_empty()
             && let Some(reach) = grounding.reach(tuning::reach::THOROUGH / 10, budget)?
         {
@@ -42,7 +52,8 @@ impl Grounding {
         Grounder::new(Model::empty(self.statics.program.clone()), budget)
     }
 
-    /// The reach, unless finding it takes more than `effort` steps. What is cached never changes the result.
+    /// The reach, unless finding it takes more than `effort` steps. What is cached never changes
+    /// the result.
     pub fn reach(&self, effort: u64, budget: &Budget) -> Result<Option<Arc<Reach>>> {
         let cache = || self.reach.lock().unwrap_or_else(PoisonError::into_inner);
         match &*cache() {
@@ -61,17 +72,31 @@ impl Grounding {
 
     /// The reach, for what cannot do without it.
     pub fn whole_reach(&self, budget: &Budget) -> Result<Arc<Reach>> {
-        Ok(self.reach(tuning::reach::THOROUGH, budget)?.ok_or(Limit::GroundSize)?)
+        Ok(self
+            .reach(tuning::reach::THOROUGH, budget)?
+            .ok_or(Limit::GroundSize)?)
     }
 
-    /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole game.
+    /// A grounder with an input for each fluent and move, whose gates are the circuit of the whole
+    /// game.
     pub fn whole_game(&self, budget: &Budget) -> Result<Grounder> {
         self.whole_reach(budget)?.whole_game(&self.statics, budget)
     }
 
     pub fn bytes(&self) -> usize {
-        let reach = self.reach.lock().unwrap_or_else(PoisonError::into_inner).as_ref().map_or(0, |reach| reach.bytes());
-        let literals: usize = self.theory.definitions.iter().flatten().map(|rule| 2 + rule.body.len()).sum();
+        let reach = self
+            .reach
+            .lock()
+            .unwrap_or_else(PoisonError::into_inner)
+            .as_ref()
+            .map_or(0, |reach| reach.bytes());
+        let literals: usize = self
+            .theory
+            .definitions
+            .iter()
+            .flatten()
+            .map(|rule| 2 + rule.body.len())
+            .sum();
         // The theory and the program each hold the rules.
         self.statics.bytes()
             + reach

@@ -1,4 +1,5 @@
-//! Runs a [`Plan`]: finds the values of the head's variables for which a body may hold, each with its wire.
+//! Runs a [`Plan`]: finds the values of the head's variables for which a body may hold, each with
+//! its wire.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -16,7 +17,8 @@ use crate::rules::{Literal, Pattern, TermId, Terms, Variables};
 pub(super) struct Solutions {
     /// The values of the outputs, one solution after another.
     values: Vec<TermId>,
-    /// Each solution's wire as two conjuncts: what the scanned atom gave, and what the open parts after it gave.
+    /// Each solution's wire as two conjuncts: what the scanned atom gave, and what the open parts
+    /// after it gave.
     wires: Vec<(Wire, Wire)>,
     contexts: Interner<TermId>,
     remembered: Vec<Range<usize>>,
@@ -44,7 +46,10 @@ impl Solutions {
     }
 
     pub fn bytes(&self) -> usize {
-        bytes_of(&self.values) + bytes_of(&self.wires) + self.contexts.bytes() + bytes_of(&self.remembered)
+        bytes_of(&self.values)
+            + bytes_of(&self.wires)
+            + self.contexts.bytes()
+            + bytes_of(&self.remembered)
     }
 }
 
@@ -56,7 +61,8 @@ pub(super) enum Pass<'a> {
     Possible {
         own: &'a [crate::rules::Relation],
     },
-    /// The stratum's own atoms have two placeholder inputs each: their wire, and for negations the node after it.
+    /// The stratum's own atoms have two placeholder inputs each: their wire, and for negations the
+    /// node after it.
     Placeholders {
         own: &'a [crate::rules::Relation],
     },
@@ -129,7 +135,9 @@ impl<'a> Join<'a> {
     pub fn run(&mut self, plan: &Plan) -> Result<(), Limit> {
         let scans = &mut self.space.scans;
         scans.resize_with(scans.len().max(plan.indexes.len()), Solutions::default);
-        scans[..plan.indexes.len()].iter_mut().for_each(Solutions::clear);
+        scans[..plan.indexes.len()]
+            .iter_mut()
+            .for_each(Solutions::clear);
         self.space.conjuncts.clear();
         self.space.stack.clear();
         let mut result = std::mem::take(&mut self.space.result);
@@ -143,7 +151,8 @@ impl<'a> Join<'a> {
     #[inline]
     fn step(&mut self) -> Result<(), Limit> {
         if self.meter.spend(1)? {
-            self.meter.hold(self.bytes + self.circuit.bytes() + self.terms.bytes())?;
+            self.meter
+                .hold(self.bytes + self.circuit.bytes() + self.terms.bytes())?;
         }
         Ok(())
     }
@@ -161,14 +170,17 @@ impl<'a> Join<'a> {
     fn under_negation(&self, relation: crate::rules::Relation, wire: Wire) -> Wire {
         match self.pass {
             Pass::Possible { own } if own.binary_search(&relation).is_ok() => Wire::FALSE,
-            Pass::Placeholders { own } if !wire.is_constant() && own.binary_search(&relation).is_ok() => {
+            Pass::Placeholders { own }
+                if !wire.is_constant() && own.binary_search(&relation).is_ok() =>
+            {
                 Wire::of(wire.node() + 1)
             }
             _ => wire,
         }
     }
 
-    /// Pushes the terms that `patterns` stand for, unless one was never built, and so is in no table.
+    /// Pushes the terms that `patterns` stand for, unless one was never built, and so is in no
+    /// table.
     fn push_existing(&mut self, patterns: &[Pattern]) -> Option<()> {
         for pattern in patterns {
             let value = match pattern {
@@ -192,32 +204,54 @@ impl<'a> Join<'a> {
         match literal {
             Literal::Operation(_) => Wire::TRUE,
             Literal::Compare { sides, equal } => {
-                let Workspace { bindings, stack, .. } = &mut *self.space;
-                let [left, right] = sides.each_ref().map(|side| instantiate(side, bindings, self.terms, stack));
+                let Workspace {
+                    bindings, stack, ..
+                } = &mut *self.space;
+                let [left, right] = sides
+                    .each_ref()
+                    .map(|side| instantiate(side, bindings, self.terms, stack));
                 Wire::constant((left == right) == *equal)
             }
             Literal::Positive(atom) | Literal::Negative(atom) => {
-                let found =
-                    self.push_existing(&atom.args).map(|()| self.tables[atom.relation.0].wire(&self.space.stack));
+                let found = self
+                    .push_existing(&atom.args)
+                    .map(|()| self.tables[atom.relation.0].wire(&self.space.stack));
                 let wire = found.unwrap_or(Wire::FALSE);
-                self.read(if literal.positive().is_some() { wire } else { !self.under_negation(atom.relation, wire) })
+                self.read(if literal.positive().is_some() {
+                    wire
+                } else {
+                    !self.under_negation(atom.relation, wire)
+                })
             }
         }
     }
 
     /// Adds to `into` the solutions of a conjunction, given that `wire` holds.
-    fn solve(&mut self, body: &Conjunction, wire: Wire, outputs: &[usize], into: &mut Solutions) -> Result<(), Limit> {
+    fn solve(
+        &mut self,
+        body: &Conjunction,
+        wire: Wire,
+        outputs: &[usize],
+        into: &mut Solutions,
+    ) -> Result<(), Limit> {
         let base = self.space.conjuncts.len();
         let own = match self.push_conjuncts(body)? {
             false => Wire::FALSE,
             true if self.space.conjuncts.len() == base => wire,
-            true => self.circuit.and(self.space.conjuncts[base..].iter().copied().chain([wire])),
+            true => self
+                .circuit
+                .and(self.space.conjuncts[base..].iter().copied().chain([wire])),
         };
         self.space.conjuncts.truncate(base);
-        if own == Wire::FALSE { Ok(()) } else { self.product(&body.open, (own, Wire::TRUE), outputs, into) }
+        if own == Wire::FALSE {
+            Ok(())
+        } else {
+            self.product(&body.open, (own, Wire::TRUE), outputs, into)
+        }
     }
 
-    /// Pushes the wires of the tests and closed parts that are undetermined. Returns `false` if one fails.
+    /// Pushes the wires of the tests and closed parts that are undetermined. Returns `false` if one
+    /// fails.
     fn push_conjuncts(&mut self, body: &Conjunction) -> Result<bool, Limit> {
         self.meter.spend(body.tests.len() / 2)?;
         for index in 0..body.tests.len() + body.closed.len() {
@@ -236,7 +270,9 @@ impl<'a> Join<'a> {
 
     fn closed(&mut self, (scan, positive): &(Scan, bool)) -> Result<Wire, Limit> {
         let found = self.scan(scan, !positive)?.next();
-        let wire = found.map_or(Wire::FALSE, |solution| self.space.scans[scan.number].wires[solution].0);
+        let wire = found.map_or(Wire::FALSE, |solution| {
+            self.space.scans[scan.number].wires[solution].0
+        });
         Ok(self.read(wire.negate_if(!positive)))
     }
 
@@ -249,14 +285,22 @@ impl<'a> Join<'a> {
     ) -> Result<(), Limit> {
         let Some((part, others)) = parts.split_first() else {
             let before = bytes_of(&into.values) + bytes_of(&into.wires);
-            into.values.extend(outputs.iter().map(|&variable| self.space.bindings[variable]));
+            into.values.extend(
+                outputs
+                    .iter()
+                    .map(|&variable| self.space.bindings[variable]),
+            );
             into.wires.push(wires);
             self.bytes += bytes_of(&into.values) + bytes_of(&into.wires) - before;
             return Ok(());
         };
         for solution in self.scan(part, false)? {
             self.step()?;
-            let wire = self.space.scans[part.number].bind(solution, &part.outputs, &mut self.space.bindings);
+            let wire = self.space.scans[part.number].bind(
+                solution,
+                &part.outputs,
+                &mut self.space.bindings,
+            );
             let rest = self.circuit.both(wires.1, wire);
             if rest != Wire::FALSE {
                 self.product(others, (wires.0, rest), outputs, into)?;
@@ -267,7 +311,12 @@ impl<'a> Join<'a> {
 
     /// The solutions of a part, as a range in its scan's buffer.
     fn scan(&mut self, scan: &Scan, negated: bool) -> Result<Range<usize>, Limit> {
-        let Workspace { scans, bindings, stack, .. } = &mut *self.space;
+        let Workspace {
+            scans,
+            bindings,
+            stack,
+            ..
+        } = &mut *self.space;
         let found = &mut scans[scan.number];
         match &scan.context {
             None => found.clear(),
@@ -296,10 +345,17 @@ impl<'a> Join<'a> {
         Ok(range)
     }
 
-    fn each_match(&mut self, scan: &Scan, negated: bool, found: &mut Solutions) -> Result<(), Limit> {
+    fn each_match(
+        &mut self,
+        scan: &Scan,
+        negated: bool,
+        found: &mut Solutions,
+    ) -> Result<(), Limit> {
         let relation = scan.address.relation;
-        let (table, shape): (&'a Table, &'a Shape) =
-            (&self.tables[relation.0], &self.shapes[relation.0][scan.address.shape]);
+        let (table, shape): (&'a Table, &'a Shape) = (
+            &self.tables[relation.0],
+            &self.shapes[relation.0][scan.address.shape],
+        );
         self.space.stack.clear();
         self.push_existing(&scan.key);
         let start = found.len();
@@ -309,33 +365,54 @@ impl<'a> Join<'a> {
             if scan.only_new && row < self.first_new {
                 break;
             }
-            scan.binds.iter().for_each(|&(column, variable)| self.space.bindings[variable] = cells[column]);
-            if scan.repeats.iter().any(|&(column, variable)| self.space.bindings[variable] != cells[column]) {
+            scan.binds
+                .iter()
+                .for_each(|&(column, variable)| self.space.bindings[variable] = cells[column]);
+            if scan
+                .repeats
+                .iter()
+                .any(|&(column, variable)| self.space.bindings[variable] != cells[column])
+            {
                 continue;
             }
             let wire = table.wires[row];
-            let wire = if negated { !self.read(!self.under_negation(relation, wire)) } else { self.read(wire) };
+            let wire = if negated {
+                !self.read(!self.under_negation(relation, wire))
+            } else {
+                self.read(wire)
+            };
             if wire != Wire::FALSE {
                 self.solve(&scan.then, wire, &scan.outputs, found)?;
             }
-            if scan.outputs.is_empty() && found.wires[start..].last() == Some(&(Wire::TRUE, Wire::TRUE)) {
+            if scan.outputs.is_empty()
+                && found.wires[start..].last() == Some(&(Wire::TRUE, Wire::TRUE))
+            {
                 break;
             }
         }
         Ok(())
     }
 
-    /// Joins solutions with the same outputs by OR, taking out the conjunct that they share: ac ∨ bc = (a ∨ b)c.
+    /// Joins solutions with the same outputs by OR, taking out the conjunct that they share: ac ∨
+    /// bc = (a ∨ b)c.
     fn merge(&mut self, found: &mut Solutions, start: usize, width: usize) -> Result<(), Limit> {
         self.meter.spend(found.len() - start)?;
         if width == 0 {
-            let any = self.circuit.or(found.wires.drain(start..).map(|(own, _)| own));
+            let any = self
+                .circuit
+                .or(found.wires.drain(start..).map(|(own, _)| own));
             found.wires.push((any, Wire::TRUE));
             return Ok(());
         }
-        let (values, wires) = (found.values.split_off(start * width), found.wires.split_off(start));
-        let mut solutions: Vec<_> =
-            values.chunks(width).zip(wires).map(|(values, (own, rest))| (values, rest, own)).collect();
+        let (values, wires) = (
+            found.values.split_off(start * width),
+            found.wires.split_off(start),
+        );
+        let mut solutions: Vec<_> = values
+            .chunks(width)
+            .zip(wires)
+            .map(|(values, (own, rest))| (values, rest, own))
+            .collect();
         solutions.sort_unstable();
         let mut cases = Vec::new();
         for same_values in solutions.chunk_by(|a, b| a.0 == b.0) {
@@ -344,14 +421,19 @@ impl<'a> Join<'a> {
                 cases.push(self.circuit.both(any, same_rest[0].1));
             }
             found.values.extend_from_slice(same_values[0].0);
-            found.wires.push((self.circuit.or(cases.drain(..)), Wire::TRUE));
+            found
+                .wires
+                .push((self.circuit.or(cases.drain(..)), Wire::TRUE));
         }
         Ok(())
     }
 
     /// Makes one wire of each solution's two.
     fn finish(&mut self, found: &mut Solutions, start: usize) -> Result<(), Limit> {
-        for (own, rest) in found.wires[start..].iter_mut().filter(|(_, rest)| *rest != Wire::TRUE) {
+        for (own, rest) in found.wires[start..]
+            .iter_mut()
+            .filter(|(_, rest)| *rest != Wire::TRUE)
+        {
             self.step()?;
             (*own, *rest) = (self.circuit.both(*own, *rest), Wire::TRUE);
         }

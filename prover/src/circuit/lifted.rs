@@ -19,7 +19,10 @@ pub(crate) struct Replay {
 impl Replay {
     /// The last state, without the fluents that say what is known.
     pub fn fluents(&self, terms: &Terms) -> impl Iterator<Item = TermId> {
-        self.state.iter().copied().filter(|&fluent| !is_knowledge_fluent(fluent, terms))
+        self.state
+            .iter()
+            .copied()
+            .filter(|&fluent| !is_knowledge_fluent(fluent, terms))
     }
 }
 
@@ -53,26 +56,43 @@ impl Grounder {
             Some(entry) => self.ask(entry, &[name])?,
             None => self.derive(Relation::LEGAL)?,
         };
-        Ok(table.iter().filter(|(args, _)| args[0] == name).map(|(args, _)| args[1]).collect())
+        Ok(table
+            .iter()
+            .filter(|(args, _)| args[0] == name)
+            .map(|(args, _)| args[1])
+            .collect())
     }
 
     /// Those that are possible in the state entered.
     pub fn joint_moves(&mut self) -> Result<Vec<Vec<TermId>>> {
-        let mut all = if self.is_terminal()? { return Ok(Vec::new()) } else { vec![Vec::new()] };
+        let mut all = if self.is_terminal()? {
+            return Ok(Vec::new());
+        } else {
+            vec![Vec::new()]
+        };
         for moves in self.by_role(Relation::LEGAL)? {
             self.meter.spend(all.len().saturating_mul(moves.len()))?;
-            self.meter.sibling().hold(all.len().saturating_mul(moves.len()).saturating_mul(64))?;
+            self.meter
+                .sibling()
+                .hold(all.len().saturating_mul(moves.len()).saturating_mul(64))?;
             all = all
                 .iter()
-                .flat_map(|start| moves.iter().map(move |&choice| [&start[..], &[choice]].concat()))
+                .flat_map(|start| {
+                    moves
+                        .iter()
+                        .map(move |&choice| [&start[..], &[choice]].concat())
+                })
                 .collect();
         }
         Ok(all)
     }
 
-    /// Enters each state that can be reached, breadth first, and makes each joint move in it. `visit` hears of the state
-    /// before that.
-    pub fn each_state(&mut self, mut visit: impl FnMut(&mut Self, &[TermId]) -> Result<()>) -> Result<()> {
+    /// Enters each state that can be reached, breadth first, and makes each joint move in it.
+    /// `visit` hears of the state before that.
+    pub fn each_state(
+        &mut self,
+        mut visit: impl FnMut(&mut Self, &[TermId]) -> Result<()>,
+    ) -> Result<()> {
         let (mut states, mut memory, mut done) = (Interner::default(), self.meter.sibling(), 0);
         let mut add = |states: &mut Interner<TermId>, mut state: Vec<TermId>| {
             state.sort_unstable();
@@ -93,7 +113,8 @@ impl Grounder {
         Ok(())
     }
 
-    /// Makes a joint move in the state entered, and returns the next state. The percepts can be read after it.
+    /// Makes a joint move in the state entered, and returns the next state. The percepts can be
+    /// read after it.
     pub fn successor(&mut self, joint_move: &[TermId]) -> Result<Vec<TermId>> {
         if self.theory().knowledge.is_empty() {
             return self.next_by_rules(joint_move);
@@ -105,19 +126,36 @@ impl Grounder {
     /// The same without the hidden fluents of GDL-III.
     pub(super) fn next_by_rules(&mut self, joint_move: &[TermId]) -> Result<Vec<TermId>> {
         self.make(joint_move);
-        Ok(self.derive(Relation::NEXT)?.iter().map(|(args, _)| args[0]).collect())
+        Ok(self
+            .derive(Relation::NEXT)?
+            .iter()
+            .map(|(args, _)| args[0])
+            .collect())
     }
 
     /// Sets the joint move, without working out what comes of it.
     pub fn make(&mut self, joint_move: &[TermId]) {
         let theory = self.theory().clone();
-        self.set_moves(theory.roles.iter().zip(joint_move).map(|(&role, &choice)| (role, choice, Wire::TRUE)));
+        self.set_moves(
+            theory
+                .roles
+                .iter()
+                .zip(joint_move)
+                .map(|(&role, &choice)| (role, choice, Wire::TRUE)),
+        );
     }
 
-    /// Makes a joint move that is possible in the state entered, which is the replay's last and has this place.
-    pub fn step(&mut self, from: Option<Place>, joint_move: &[TermId], replay: &mut Replay) -> Result<Option<Place>> {
+    /// Makes a joint move that is possible in the state entered, which is the replay's last and has
+    /// this place.
+    pub fn step(
+        &mut self,
+        from: Option<Place>,
+        joint_move: &[TermId],
+        replay: &mut Replay,
+    ) -> Result<Option<Place>> {
         let (state, percepts) = (self.successor(joint_move)?, self.by_role(Relation::SEES)?);
-        let place = from.and_then(|from| self.replay_cache.add(from, joint_move, &state, &percepts));
+        let place =
+            from.and_then(|from| self.replay_cache.add(from, joint_move, &state, &percepts));
         replay.percepts.push(percepts);
         replay.state = state;
         Ok(place)
@@ -125,7 +163,9 @@ impl Grounder {
 
     /// Where a play is among those that are remembered.
     pub fn place_of(&self, play: &[Vec<TermId>]) -> Option<Place> {
-        play.iter().try_fold(Place::START, |from, joint_move| self.replay_cache.next(from, joint_move))
+        play.iter().try_fold(Place::START, |from, joint_move| {
+            self.replay_cache.next(from, joint_move)
+        })
     }
 
     /// Plays the joint moves from the start. `None` if one is not possible.
@@ -134,12 +174,18 @@ impl Grounder {
             self.replay_cache = ReplayCache::default();
         }
         let (cache, mut place, mut percepts) = (&self.replay_cache, Place::START, Vec::new());
-        while let Some(next) = play.get(percepts.len()).and_then(|joint_move| cache.next(place, joint_move)) {
+        while let Some(next) = play
+            .get(percepts.len())
+            .and_then(|joint_move| cache.next(place, joint_move))
+        {
             percepts.push(cache.steps[next.0 - 1].1.clone());
             place = next;
         }
         self.meter.spend(percepts.len())?;
-        let state = place.0.checked_sub(1).map_or_else(|| self.initial_state(), |step| cache.steps[step].0.clone());
+        let state = place
+            .0
+            .checked_sub(1)
+            .map_or_else(|| self.initial_state(), |step| cache.steps[step].0.clone());
         let (mut replay, mut place) = (Replay { percepts, state }, Some(place));
         for joint_move in &play[replay.percepts.len()..] {
             self.enter(&replay.state);
@@ -154,7 +200,8 @@ impl Grounder {
     }
 }
 
-/// A trie of the plays that have been replayed lately. Evidence and the steps of a match mostly share their start.
+/// A trie of the plays that have been replayed lately. Evidence and the steps of a match mostly
+/// share their start.
 #[derive(Debug, Default)]
 pub(super) struct ReplayCache {
     places: Map<(Place, Vec<TermId>), Place>,
@@ -176,13 +223,22 @@ impl ReplayCache {
         self.places.get(&(from, joint_move.to_vec())).copied()
     }
 
-    fn add(&mut self, from: Place, joint_move: &[TermId], state: &[TermId], percepts: &[Vec<TermId>]) -> Option<Place> {
+    fn add(
+        &mut self,
+        from: Place,
+        joint_move: &[TermId],
+        state: &[TermId],
+        percepts: &[Vec<TermId>],
+    ) -> Option<Place> {
         self.terms += 32 + state.len() + percepts.iter().map(|seen| 8 + seen.len()).sum::<usize>();
         (self.terms <= REPLAY_CACHE_TERMS).then(|| {
-            *self.places.entry((from, joint_move.to_vec())).or_insert_with(|| {
-                self.steps.push((state.to_vec(), percepts.to_vec()));
-                Place(self.steps.len())
-            })
+            *self
+                .places
+                .entry((from, joint_move.to_vec()))
+                .or_insert_with(|| {
+                    self.steps.push((state.to_vec(), percepts.to_vec()));
+                    Place(self.steps.len())
+                })
         })
     }
 }

@@ -1,12 +1,14 @@
-//! Resolves a recursive stratum. Its ground atoms were defined over placeholder inputs; most turn out not to depend on
-//! themselves and become plain gates. The rest become the loops of Lin and Zhao (2004).
+//! Resolves a recursive stratum. Its ground atoms were defined over placeholder inputs; most turn
+//! out not to depend on themselves and become plain gates. The rest become the loops of Lin and
+//! Zhao (2004).
 
 use super::{Circuit, Node, Wire};
 use crate::budget::Meter;
 use crate::error::Limit;
 use crate::graph::Components;
 
-/// Kleene's three values, with unknown in the middle, so that AND is the minimum and OR the maximum.
+/// Kleene's three values, with unknown in the middle, so that AND is the minimum and OR the
+/// maximum.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum Truth {
     False,
@@ -14,7 +16,8 @@ enum Truth {
     True,
 }
 
-/// The graph of the definitions. Its vertices are the wires from node `first` on: a gate and its negation are two.
+/// The graph of the definitions. Its vertices are the wires from node `first` on: a gate and its
+/// negation are two.
 struct Knot<'a> {
     first: usize,
     definitions: &'a [Wire],
@@ -25,7 +28,8 @@ struct Knot<'a> {
 
 /// Returns each atom's wire, or else an atom that depends on its own negation.
 ///
-/// Atom `i` has the placeholder `first + 2i` where it is used positively, and `first + 2i + 1` where it is negated.
+/// Atom `i` has the placeholder `first + 2i` where it is used positively, and `first + 2i + 1`
+/// where it is negated.
 pub(super) fn tie(
     circuit: &mut Circuit,
     first: usize,
@@ -33,14 +37,23 @@ pub(super) fn tie(
     meter: &mut Meter,
 ) -> Result<Result<Vec<Wire>, usize>, Limit> {
     let size = 2 * (circuit.len() - first);
-    let mut knot = Knot { first, definitions, tied: vec![Wire::FALSE; size], operands: Vec::new() };
+    let mut knot = Knot {
+        first,
+        definitions,
+        tied: vec![Wire::FALSE; size],
+        operands: Vec::new(),
+    };
     let atoms = || (0..definitions.len()).map(|atom| Wire::of(first + 2 * atom));
     if knot.tie_without_cycles(circuit, meter)? {
         return Ok(Ok(atoms().map(|wire| knot.tied(wire)).collect()));
     }
-    let (mut reached, mut edges, mut pending) = (vec![false; size], Vec::new(), Vec::from_iter(atoms()));
+    let (mut reached, mut edges, mut pending) =
+        (vec![false; size], Vec::new(), Vec::from_iter(atoms()));
     while let Some(wire) = pending.pop() {
-        let Some(from) = knot.vertex(wire).filter(|&vertex| !std::mem::replace(&mut reached[vertex], true)) else {
+        let Some(from) = knot
+            .vertex(wire)
+            .filter(|&vertex| !std::mem::replace(&mut reached[vertex], true))
+        else {
             continue;
         };
         for successor in knot.successors(circuit, wire) {
@@ -49,12 +62,28 @@ pub(super) fn tie(
             pending.push(successor);
         }
     }
-    for members in Components::new(size, edges).members.into_iter().filter(|members| reached[members[0]]) {
+    for members in Components::new(size, edges)
+        .members
+        .into_iter()
+        .filter(|members| reached[members[0]])
+    {
         meter.spend(members.len())?;
-        let wires: Vec<_> = members.iter().map(|&v| Wire::of(first + v / 2).negate_if(v % 2 == 1)).collect();
+        let wires: Vec<_> = members
+            .iter()
+            .map(|&v| Wire::of(first + v / 2).negate_if(v % 2 == 1))
+            .collect();
         match wires[..] {
-            [only] if !knot.successors(circuit, only).any(|successor| successor == only) => knot.rebuild(circuit, only),
-            _ => match wires.iter().find(|wire| wire.is_negated() && knot.atom(**wire).is_some()) {
+            [only]
+                if !knot
+                    .successors(circuit, only)
+                    .any(|successor| successor == only) =>
+            {
+                knot.rebuild(circuit, only)
+            }
+            _ => match wires
+                .iter()
+                .find(|wire| wire.is_negated() && knot.atom(**wire).is_some())
+            {
                 Some(negated) => return Ok(Err((negated.node() - first) / 2)),
                 None => knot.close(circuit, &wires, meter)?,
             },
@@ -73,20 +102,41 @@ impl Knot<'_> {
         Some(wire.node().checked_sub(self.first)? / 2).filter(|&atom| atom < self.definitions.len())
     }
 
-    fn successors<'c>(&self, circuit: &'c Circuit, wire: Wire) -> impl Iterator<Item = Wire> + use<'c> {
-        let defined = self
-            .atom(wire)
-            .map(|atom| if wire.is_negated() { Wire::of(self.first + 2 * atom) } else { self.definitions[atom] });
-        circuit.operands(wire.node()).iter().map(move |operand| operand.negate_if(wire.is_negated())).chain(defined)
+    fn successors<'c>(
+        &self,
+        circuit: &'c Circuit,
+        wire: Wire,
+    ) -> impl Iterator<Item = Wire> + use<'c> {
+        let defined = self.atom(wire).map(|atom| {
+            if wire.is_negated() {
+                Wire::of(self.first + 2 * atom)
+            } else {
+                self.definitions[atom]
+            }
+        });
+        circuit
+            .operands(wire.node())
+            .iter()
+            .map(move |operand| operand.negate_if(wire.is_negated()))
+            .chain(defined)
     }
 
-    /// Most recursions have no ground cycle, and one depth-first search resolves them. Returns `false` on meeting one.
-    fn tie_without_cycles(&mut self, circuit: &mut Circuit, meter: &mut Meter) -> Result<bool, Limit> {
-        let (mut is_begun, mut is_done) = (vec![false; self.tied.len()], vec![false; self.tied.len()]);
-        let mut pending: Vec<_> =
-            (0..self.definitions.len()).map(|atom| (Wire::of(self.first + 2 * atom), false)).collect();
+    /// Most recursions have no ground cycle, and one depth-first search resolves them. Returns
+    /// `false` on meeting one.
+    fn tie_without_cycles(
+        &mut self,
+        circuit: &mut Circuit,
+        meter: &mut Meter,
+    ) -> Result<bool, Limit> {
+        let (mut is_begun, mut is_done) =
+            (vec![false; self.tied.len()], vec![false; self.tied.len()]);
+        let mut pending: Vec<_> = (0..self.definitions.len())
+            .map(|atom| (Wire::of(self.first + 2 * atom), false))
+            .collect();
         while let Some((wire, is_ready)) = pending.pop() {
-            let Some(vertex) = self.vertex(wire).filter(|&vertex| !is_done[vertex]) else { continue };
+            let Some(vertex) = self.vertex(wire).filter(|&vertex| !is_done[vertex]) else {
+                continue;
+            };
             meter.spend(1)?;
             if is_ready {
                 self.rebuild(circuit, wire);
@@ -95,7 +145,10 @@ impl Knot<'_> {
                 return Ok(false);
             } else {
                 pending.push((wire, true));
-                pending.extend(self.successors(circuit, wire).map(|successor| (successor, false)));
+                pending.extend(
+                    self.successors(circuit, wire)
+                        .map(|successor| (successor, false)),
+                );
             }
         }
         Ok(true)
@@ -122,17 +175,27 @@ impl Knot<'_> {
         self.set(wire, rebuilt);
     }
 
-    /// Makes a loop of the atoms among `wires` whose truth is undetermined. `wires` is sorted, so atoms come first.
-    fn close(&mut self, circuit: &mut Circuit, wires: &[Wire], meter: &mut Meter) -> Result<(), Limit> {
+    /// Makes a loop of the atoms among `wires` whose truth is undetermined. `wires` is sorted, so
+    /// atoms come first.
+    fn close(
+        &mut self,
+        circuit: &mut Circuit,
+        wires: &[Wire],
+        meter: &mut Meter,
+    ) -> Result<(), Limit> {
         let truths = self.least_truths(circuit, wires, meter)?;
-        let (atoms, gates) = wires.split_at(wires.partition_point(|&wire| self.atom(wire).is_some()));
+        let (atoms, gates) =
+            wires.split_at(wires.partition_point(|&wire| self.atom(wire).is_some()));
         let mut met_undetermined = Vec::new();
         for (&atom, truth) in atoms.iter().zip(truths) {
             self.set(atom, Wire::constant(truth == Truth::True));
             met_undetermined.extend((truth == Truth::Doubt).then_some(atom));
         }
         circuit.add_loop(met_undetermined.len(), |circuit, looped| {
-            met_undetermined.iter().zip(looped).for_each(|(&atom, wire)| self.set(atom, wire));
+            met_undetermined
+                .iter()
+                .zip(looped)
+                .for_each(|(&atom, wire)| self.set(atom, wire));
             gates.iter().for_each(|&gate| self.rebuild(circuit, gate));
             met_undetermined
                 .iter()
@@ -144,20 +207,33 @@ impl Knot<'_> {
     }
 
     /// The least fixpoint, with every wire from outside that is not constant undetermined.
-    fn least_truths(&self, circuit: &Circuit, wires: &[Wire], meter: &mut Meter) -> Result<Vec<Truth>, Limit> {
+    fn least_truths(
+        &self,
+        circuit: &Circuit,
+        wires: &[Wire],
+        meter: &mut Meter,
+    ) -> Result<Vec<Truth>, Limit> {
         let mut truths = vec![Truth::False; wires.len()];
         loop {
             let mut changed = false;
             for (index, &wire) in wires.iter().enumerate() {
                 let successors: Vec<_> = self.successors(circuit, wire).collect();
                 meter.spend(successors.len())?;
-                let operands = successors.iter().map(|successor| match wires.binary_search(successor) {
-                    Ok(inside) => truths[inside],
-                    Err(_) if self.tied(*successor) == Wire::TRUE => Truth::True,
-                    Err(_) if self.tied(*successor) == Wire::FALSE => Truth::False,
-                    Err(_) => Truth::Doubt,
-                });
-                let truth = if wire.is_negated() { operands.max() } else { operands.min() }.unwrap_or(Truth::False);
+                let operands =
+                    successors
+                        .iter()
+                        .map(|successor| match wires.binary_search(successor) {
+                            Ok(inside) => truths[inside],
+                            Err(_) if self.tied(*successor) == Wire::TRUE => Truth::True,
+                            Err(_) if self.tied(*successor) == Wire::FALSE => Truth::False,
+                            Err(_) => Truth::Doubt,
+                        });
+                let truth = if wire.is_negated() {
+                    operands.max()
+                } else {
+                    operands.min()
+                }
+                .unwrap_or(Truth::False);
                 changed |= std::mem::replace(&mut truths[index], truth) != truth;
             }
             if !changed {
@@ -171,31 +247,44 @@ impl Circuit {
     /// The definitions of a loop's atoms, with these wires in place of the atoms.
     fn definitions_given(&mut self, number: u32, atoms: &[Wire]) -> Vec<Wire> {
         let cycle = self.loop_at(number).clone();
-        let replace = |given: &[Wire], wire: Wire| match wire.node().checked_sub(cycle.atoms.start) {
+        let replace = |given: &[Wire], wire: Wire| match wire.node().checked_sub(cycle.atoms.start)
+        {
             Some(inside) => given[inside].negate_if(wire.is_negated()),
             None => wire,
         };
         let mut given = atoms.to_vec();
         for gate in cycle.atoms.end..cycle.end {
-            let operands: Vec<_> = self.operands(gate).iter().map(|&operand| replace(&given, operand)).collect();
+            let operands: Vec<_> = self
+                .operands(gate)
+                .iter()
+                .map(|&operand| replace(&given, operand))
+                .collect();
             given.push(self.and(operands));
         }
-        cycle.definitions.iter().map(|&definition| replace(&given, definition)).collect()
+        cycle
+            .definitions
+            .iter()
+            .map(|&definition| replace(&given, definition))
+            .collect()
     }
 
     /// The right side of a loop formula: one of the atoms has a derivation that uses none of them.
     pub fn external_support(&mut self, number: u32, atoms: &[usize]) -> Wire {
         let all = self.loop_at(number).atoms.clone();
         let mut without: Vec<_> = all.clone().map(Wire::of).collect();
-        atoms.iter().for_each(|&atom| without[atom - all.start] = Wire::FALSE);
+        atoms
+            .iter()
+            .for_each(|&atom| without[atom - all.start] = Wire::FALSE);
         let definitions = self.definitions_given(number, &without);
         self.or(atoms.iter().map(|&atom| definitions[atom - all.start]))
     }
 
     /// Plain gates for a loop's atoms. Each round of deriving them adds an atom or is the last.
     pub fn least_solution(&mut self, number: u32, meter: &mut Meter) -> Result<Vec<Wire>, Limit> {
-        let (count, size) =
-            (self.loop_at(number).atoms.len(), self.loop_at(number).end - self.loop_at(number).atoms.start);
+        let (count, size) = (
+            self.loop_at(number).atoms.len(),
+            self.loop_at(number).end - self.loop_at(number).atoms.start,
+        );
         (0..count).try_fold(vec![Wire::FALSE; count], |atoms, _| {
             meter.spend(4 * size)?;
             meter.hold(self.bytes())?;

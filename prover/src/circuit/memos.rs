@@ -1,5 +1,5 @@
-//! Remembers the last result of each costly derived fluent. Many depend on a part of the state that seldom changes,
-//! such as the walls of a maze.
+//! Remembers the last result of each costly derived fluent. Many depend on a part of the state that
+//! seldom changes, such as the walls of a maze.
 
 use std::sync::Arc;
 
@@ -24,11 +24,21 @@ struct Memo {
 type Inputs = (Vec<(TermId, Wire)>, Option<u64>);
 
 fn inputs(reads: &[Pattern], model: &Model, circuit: &Circuit) -> Inputs {
-    let is_read = |fluent| reads.iter().any(|pattern| pattern.matches(fluent, &model.terms, &mut |_, _| true));
-    let state = model.table(Relation::TRUE).iter().map(|(args, wire)| (args[0], wire));
+    let is_read = |fluent| {
+        reads
+            .iter()
+            .any(|pattern| pattern.matches(fluent, &model.terms, &mut |_, _| true))
+    };
+    let state = model
+        .table(Relation::TRUE)
+        .iter()
+        .map(|(args, wire)| (args[0], wire));
     let mut read: Vec<_> = state.filter(|entry| is_read(entry.0)).collect();
     read.sort_unstable();
-    let identity = read.iter().any(|entry| !entry.1.is_constant()).then_some(circuit.identity);
+    let identity = read
+        .iter()
+        .any(|entry| !entry.1.is_constant())
+        .then_some(circuit.identity);
     (read, identity)
 }
 
@@ -38,7 +48,10 @@ impl Memos {
         let program = &model.program;
         let stratum = &program.dependencies.strata[index];
         // A guarded copy may also depend on what a question has asked for.
-        let is_own = stratum.relations.iter().all(|relation| relation.0 < program.theory.definitions.len());
+        let is_own = stratum
+            .relations
+            .iter()
+            .all(|relation| relation.0 < program.theory.definitions.len());
         if stratum.stage != Stage::State
             || !is_own
             || program.relaxed
@@ -46,26 +59,57 @@ impl Memos {
         {
             return;
         }
-        let reads = self.0.remove(&index).map(|memo| memo.reads).unwrap_or_else(|| {
-            let below = program.dependencies.below(stratum.relations.iter().copied());
-            let rules = program
-                .rules
-                .iter()
-                .flat_map(|rules| rules.iter())
-                .filter(|rule| below[program.dependencies.index(rule.head.relation)]);
-            let fluents = rules.flat_map(|rule| rule.atoms()).filter(|atom| atom.relation == Relation::TRUE);
-            fluents.map(|atom| atom.args[0].clone()).collect::<Set<_>>().into_iter().collect()
-        });
-        let tables = stratum.relations.iter().map(|relation| model.tables[relation.0].clone()).collect();
-        self.0.insert(index, Memo { inputs: inputs(&reads, model, circuit), reads, tables });
+        let reads = self
+            .0
+            .remove(&index)
+            .map(|memo| memo.reads)
+            .unwrap_or_else(|| {
+                let below = program
+                    .dependencies
+                    .below(stratum.relations.iter().copied());
+                let rules = program
+                    .rules
+                    .iter()
+                    .flat_map(|rules| rules.iter())
+                    .filter(|rule| below[program.dependencies.index(rule.head.relation)]);
+                let fluents = rules
+                    .flat_map(|rule| rule.atoms())
+                    .filter(|atom| atom.relation == Relation::TRUE);
+                fluents
+                    .map(|atom| atom.args[0].clone())
+                    .collect::<Set<_>>()
+                    .into_iter()
+                    .collect()
+            });
+        let tables = stratum
+            .relations
+            .iter()
+            .map(|relation| model.tables[relation.0].clone())
+            .collect();
+        self.0.insert(
+            index,
+            Memo {
+                inputs: inputs(&reads, model, circuit),
+                reads,
+                tables,
+            },
+        );
     }
 
     /// Restores a stratum if what it depends on is as it was, and returns whether it did.
     pub fn recall(&self, index: usize, model: &mut Model, circuit: &Circuit) -> bool {
-        let Some(memo) = self.0.get(&index).filter(|memo| memo.inputs == inputs(&memo.reads, model, circuit)) else {
+        let Some(memo) = self
+            .0
+            .get(&index)
+            .filter(|memo| memo.inputs == inputs(&memo.reads, model, circuit))
+        else {
             return false;
         };
-        for (relation, table) in model.program.dependencies.strata[index].relations.iter().zip(&memo.tables) {
+        for (relation, table) in model.program.dependencies.strata[index]
+            .relations
+            .iter()
+            .zip(&memo.tables)
+        {
             model.tables[relation.0] = table.clone();
         }
         model.derived[index] = true;

@@ -1,8 +1,9 @@
 //! Grounding: from the theory's definitions to a Boolean circuit.
 //!
-//! One evaluator does it. Each atom that it derives carries the wire on which it holds. Given a wire for every fluent
-//! and move that is undetermined, it builds the circuit of one step. Given a single state and joint move, all wires are
-//! constants, no gate is built, and it is the lifted evaluator.
+//! One evaluator does it. Each atom that it derives carries the wire on which it holds. Given a
+//! wire for every fluent and move that is undetermined, it builds the circuit of one step. Given a
+//! single state and joint move, all wires are constants, no gate is built, and it is the lifted
+//! evaluator.
 
 mod arithmetic;
 mod columns;

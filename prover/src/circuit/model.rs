@@ -1,4 +1,5 @@
-//! A program with what has been derived from it, and the choice of the program that evaluates a game best.
+//! A program with what has been derived from it, and the choice of the program that evaluates a
+//! game best.
 
 use std::sync::Arc;
 
@@ -21,7 +22,8 @@ pub(crate) struct Model {
     pub(super) derived: Vec<bool>,
 }
 
-/// `None` if the work was cut short, by its allowance or by a fault that a request will meet and report.
+/// `None` if the work was cut short, by its allowance or by a fault that a request will meet and
+/// report.
 fn attempt<T>(result: Result<T>) -> Result<Option<T>> {
     match result {
         Err(Error::Unknown(limit @ (Limit::Time(_) | Limit::Cancelled))) => Err(limit.into()),
@@ -32,12 +34,17 @@ fn attempt<T>(result: Result<T>) -> Result<Option<T>> {
 impl Model {
     /// Derives the static relations that the keywords depend on, once for all requests.
     pub fn new(theory: &Arc<Theory>, budget: &Budget) -> Result<Self> {
-        let program = Arc::new(Program::new(theory, &theory.on_demand, &mut Meter::new(budget))?);
+        let program = Arc::new(Program::new(
+            theory,
+            &theory.on_demand,
+            &mut Meter::new(budget),
+        )?);
         let mut trial = Trial::new(Self::empty(program), budget);
         trial.run(|stage| stage == Stage::Static, COSTLY_ONCE)?;
         let statics_are_cheap = !trial.costly.contains(&true);
-        let is_wide =
-            |(relation, signature): (_, &Signature)| signature.arity >= WIDE && theory.stage(relation) != Stage::Static;
+        let is_wide = |(relation, signature): (_, &Signature)| {
+            signature.arity >= WIDE && theory.stage(relation) != Stage::Static
+        };
         let mut statics = None;
         if theory.signatures.iter().any(is_wide) {
             statics = Some(trial.grounder.model.clone());
@@ -60,14 +67,22 @@ impl Model {
         let empty = Arc::<Table>::default();
         let tables = vec![empty; program.rules.len()];
         let derived = vec![false; program.dependencies.strata.len()];
-        Self { terms: program.theory.terms.clone(), program, tables, derived }
+        Self {
+            terms: program.theory.terms.clone(),
+            program,
+            tables,
+            derived,
+        }
     }
 
     fn with_statics(self, allowance: u64, budget: &Budget) -> Result<Self> {
         let (program, mut grounder) = (self.program.clone(), Grounder::new(self, budget));
         grounder.meter.allow(allowance);
-        for (stratum, needed) in
-            program.dependencies.strata.iter().zip(program.dependencies.below(Relation::keywords()))
+        for (stratum, needed) in program
+            .dependencies
+            .strata
+            .iter()
+            .zip(program.dependencies.below(Relation::keywords()))
         {
             if needed && stratum.stage == Stage::Static {
                 grounder.derive(stratum.relations[0])?;
@@ -79,10 +94,15 @@ impl Model {
     /// Another program for the same theory, with the static tables that are done.
     pub(super) fn under(&self, program: Program) -> Self {
         let own = program.theory.definitions.len();
-        let is_done =
-            |relation: &Relation| relation.0 < own && self.derived[self.program.dependencies.index(*relation)];
-        let derived: Vec<_> =
-            program.dependencies.strata.iter().map(|stratum| stratum.relations.iter().all(is_done)).collect();
+        let is_done = |relation: &Relation| {
+            relation.0 < own && self.derived[self.program.dependencies.index(*relation)]
+        };
+        let derived: Vec<_> = program
+            .dependencies
+            .strata
+            .iter()
+            .map(|stratum| stratum.relations.iter().all(is_done))
+            .collect();
         let table = |number| {
             if derived[program.dependencies.index(Relation(number))] {
                 self.tables[number].clone()
@@ -91,19 +111,28 @@ impl Model {
             }
         };
         let tables = (0..program.rules.len()).map(table).collect();
-        Self { program: Arc::new(program), terms: self.terms.clone(), tables, derived }
+        Self {
+            program: Arc::new(program),
+            terms: self.terms.clone(),
+            tables,
+            derived,
+        }
     }
 
-    /// The model in which the costly strata are evaluated on demand, and its steps in the initial state. Rules written
-    /// for Prolog have helpers like "is threatened if this square is empty", with millions of atoms.
+    /// The model in which the costly strata are evaluated on demand, and its steps in the initial
+    /// state. Rules written for Prolog have helpers like "is threatened if this square is empty",
+    /// with millions of atoms.
     fn on_demand(&self, costly: &[bool], budget: &Budget) -> Result<(Self, u64)> {
         let theory = &self.program.theory;
-        let is_guarded =
-            |(relation, _): (Relation, _)| costly[theory.dependencies.index(relation)] || theory.on_demand[relation.0];
+        let is_guarded = |(relation, _): (Relation, _)| {
+            costly[theory.dependencies.index(relation)] || theory.on_demand[relation.0]
+        };
         let guarded: Vec<_> = theory.signatures.iter().map(is_guarded).collect();
         let mut meter = Meter::new(budget);
         meter.allow(COSTLY_ONCE);
-        let lazy = self.under(Program::new(theory, &guarded, &mut meter)?).with_statics(10 * COSTLY_ONCE, budget)?;
+        let lazy = self
+            .under(Program::new(theory, &guarded, &mut meter)?)
+            .with_statics(10 * COSTLY_ONCE, budget)?;
         let steps = lazy.initial_cost(10 * COSTLY_ONCE, budget)?;
         Ok((lazy, steps))
     }
@@ -127,7 +156,12 @@ impl Model {
                 && !theory.on_demand[relation.0]
                 && self.derived[self.program.dependencies.index(relation)]
         };
-        theory.signatures.iter().filter(is_named).map(|(relation, _)| relation).collect()
+        theory
+            .signatures
+            .iter()
+            .filter(is_named)
+            .map(|(relation, _)| relation)
+            .collect()
     }
 
     /// A relation's atoms, as far as they have been derived.
@@ -140,7 +174,8 @@ impl Model {
     }
 }
 
-/// Finds the strata of the theory that are costly to derive in full, and those between them and a keyword.
+/// Finds the strata of the theory that are costly to derive in full, and those between them and a
+/// keyword.
 struct Trial {
     grounder: Grounder,
     costly: Vec<bool>,
@@ -151,7 +186,11 @@ struct Trial {
 impl Trial {
     fn new(model: Model, budget: &Budget) -> Self {
         let none = vec![false; model.program.theory.dependencies.strata.len()];
-        Self { grounder: Grounder::new(model, budget), costly: none.clone(), skipped: none }
+        Self {
+            grounder: Grounder::new(model, budget),
+            costly: none.clone(),
+            skipped: none,
+        }
     }
 
     fn finish(self) -> (Model, Vec<bool>) {
@@ -161,8 +200,12 @@ impl Trial {
     fn run(&mut self, stages: impl Fn(Stage) -> bool, allowance: u64) -> Result<()> {
         let theory = self.grounder.theory().clone();
         let needed = theory.dependencies.below(Relation::keywords());
-        for (index, stratum) in
-            theory.dependencies.strata.iter().enumerate().filter(|(i, s)| needed[*i] && stages(s.stage))
+        for (index, stratum) in theory
+            .dependencies
+            .strata
+            .iter()
+            .enumerate()
+            .filter(|(i, s)| needed[*i] && stages(s.stage))
         {
             let waits = stratum.uses.iter().any(|&used| self.skipped[used]);
             self.grounder.meter.allow(allowance);
@@ -172,7 +215,10 @@ impl Trial {
                     other => other.map(|_| false)?,
                 };
             self.skipped[index] = waits || too_much;
-            self.costly[index] = !stratum.relations.iter().any(|relation| relation.is_keyword())
+            self.costly[index] = !stratum
+                .relations
+                .iter()
+                .any(|relation| relation.is_keyword())
                 && (too_much || stratum.uses.iter().any(|&used| self.costly[used]));
         }
         Ok(())

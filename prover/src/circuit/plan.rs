@@ -1,8 +1,9 @@
 //! Plans the join of a rule's body as an AND/OR tree.
 //!
-//! Once some variables have values, the remaining literals often fall into parts that share no other variable. Each
-//! part is solved by itself and remembered for the values that it depends on. This is what splits a wide rule: the
-//! work, and the circuit, grow with the sum of the parts and not with their product.
+//! Once some variables have values, the remaining literals often fall into parts that share no
+//! other variable. Each part is solved by itself and remembered for the values that it depends on.
+//! This is what splits a wide rule: the work, and the circuit, grow with the sum of the parts and
+//! not with their product.
 
 use std::sync::Arc;
 
@@ -63,7 +64,9 @@ pub(super) struct Scan {
 impl Plan {
     /// Whether the tables have grown so much that the order of the joins may be a bad one.
     pub fn is_stale(&self, tables: &[Arc<Table>]) -> bool {
-        self.sizes.iter().any(|&(relation, size)| tables[relation.0].len() > 4 * size + 8)
+        self.sizes
+            .iter()
+            .any(|&(relation, size)| tables[relation.0].len() > 4 * size + 8)
     }
 }
 
@@ -92,26 +95,51 @@ struct Place {
 }
 
 fn union(part: &[Open]) -> Variables {
-    part.iter().fold(Variables::NONE, |all, open| all | open.variables)
+    part.iter()
+        .fold(Variables::NONE, |all, open| all | open.variables)
 }
 
 impl Planner<'_> {
     /// With `delta`, the join starts from the new rows of that literal.
     pub fn plan(&mut self, rule: &Rule, delta: Option<usize>) -> Result<Plan, Limit> {
         let locals = rule.locals();
-        let mut body: Vec<_> =
-            rule.body.iter().map(|literal| Open { literal, variables: literal.variables() - locals }).collect();
-        let place = Place { bound: Variables::NONE, varying: Variables::NONE, head: rule.head.variables() };
+        let mut body: Vec<_> = rule
+            .body
+            .iter()
+            .map(|literal| Open {
+                literal,
+                variables: literal.variables() - locals,
+            })
+            .collect();
+        let place = Place {
+            bound: Variables::NONE,
+            varying: Variables::NONE,
+            head: rule.head.variables(),
+        };
         let mut indexes = Vec::new();
         let root = match delta.and_then(|index| body.remove(index).literal.atom()) {
             Some(atom) => {
-                let scan = Scan { only_new: true, ..self.scan(atom, body, place, &mut indexes)? };
-                Conjunction { open: vec![scan], ..Conjunction::default() }
+                let scan = Scan {
+                    only_new: true,
+                    ..self.scan(atom, body, place, &mut indexes)?
+                };
+                Conjunction {
+                    open: vec![scan],
+                    ..Conjunction::default()
+                }
             }
             None => self.conjunction(body, place, &mut indexes)?,
         };
-        let sizes = indexes.iter().map(|address| (address.relation, self.tables[address.relation.0].len())).collect();
-        Ok(Plan { root, outputs: place.head.iter().collect(), indexes, sizes })
+        let sizes = indexes
+            .iter()
+            .map(|address| (address.relation, self.tables[address.relation.0].len()))
+            .collect();
+        Ok(Plan {
+            root,
+            outputs: place.head.iter().collect(),
+            indexes,
+            sizes,
+        })
     }
 
     fn conjunction(
@@ -121,16 +149,22 @@ impl Planner<'_> {
         indexes: &mut Vec<IndexAddress>,
     ) -> Result<Conjunction, Limit> {
         let mut conjunction = Conjunction::default();
-        let (ready, mut rest): (Vec<_>, Vec<_>) = body.into_iter().partition(|open| open.variables.within(place.bound));
+        let (ready, mut rest): (Vec<_>, Vec<_>) = body
+            .into_iter()
+            .partition(|open| open.variables.within(place.bound));
         for Open { literal, .. } in ready {
             match literal {
                 Literal::Negative(atom) if !atom.variables().within(place.bound) => {
-                    conjunction.closed.push((self.scan(atom, Vec::new(), place, indexes)?, false));
+                    conjunction
+                        .closed
+                        .push((self.scan(atom, Vec::new(), place, indexes)?, false));
                 }
                 _ => conjunction.tests.push(literal.clone()),
             }
         }
-        conjunction.tests.sort_by_key(|test| test.atom().map(|atom| atom.relation == Relation::TRUE));
+        conjunction
+            .tests
+            .sort_by_key(|test| test.atom().map(|atom| atom.relation == Relation::TRUE));
         let mut parts = Vec::new();
         while let Some(mut part) = take_part(&mut rest, place.bound) {
             if let Some((cost, first, atom)) = self.cheapest(&part, place.bound)? {
@@ -143,9 +177,16 @@ impl Planner<'_> {
         for (_, atom, part) in parts {
             let outputs = ((union(&part) | atom.variables()) & place.head) - place.bound;
             if outputs.is_empty() {
-                conjunction.closed.push((self.scan(atom, part, place, indexes)?, true));
+                conjunction
+                    .closed
+                    .push((self.scan(atom, part, place, indexes)?, true));
             } else {
-                conjunction.open.push(self.scan(atom, part, Place { varying, ..place }, indexes)?);
+                conjunction.open.push(self.scan(
+                    atom,
+                    part,
+                    Place { varying, ..place },
+                    indexes,
+                )?);
                 varying |= outputs;
             }
         }
@@ -153,13 +194,24 @@ impl Planner<'_> {
     }
 
     /// The positive literal with the fewest expected matches.
-    fn cheapest<'r>(&mut self, part: &[Open<'r>], bound: Variables) -> Result<Option<(f64, usize, &'r Atom)>, Limit> {
+    fn cheapest<'r>(
+        &mut self,
+        part: &[Open<'r>],
+        bound: Variables,
+    ) -> Result<Option<(f64, usize, &'r Atom)>, Limit> {
         let mut best: Option<(f64, usize, &Atom)> = None;
-        for (index, atom) in part.iter().enumerate().filter_map(|(i, open)| Some((i, open.literal.positive()?))) {
+        for (index, atom) in part
+            .iter()
+            .enumerate()
+            .filter_map(|(i, open)| Some((i, open.literal.positive()?)))
+        {
             let (shape, leaves) = self.shape(atom);
             let shape = &mut self.shapes[atom.relation.0][shape];
-            self.meter.spend(4 + shape.catch_up(&self.tables[atom.relation.0], self.terms))?;
-            let cost = shape.expected_matches((0..leaves.len()).filter(|&c| leaves[c].variables().within(bound)));
+            self.meter
+                .spend(4 + shape.catch_up(&self.tables[atom.relation.0], self.terms))?;
+            let cost = shape.expected_matches(
+                (0..leaves.len()).filter(|&c| leaves[c].variables().within(bound)),
+            );
             if best.is_none_or(|(least, ..)| cost < least) {
                 best = Some((cost, index, atom));
             }
@@ -175,10 +227,13 @@ impl Planner<'_> {
         indexes: &mut Vec<IndexAddress>,
     ) -> Result<Scan, Limit> {
         let (shape, leaves) = self.shape(atom);
-        let (mut key_columns, mut key, mut binds, mut repeats) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut key_columns, mut key, mut binds, mut repeats) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for (column, leaf) in leaves.into_iter().enumerate() {
             match *leaf {
-                Pattern::Variable(v) if binds.iter().any(|&(_, earlier)| earlier == v) => repeats.push((column, v)),
+                Pattern::Variable(v) if binds.iter().any(|&(_, earlier)| earlier == v) => {
+                    repeats.push((column, v))
+                }
                 Pattern::Variable(v) if !place.bound.contains(v) => binds.push((column, v)),
                 _ => {
                     key_columns.push(column);
@@ -187,34 +242,69 @@ impl Planner<'_> {
             }
         }
         let index = self.shapes[atom.relation.0][shape].index_on(key_columns);
-        let (number, address) = (indexes.len(), IndexAddress { relation: atom.relation, shape, index });
+        let (number, address) = (
+            indexes.len(),
+            IndexAddress {
+                relation: atom.relation,
+                shape,
+                index,
+            },
+        );
         indexes.push(address);
         let variables = union(&rest) | atom.variables();
-        let (context, merges) = (variables & place.bound, !(atom.variables() - place.bound).within(place.head));
+        let (context, merges) = (
+            variables & place.bound,
+            !(atom.variables() - place.bound).within(place.head),
+        );
         let remember = !place.varying.within(context) && (merges || !rest.is_empty());
-        let inner = Place { bound: place.bound | atom.variables(), varying: context | atom.variables(), ..place };
+        let inner = Place {
+            bound: place.bound | atom.variables(),
+            varying: context | atom.variables(),
+            ..place
+        };
         let then = self.conjunction(rest, inner, indexes)?;
         let outputs = ((variables & place.head) - place.bound).iter().collect();
         let context = remember.then(|| context.iter().collect());
-        Ok(Scan { number, address, key, binds, repeats, then, outputs, merges, context, only_new: false })
+        Ok(Scan {
+            number,
+            address,
+            key,
+            binds,
+            repeats,
+            then,
+            outputs,
+            merges,
+            context,
+            only_new: false,
+        })
     }
 
     /// The number of an atom's shape, and what stands in its columns.
     fn shape<'r>(&mut self, atom: &'r Atom) -> (usize, Vec<&'r Pattern>) {
         fn skeleton<'r>(pattern: &'r Pattern, leaves: &mut Vec<&'r Pattern>) -> Pattern {
             if let Pattern::Function(symbol, args) = pattern {
-                return Pattern::Function(*symbol, args.iter().map(|arg| skeleton(arg, leaves)).collect());
+                return Pattern::Function(
+                    *symbol,
+                    args.iter().map(|arg| skeleton(arg, leaves)).collect(),
+                );
             }
             leaves.push(pattern);
             Pattern::Variable(leaves.len() - 1)
         }
         let mut leaves = Vec::new();
-        let wanted: Vec<_> = atom.args.iter().map(|arg| skeleton(arg, &mut leaves)).collect();
+        let wanted: Vec<_> = atom
+            .args
+            .iter()
+            .map(|arg| skeleton(arg, &mut leaves))
+            .collect();
         let shapes = &mut self.shapes[atom.relation.0];
-        let number = shapes.iter().position(|shape| shape.skeleton == wanted).unwrap_or_else(|| {
-            shapes.push(Shape::new(wanted, leaves.len()));
-            shapes.len() - 1
-        });
+        let number = shapes
+            .iter()
+            .position(|shape| shape.skeleton == wanted)
+            .unwrap_or_else(|| {
+                shapes.push(Shape::new(wanted, leaves.len()));
+                shapes.len() - 1
+            });
         (number, leaves)
     }
 }

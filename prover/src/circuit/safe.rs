@@ -17,32 +17,55 @@ pub(crate) struct SafeRules {
 
 impl Grounding {
     pub fn safe_rules(&self, budget: &Budget) -> Result<SafeRules> {
-        let program = Program::new(&self.theory, &self.theory.on_demand, &mut Meter::new(budget))?;
+        let program = Program::new(
+            &self.theory,
+            &self.theory.on_demand,
+            &mut Meter::new(budget),
+        )?;
         let mut relaxed = Grounder::new(self.statics.under(program.relaxed()), budget);
         relaxed.meter.allow(tuning::reach::THOROUGH);
-        let Program { rules, dependencies, origin, .. } = program;
+        let Program {
+            rules,
+            dependencies,
+            origin,
+            ..
+        } = program;
         let mut rules: Vec<_> = rules.iter().map(|rules| rules.to_vec()).collect();
         let used = dependencies.below((0..self.theory.definitions.len()).map(Relation));
         for (relation, rules) in (0..).map(Relation).zip(&mut rules) {
             if !used[dependencies.index(relation)] {
                 rules.clear();
             }
-            // Such a guard would make its caller depend on its own negation. A guard may over-approximate, so this one lists every value.
-            if let Some(rule) = rules
-                .first()
-                .cloned()
-                .filter(|_| origin[relation.0].is_none() && dependencies.stratum(relation).negates_itself)
-            {
+            // Such a guard would make its caller depend on its own negation. A guard may
+            // over-approximate, so this one lists every value.
+            if let Some(rule) = rules.first().cloned().filter(|_| {
+                origin[relation.0].is_none() && dependencies.stratum(relation).negates_itself
+            }) {
                 let atoms = relaxed.atoms(relation).map_err(|error| {
-                    if error == Limit::Effort.into() { Error::from(Limit::GroundSize) } else { error }
+                    if error == Limit::Effort.into() {
+                        Error::from(Limit::GroundSize)
+                    } else {
+                        error
+                    }
                 })?;
-                let head = |args: Vec<_>| Atom { args: args.into_iter().map(Pattern::Ground).collect(), ..rule.head };
+                let head = |args: Vec<_>| Atom {
+                    args: args.into_iter().map(Pattern::Ground).collect(),
+                    ..rule.head
+                };
                 *rules = atoms
                     .into_iter()
-                    .map(|args| Rule { head: head(args), body: Vec::new(), variables: rule.variables.clone() })
+                    .map(|args| Rule {
+                        head: head(args),
+                        body: Vec::new(),
+                        variables: rule.variables.clone(),
+                    })
                     .collect();
             }
         }
-        Ok(SafeRules { rules, origin, terms: relaxed.model.terms })
+        Ok(SafeRules {
+            rules,
+            origin,
+            terms: relaxed.model.terms,
+        })
     }
 }

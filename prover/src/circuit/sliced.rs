@@ -1,4 +1,5 @@
-//! Runs a circuit on many worlds at once, one world in each bit of the widest vectors that the processor has.
+//! Runs a circuit on many worlds at once, one world in each bit of the widest vectors that the
+//! processor has.
 
 use std::sync::LazyLock;
 
@@ -6,11 +7,15 @@ use pulp::{Arch, Simd, WithSimd};
 
 use super::{Circuit, Columns, Node, Wire};
 
-/// AVX-512, AVX2 or NEON if there is one. `KEN_PORTABLE=1` keeps to 64-bit words, to measure against.
-pub(super) static ARCH: LazyLock<Arch> =
-    LazyLock::new(
-        || if std::env::var_os("KEN_PORTABLE").is_some_and(|v| v == "1") { Arch::Scalar } else { Arch::new() },
-    );
+/// AVX-512, AVX2 or NEON if there is one. `KEN_PORTABLE=1` keeps to 64-bit words, to measure
+/// against.
+pub(super) static ARCH: LazyLock<Arch> = LazyLock::new(|| {
+    if std::env::var_os("KEN_PORTABLE").is_some_and(|v| v == "1") {
+        Arch::Scalar
+    } else {
+        Arch::new()
+    }
+});
 
 /// Gates to run in order. With `feedback`, they run until the loop's atoms stop changing.
 #[derive(Default)]
@@ -31,7 +36,8 @@ pub(crate) struct Sliced {
 }
 
 impl Sliced {
-    /// `inputs` has the wire of each input column. A column whose wire is constant or negated is not read.
+    /// `inputs` has the wire of each input column. A column whose wire is constant or negated is
+    /// not read.
     pub fn new(circuit: &Circuit, inputs: &[Wire], outputs: &[Wire]) -> Self {
         let mut needed = vec![false; circuit.len()];
         let mut pending: Vec<_> = outputs.iter().map(|wire| wire.node()).chain([0]).collect();
@@ -47,38 +53,63 @@ impl Sliced {
         }
         let nodes: Vec<_> = (0..circuit.len()).filter(|&node| needed[node]).collect();
         let mut slot_of = vec![0; circuit.len()];
-        nodes.iter().enumerate().for_each(|(slot, &node)| slot_of[node] = slot);
+        nodes
+            .iter()
+            .enumerate()
+            .for_each(|(slot, &node)| slot_of[node] = slot);
         let renumber = |wire: &Wire| Wire::of(slot_of[wire.node()]).negate_if(wire.is_negated());
         let (mut blocks, mut block, mut block_end) = (Vec::new(), Block::default(), usize::MAX);
         for (slot, &node) in nodes.iter().enumerate() {
-            let starts_loop = block.feedback.is_empty() && matches!(circuit.node(node), Node::Looped(_));
+            let starts_loop =
+                block.feedback.is_empty() && matches!(circuit.node(node), Node::Looped(_));
             if node >= block_end || starts_loop {
                 blocks.push(std::mem::take(&mut block));
                 block_end = usize::MAX;
             }
             match circuit.node(node) {
                 Node::And(_) => {
-                    block.operands.extend(circuit.operands(node).iter().map(renumber));
+                    block
+                        .operands
+                        .extend(circuit.operands(node).iter().map(renumber));
                     block.gates.push((slot as u32, block.operands.len() as u32));
                 }
                 Node::Looped(number) => {
                     let cycle = circuit.loop_at(number);
-                    block.feedback.push((slot, renumber(&cycle.definitions[node - cycle.atoms.start])));
+                    block
+                        .feedback
+                        .push((slot, renumber(&cycle.definitions[node - cycle.atoms.start])));
                     block_end = cycle.end;
                 }
                 _ => {}
             }
         }
         blocks.push(block);
-        let read = |(_, wire): &(usize, &Wire)| !wire.is_constant() && !wire.is_negated() && needed[wire.node()];
-        let inputs =
-            inputs.iter().enumerate().filter(read).map(|(column, wire)| (column, slot_of[wire.node()])).collect();
-        Self { slots: nodes.len(), inputs, blocks, outputs: outputs.iter().map(renumber).collect() }
+        let read = |(_, wire): &(usize, &Wire)| {
+            !wire.is_constant() && !wire.is_negated() && needed[wire.node()]
+        };
+        let inputs = inputs
+            .iter()
+            .enumerate()
+            .filter(read)
+            .map(|(column, wire)| (column, slot_of[wire.node()]))
+            .collect();
+        Self {
+            slots: nodes.len(),
+            inputs,
+            blocks,
+            outputs: outputs.iter().map(renumber).collect(),
+        }
     }
 
     /// The operations of one pass.
     pub fn size(&self) -> usize {
-        self.slots + self.outputs.len() + self.blocks.iter().map(|block| block.operands.len()).sum::<usize>()
+        self.slots
+            + self.outputs.len()
+            + self
+                .blocks
+                .iter()
+                .map(|block| block.operands.len())
+                .sum::<usize>()
     }
 
     /// The memory of one run with this many input columns and lanes.
@@ -93,7 +124,10 @@ impl Sliced {
 
     pub fn run(&self, inputs: &Columns) -> Columns {
         let _span = tracing::trace_span!("circuit").entered();
-        ARCH.dispatch(Run { sliced: self, inputs })
+        ARCH.dispatch(Run {
+            sliced: self,
+            inputs,
+        })
     }
 }
 
@@ -112,8 +146,10 @@ impl WithSimd for Run<'_> {
         let mut outputs = Columns::new(sliced.outputs.len(), inputs.lanes);
         let signs = [simd.splat_u64s(0), simd.splat_u64s(u64::MAX)];
         let vectors = inputs.words / S::U64_LANES;
-        let (input_vectors, output_vectors) =
-            (S::as_simd_u64s(&inputs.bits).0, S::as_mut_simd_u64s(&mut outputs.bits).0);
+        let (input_vectors, output_vectors) = (
+            S::as_simd_u64s(&inputs.bits).0,
+            S::as_mut_simd_u64s(&mut outputs.bits).0,
+        );
         let mut values = vec![signs[1]; sliced.slots];
         macro_rules! value {
             ($wire:expr) => {
@@ -181,7 +217,12 @@ mod tests {
         let widths = widths.chain([pulp::x86::V3::try_new().map(Arch::V3)]);
         for arch in widths.flatten() {
             assert!(
-                arch.dispatch(Run { sliced: &sliced, inputs: &inputs }).ones(0).eq((0..1500).step_by(6)),
+                arch.dispatch(Run {
+                    sliced: &sliced,
+                    inputs: &inputs
+                })
+                .ones(0)
+                .eq((0..1500).step_by(6)),
                 "{arch:?}"
             );
         }

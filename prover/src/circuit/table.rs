@@ -1,4 +1,5 @@
-//! The atoms of one relation, each with the wire on which it holds, and the indexes that joins read them through.
+//! The atoms of one relation, each with the wire on which it holds, and the indexes that joins read
+//! them through.
 
 use super::Wire;
 use crate::budget::bytes_of;
@@ -22,12 +23,17 @@ impl Table {
     }
 
     pub fn wire(&self, args: &[TermId]) -> Wire {
-        self.atoms.find(args).map_or(Wire::FALSE, |row| self.wires[row as usize])
+        self.atoms
+            .find(args)
+            .map_or(Wire::FALSE, |row| self.wires[row as usize])
     }
 
     /// The atoms that may hold.
     pub fn iter(&self) -> impl Iterator<Item = (&[TermId], Wire)> {
-        self.atoms.iter().zip(self.wires.iter().copied()).filter(|&(_, wire)| wire != Wire::FALSE)
+        self.atoms
+            .iter()
+            .zip(self.wires.iter().copied())
+            .filter(|&(_, wire)| wire != Wire::FALSE)
     }
 
     pub(super) fn args(&self, row: usize) -> &[TermId] {
@@ -48,8 +54,8 @@ impl Table {
     }
 }
 
-/// The rows of a table that have one shape, such as `true(cell(_,_,_))`, with their leaves as flat columns. It is
-/// brought up to date only when a join needs it.
+/// The rows of a table that have one shape, such as `true(cell(_,_,_))`, with their leaves as flat
+/// columns. It is brought up to date only when a join needs it.
 #[derive(Debug)]
 pub(super) struct Shape {
     /// The arguments, with variable `i` for column `i`.
@@ -94,10 +100,16 @@ impl Shape {
     }
 
     pub fn index_on(&mut self, columns: Vec<usize>) -> usize {
-        self.indexes.iter().position(|index| index.columns == columns).unwrap_or_else(|| {
-            self.indexes.push(Index { columns, ..Index::default() });
-            self.indexes.len() - 1
-        })
+        self.indexes
+            .iter()
+            .position(|index| index.columns == columns)
+            .unwrap_or_else(|| {
+                self.indexes.push(Index {
+                    columns,
+                    ..Index::default()
+                });
+                self.indexes.len() - 1
+            })
     }
 
     /// Takes in the table's new rows, and returns how many there were.
@@ -120,11 +132,20 @@ impl Shape {
 
     /// Adds the new entries to an index, and returns how many there were.
     pub fn catch_up_index(&mut self, index: usize, key: &mut Vec<TermId>) -> usize {
-        let Index { columns, keys, newest, older } = &mut self.indexes[index];
+        let Index {
+            columns,
+            keys,
+            newest,
+            older,
+        } = &mut self.indexes[index];
         let new = older.len()..self.rows.len();
         for entry in new.clone() {
             key.clear();
-            key.extend(columns.iter().map(|column| self.cells[entry * self.width + column]));
+            key.extend(
+                columns
+                    .iter()
+                    .map(|column| self.cells[entry * self.width + column]),
+            );
             let number = keys.intern(key) as usize;
             newest.resize(keys.len(), NONE);
             older.push(std::mem::replace(&mut newest[number], entry as u32));
@@ -132,12 +153,14 @@ impl Shape {
         new.len()
     }
 
-    /// How many entries to expect for given values in these columns, if the columns are independent.
+    /// How many entries to expect for given values in these columns, if the columns are
+    /// independent.
     pub fn expected_matches(&mut self, columns: impl Iterator<Item = usize>) -> f64 {
         let entries = self.rows.len();
         if self.spread.0.is_empty() || entries > 2 * self.spread.1 {
             let distinct = |column| {
-                let mut values: Vec<_> = self.cells.iter().skip(column).step_by(self.width).collect();
+                let mut values: Vec<_> =
+                    self.cells.iter().skip(column).step_by(self.width).collect();
                 values.sort_unstable();
                 values.dedup();
                 values.len().max(1)
@@ -145,7 +168,9 @@ impl Shape {
             self.spread = ((0..self.width).map(distinct).collect(), entries);
         }
         // An empty table may fill later, so its estimate is never zero.
-        columns.fold(entries.max(1) as f64, |matches, column| matches / self.spread.0[column] as f64)
+        columns.fold(entries.max(1) as f64, |matches, column| {
+            matches / self.spread.0[column] as f64
+        })
     }
 
     pub fn clear(&mut self) {
@@ -161,7 +186,8 @@ impl Shape {
     }
 
     pub fn bytes(&self) -> usize {
-        let index = |index: &Index| index.keys.bytes() + bytes_of(&index.newest) + bytes_of(&index.older);
+        let index =
+            |index: &Index| index.keys.bytes() + bytes_of(&index.newest) + bytes_of(&index.older);
         bytes_of(&self.cells) + bytes_of(&self.rows) + self.indexes.iter().map(index).sum::<usize>()
     }
 }
@@ -169,7 +195,14 @@ impl Shape {
 impl Index {
     #[inline]
     pub fn entries<'a>(&'a self, key: &[TermId]) -> impl Iterator<Item = usize> + use<'a> {
-        let newest = self.keys.find(key).map(|number| self.newest[number as usize] as usize);
-        std::iter::successors(newest, |&entry| Some(self.older[entry]).filter(|&e| e != NONE).map(|e| e as usize))
+        let newest = self
+            .keys
+            .find(key)
+            .map(|number| self.newest[number as usize] as usize);
+        std::iter::successors(newest, |&entry| {
+            Some(self.older[entry])
+                .filter(|&e| e != NONE)
+                .map(|e| e as usize)
+        })
     }
 }

@@ -1,4 +1,5 @@
-//! What an engine tells the portfolio: which problems it takes, how long its turns are, and how to set it to work.
+//! What an engine tells the portfolio: which problems it takes, how long its turns are, and how to
+//! set it to work.
 
 use num_bigint::BigUint;
 
@@ -11,13 +12,21 @@ use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUN
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Task {
-    /// Whether the claim holds after a play, or on a view, of this length. In a followed match, an engine may have the
-    /// earlier steps at hand.
+    /// Whether the claim holds after a play, or on a view, of this length. In a followed match, an
+    /// engine may have the earlier steps at hand.
     Ask { length: usize, is_followed: bool },
-    /// A shortest play of up to `depth` steps after which the claim holds, or an argument that there is none.
-    Prove { depth: Option<usize>, certificate: bool },
-    /// The same for the sake of a warning, so each engine gets one short turn. A solver gets these steps, if any.
-    Vacuity { depth: Option<usize>, solver_steps: Option<u64> },
+    /// A shortest play of up to `depth` steps after which the claim holds, or an argument that
+    /// there is none.
+    Prove {
+        depth: Option<usize>,
+        certificate: bool,
+    },
+    /// The same for the sake of a warning, so each engine gets one short turn. A solver gets these
+    /// steps, if any.
+    Vacuity {
+        depth: Option<usize>,
+        solver_steps: Option<u64>,
+    },
     /// Whether every play ends.
     Termination,
     /// The chance of the claim on a view.
@@ -45,14 +54,23 @@ impl Problem {
         let limit = Limit::Unsupported(
             "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
         );
-        if self.needs_strategies(inquiry) { Err(limit) } else { Ok(()) }
+        if self.needs_strategies(inquiry) {
+            Err(limit)
+        } else {
+            Ok(())
+        }
     }
 
     /// Whether the answer may depend on plays so long that they may well go round in a cycle.
     pub fn is_unbounded(&self, inquiry: &Inquiry) -> bool {
         let is_far = |depth: Option<usize>| depth.is_none_or(|depth| depth > FAR);
         let claims = &inquiry.claims;
-        let looks_to_the_end = || claims.parts(self.claim).into_iter().any(|part| claims.horizon(part).is_none());
+        let looks_to_the_end = || {
+            claims
+                .parts(self.claim)
+                .into_iter()
+                .any(|part| claims.horizon(part).is_none())
+        };
         match self.task {
             Task::Ask { .. } => looks_to_the_end(),
             Task::Prove { depth, .. } => is_far(depth) || looks_to_the_end(),
@@ -61,14 +79,18 @@ impl Problem {
         }
     }
 
-    /// The steps of a standard turn in a round. Round 0 has none: it is for engines that may be done at once.
+    /// The steps of a standard turn in a round. Round 0 has none: it is for engines that may be
+    /// done at once.
     pub fn round_length(&self, inquiry: &Inquiry, round: u32) -> Option<u64> {
         let claims = &inquiry.claims;
         let first_round = |needs_cegar: bool| if needs_cegar { SHORT_ROUND } else { LONG_ROUND };
         let first = match self.task {
-            // Both verdicts are sought. If only one says that something is possible, that one is the solver's work.
-            Task::Ask { length, .. } => first_round(claims.doubts(self.claim) && claims.doubts(!self.claim))
-                .saturating_mul((1 + length as u64 / LONG_PLAY).saturating_pow(2)),
+            // Both verdicts are sought. If only one says that something is possible, that one is
+            // the solver's work.
+            Task::Ask { length, .. } => {
+                first_round(claims.doubts(self.claim) && claims.doubts(!self.claim))
+                    .saturating_mul((1 + length as u64 / LONG_PLAY).saturating_pow(2))
+            }
             Task::Prove { .. } | Task::Vacuity { .. } => first_round(claims.doubts(!self.claim)),
             Task::Termination | Task::Count | Task::Follow => SHORT_ROUND,
             Task::Odds => ODDS_ROUND,
@@ -109,8 +131,8 @@ pub(crate) trait Backend {
     /// Fails, with the reason for a user, if the engine cannot do this.
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit>;
 
-    /// The steps of its turn in a round, when no engine was named. An engine may skip round 0. If it skips a later
-    /// one, it is out.
+    /// The steps of its turn in a round, when no engine was named. An engine may skip round 0. If
+    /// it skips a later one, it is out.
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64>;
 
     /// Whether it goes on without a limit on its steps once all others are out.
@@ -146,7 +168,8 @@ pub(crate) trait Backend {
         Err(NOT_TAKEN)
     }
 
-    /// For [`Task::Follow`]: the play in which, step by step, each role makes the move of the lowest rank that fits.
+    /// For [`Task::Follow`]: the play in which, step by step, each role makes the move of the
+    /// lowest rank that fits.
     fn least_play(&self, _turn: Turn, _rank: Rank) -> Result<Play> {
         Err(NOT_TAKEN)
     }

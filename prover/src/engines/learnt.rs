@@ -2,7 +2,8 @@
 
 use std::any::Any;
 
-/// Something that an engine has found out about the game, or about a match of it. Each type is kept once.
+/// Something that an engine has found out about the game, or about a match of it. Each type is kept
+/// once.
 pub(crate) trait Lesson: Any {
     /// Forgets all that speaks of claims, so that the inquiry can drop them.
     fn forget_claims(&mut self) {}
@@ -18,7 +19,9 @@ pub(crate) struct Learnt(Vec<Box<dyn Lesson>>);
 
 impl Learnt {
     pub fn get<T: Lesson>(&mut self) -> Option<&mut T> {
-        self.0.iter_mut().find_map(|lesson| (&mut **lesson as &mut dyn Any).downcast_mut())
+        self.0
+            .iter_mut()
+            .find_map(|lesson| (&mut **lesson as &mut dyn Any).downcast_mut())
     }
 
     pub fn insert<T: Lesson>(&mut self, lesson: T) {

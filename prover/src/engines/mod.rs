@@ -1,7 +1,8 @@
 //! The engines, and the portfolio that chooses among them.
 //!
-//! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the table below. No engine
-//! imports another: what they share is in `states`, `solver` and `unrolling`.
+//! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the
+//! table below. No engine imports another: what they share is in `states`, `solver` and
+//! `unrolling`.
 
 mod backend;
 mod learnt;
@@ -47,10 +48,13 @@ engines! {
     Sat = 2 in sat,
     /// Moves sets of situations forward. It does not answer questions about time.
     Worlds = 1 in worlds,
-    /// Counts plays in decision diagrams. It gives only odds, of formulas without knowledge or time.
+    /// Counts plays in decision diagrams. It gives only odds, of formulas without knowledge or
+    /// time.
     Diagrams = 5 in diagrams,
-    /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles that follow rules.
+    /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles
+    /// that follow rules.
     Strategy = 4 in strategy,
-    /// Regresses the formula to the start. It does not answer questions about time or common knowledge.
+    /// Regresses the formula to the start. It does not answer questions about time or common
+    /// knowledge.
     Regression = 3 in regression,
 }

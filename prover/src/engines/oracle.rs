@@ -1,4 +1,5 @@
-//! What an engine that has been set up can be asked. Verdicts and evidence are built on this, once for all engines.
+//! What an engine that has been set up can be asked. Verdicts and evidence are built on this, once
+//! for all engines.
 
 use std::any::Any;
 use std::rc::Rc;
@@ -9,10 +10,12 @@ use crate::rules::TermId;
 use crate::tuning::search::FAR;
 use crate::unrolling::Cnf;
 
-/// A way from one situation to another: the roles that cannot tell each situation on it from the one before.
+/// A way from one situation to another: the roles that cannot tell each situation on it from the
+/// one before.
 pub(crate) type Path<S> = Vec<(Vec<usize>, S)>;
 
-/// A coalition's strategy: each row's role, cue and move, in the order in which a replay meets them.
+/// A coalition's strategy: each row's role, cue and move, in the order in which a replay meets
+/// them.
 pub(crate) type Plan = Vec<(usize, Cue, TermId)>;
 
 /// Why a formula holds.
@@ -26,9 +29,11 @@ pub enum Argument {
         /// The number of steps.
         depth: usize,
     },
-    /// It depends only on the state and on what is believed there, and holds in each state that can be reached.
+    /// It depends only on the state and on what is believed there, and holds in each state that can
+    /// be reached.
     Closure {
-        /// How many there are. If beliefs matter, a state counts once for each way that they can be.
+        /// How many there are. If beliefs matter, a state counts once for each way that they can
+        /// be.
         states: usize,
     },
     /// By k-induction.
@@ -52,7 +57,9 @@ pub(crate) struct Progress {
 impl Progress {
     /// How many lengths are left, unless they are so many that there may as well be no bound.
     pub fn near_depths_left(self) -> Option<usize> {
-        self.bound.map(|bound| bound.saturating_add(1) - self.cleared).filter(|&left| left <= FAR)
+        self.bound
+            .map(|bound| bound.saturating_add(1) - self.cleared)
+            .filter(|&left| left <= FAR)
     }
 }
 
@@ -68,7 +75,8 @@ pub(crate) enum Termination {
     Never(Lasso),
 }
 
-/// An engine at a root: one play, the plays of a view, or all plays of one length. Claims have no free variables.
+/// An engine at a root: one play, the plays of a view, or all plays of one length. Claims have no
+/// free variables.
 pub(crate) trait Oracle {
     type Situation: 'static;
 
@@ -80,9 +88,15 @@ pub(crate) trait Oracle {
     fn holds(&mut self, situation: &Self::Situation, claim: Claim) -> Result<bool>;
 
     /// A way along the link to where the claim holds.
-    fn follow(&mut self, from: &Self::Situation, link: &Link, claim: Claim) -> Result<Option<Path<Self::Situation>>>;
+    fn follow(
+        &mut self,
+        from: &Self::Situation,
+        link: &Link,
+        claim: Claim,
+    ) -> Result<Option<Path<Self::Situation>>>;
 
-    /// The atoms that give the variables of a claim their values, in one situation or in all of the root.
+    /// The atoms that give the variables of a claim their values, in one situation or in all of the
+    /// root.
     fn present(&mut self, situation: Option<&Self::Situation>, claim: Claim) -> Result<Present>;
 
     /// A play through the situation, and after how many of its steps the situation is.
@@ -101,7 +115,8 @@ pub(crate) trait Oracle {
     /// Whether any play is that long.
     fn has_plays(&mut self) -> Result<bool>;
 
-    /// An argument that the claim holds in no play, given that it holds in none of those that are cleared.
+    /// An argument that the claim holds in no play, given that it holds in none of those that are
+    /// cleared.
     fn rule_out(&mut self, _sought: Claim, _progress: Progress) -> Result<Option<Argument>> {
         Ok(None)
     }
@@ -146,7 +161,9 @@ impl AnySituation {
     }
 
     fn own<S: Any>(&self) -> Result<&S> {
-        self.0.downcast_ref().ok_or(Error::Internal("a situation is of another engine"))
+        self.0
+            .downcast_ref()
+            .ok_or(Error::Internal("a situation is of another engine"))
     }
 }
 
@@ -175,13 +192,23 @@ impl<O: Oracle> Oracle for Erased<O> {
         self.0.holds(situation.own()?, claim)
     }
 
-    fn follow(&mut self, from: &AnySituation, link: &Link, claim: Claim) -> Result<Option<Path<AnySituation>>> {
+    fn follow(
+        &mut self,
+        from: &AnySituation,
+        link: &Link,
+        claim: Claim,
+    ) -> Result<Option<Path<AnySituation>>> {
         let path = self.0.follow(from.own()?, link, claim)?;
-        Ok(path.map(|path| path.into_iter().map(|(roles, there)| (roles, AnySituation::new(there))).collect()))
+        Ok(path.map(|path| {
+            path.into_iter()
+                .map(|(roles, there)| (roles, AnySituation::new(there)))
+                .collect()
+        }))
     }
 
     fn present(&mut self, situation: Option<&AnySituation>, claim: Claim) -> Result<Present> {
-        self.0.present(situation.map(AnySituation::own).transpose()?, claim)
+        self.0
+            .present(situation.map(AnySituation::own).transpose()?, claim)
     }
 
     fn play(&self, situation: &AnySituation) -> Result<(Play, usize)> {

@@ -1,7 +1,8 @@
 //! The scheduler: a sequential portfolio with restarts.
 //!
-//! The engines that take a problem get turns in rounds of growing length, until one finishes. They do not race, and turns
-//! are counted in steps rather than time. So a question gets the same evidence in every run.
+//! The engines that take a problem get turns in rounds of growing length, until one finishes. They
+//! do not race, and turns are counted in steps rather than time. So a question gets the same
+//! evidence in every run.
 
 use super::backend::{Backend, Problem, Task, Turn};
 use super::learnt::Learnt;
@@ -27,11 +28,15 @@ struct Entrant {
     backend: &'static dyn Backend,
 }
 
-/// The engines of the user's choice that take a problem. Fails with the first refusal if there are none.
+/// The engines of the user's choice that take a problem. Fails with the first refusal if there are
+/// none.
 fn entrants(inquiry: &Inquiry, choice: Engine, problem: &Problem) -> Result<Vec<Entrant>> {
     let mut entrants = Vec::new();
     let mut refusal = None;
-    for &(engine, backend) in BACKENDS.iter().filter(|(engine, _)| choice == Engine::Auto || choice == *engine) {
+    for &(engine, backend) in BACKENDS
+        .iter()
+        .filter(|(engine, _)| choice == Engine::Auto || choice == *engine)
+    {
         match backend.takes(inquiry, problem) {
             Ok(()) => entrants.push(Entrant { engine, backend }),
             Err(limit) => _ = refusal.get_or_insert(limit),
@@ -44,7 +49,8 @@ fn entrants(inquiry: &Inquiry, choice: Engine, problem: &Problem) -> Result<Vec<
 }
 
 impl Portfolio {
-    /// Calls `work` with one engine after another, until it ends otherwise than at a limit of that engine.
+    /// Calls `work` with one engine after another, until it ends otherwise than at a limit of that
+    /// engine.
     pub fn run<T>(
         &mut self,
         inquiry: &mut Inquiry,
@@ -53,9 +59,20 @@ impl Portfolio {
         mut work: impl FnMut(&dyn Backend, Turn) -> Result<T>,
     ) -> Result<Solved<T>> {
         let mut value = None;
-        let mut attempt = |backend: &dyn Backend, turn: Turn| work(backend, turn).map(|found| value = Some(found));
-        let engine = Contest { inquiry, learnt: &mut self.learnt, problem, work: &mut attempt }.run(choice)?;
-        Ok(Solved { value: value.ok_or(Error::Internal("an engine has finished without a result"))?, engine })
+        let mut attempt = |backend: &dyn Backend, turn: Turn| {
+            work(backend, turn).map(|found| value = Some(found))
+        };
+        let engine = Contest {
+            inquiry,
+            learnt: &mut self.learnt,
+            problem,
+            work: &mut attempt,
+        }
+        .run(choice)?;
+        Ok(Solved {
+            value: value.ok_or(Error::Internal("an engine has finished without a result"))?,
+            engine,
+        })
     }
 }
 
@@ -77,7 +94,9 @@ impl Contest<'_> {
             if let Some(winner) = self.rounds(&entrants, &mut reason)? {
                 return Ok(winner);
             }
-            last_resort = entrants.iter().find(|entrant| entrant.backend.is_last_resort() && !self.is_brief());
+            last_resort = entrants
+                .iter()
+                .find(|entrant| entrant.backend.is_last_resort() && !self.is_brief());
         }
         if let Some(&entrant) = last_resort {
             match self.turn(entrant, u64::MAX)? {
@@ -93,9 +112,15 @@ impl Contest<'_> {
         matches!(self.problem.task, Task::Vacuity { .. })
     }
 
-    /// Runs until an engine finishes, or only the last resort is left. `reason` gets the limit to report then.
-    fn rounds(&mut self, entrants: &[Entrant], reason: &mut Option<Limit>) -> Result<Option<Engine>> {
-        let wants_turns = |entrant: &&Entrant| (0..=1).any(|round| self.steps(**entrant, round).is_some());
+    /// Runs until an engine finishes, or only the last resort is left. `reason` gets the limit to
+    /// report then.
+    fn rounds(
+        &mut self,
+        entrants: &[Entrant],
+        reason: &mut Option<Limit>,
+    ) -> Result<Option<Engine>> {
+        let wants_turns =
+            |entrant: &&Entrant| (0..=1).any(|round| self.steps(**entrant, round).is_some());
         let mut left: Vec<_> = entrants.iter().filter(wants_turns).copied().collect();
         let mut round = 0;
         while !left.is_empty() {
@@ -107,12 +132,16 @@ impl Contest<'_> {
                     None => round == 0,
                     Some(steps) => {
                         let is_alone = left.len() == 1 && !self.is_brief();
-                        let Err(limit) = self.turn(entrant, if is_alone { u64::MAX } else { steps })? else {
+                        let Err(limit) =
+                            self.turn(entrant, if is_alone { u64::MAX } else { steps })?
+                        else {
                             return Ok(Some(entrant.engine));
                         };
                         note_reason(reason, entrant, limit);
-                        // A single rival does not start over again and again for the sake of the last resort.
-                        let is_in_the_way = entrant.backend.is_last_resort() && round > 0 && left.len() == 2;
+                        // A single rival does not start over again and again for the sake of the
+                        // last resort.
+                        let is_in_the_way =
+                            entrant.backend.is_last_resort() && round > 0 && left.len() == 2;
                         limit == Limit::Effort && !is_alone && !is_in_the_way
                     }
                 };
@@ -129,7 +158,12 @@ impl Contest<'_> {
 
     /// The inner error is a limit that another engine may stay within.
     fn turn(&mut self, entrant: Entrant, steps: u64) -> Result<Result<(), Limit>> {
-        let turn = Turn { inquiry: self.inquiry, learnt: self.learnt, problem: self.problem, steps };
+        let turn = Turn {
+            inquiry: self.inquiry,
+            learnt: self.learnt,
+            problem: self.problem,
+            steps,
+        };
         match (self.work)(entrant.backend, turn) {
             Err(Error::Unknown(limit)) if !matches!(limit, Limit::Time(_) | Limit::Cancelled) => {
                 tracing::debug!(engine = ?entrant.engine, steps, %limit, "gave up");
@@ -140,7 +174,8 @@ impl Contest<'_> {
     }
 }
 
-/// The end of a turn is no reason to give a user. Nor is it that one engine cannot do this, if another could have.
+/// The end of a turn is no reason to give a user. Nor is it that one engine cannot do this, if
+/// another could have.
 fn note_reason(reason: &mut Option<Limit>, entrant: Entrant, limit: Limit) {
     let is_beside_the_point = matches!(limit, Limit::Unsupported(_)) && reason.is_some();
     if limit != Limit::Effort && !is_beside_the_point && !entrant.backend.is_last_resort() {

@@ -1,4 +1,5 @@
-//! A game and the rules that roles follow as an answer set program for clingo (Zhang and Thielscher, section 7.4).
+//! A game and the rules that roles follow as an answer set program for clingo (Zhang and
+//! Thielscher, section 7.4).
 
 use std::fmt::Write;
 
@@ -11,7 +12,8 @@ use crate::rules::{Literal, Pattern, Relation, Rules, Stage, TermId};
 use crate::syntax::{Name, Priority, Syntax, Term};
 use crate::theory::Theory;
 
-const FRAME: &str = "% Each answer set is a play that complies, and is complete or has `horizon` steps.
+const FRAME: &str =
+    "% Each answer set is a play that complies, and is complete or has `horizon` steps.
 now(0).
 holds(F,0) :- init(F).
 can_move(R,T) :- legal(R,M,T).
@@ -23,11 +25,21 @@ holds(F,T+1) :- next(F,T).
 #defined init/1. #defined legal/3. #defined terminal/1. #defined next/2.
 ";
 
-/// A name that clingo has no spelling for is a string, and with arguments the first part of a tuple.
+/// A name that clingo has no spelling for is a string, and with arguments the first part of a
+/// tuple.
 fn term(term: &Term) -> String {
-    let (name, args) = (&term.name, term.args.iter().map(self::term).collect::<Vec<_>>().join(","));
-    let is_number =
-        args.is_empty() && name.parse::<i32>().is_ok_and(|number| number >= 0 && number.to_string() == *name);
+    let (name, args) = (
+        &term.name,
+        term.args
+            .iter()
+            .map(self::term)
+            .collect::<Vec<_>>()
+            .join(","),
+    );
+    let is_number = args.is_empty()
+        && name
+            .parse::<i32>()
+            .is_ok_and(|number| number >= 0 && number.to_string() == *name);
     let is_plain = Name(name).to_string() == *name
         && name.starts_with(|c: char| c.is_ascii_lowercase())
         && !["not", "horizon"].contains(&&**name);
@@ -55,26 +67,49 @@ fn atom(theory: &Theory, relation: Relation, mut args: Vec<String>) -> String {
             });
             format!(
                 "{}_{}",
-                if theory.stage(relation) == Stage::Static { "is" } else { "at" },
+                if theory.stage(relation) == Stage::Static {
+                    "is"
+                } else {
+                    "at"
+                },
                 spelled.collect::<String>()
             )
         }
     };
     args.extend((theory.stage(relation) != Stage::Static).then(|| "T".into()));
-    if args.is_empty() { name } else { format!("{name}({})", args.join(",")) }
+    if args.is_empty() {
+        name
+    } else {
+        format!("{name}({})", args.join(","))
+    }
 }
 
 fn game(theory: &Theory, text: &mut String) -> std::fmt::Result {
     for rule in theory.definitions.iter().flatten() {
-        let pattern = |pattern: &Pattern| term(&pattern.syntax(&theory.terms, &|variable| format!("X{variable}")));
-        let atom =
-            |written: &crate::rules::Atom| atom(theory, written.relation, written.args.iter().map(pattern).collect());
+        let pattern = |pattern: &Pattern| {
+            term(&pattern.syntax(&theory.terms, &|variable| format!("X{variable}")))
+        };
+        let atom = |written: &crate::rules::Atom| {
+            atom(
+                theory,
+                written.relation,
+                written.args.iter().map(pattern).collect(),
+            )
+        };
         let literal = |literal: &Literal| match literal {
             Literal::Operation(_) => "#true".into(),
             Literal::Positive(positive) => atom(positive),
             Literal::Negative(negated) => format!("not {}", atom(negated)),
-            Literal::Compare { sides: [a, b], equal } => {
-                format!("{} {} {}", pattern(a), if *equal { "=" } else { "!=" }, pattern(b))
+            Literal::Compare {
+                sides: [a, b],
+                equal,
+            } => {
+                format!(
+                    "{} {} {}",
+                    pattern(a),
+                    if *equal { "=" } else { "!=" },
+                    pattern(b)
+                )
             }
         };
         let time = match theory.stage(rule.head.relation) {
@@ -82,8 +117,17 @@ fn game(theory: &Theory, text: &mut String) -> std::fmt::Result {
             Stage::State => Some("now(T)".to_owned()),
             Stage::Action => Some("step(T)".to_owned()),
         };
-        let body: Vec<_> = time.into_iter().chain(rule.body.iter().map(literal)).collect();
-        writeln!(text, "{}{}{}.", atom(&rule.head), if body.is_empty() { "" } else { " :- " }, body.join(", "))?;
+        let body: Vec<_> = time
+            .into_iter()
+            .chain(rule.body.iter().map(literal))
+            .collect();
+        writeln!(
+            text,
+            "{}{}{}.",
+            atom(&rule.head),
+            if body.is_empty() { "" } else { " :- " },
+            body.join(", ")
+        )?;
     }
     Ok(())
 }
@@ -98,9 +142,18 @@ struct Conditions {
 impl Conditions {
     fn literal(&self, claim: Claim, inquiry: &Inquiry) -> String {
         let sign = if claim.is_negated() { "not " } else { "" };
-        let show = |args: Vec<TermId>| args.into_iter().map(|arg| term(&inquiry.terms().syntax(arg))).collect();
-        match (&*inquiry.claims.statement(claim), inquiry.claims.as_atom(claim)) {
-            (_, Some((relation, args))) => format!("{sign}{}", atom(&inquiry.theory, relation, show(args))),
+        let show = |args: Vec<TermId>| {
+            args.into_iter()
+                .map(|arg| term(&inquiry.terms().syntax(arg)))
+                .collect()
+        };
+        match (
+            &*inquiry.claims.statement(claim),
+            inquiry.claims.as_atom(claim),
+        ) {
+            (_, Some((relation, args))) => {
+                format!("{sign}{}", atom(&inquiry.theory, relation, show(args)))
+            }
             (Statement::True, _) => format!("{sign}#true"),
             (Statement::Initial, _) => format!("{sign}T = 0"),
             _ => format!("{sign}condition({},T)", self.numbers[&claim.positive()]),
@@ -114,7 +167,10 @@ impl Conditions {
             _ => Vec::new(),
         };
         let order = crate::graph::post_order(claim.positive(), |part| {
-            inquiry.budget.check().map(|()| conjuncts(part).into_iter().map(Claim::positive).collect())
+            inquiry
+                .budget
+                .check()
+                .map(|()| conjuncts(part).into_iter().map(Claim::positive).collect())
         })?;
         for (part, operands) in order
             .into_iter()
@@ -122,8 +178,15 @@ impl Conditions {
             .filter(|entry| !entry.1.is_empty())
             .collect::<Vec<_>>()
         {
-            let body: Vec<_> = operands.into_iter().map(|operand| self.literal(operand, inquiry)).collect();
-            self.text += &format!("condition({},T) :- step(T), {}.\n", self.numbers.len(), body.join(", "));
+            let body: Vec<_> = operands
+                .into_iter()
+                .map(|operand| self.literal(operand, inquiry))
+                .collect();
+            self.text += &format!(
+                "condition({},T) :- step(T), {}.\n",
+                self.numbers.len(),
+                body.join(", ")
+            );
             self.numbers.insert(part, self.numbers.len());
         }
         self.text += &format!("{head} :- step(T), {}.\n", self.literal(claim, inquiry));
@@ -145,7 +208,9 @@ fn combination(number: usize, priority: Priority, operands: &[usize]) -> String 
             (Priority::Disjunction, _) => format!(
                 "upto({own},M,T) :- upto({before},M,T).\nupto({own},M,T) :- rule({operand},M,T), not upto({before},_,T).\n"
             ),
-            (Priority::Conjunction, _) => format!("upto({own},M,T) :- upto({before},M,T), rule({operand},M,T).\n"),
+            (Priority::Conjunction, _) => {
+                format!("upto({own},M,T) :- upto({before},M,T), rule({operand},M,T).\n")
+            }
         };
         text += &format!("rule({number},M,T) :- upto({own},M,T), not upto({after},_,T).\n");
     }
@@ -162,19 +227,28 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
         let (role, name) = (rule.role, rewriter.work.inquiry.theory.roles[rule.role]);
         conditions.text += &format!(
             "\n% {} for {}\n",
-            rule.name.as_deref().map_or("a rule".into(), |name| Name(name).to_string()),
+            rule.name
+                .as_deref()
+                .map_or("a rule".into(), |name| Name(name).to_string()),
             rewriter.work.inquiry.theory.role_name(role)
         );
         match &rule.shape {
-            Shape::Combined(priority, operands) => conditions.text += &combination(number, *priority, operands),
+            Shape::Combined(priority, operands) => {
+                conditions.text += &combination(number, *priority, operands)
+            }
             Shape::Table(_) => {
-                return Err(Limit::Unsupported("a table is not exported to an answer set program").into());
+                return Err(
+                    Limit::Unsupported("a table is not exported to an answer set program").into(),
+                );
             }
             &Shape::Formula(claim) => {
                 for args in legal.iter().filter(|args| args[0] == name) {
                     let may_fail = rewriter.may_hold(!claim, Some((role, args[1])))?;
                     let is_legal = rewriter.work.inquiry.claims.atom(Relation::LEGAL, args);
-                    let head = format!("rule({number},{},T)", term(&rewriter.work.inquiry.terms().syntax(args[1])));
+                    let head = format!(
+                        "rule({number},{},T)",
+                        term(&rewriter.work.inquiry.terms().syntax(args[1]))
+                    );
                     let claim = rewriter.work.inquiry.claims.and([is_legal, !may_fail]);
                     conditions.define(&head, claim, rewriter.work.inquiry)?;
                     meter.hold(conditions.text.capacity())?;
@@ -187,7 +261,12 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
         .claims
         .turns(&mut inquiry.grounder.model.terms)
         .ok_or(Error::Internal("there are no variables left"))?;
-    for (role, rule) in inquiry.followers.iter().map(|follower| (follower.role, follower.rule)).collect::<Set<_>>() {
+    for (role, rule) in inquiry
+        .followers
+        .iter()
+        .map(|follower| (follower.role, follower.rule))
+        .collect::<Set<_>>()
+    {
         let (turn, name) = (
             inquiry.ground(turns[role], &mut Map::default())?,
             term(&inquiry.terms().syntax(inquiry.theory.roles[role])),
@@ -203,7 +282,14 @@ pub(super) fn program(inquiry: &mut Inquiry, depth: usize) -> Result<String> {
     // The exported rules are safe, and name all that a strategy rule can as it does.
     let safe = super::rules(&inquiry.grounding, Syntax::Prolog, &inquiry.budget)?;
     let mut text = format!("#const horizon = {depth}.\n{FRAME}\n");
-    game(&Theory::new(Rules::read(safe.as_bytes(), Default::default(), &inquiry.budget)?.0), &mut text)
-        .map_err(|_| Error::Internal("a string cannot be written to"))?;
-    Ok(if inquiry.followers.is_empty() { text } else { text + &strategies(inquiry)? })
+    game(
+        &Theory::new(Rules::read(safe.as_bytes(), Default::default(), &inquiry.budget)?.0),
+        &mut text,
+    )
+    .map_err(|_| Error::Internal("a string cannot be written to"))?;
+    Ok(if inquiry.followers.is_empty() {
+        text
+    } else {
+        text + &strategies(inquiry)?
+    })
 }

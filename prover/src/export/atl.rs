@@ -1,5 +1,6 @@
-//! A game as a theory of ATL (Zhu and Belardinelli, section 2.2), and formulas in ATL* (Jiang, Zhang and Perrussel,
-//! section 4.2). docs/strategies.md lists where the first paper's formulas needed correcting.
+//! A game as a theory of ATL (Zhu and Belardinelli, section 2.2), and formulas in ATL* (Jiang,
+//! Zhang and Perrussel, section 4.2). docs/strategies.md lists where the first paper's formulas
+//! needed correcting.
 
 use crate::budget::Meter;
 use crate::engines::regression::Instances;
@@ -13,7 +14,8 @@ const MAX_SIZE: u64 = 400_000;
 
 /// The propositions of a game.
 pub(super) struct Vocabulary {
-    /// Each fluent with the condition on which it holds next, then each derived fluent with its definition.
+    /// Each fluent with the condition on which it holds next, then each derived fluent with its
+    /// definition.
     pub state: Vec<(Claim, Claim)>,
     pub fluents: usize,
     /// Each role and percept, with the condition on which it is seen.
@@ -27,12 +29,17 @@ impl Vocabulary {
         let mut instances = Instances::new(inquiry)?;
         let sorted = |inquiry: &mut Inquiry, relation: Relation| -> Result<Vec<Vec<TermId>>> {
             let mut atoms = inquiry.all_atoms(relation)?;
-            atoms.retain(|args| !relation.is_about_role() || inquiry.theory.role_index(args[0]).is_some());
+            atoms.retain(|args| {
+                !relation.is_about_role() || inquiry.theory.role_index(args[0]).is_some()
+            });
             atoms.sort_by(|a, b| inquiry.terms().compare_all(a, b));
             Ok(atoms)
         };
-        let (mut state, mut percepts, mut moves) =
-            (Vec::new(), Vec::new(), vec![Vec::new(); inquiry.theory.roles.len()]);
+        let (mut state, mut percepts, mut moves) = (
+            Vec::new(),
+            Vec::new(),
+            vec![Vec::new(); inquiry.theory.roles.len()],
+        );
         for args in sorted(inquiry, Relation::TRUE)? {
             state.push((
                 inquiry.claims.atom(Relation::TRUE, &args),
@@ -41,7 +48,12 @@ impl Vocabulary {
         }
         for args in sorted(inquiry, Relation::SEES)? {
             let condition = instances.definition(Relation::SEES, &args, inquiry)?;
-            percepts.extend(inquiry.theory.role_index(args[0]).map(|role| (role, args[1], condition)));
+            percepts.extend(
+                inquiry
+                    .theory
+                    .role_index(args[0])
+                    .map(|role| (role, args[1], condition)),
+            );
         }
         let mut pending = vec![inquiry.claims.atom(Relation::TERMINAL, &[])];
         for relation in [Relation::LEGAL, Relation::GOAL] {
@@ -55,7 +67,12 @@ impl Vocabulary {
                 pending.push(inquiry.claims.atom(relation, &args));
             }
         }
-        pending.extend(state.iter().map(|fluent| fluent.1).chain(percepts.iter().map(|percept| percept.2)));
+        pending.extend(
+            state
+                .iter()
+                .map(|fluent| fluent.1)
+                .chain(percepts.iter().map(|percept| percept.2)),
+        );
         let (fluents, mut seen, mut done) = (state.len(), Set::default(), 0);
         while let Some(claim) = pending.get(done).map(|claim| claim.positive()) {
             done += 1;
@@ -69,19 +86,38 @@ impl Vocabulary {
                 None => pending.extend(inquiry.claims.statement(claim).operands()),
             }
         }
-        Ok(Self { state, fluents, percepts, moves })
+        Ok(Self {
+            state,
+            fluents,
+            percepts,
+            moves,
+        })
     }
 }
 
 pub(super) fn proposition(inquiry: &Inquiry, name: &str, args: &[TermId]) -> String {
-    Term::function(name, args.iter().map(|&arg| inquiry.terms().syntax(arg)).collect(), Span::default()).to_string()
+    Term::function(
+        name,
+        args.iter()
+            .map(|&arg| inquiry.terms().syntax(arg))
+            .collect(),
+        Span::default(),
+    )
+    .to_string()
 }
 
-/// The game's own relations are `is(..)`, so that none is taken for `done`, `old`, `init` or `sink`.
+/// The game's own relations are `is(..)`, so that none is taken for `done`, `old`, `init` or
+/// `sink`.
 pub(super) fn state_atom(inquiry: &Inquiry, atom: Claim) -> String {
-    let Some((relation, args)) = inquiry.claims.as_atom(atom) else { return String::new() };
+    let Some((relation, args)) = inquiry.claims.as_atom(atom) else {
+        return String::new();
+    };
     let text = proposition(inquiry, inquiry.theory.name(relation), &args);
-    if relation.is_keyword() { text } else { format!("is({text})") }
+    if relation.is_keyword() {
+        text
+    } else {
+        format!("is({text})")
+    }
 }
 
 fn join(sign: &str, empty: &str, parts: impl IntoIterator<Item = String>) -> String {
@@ -99,17 +135,33 @@ fn formula(inquiry: &Inquiry, claim: Claim, is_past: bool) -> Result<String> {
     if claims.size(claim) > MAX_SIZE || claims.height(claim) > 1024 {
         return Err(Limit::FormulaSize.into());
     }
-    let (sign, inner) = (if negated { "!" } else { "" }, |claim| formula(inquiry, claim, is_past));
+    let (sign, inner) = (if negated { "!" } else { "" }, |claim| {
+        formula(inquiry, claim, is_past)
+    });
     let names = |roles| {
-        claims.group(roles).into_iter().map(|role| inquiry.theory.role_name(role)).collect::<Vec<_>>().join(",")
+        claims
+            .group(roles)
+            .into_iter()
+            .map(|role| inquiry.theory.role_name(role))
+            .collect::<Vec<_>>()
+            .join(",")
     };
     Ok(match (&*claims.statement(claim), claims.as_atom(claim)) {
         (_, Some((Relation::DOES, args))) => {
-            format!("{sign}{}{}", if is_past { "" } else { "X " }, proposition(inquiry, "done", &args))
+            format!(
+                "{sign}{}{}",
+                if is_past { "" } else { "X " },
+                proposition(inquiry, "done", &args)
+            )
         }
-        (_, Some((Relation::SEES, args))) => format!("{sign}X (!sink & {})", proposition(inquiry, "sees", &args)),
+        (_, Some((Relation::SEES, args))) => {
+            format!("{sign}X (!sink & {})", proposition(inquiry, "sees", &args))
+        }
         (_, Some(_)) if claims.looks_ahead(claim) => {
-            return Err(Limit::Unsupported("ATL has no propositions about a step but `done` and `sees`").into());
+            return Err(Limit::Unsupported(
+                "ATL has no propositions about a step but `done` and `sees`",
+            )
+            .into());
         }
         (_, Some(_)) if is_past => format!("{sign}old({})", state_atom(inquiry, claim)),
         (_, Some(_)) => format!("{sign}{}", state_atom(inquiry, claim)),
@@ -118,24 +170,47 @@ fn formula(inquiry: &Inquiry, claim: Claim, is_past: bool) -> Result<String> {
         (Statement::And(operands), _) => join(
             if negated { "|" } else { "&" },
             "",
-            operands.iter().map(|operand| inner(operand.negate_if(negated))).collect::<Result<Vec<_>>>()?,
+            operands
+                .iter()
+                .map(|operand| inner(operand.negate_if(negated)))
+                .collect::<Result<Vec<_>>>()?,
         ),
         (Statement::Next(body), _) if negated => format!("X (!sink -> {})", inner(!*body)?),
         (Statement::Next(body), _) => format!("X (!sink & {})", inner(*body)?),
-        (Statement::Until(Claim::TRUE, goal), _) if negated => format!("G (!sink -> {})", inner(!*goal)?),
-        (Statement::Until(meanwhile, goal), _) => {
-            format!("{sign}({} U (!sink & {}))", inner(*meanwhile)?, inner(*goal)?)
+        (Statement::Until(Claim::TRUE, goal), _) if negated => {
+            format!("G (!sink -> {})", inner(!*goal)?)
         }
-        (Statement::Can(roles, _, objective), _) => format!("{sign}<<{}>>{}", names(roles), inner(*objective)?),
+        (Statement::Until(meanwhile, goal), _) => {
+            format!(
+                "{sign}({} U (!sink & {}))",
+                inner(*meanwhile)?,
+                inner(*goal)?
+            )
+        }
+        (Statement::Can(roles, _, objective), _) => {
+            format!("{sign}<<{}>>{}", names(roles), inner(*objective)?)
+        }
         (Statement::Possible(link, body), _) => {
             let operator = match link {
                 Link::Continuation => "<<>>".into(),
                 Link::Indistinguishable(roles) => {
-                    format!("{}[{}] ", if claims.group(roles).len() > 1 { "D" } else { "K" }, names(roles))
+                    format!(
+                        "{}[{}] ",
+                        if claims.group(roles).len() > 1 {
+                            "D"
+                        } else {
+                            "K"
+                        },
+                        names(roles)
+                    )
                 }
                 Link::Chain(roles) => format!("C[{}] ", names(roles)),
             };
-            format!("{}{operator}{}", if negated { "" } else { "!" }, inner(!*body)?)
+            format!(
+                "{}{operator}{}",
+                if negated { "" } else { "!" },
+                inner(!*body)?
+            )
         }
         _ => return Err(Error::Internal("a claim is not ground")),
     })
@@ -150,32 +225,61 @@ pub(super) fn translation(inquiry: &mut Inquiry, text: &str) -> Result<String> {
 }
 
 pub(super) fn theory(inquiry: &mut Inquiry) -> Result<String> {
-    let Vocabulary { state, fluents, percepts, moves } = Vocabulary::new(inquiry)?;
+    let Vocabulary {
+        state,
+        fluents,
+        percepts,
+        moves,
+    } = Vocabulary::new(inquiry)?;
     let (inquiry, mut text, mut meter) = (
         &*inquiry,
         String::from("% The conjunction of these formulas holds at the start.\n"),
         Meter::new(&inquiry.budget),
     );
-    let mut part = |title: &str, formulas: &mut dyn Iterator<Item = Result<String>>| -> Result<()> {
-        text += &format!("\n% {title}\n");
-        for formula in formulas {
-            text += &(formula? + "\n");
-            meter.check().and(meter.hold(text.capacity()))?;
-        }
-        Ok(())
+    let mut part =
+        |title: &str, formulas: &mut dyn Iterator<Item = Result<String>>| -> Result<()> {
+            text += &format!("\n% {title}\n");
+            for formula in formulas {
+                text += &(formula? + "\n");
+                meter.check().and(meter.hold(text.capacity()))?;
+            }
+            Ok(())
+        };
+    let about = |name: &str, role: usize, term: TermId| {
+        proposition(inquiry, name, &[inquiry.theory.roles[role], term])
     };
-    let about = |name: &str, role: usize, term: TermId| proposition(inquiry, name, &[inquiry.theory.roles[role], term]);
     let fin = |role: usize| format!("fin({})", inquiry.theory.role_name(role));
-    let each_done = |role: usize| moves[role].iter().map(move |&choice| about("done", role, choice)).chain([fin(role)]);
+    let each_done = |role: usize| {
+        moves[role]
+            .iter()
+            .map(move |&choice| about("done", role, choice))
+            .chain([fin(role)])
+    };
     let (roles, start) = (0..moves.len(), inquiry.grounder.initial_state());
     let atoms = || state.iter().map(|entry| state_atom(inquiry, entry.0));
-    let seen = || percepts.iter().map(|&(role, percept, _)| about("sees", role, percept));
+    let seen = || {
+        percepts
+            .iter()
+            .map(|&(role, percept, _)| about("sees", role, percept))
+    };
 
-    let is_initial = |atom| inquiry.claims.as_atom(atom).is_some_and(|atom| start.contains(&atom.1[0]));
-    let initial = state[..fluents]
-        .iter()
-        .map(|entry| format!("{}{}", if is_initial(entry.0) { "" } else { "!" }, state_atom(inquiry, entry.0)));
-    let nothing = atoms().map(|atom| format!("old({atom})")).chain(roles.clone().flat_map(each_done)).chain(seen());
+    let is_initial = |atom| {
+        inquiry
+            .claims
+            .as_atom(atom)
+            .is_some_and(|atom| start.contains(&atom.1[0]))
+    };
+    let initial = state[..fluents].iter().map(|entry| {
+        format!(
+            "{}{}",
+            if is_initial(entry.0) { "" } else { "!" },
+            state_atom(inquiry, entry.0)
+        )
+    });
+    let nothing = atoms()
+        .map(|atom| format!("old({atom})"))
+        .chain(roles.clone().flat_map(each_done))
+        .chain(seen());
     part(
         "INIT",
         &mut ["init", "!sink", "<<>>X <<>>G !init"]
@@ -186,26 +290,52 @@ pub(super) fn theory(inquiry: &mut Inquiry) -> Result<String> {
             .map(Ok),
     )?;
 
-    let stuck = roles
-        .clone()
-        .map(|role| join("&", "true", moves[role].iter().map(|&choice| format!("!{}", about("legal", role, choice)))));
+    let stuck = roles.clone().map(|role| {
+        join(
+            "&",
+            "true",
+            moves[role]
+                .iter()
+                .map(|&choice| format!("!{}", about("legal", role, choice))),
+        )
+    });
     part(
         "OVER",
-        &mut [Ok(format!("<<>>G (over <-> {})", join("|", "", ["terminal".into()].into_iter().chain(stuck))))]
-            .into_iter(),
+        &mut [Ok(format!(
+            "<<>>G (over <-> {})",
+            join("|", "", ["terminal".into()].into_iter().chain(stuck))
+        ))]
+        .into_iter(),
     )?;
     part(
         "MEM",
-        &mut atoms().map(|p| Ok(format!("<<>>G (!over -> (({p} -> <<>>X old({p})) & (!{p} -> <<>>X !old({p}))))"))),
+        &mut atoms().map(|p| {
+            Ok(format!(
+                "<<>>G (!over -> (({p} -> <<>>X old({p})) & (!{p} -> <<>>X !old({p}))))"
+            ))
+        }),
     )?;
     let just = |role: usize, one: String| {
-        join("&", "", each_done(role).map(|other| if other == one { other } else { format!("!{other}") }))
+        join(
+            "&",
+            "",
+            each_done(role).map(|other| {
+                if other == one {
+                    other
+                } else {
+                    format!("!{other}")
+                }
+            }),
+        )
     };
     part(
         "ONE_DONE",
-        &mut roles
-            .clone()
-            .map(|role| Ok(format!("<<>>G (!init -> {})", join("|", "", each_done(role).map(|one| just(role, one)))))),
+        &mut roles.clone().map(|role| {
+            Ok(format!(
+                "<<>>G (!init -> {})",
+                join("|", "", each_done(role).map(|one| just(role, one)))
+            ))
+        }),
     )?;
     let legal = |role: usize, choice| {
         format!(
@@ -215,13 +345,27 @@ pub(super) fn theory(inquiry: &mut Inquiry) -> Result<String> {
             about("done", role, choice)
         )
     };
-    part("LEGAL", &mut roles.clone().flat_map(|role| moves[role].iter().map(move |&choice| Ok(legal(role, choice)))))?;
+    part(
+        "LEGAL",
+        &mut roles.clone().flat_map(|role| {
+            moves[role]
+                .iter()
+                .map(move |&choice| Ok(legal(role, choice)))
+        }),
+    )?;
 
     let effect = |atom: String, condition| {
-        Ok(format!("<<>>G ((!init & !sink) -> ({atom} <-> {}))", formula(inquiry, condition, true)?))
+        Ok(format!(
+            "<<>>G ((!init & !sink) -> ({atom} <-> {}))",
+            formula(inquiry, condition, true)?
+        ))
     };
     let derived = |&(atom, definition): &(Claim, Claim)| {
-        Ok(format!("<<>>G ({} <-> {})", state_atom(inquiry, atom), formula(inquiry, definition, false)?))
+        Ok(format!(
+            "<<>>G ({} <-> {})",
+            state_atom(inquiry, atom),
+            formula(inquiry, definition, false)?
+        ))
     };
     part(
         "STRAT",
@@ -230,16 +374,30 @@ pub(super) fn theory(inquiry: &mut Inquiry) -> Result<String> {
             .map(|entry| effect(state_atom(inquiry, entry.0), entry.1))
             .chain(state[fluents..].iter().map(derived)),
     )?;
-    part("SEES", &mut seen().zip(&percepts).map(|(atom, percept)| effect(atom, percept.2)))?;
+    part(
+        "SEES",
+        &mut seen()
+            .zip(&percepts)
+            .map(|(atom, percept)| effect(atom, percept.2)),
+    )?;
     part(
         "TERM",
         &mut [Ok(format!(
             "<<>>G (over <-> <<>>X {})",
-            join("&", "", ["sink".into()].into_iter().chain(roles.clone().map(fin)))
+            join(
+                "&",
+                "",
+                ["sink".into()].into_iter().chain(roles.clone().map(fin))
+            )
         ))]
         .into_iter(),
     )?;
-    let kept = atoms().flat_map(|atom| [format!("old({atom})"), atom]).chain(seen());
-    part("SINK", &mut kept.map(|p| Ok(format!("<<>>G ((over & {p}) <-> <<>>X (sink & {p}))"))))?;
+    let kept = atoms()
+        .flat_map(|atom| [format!("old({atom})"), atom])
+        .chain(seen());
+    part(
+        "SINK",
+        &mut kept.map(|p| Ok(format!("<<>>G ((over & {p}) <-> <<>>X (sink & {p}))"))),
+    )?;
     Ok(text)
 }

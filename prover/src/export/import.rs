@@ -1,7 +1,7 @@
 //! From an extensive form to GDL-II (ST section 3.2.3).
 //!
-//! A player sees the number of its information set when it is to move, and nothing else. It can count steps too, so
-//! waits are put in until all nodes of a set come at the same time.
+//! A player sees the number of its information set when it is to move, and nothing else. It can
+//! count steps too, so waits are put in until all nodes of a set come at the same time.
 
 use num_bigint::BigInt;
 use num_integer::Integer;
@@ -51,38 +51,70 @@ fn names<'a>(labels: impl Iterator<Item = &'a str>, stem: &str, reserved: &[&str
             .to_string()
     };
     let names: Vec<_> = labels.map(spell).collect();
-    let are_good =
-        names.iter().map(String::as_str).chain(reserved.iter().copied()).chain(["''"]).collect::<Set<_>>().len()
-            == names.len() + reserved.len() + 1;
-    if are_good { names } else { (1..=names.len()).map(|number| format!("{stem}{number}")).collect() }
+    let are_good = names
+        .iter()
+        .map(String::as_str)
+        .chain(reserved.iter().copied())
+        .chain(["''"])
+        .collect::<Set<_>>()
+        .len()
+        == names.len() + reserved.len() + 1;
+    if are_good {
+        names
+    } else {
+        (1..=names.len())
+            .map(|number| format!("{stem}{number}"))
+            .collect()
+    }
 }
 
 /// The least number that makes all these fractions whole.
 fn whole<'a>(fractions: impl Iterator<Item = &'a BigRational>) -> BigInt {
-    fractions.fold(1.into(), |scale: BigInt, fraction| scale.lcm(fraction.denom()))
+    fractions.fold(1.into(), |scale: BigInt, fraction| {
+        scale.lcm(fraction.denom())
+    })
 }
 
 /// For each node, after how many steps it comes.
 fn times(form: &ExtensiveForm, source: &Source) -> Result<Vec<usize>> {
     let is_decision = |set: &usize| form.sets[*set].mover != Mover::Chance;
     let vertex = |node: usize| {
-        NodeIndex::new(form.nodes[node].set.filter(is_decision).map_or(node, |set| form.nodes.len() + set))
+        NodeIndex::new(
+            form.nodes[node]
+                .set
+                .filter(is_decision)
+                .map_or(node, |set| form.nodes.len() + set),
+        )
     };
-    let (mut graph, mut recalled, mut lasts) = (DiGraph::<(), ()>::new(), Map::default(), Vec::<Vec<_>>::new());
+    let (mut graph, mut recalled, mut lasts) = (
+        DiGraph::<(), ()>::new(),
+        Map::default(),
+        Vec::<Vec<_>>::new(),
+    );
     (0..form.nodes.len() + form.sets.len()).for_each(|_| _ = graph.add_node(()));
     for (number, node) in form.nodes.iter().enumerate() {
         // For each player, its last information set and action.
-        let mut last = node.parent.map_or(vec![None; form.players.len()], |(parent, _)| lasts[parent].clone());
+        let mut last = node
+            .parent
+            .map_or(vec![None; form.players.len()], |(parent, _)| {
+                lasts[parent].clone()
+            });
         if let Some((parent, action)) = node.parent {
             graph.add_edge(vertex(parent), vertex(number), ());
-            if let Some(Mover::Player(player)) = form.nodes[parent].set.map(|set| form.sets[set].mover) {
+            if let Some(Mover::Player(player)) =
+                form.nodes[parent].set.map(|set| form.sets[set].mover)
+            {
                 last[player] = Some((form.nodes[parent].set, action));
             }
         }
         if let Some(Mover::Player(player)) = node.set.map(|set| form.sets[set].mover)
             && *recalled.entry(node.set).or_insert(last[player]) != last[player]
         {
-            let error = source.error("imperfect-recall", node.span, "here the player forgets what it has seen or done");
+            let error = source.error(
+                "imperfect-recall",
+                node.span,
+                "here the player forgets what it has seen or done",
+            );
             return Err(error
                 .hint("a player in GDL-II remembers, so only a game with perfect recall can be imported")
                 .into());
@@ -90,41 +122,75 @@ fn times(form: &ExtensiveForm, source: &Source) -> Result<Vec<usize>> {
         lasts.push(last);
     }
     let order = toposort(&graph, None).map_err(|cycle| {
-        let span = form
-            .nodes
-            .get(cycle.node_id().index())
-            .map_or_else(|| form.sets[cycle.node_id().index() - form.nodes.len()].span, |node| node.span);
+        let span = form.nodes.get(cycle.node_id().index()).map_or_else(
+            || form.sets[cycle.node_id().index() - form.nodes.len()].span,
+            |node| node.span,
+        );
         source
-            .error("untimeable", span, "the information sets have no order in time")
+            .error(
+                "untimeable",
+                span,
+                "the information sets have no order in time",
+            )
             .hint("a player in GDL-II can count the steps, which would tell it more")
     })?;
     let mut times = vec![0; graph.node_count()];
     order.into_iter().for_each(|from| {
-        graph.neighbors(from).for_each(|to| times[to.index()] = times[to.index()].max(times[from.index()] + 1))
+        graph
+            .neighbors(from)
+            .for_each(|to| times[to.index()] = times[to.index()].max(times[from.index()] + 1))
     });
-    Ok((0..form.nodes.len()).map(|node| times[vertex(node).index()]).collect())
+    Ok((0..form.nodes.len())
+        .map(|node| times[vertex(node).index()])
+        .collect())
 }
 
 /// For each information set and action, its moves.
-fn moves(form: &ExtensiveForm, source: &Source, meter: &mut Meter) -> Result<Vec<Vec<Vec<String>>>> {
+fn moves(
+    form: &ExtensiveForm,
+    source: &Source,
+    meter: &mut Meter,
+) -> Result<Vec<Vec<Vec<String>>>> {
     let mut all = Vec::new();
     for set in &form.sets {
         let (scale, names) = (
             whole(set.actions.iter().map(|action| &action.1)),
             names(set.actions.iter().map(|action| &*action.0), "action", &[]),
         );
-        let weights: Vec<_> = set.actions.iter().map(|action| (&action.1 * &scale).to_integer()).collect();
-        let (divisor, sum) =
-            (weights.iter().fold(BigInt::ZERO, |all, weight| all.gcd(weight)), weights.iter().sum::<BigInt>());
-        let is_whole = set.mover != Mover::Chance || (&sum - &scale).magnitude() * 100u8 <= *scale.magnitude();
-        let counts: Option<Vec<usize>> =
-            is_whole.then(|| weights.iter().map(|weight| (weight / &divisor).try_into().ok()).collect()).flatten();
-        let Some(counts) =
-            counts.filter(|counts| counts.iter().try_fold(MAX_DRAWS, |left, &count| left.checked_sub(count)).is_some())
-        else {
-            let hint =
-                format!("they must add up to 1, and be whole parts of at most {MAX_DRAWS}: write 1/3 for 0.333333");
-            return Err(source.error("invalid-chances", set.span, "these chances cannot be drawn").hint(hint).into());
+        let weights: Vec<_> = set
+            .actions
+            .iter()
+            .map(|action| (&action.1 * &scale).to_integer())
+            .collect();
+        let (divisor, sum) = (
+            weights
+                .iter()
+                .fold(BigInt::ZERO, |all, weight| all.gcd(weight)),
+            weights.iter().sum::<BigInt>(),
+        );
+        let is_whole =
+            set.mover != Mover::Chance || (&sum - &scale).magnitude() * 100u8 <= *scale.magnitude();
+        let counts: Option<Vec<usize>> = is_whole
+            .then(|| {
+                weights
+                    .iter()
+                    .map(|weight| (weight / &divisor).try_into().ok())
+                    .collect()
+            })
+            .flatten();
+        let Some(counts) = counts.filter(|counts| {
+            counts
+                .iter()
+                .try_fold(MAX_DRAWS, |left, &count| left.checked_sub(count))
+                .is_some()
+        }) else {
+            let hint = format!(
+                "they must add up to 1, and be whole parts of at most {MAX_DRAWS}: write 1/3 for 0.333333"
+            );
+            return Err(source
+                .error("invalid-chances", set.span, "these chances cannot be drawn")
+                .hint(hint)
+                .into());
         };
         meter.spend(counts.iter().sum())?;
         let is_even = counts.iter().all(|&count| count < 2);
@@ -134,7 +200,13 @@ fn moves(form: &ExtensiveForm, source: &Source, meter: &mut Meter) -> Result<Vec
                 .zip(counts)
                 .map(|(name, count)| {
                     (1..=count)
-                        .map(|copy| if is_even { name.clone() } else { format!("draw({name},{copy})") })
+                        .map(|copy| {
+                            if is_even {
+                                name.clone()
+                            } else {
+                                format!("draw({name},{copy})")
+                            }
+                        })
                         .collect()
                 })
                 .collect(),
@@ -144,56 +216,97 @@ fn moves(form: &ExtensiveForm, source: &Source, meter: &mut Meter) -> Result<Vec
     Ok(all)
 }
 
-/// Turns the content of a file in Gambit's extensive form into rules in Prolog style. The game must have perfect recall.
+/// Turns the content of a file in Gambit's extensive form into rules in Prolog style. The game must
+/// have perfect recall.
 pub fn import_efg(bytes: &[u8], budget: &Budget) -> Result<String> {
     budget.metered(|| rules_of_tree(bytes, budget))
 }
 
 fn rules_of_tree(bytes: &[u8], budget: &Budget) -> Result<String> {
-    let (source, mut meter) = (Source::decode_as(Input::Tree, bytes, budget.bounds())?, Meter::new(budget));
+    let (source, mut meter) = (
+        Source::decode_as(Input::Tree, bytes, budget.bounds())?,
+        Meter::new(budget),
+    );
     let form = parse_efg(&source)?;
     budget.reserve(form.players.len() * 256)?;
-    let (times, moves) = (times(&form, &source)?, moves(&form, &source, &mut Meter::new(budget))?);
-    let roles = names(form.players.iter().map(String::as_str), "player", &["random"]);
+    let (times, moves) = (
+        times(&form, &source)?,
+        moves(&form, &source, &mut Meter::new(budget))?,
+    );
+    let roles = names(
+        form.players.iter().map(String::as_str),
+        "player",
+        &["random"],
+    );
 
-    let payoffs = || form.nodes.iter().filter(|node| node.set.is_none()).flat_map(|node| &node.payoffs);
-    let (least, most) = (payoffs().min().cloned().unwrap_or_default(), payoffs().max().cloned().unwrap_or_default());
+    let payoffs = || {
+        form.nodes
+            .iter()
+            .filter(|node| node.set.is_none())
+            .flat_map(|node| &node.payoffs)
+    };
+    let (least, most) = (
+        payoffs().min().cloned().unwrap_or_default(),
+        payoffs().max().cloned().unwrap_or_default(),
+    );
     let (mut scale, mut offset) = (whole(payoffs()), BigRational::default());
     if scale != 1.into() || least < offset || most > BigInt::from(100).into() {
         let range = ((&most - &least) * &scale).to_integer().max(1.into());
         (scale, offset) = (scale * (BigInt::from(100) / range).max(1.into()), least);
     }
-    let mut text = format!("% Imported from an extensive form. A payoff is the goal value / {scale} + {offset}.\n");
-    text.extend(roles.iter().map(String::as_str).chain(["random"]).map(|role| format!("role({role}).\n")));
+    let mut text = format!(
+        "% Imported from an extensive form. A payoff is the goal value / {scale} + {offset}.\n"
+    );
+    text.extend(
+        roles
+            .iter()
+            .map(String::as_str)
+            .chain(["random"])
+            .map(|role| format!("role({role}).\n")),
+    );
     text += &format!("\n{RULES}\n");
     for (number, node) in form.nodes.iter().enumerate() {
-        if let Some((parent, action, set)) =
-            node.parent.and_then(|(parent, action)| Some((parent, action, form.nodes[parent].set?)))
+        if let Some((parent, action, set)) = node
+            .parent
+            .and_then(|(parent, action)| Some((parent, action, form.nodes[parent].set?)))
         {
-            let place =
-                |waits: usize| if waits == 0 { number.to_string() } else { format!("before({number},{waits})") };
+            let place = |waits: usize| {
+                if waits == 0 {
+                    number.to_string()
+                } else {
+                    format!("before({number},{waits})")
+                }
+            };
             let (waits, role) = (
                 times[number] - times[parent] - 1,
-                if let Mover::Player(player) = form.sets[set].mover { &roles[player] } else { "random" },
+                if let Mover::Player(player) = form.sets[set].mover {
+                    &roles[player]
+                } else {
+                    "random"
+                },
             );
             text.extend(
                 moves[set][action]
                     .iter()
                     .map(|choice| format!("edge({parent}, {role}, {choice}, {}).\n", place(waits))),
             );
-            text.extend((1..=waits).rev().map(|left| format!("wait({}, {}).\n", place(left), place(left - 1))));
+            text.extend(
+                (1..=waits)
+                    .rev()
+                    .map(|left| format!("wait({}, {}).\n", place(left), place(left - 1))),
+            );
         }
         match node.set.map(|set| (set, form.sets[set].mover)) {
             Some((set, Mover::Player(player))) => {
                 text += &format!("member({number}, {}, {}).\n", roles[player], set + 1)
             }
             Some(_) => {}
-            None => text.extend(
-                roles
-                    .iter()
-                    .zip(&node.payoffs)
-                    .map(|(role, payoff)| format!("payoff({number}, {role}, {}).\n", (payoff - &offset) * &scale)),
-            ),
+            None => text.extend(roles.iter().zip(&node.payoffs).map(|(role, payoff)| {
+                format!(
+                    "payoff({number}, {role}, {}).\n",
+                    (payoff - &offset) * &scale
+                )
+            })),
         }
         meter.spend(256)?;
         meter.hold(text.capacity())?;

@@ -11,7 +11,11 @@ pub(super) fn document(axioms: &[Axiom]) -> String {
     for part in axioms.chunk_by(|a, b| a.kind == b.kind) {
         text += &format!("\n\\subsection*{{{}}}\n", heading(part[0].kind));
         for axiom in part {
-            let note = if axiom.recursive { format!("{RECURSIVE}\\\\\n") } else { String::new() };
+            let note = if axiom.recursive {
+                format!("{RECURSIVE}\\\\\n")
+            } else {
+                String::new()
+            };
             text += &format!("\n\\hangindent=2em {note}{}\n", layout(&axiom.sentence));
         }
     }
@@ -20,11 +24,17 @@ pub(super) fn document(axioms: &[Axiom]) -> String {
 
 /// Each disjunct of a definition is on a line of its own.
 fn layout(sentence: &Sentence) -> String {
-    let Sentence::Iff(sides) = sentence else { return format!("${}$", math(sentence)) };
+    let Sentence::Iff(sides) = sentence else {
+        return format!("${}$", math(sentence));
+    };
     match &**sides {
         [head, whole @ Sentence::Or(cases)] if !cases.is_empty() => {
             let cases: Vec<_> = cases.iter().map(|case| inside(case, whole)).collect();
-            format!("${} \\equiv$\\\\\n$\\phantom{{{{}}\\lor{{}}}} {}$", math(head), cases.join("$\\\\\n${}\\lor "))
+            format!(
+                "${} \\equiv$\\\\\n$\\phantom{{{{}}\\lor{{}}}} {}$",
+                math(head),
+                cases.join("$\\\\\n${}\\lor ")
+            )
         }
         [head, body] => format!("${} \\equiv {}$", math(head), math(body)),
     }
@@ -44,7 +54,11 @@ fn name(name: &str) -> String {
 fn variable(variable: &str) -> String {
     let stem = variable.trim_end_matches('\'');
     let primes = &variable[stem.len()..];
-    if stem == "Φ" { "\\Phi".into() } else { format!("\\mbox{{\\textit{{{}}}}}{primes}", name(stem)) }
+    if stem == "Φ" {
+        "\\Phi".into()
+    } else {
+        format!("\\mbox{{\\textit{{{}}}}}{primes}", name(stem))
+    }
 }
 
 fn list(terms: &[Expression]) -> String {
@@ -53,13 +67,18 @@ fn list(terms: &[Expression]) -> String {
 
 fn term(expression: &Expression) -> String {
     let call = |symbol: String, args: &[Expression]| {
-        if args.is_empty() { symbol } else { format!("{symbol}({})", list(args)) }
+        if args.is_empty() {
+            symbol
+        } else {
+            format!("{symbol}({})", list(args))
+        }
     };
     match expression {
         Expression::Variable(name) => variable(name),
-        Expression::Game(symbol, args) => {
-            call(format!("\\mbox{{\\textsf{{{}}}}}", name(&Name(symbol).to_string())), args)
-        }
+        Expression::Game(symbol, args) => call(
+            format!("\\mbox{{\\textsf{{{}}}}}", name(&Name(symbol).to_string())),
+            args,
+        ),
         Expression::Calculus("s0", _) => "s_0".into(),
         Expression::Calculus(symbol, args) => call(variable(symbol), args),
         Expression::Vector(moves) => format!("\\langle {}\\rangle", list(moves)),
@@ -67,14 +86,31 @@ fn term(expression: &Expression) -> String {
 }
 
 fn inside(part: &Sentence, whole: &Sentence) -> String {
-    if part.strength() > whole.strength() { math(part) } else { format!("({})", math(part)) }
+    if part.strength() > whole.strength() {
+        math(part)
+    } else {
+        format!("({})", math(part))
+    }
 }
 
 fn math(sentence: &Sentence) -> String {
-    let joined =
-        |sign: &str, parts: &[Sentence]| parts.iter().map(|part| inside(part, sentence)).collect::<Vec<_>>().join(sign);
+    let joined = |sign: &str, parts: &[Sentence]| {
+        parts
+            .iter()
+            .map(|part| inside(part, sentence))
+            .collect::<Vec<_>>()
+            .join(sign)
+    };
     let bound = |sign: &str, names: &[String], body| {
-        format!("{sign} {}.\\ {}", names.iter().map(|name| variable(name)).collect::<Vec<_>>().join(", "), math(body))
+        format!(
+            "{sign} {}.\\ {}",
+            names
+                .iter()
+                .map(|name| variable(name))
+                .collect::<Vec<_>>()
+                .join(", "),
+            math(body)
+        )
     };
     match sentence {
         Sentence::Atom(atom) => term(atom),

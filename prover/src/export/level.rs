@@ -13,7 +13,8 @@ use crate::rules::{Relation, Stage, TermId};
 use crate::syntax::{Span, Term};
 use crate::theory::{Expression, Sentence};
 
-/// n atoms may have 2^n loops. More atoms than this are defined by the rounds in which they are derived instead.
+/// n atoms may have 2^n loops. More atoms than this are defined by the rounds in which they are
+/// derived instead.
 const MAX_LOOPED: usize = 10;
 /// A gate with more atoms than this, written out, gets a name.
 const MAX_INLINE: usize = 12;
@@ -57,7 +58,11 @@ pub(super) fn negation(sentence: Sentence) -> Sentence {
 }
 
 fn signed(sentence: Sentence, negated: bool) -> Sentence {
-    if negated { negation(sentence) } else { sentence }
+    if negated {
+        negation(sentence)
+    } else {
+        sentence
+    }
 }
 
 impl<'a> Level<'a> {
@@ -68,7 +73,13 @@ impl<'a> Level<'a> {
         state: &[(TermId, bool)],
     ) -> Result<Self> {
         inquiry.grounder.circuit = Circuit::default();
-        let written = Map::from_iter([(0, Written { sentence: Sentence::And(Vec::new()), atoms: 0 })]);
+        let written = Map::from_iter([(
+            0,
+            Written {
+                sentence: Sentence::And(Vec::new()),
+                atoms: 0,
+            },
+        )]);
         let meter = Meter::new(&inquiry.budget);
         let mut level = Self {
             inquiry,
@@ -92,16 +103,28 @@ impl<'a> Level<'a> {
         };
         let state: Vec<_> = state.iter().map(wire).collect();
         level.inquiry.grounder.set_state(state);
-        level.theory.comment(format!("Derived fluents after {time} steps: completion (4)"))?;
-        level.define_all(&[Relation::LEGAL, Relation::TERMINAL, Relation::GOAL], Stage::State)?;
+        level.theory.comment(format!(
+            "Derived fluents after {time} steps: completion (4)"
+        ))?;
+        level.define_all(
+            &[Relation::LEGAL, Relation::TERMINAL, Relation::GOAL],
+            Stage::State,
+        )?;
         Ok(level)
     }
 
     fn name(&self, relation: Relation, args: &[TermId]) -> String {
-        let args: Vec<_> = args.iter().map(|&arg| self.inquiry.terms().syntax(arg)).collect();
+        let args: Vec<_> = args
+            .iter()
+            .map(|&arg| self.inquiry.terms().syntax(arg))
+            .collect();
         match relation {
             Relation::NEXT => format!("true({})@{}", args[0], self.time + 1),
-            _ => format!("{}@{}", Term::function(self.inquiry.theory.name(relation), args, Span::default()), self.time),
+            _ => format!(
+                "{}@{}",
+                Term::function(self.inquiry.theory.name(relation), args, Span::default()),
+                self.time
+            ),
         }
     }
 
@@ -111,13 +134,18 @@ impl<'a> Level<'a> {
 
     fn input(&mut self, sentence: Sentence) -> Wire {
         let wire = self.inquiry.grounder.circuit.input();
-        self.written.insert(wire.node(), Written { sentence, atoms: 1 });
+        self.written
+            .insert(wire.node(), Written { sentence, atoms: 1 });
         wire
     }
 
-    /// The predicate for an atom about the state, or its truth value if it is the same after all plays of this length.
+    /// The predicate for an atom about the state, or its truth value if it is the same after all
+    /// plays of this length.
     pub fn atom(&mut self, relation: Relation, args: &[TermId]) -> Result<Result<String, bool>> {
-        let (name, wire) = (self.name(relation, args), self.inquiry.grounder.wire(relation, args)?);
+        let (name, wire) = (
+            self.name(relation, args),
+            self.inquiry.grounder.wire(relation, args)?,
+        );
         if wire.is_constant() {
             return Ok(Err(wire == Wire::TRUE));
         }
@@ -129,7 +157,9 @@ impl<'a> Level<'a> {
 
     /// Defines the atoms of some keywords, and of the relations of this stage that they rest on.
     fn define_all(&mut self, keywords: &[Relation], stage: Stage) -> Result<()> {
-        keywords.iter().try_for_each(|&keyword| self.inquiry.grounder.derive(keyword).map(drop))?;
+        keywords
+            .iter()
+            .try_for_each(|&keyword| self.inquiry.grounder.derive(keyword).map(drop))?;
         let (model, theory) = (&self.inquiry.grounder.model, &self.inquiry.theory);
         let helpers = model
             .named_relations()
@@ -137,17 +167,32 @@ impl<'a> Level<'a> {
             .filter(|&relation| !relation.is_keyword() && theory.stage(relation) == stage);
         let atoms = helpers
             .chain(keywords.iter().copied())
-            .flat_map(|relation| model.table(relation).iter().map(move |atom| (relation, atom)));
-        let atoms: Vec<_> = atoms.map(|(relation, (args, wire))| (self.name(relation, args), wire)).collect();
+            .flat_map(|relation| {
+                model
+                    .table(relation)
+                    .iter()
+                    .map(move |atom| (relation, atom))
+            });
+        let atoms: Vec<_> = atoms
+            .map(|(relation, (args, wire))| (self.name(relation, args), wire))
+            .collect();
         for (name, wire) in &atoms {
-            self.names.entry(wire.node()).or_insert_with(|| (name.clone(), wire.is_negated()));
+            self.names
+                .entry(wire.node())
+                .or_insert_with(|| (name.clone(), wire.is_negated()));
         }
-        atoms.iter().try_for_each(|(name, wire)| self.define(name, *wire))
+        atoms
+            .iter()
+            .try_for_each(|(name, wire)| self.define(name, *wire))
     }
 
     fn define(&mut self, name: &str, wire: Wire) -> Result<()> {
         let sentence = self.sentence(wire)?;
-        if self.defined.insert(name.to_owned()) { self.theory.define(name, self.steps, sentence) } else { Ok(()) }
+        if self.defined.insert(name.to_owned()) {
+            self.theory.define(name, self.steps, sentence)
+        } else {
+            Ok(())
+        }
     }
 
     /// Defines what the wire rests on.
@@ -157,14 +202,27 @@ impl<'a> Level<'a> {
             if self.written.contains_key(&node) {
                 continue;
             }
-            match (self.inquiry.grounder.circuit.node(node), solutions.get(&node)) {
+            match (
+                self.inquiry.grounder.circuit.node(node),
+                solutions.get(&node),
+            ) {
                 (_, Some(&solution)) => self.write(node, &[solution])?,
-                (Node::And(_), _) => self.write(node, &Vec::from(self.inquiry.grounder.circuit.operands(node)))?,
+                (Node::And(_), _) => self.write(
+                    node,
+                    &Vec::from(self.inquiry.grounder.circuit.operands(node)),
+                )?,
                 (Node::Looped(number), _) => self.write_loop(number)?,
-                _ => return Err(Error::Internal("an input of the circuit is no fluent or move")),
+                _ => {
+                    return Err(Error::Internal(
+                        "an input of the circuit is no fluent or move",
+                    ));
+                }
             }
         }
-        Ok(signed(self.written[&wire.node()].sentence.clone(), wire.is_negated()))
+        Ok(signed(
+            self.written[&wire.node()].sentence.clone(),
+            wire.is_negated(),
+        ))
     }
 
     fn needs(&mut self, node: usize, solutions: &mut Map<usize, Wire>) -> Result<Vec<usize>> {
@@ -181,9 +239,12 @@ impl<'a> Level<'a> {
             }
             Node::Looped(number) => {
                 let cycle = circuit.loop_at(number);
-                let used =
-                    (cycle.atoms.end..cycle.end).flat_map(|gate| circuit.operands(gate)).chain(&cycle.definitions);
-                used.copied().filter(|wire| wire.node() < cycle.atoms.start).collect()
+                let used = (cycle.atoms.end..cycle.end)
+                    .flat_map(|gate| circuit.operands(gate))
+                    .chain(&cycle.definitions);
+                used.copied()
+                    .filter(|wire| wire.node() < cycle.atoms.start)
+                    .collect()
             }
             _ => circuit.operands(node).to_vec(),
         };
@@ -192,59 +253,112 @@ impl<'a> Level<'a> {
 
     /// The name for a node, and whether it names the negation.
     fn claim_name(&mut self, node: usize) -> (String, bool) {
-        let name = self.names.get(&node).cloned().unwrap_or_else(|| (format!("part {node}@{}", self.time), false));
+        let name = self
+            .names
+            .get(&node)
+            .cloned()
+            .unwrap_or_else(|| (format!("part {node}@{}", self.time), false));
         self.defined.insert(name.0.clone());
         name
     }
 
     fn write(&mut self, node: usize, operands: &[Wire]) -> Result<()> {
-        let parts = || operands.iter().map(|operand| (&self.written[&operand.node()], operand.is_negated()));
-        let sentence = Sentence::all(parts().map(|(part, negated)| signed(part.sentence.clone(), negated)).collect());
-        let mut written = Written { sentence, atoms: parts().map(|part| part.0.atoms).sum() };
+        let parts = || {
+            operands
+                .iter()
+                .map(|operand| (&self.written[&operand.node()], operand.is_negated()))
+        };
+        let sentence = Sentence::all(
+            parts()
+                .map(|(part, negated)| signed(part.sentence.clone(), negated))
+                .collect(),
+        );
+        let mut written = Written {
+            sentence,
+            atoms: parts().map(|part| part.0.atoms).sum(),
+        };
         if written.atoms > MAX_INLINE || self.names.contains_key(&node) {
             let (name, negated) = self.claim_name(node);
-            self.theory.define(&name, self.steps, signed(written.sentence, negated))?;
+            self.theory
+                .define(&name, self.steps, signed(written.sentence, negated))?;
             (written.sentence, written.atoms) = (signed(self.holds(&name, self.steps), negated), 1);
         }
         self.written.insert(node, written);
         Ok(())
     }
 
-    /// The completion of atoms that depend on each other, and their loop formulas (Lin and Zhao, 2004).
+    /// The completion of atoms that depend on each other, and their loop formulas (Lin and Zhao,
+    /// 2004).
     fn write_loop(&mut self, number: u32) -> Result<()> {
-        let (cycle, variables) =
-            (self.inquiry.grounder.circuit.loop_at(number).clone(), self.theory.variables("M", self.steps).0);
+        let (cycle, variables) = (
+            self.inquiry.grounder.circuit.loop_at(number).clone(),
+            self.theory.variables("M", self.steps).0,
+        );
         for node in cycle.atoms.clone() {
             let (name, negated) = self.claim_name(node);
-            self.written.insert(node, Written { sentence: signed(self.holds(&name, self.steps), negated), atoms: 1 });
+            self.written.insert(
+                node,
+                Written {
+                    sentence: signed(self.holds(&name, self.steps), negated),
+                    atoms: 1,
+                },
+            );
             self.theory.add(Entry::Declaration(name, variables.len()))?;
         }
         let mut edges = Vec::new();
         for (node, &definition) in cycle.atoms.clone().zip(&cycle.definitions) {
-            let completion = Sentence::iff(self.sentence(Wire::of(node))?, self.sentence(definition)?);
-            self.theory.add(Entry::Axiom(variables.clone(), completion))?;
+            let completion =
+                Sentence::iff(self.sentence(Wire::of(node))?, self.sentence(definition)?);
+            self.theory
+                .add(Entry::Axiom(variables.clone(), completion))?;
             let circuit = &self.inquiry.grounder.circuit;
             let inside = |gate| {
                 Ok::<_, Error>(if gate < cycle.atoms.end {
                     Vec::new()
                 } else {
-                    circuit.operands(gate).iter().map(|wire| wire.node()).collect()
+                    circuit
+                        .operands(gate)
+                        .iter()
+                        .map(|wire| wire.node())
+                        .collect()
                 })
             };
-            let used = post_order(definition.node(), inside)?.into_iter().filter(|used| cycle.atoms.contains(used));
+            let used = post_order(definition.node(), inside)?
+                .into_iter()
+                .filter(|used| cycle.atoms.contains(used));
             edges.extend(used.map(|used| (node - cycle.atoms.start, used - cycle.atoms.start)));
         }
-        self.theory.comment("Loop formulas: atoms that only support each other are false")?;
+        self.theory
+            .comment("Loop formulas: atoms that only support each other are false")?;
         for subset in 1..1usize << cycle.atoms.len() {
-            let members: Vec<_> = (0..cycle.atoms.len()).filter(|atom| subset >> atom & 1 == 1).collect();
-            let within: Vec<_> =
-                edges.iter().copied().filter(|(from, to)| members.contains(from) && members.contains(to)).collect();
-            if within.is_empty() || !Components::new(cycle.atoms.len(), within).members.contains(&members) {
+            let members: Vec<_> = (0..cycle.atoms.len())
+                .filter(|atom| subset >> atom & 1 == 1)
+                .collect();
+            let within: Vec<_> = edges
+                .iter()
+                .copied()
+                .filter(|(from, to)| members.contains(from) && members.contains(to))
+                .collect();
+            if within.is_empty()
+                || !Components::new(cycle.atoms.len(), within)
+                    .members
+                    .contains(&members)
+            {
                 continue;
             }
-            let atoms: Vec<_> = members.iter().map(|member| cycle.atoms.start + member).collect();
-            let support = self.inquiry.grounder.circuit.external_support(number, &atoms);
-            let some = atoms.iter().map(|&atom| self.sentence(Wire::of(atom))).collect::<Result<_>>()?;
+            let atoms: Vec<_> = members
+                .iter()
+                .map(|member| cycle.atoms.start + member)
+                .collect();
+            let support = self
+                .inquiry
+                .grounder
+                .circuit
+                .external_support(number, &atoms);
+            let some = atoms
+                .iter()
+                .map(|&atom| self.sentence(Wire::of(atom)))
+                .collect::<Result<_>>()?;
             let formula = Sentence::Implies([Sentence::any(some), self.sentence(support)?].into());
             self.theory.add(Entry::Axiom(variables.clone(), formula))?;
         }
@@ -262,7 +376,11 @@ impl<'a> Level<'a> {
         self.steps += 1;
         let (variables, mut moves) = (self.theory.variables("M", self.steps).0, Vec::new());
         let mut possible = vec![self.sentence(running)?];
-        for ((&role, legal), variable) in roles.iter().zip(&legal).zip(&variables[time * roles.len()..]) {
+        for ((&role, legal), variable) in roles
+            .iter()
+            .zip(&legal)
+            .zip(&variables[time * roles.len()..])
+        {
             let mut cases = Vec::new();
             for &(choice, _) in legal {
                 let is_made = Sentence::Equal(
@@ -277,13 +395,19 @@ impl<'a> Level<'a> {
             }
             possible.push(Sentence::any(cases));
         }
-        self.theory.comment(format!("Step {}: precondition (5), percepts, and successor state axiom (6)", time + 1))?;
-        self.theory.define(&format!("Poss@{time}"), self.steps, Sentence::And(possible))?;
+        self.theory.comment(format!(
+            "Step {}: precondition (5), percepts, and successor state axiom (6)",
+            time + 1
+        ))?;
+        self.theory
+            .define(&format!("Poss@{time}"), self.steps, Sentence::And(possible))?;
         self.inquiry.grounder.set_moves(moves.iter().copied());
         self.define_all(&[Relation::SEES, Relation::NEXT], Stage::Action)?;
         let seen = self.inquiry.grounder.wires_by_role(Relation::SEES)?;
         let of_role = |(&role, seen): (&TermId, &Vec<(TermId, Wire)>)| {
-            seen.iter().map(|entry| self.name(Relation::SEES, &[role, entry.0])).collect()
+            seen.iter()
+                .map(|entry| self.name(Relation::SEES, &[role, entry.0]))
+                .collect()
         };
         let percepts = roles.iter().zip(&seen).map(of_role).collect();
         let state = self
@@ -293,6 +417,10 @@ impl<'a> Level<'a> {
             .iter()
             .map(|(args, wire)| (args[0], wire == Wire::TRUE))
             .collect();
-        Ok(Some(Step { moves: moves.into_iter().map(|entry| entry.1).collect(), percepts, state }))
+        Ok(Some(Step {
+            moves: moves.into_iter().map(|entry| entry.1).collect(),
+            percepts,
+            state,
+        }))
     }
 }

@@ -61,7 +61,8 @@ pub enum GameFormat<'a> {
     Atl,
     /// This formula, in ATL* over that structure.
     AtlStar(&'a str),
-    /// Rules without integers for the same game, if no variable or parameter of a move leaves these bounds.
+    /// Rules without integers for the same game, if no variable or parameter of a move leaves these
+    /// bounds.
     Bounded(Syntax, [i64; 2]),
     /// Rules without integers for the game that has this play and no other.
     Play(Syntax, &'a str),
@@ -88,7 +89,8 @@ pub struct Export {
 }
 
 const SOURCE: &str = "Sections and numbers are those of Schiffel and Thielscher, JAIR 49, 2014.";
-const CONVENTIONS: &str = "Free variables are universally quantified, and different terms name different things.";
+const CONVENTIONS: &str =
+    "Free variables are universally quantified, and different terms name different things.";
 const RECURSIVE: &str = "Recursive: it means the least solution (section 4.4).";
 
 fn heading(kind: AxiomKind) -> &'static str {
@@ -96,7 +98,9 @@ fn heading(kind: AxiomKind) -> &'static str {
         AxiomKind::CompoundAction => "Compound actions: section 4.1, axiom (3)",
         AxiomKind::StaticRelation => "Static relations: completion (4)",
         AxiomKind::DerivedFluent => "Derived fluents: section 4.2, completion (4)",
-        AxiomKind::DerivedActionPredicate => "Derived action predicates: section 4.2, completion (4)",
+        AxiomKind::DerivedActionPredicate => {
+            "Derived action predicates: section 4.2, completion (4)"
+        }
         AxiomKind::InitialSituation => "Initial situation: section 4.3.1",
         AxiomKind::Precondition => {
             "Preconditions: section 4.3.2, axiom (5), with the condition that the game is not over"
@@ -114,7 +118,11 @@ fn text(axioms: &[Axiom]) -> String {
     for part in axioms.chunk_by(|a, b| a.kind == b.kind) {
         text += &format!("\n% {}\n", heading(part[0].kind));
         for axiom in part {
-            let note = if axiom.recursive { format!("% {RECURSIVE}\n") } else { String::new() };
+            let note = if axiom.recursive {
+                format!("% {RECURSIVE}\n")
+            } else {
+                String::new()
+            };
             text += &format!("\n{note}{}\n", axiom.text());
         }
     }
@@ -122,7 +130,10 @@ fn text(axioms: &[Axiom]) -> String {
 }
 
 pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> {
-    if matches!(format, GameFormat::Asp(_) | GameFormat::Ispl | GameFormat::Atl) {
+    if matches!(
+        format,
+        GameFormat::Asp(_) | GameFormat::Ispl | GameFormat::Atl
+    ) {
         inquiry.needs_plain_states()?;
     }
     let text = match format {
@@ -144,9 +155,20 @@ pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> 
     };
     let is_translated = matches!(format, GameFormat::Bounded(..) | GameFormat::Play(..));
     let sizes = is_translated.then(|| {
-        [size(&inquiry.theory.source), (text.lines().filter(|line| !line.starts_with(' ')).count(), text.len())]
+        [
+            size(&inquiry.theory.source),
+            (
+                text.lines().filter(|line| !line.starts_with(' ')).count(),
+                text.len(),
+            ),
+        ]
     });
-    Ok(Export { text, sizes, axioms: Vec::new(), warnings: inquiry.warnings.clone() })
+    Ok(Export {
+        text,
+        sizes,
+        axioms: Vec::new(),
+        warnings: inquiry.warnings.clone(),
+    })
 }
 
 pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Export> {
@@ -159,21 +181,34 @@ pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Expo
     let (text, warnings) = match format {
         TheoryFormat::Text => (text(&axioms), inquiry.warnings.clone()),
         TheoryFormat::Latex => (latex::document(&axioms), inquiry.warnings.clone()),
-        TheoryFormat::Tptp(extent) => {
-            unrolled::unroll(inquiry, extent).map(|theory| (tptp::problem(&theory), theory.warnings))?
-        }
-        TheoryFormat::Smt2(extent) => {
-            unrolled::unroll(inquiry, extent).map(|theory| (smt::script(&theory), theory.warnings))?
-        }
+        TheoryFormat::Tptp(extent) => unrolled::unroll(inquiry, extent)
+            .map(|theory| (tptp::problem(&theory), theory.warnings))?,
+        TheoryFormat::Smt2(extent) => unrolled::unroll(inquiry, extent)
+            .map(|theory| (smt::script(&theory), theory.warnings))?,
     };
-    Ok(Export { text, sizes: None, axioms, warnings })
+    Ok(Export {
+        text,
+        sizes: None,
+        axioms,
+        warnings,
+    })
 }
 
-/// Keeps printable ASCII but for `special`, and writes other bytes as `%XX`. Different names stay different.
+/// Keeps printable ASCII but for `special`, and writes other bytes as `%XX`. Different names stay
+/// different.
 fn escape(name: &str, special: &str) -> String {
-    let is_plain =
-        |byte: u8| (byte.is_ascii_graphic() || byte == b' ') && byte != b'%' && !special.as_bytes().contains(&byte);
+    let is_plain = |byte: u8| {
+        (byte.is_ascii_graphic() || byte == b' ')
+            && byte != b'%'
+            && !special.as_bytes().contains(&byte)
+    };
     name.bytes()
-        .map(|byte| if is_plain(byte) { char::from(byte).to_string() } else { format!("%{byte:02X}") })
+        .map(|byte| {
+            if is_plain(byte) {
+                char::from(byte).to_string()
+            } else {
+                format!("%{byte:02X}")
+            }
+        })
         .collect()
 }

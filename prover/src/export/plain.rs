@@ -1,4 +1,5 @@
-//! From GDLZ to plain GDL: for one play (Mittelmann and Perrussel, section 3.1), and within bounds (section 3.2).
+//! From GDLZ to plain GDL: for one play (Mittelmann and Perrussel, section 3.1), and within bounds
+//! (section 3.2).
 
 use std::collections::BTreeSet;
 
@@ -17,26 +18,42 @@ fn clause(head: Term, body: impl IntoIterator<Item = Term>) -> Clause {
     Clause::new(head, body.into_iter().collect())
 }
 
-/// The same game, with its arithmetic as the facts that some state needs. Each state is looked at, so that a variable or
-/// a move's parameter that leaves the bounds is sure to be reported.
-pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax: Syntax) -> Result<String> {
+/// The same game, with its arithmetic as the facts that some state needs. Each state is looked at,
+/// so that a variable or a move's parameter that leaves the bounds is sure to be reported.
+pub(super) fn within_bounds(
+    inquiry: &mut Inquiry,
+    [low, high]: [i64; 2],
+    syntax: Syntax,
+) -> Result<String> {
     let theory = inquiry.theory.clone();
     inquiry.needs_plain_states()?;
     // Static arithmetic has been done by now, unseen, so this starts afresh.
     let mut grounder = inquiry.grounding.fresh_grounder(&inquiry.budget);
     grounder.computed = Some(Set::default());
     grounder.derive(Relation::INIT)?;
-    // A question may be about any relation, so all get their facts. Only a step shows those that depend on the moves.
+    // A question may be about any relation, so all get their facts. Only a step shows those that
+    // depend on the moves.
     let needed = theory.dependencies.below(Relation::keywords());
     let is_of_step = |relation| theory.stage(relation) == Stage::Action;
     let is_listed = |relation: &Relation| {
-        !theory.on_demand[relation.0] && !theory.unusable.contains_key(relation) && !is_of_step(*relation)
+        !theory.on_demand[relation.0]
+            && !theory.unusable.contains_key(relation)
+            && !is_of_step(*relation)
     };
-    let listed: Vec<_> = theory.signatures.iter().map(|entry| entry.0).filter(is_listed).collect();
+    let listed: Vec<_> = theory
+        .signatures
+        .iter()
+        .map(|entry| entry.0)
+        .filter(is_listed)
+        .collect();
     let is_left_out = |head: &Term| {
-        let relation =
-            theory.terms.find_symbol(&head.name).and_then(|name| theory.signatures.find(name, head.args.len()));
-        relation.is_some_and(|relation| is_of_step(relation) && !needed[theory.dependencies.index(relation)])
+        let relation = theory
+            .terms
+            .find_symbol(&head.name)
+            .and_then(|name| theory.signatures.find(name, head.args.len()));
+        relation.is_some_and(|relation| {
+            is_of_step(relation) && !needed[theory.dependencies.index(relation)]
+        })
     };
     grounder.each_state(|grounder, state| {
         listed.iter().try_for_each(|&relation| grounder.derive(relation).map(drop))?;
@@ -65,11 +82,17 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
         }
         Ok(())
     })?;
-    let (mut computed, terms) = (Vec::from_iter(grounder.computed.take().unwrap_or_default()), &grounder.model.terms);
+    let (mut computed, terms) = (
+        Vec::from_iter(grounder.computed.take().unwrap_or_default()),
+        &grounder.model.terms,
+    );
     computed.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| terms.compare_all(&a.1, &b.1)));
-    let facts = computed
-        .iter()
-        .map(|(operation, args)| clause(call(operation.name(), args.iter().map(|&arg| terms.syntax(arg))), []));
+    let facts = computed.iter().map(|(operation, args)| {
+        clause(
+            call(operation.name(), args.iter().map(|&arg| terms.syntax(arg))),
+            [],
+        )
+    });
     write_clauses(
         Rules::clauses(&theory.source, theory.integers.as_ref())
             .into_iter()
@@ -82,42 +105,78 @@ pub(super) fn within_bounds(inquiry: &mut Inquiry, [low, high]: [i64; 2], syntax
 
 /// The game that has this play and no other, with the order of the numbers that occur in it.
 pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> Result<String> {
-    let (theory, (play, whole), mut found) = (inquiry.theory.clone(), inquiry.play(after)?, BTreeSet::new());
+    let (theory, (play, whole), mut found) = (
+        inquiry.theory.clone(),
+        inquiry.play(after)?,
+        BTreeSet::new(),
+    );
     let name = ["stage".to_owned()]
         .into_iter()
         .chain((1..).map(|number| format!("stage_{number}")))
         .find(|name| theory.terms.find_symbol(name).is_none());
-    let stage = |stage: usize| call(name.as_deref().unwrap_or_default(), [call(&stage.to_string(), [])]);
-    let mut clauses: Vec<_> =
-        theory.roles.iter().map(|&role| clause(call("role", [theory.terms.syntax(role)]), [])).collect();
+    let stage = |stage: usize| {
+        call(
+            name.as_deref().unwrap_or_default(),
+            [call(&stage.to_string(), [])],
+        )
+    };
+    let mut clauses: Vec<_> = theory
+        .roles
+        .iter()
+        .map(|&role| clause(call("role", [theory.terms.syntax(role)]), []))
+        .collect();
     for length in 0..=play.len() {
-        let replay =
-            inquiry.grounder.replay(&play[..length])?.ok_or(Error::Internal("a play that was checked is not legal"))?;
+        let replay = inquiry
+            .grounder
+            .replay(&play[..length])?
+            .ok_or(Error::Internal("a play that was checked is not legal"))?;
         inquiry.grounder.enter(&replay.state);
-        let (is_terminal, goals, terms) =
-            (inquiry.grounder.is_terminal()?, inquiry.grounder.by_role(Relation::GOAL)?, inquiry.terms());
-        let (before, now) =
-            (length.checked_sub(1).map(|earlier| call("true", [stage(earlier)])), [call("true", [stage(length)])]);
-        for fluent in replay.fluents(terms).map(|fluent| terms.syntax(fluent)).chain([stage(length)]) {
-            clauses.push(clause(call(if length == 0 { "init" } else { "next" }, [fluent]), before.clone()));
+        let (is_terminal, goals, terms) = (
+            inquiry.grounder.is_terminal()?,
+            inquiry.grounder.by_role(Relation::GOAL)?,
+            inquiry.terms(),
+        );
+        let (before, now) = (
+            length
+                .checked_sub(1)
+                .map(|earlier| call("true", [stage(earlier)])),
+            [call("true", [stage(length)])],
+        );
+        for fluent in replay
+            .fluents(terms)
+            .map(|fluent| terms.syntax(fluent))
+            .chain([stage(length)])
+        {
+            clauses.push(clause(
+                call(if length == 0 { "init" } else { "next" }, [fluent]),
+                before.clone(),
+            ));
         }
         replay
             .fluents(terms)
             .chain(play.get(length).into_iter().flatten().copied())
             .for_each(|term| found.extend(terms.integers_in(term)));
         for (role, &name) in theory.roles.iter().enumerate() {
-            let percepts =
-                whole.percepts.get(length).filter(|_| !theory.moves_are_public).map_or(&[][..], |seen| &seen[role]);
+            let percepts = whole
+                .percepts
+                .get(length)
+                .filter(|_| !theory.moves_are_public)
+                .map_or(&[][..], |seen| &seen[role]);
             for (keyword, values) in [
-                ("legal", play.get(length).map_or(&[][..], |moves| &moves[role..=role])),
+                (
+                    "legal",
+                    play.get(length)
+                        .map_or(&[][..], |moves| &moves[role..=role]),
+                ),
                 ("sees", percepts),
                 ("goal", &goals[role]),
             ] {
-                clauses.extend(
-                    values
-                        .iter()
-                        .map(|&value| clause(call(keyword, [name, value].map(|term| terms.syntax(term))), now.clone())),
-                );
+                clauses.extend(values.iter().map(|&value| {
+                    clause(
+                        call(keyword, [name, value].map(|term| terms.syntax(term))),
+                        now.clone(),
+                    )
+                }));
             }
         }
         clauses.extend(is_terminal.then(|| clause(call("terminal", []), now)));
@@ -125,7 +184,10 @@ pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> 
     if found.len() > 1000 {
         return Err(Limit::FormulaSize.into());
     }
-    for (a, b) in found.iter().flat_map(|&a| found.iter().map(move |&b| (a, b))) {
+    for (a, b) in found
+        .iter()
+        .flat_map(|&a| found.iter().map(move |&b| (a, b)))
+    {
         let orders = [
             ("smaller", a < b),
             ("bigger", a > b),
@@ -133,12 +195,12 @@ pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> 
             ("succ", a.checked_add(1) == Some(b)),
             ("prec", b.checked_add(1) == Some(a)),
         ];
-        clauses.extend(
-            orders
-                .iter()
-                .filter(|order| order.1)
-                .map(|order| clause(call(order.0, [a, b].map(|number| call(&number.to_string(), []))), [])),
-        );
+        clauses.extend(orders.iter().filter(|order| order.1).map(|order| {
+            clause(
+                call(order.0, [a, b].map(|number| call(&number.to_string(), []))),
+                [],
+            )
+        }));
     }
     write_clauses(clauses, syntax, &theory.source)
 }

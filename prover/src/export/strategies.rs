@@ -1,7 +1,8 @@
-//! The strategy rules that roles follow, in the Situation Calculus (Zhang and Thielscher, sections 7.2 and 7.3).
+//! The strategy rules that roles follow, in the Situation Calculus (Zhang and Thielscher, sections
+//! 7.2 and 7.3).
 //!
-//! The paper reads `next(p)` as "after any action", which is not its own semantics under a negation. Here the actions of
-//! a play are all quantified at the front.
+//! The paper reads `next(p)` as "after any action", which is not its own semantics under a
+//! negation. Here the actions of a play are all quantified at the front.
 
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Inquiry, Link, Shape, Statement};
@@ -9,8 +10,9 @@ use crate::rules::TermId;
 use crate::syntax::Priority;
 use crate::theory::{Axiom, AxiomKind, Expression, Sentence, call, fixed, holds, variable};
 
-const NOT_FIRST_ORDER: Limit =
-    Limit::Unsupported("a rule with `always`, `eventually`, `until`, `can` or `common` has no first-order form");
+const NOT_FIRST_ORDER: Limit = Limit::Unsupported(
+    "a rule with `always`, `eventually`, `until`, `can` or `common` has no first-order form",
+);
 const MAX_SIZE: u64 = 100_000;
 
 fn not(sentence: Sentence) -> Sentence {
@@ -22,7 +24,11 @@ fn implies(premise: Sentence, conclusion: Sentence) -> Sentence {
 }
 
 fn forall(variables: Vec<String>, body: Sentence) -> Sentence {
-    if variables.is_empty() { body } else { Sentence::Forall(variables, body.into()) }
+    if variables.is_empty() {
+        body
+    } else {
+        Sentence::Forall(variables, body.into())
+    }
 }
 
 struct Writer<'a> {
@@ -44,32 +50,59 @@ impl Writer<'_> {
         format!("{letter}{}", self.variables)
     }
 
-    /// That a claim holds on every play from a situation, or on those whose first action satisfies `first`.
+    /// That a claim holds on every play from a situation, or on those whose first action satisfies
+    /// `first`.
     fn on_every_play(
         &mut self,
         claim: Claim,
         situation: &Expression,
         first: Option<&dyn Fn(&Expression) -> Sentence>,
     ) -> Result<Sentence> {
-        let horizon = self.inquiry.claims.horizon(claim).ok_or(NOT_FIRST_ORDER)?.max(first.is_some().into());
+        let horizon = self
+            .inquiry
+            .claims
+            .horizon(claim)
+            .ok_or(NOT_FIRST_ORDER)?
+            .max(first.is_some().into());
         let names: Vec<_> = (0..horizon).map(|_| self.fresh('A')).collect();
-        let (actions, mut conditions) = (names.iter().map(|name| variable(name)).collect::<Vec<_>>(), Vec::new());
+        let (actions, mut conditions) = (
+            names.iter().map(|name| variable(name)).collect::<Vec<_>>(),
+            Vec::new(),
+        );
         let mut now = situation.clone();
         for (time, action) in actions.iter().enumerate() {
-            conditions
-                .push(first.filter(|_| time == 0).map_or_else(|| holds("Step", [action, &now]), |first| first(action)));
+            conditions.push(
+                first
+                    .filter(|_| time == 0)
+                    .map_or_else(|| holds("Step", [action, &now]), |first| first(action)),
+            );
             now = call("Do", [action, &now]);
         }
         let body = self.along(claim, &actions, situation, first.is_some())?;
-        Ok(if names.is_empty() { body } else { forall(names, implies(Sentence::all(conditions), body)) })
+        Ok(if names.is_empty() {
+            body
+        } else {
+            forall(names, implies(Sentence::all(conditions), body))
+        })
     }
 
-    fn along(&mut self, claim: Claim, actions: &[Expression], now: &Expression, goes_on: bool) -> Result<Sentence> {
+    fn along(
+        &mut self,
+        claim: Claim,
+        actions: &[Expression],
+        now: &Expression,
+        goes_on: bool,
+    ) -> Result<Sentence> {
         let (claims, negated) = (&self.inquiry.claims, claim.is_negated());
         let signed = |sentence| if negated { not(sentence) } else { sentence };
         let action = actions.first().cloned().unwrap_or_else(|| variable("A"));
-        let in_step =
-            |sentence| if goes_on { sentence } else { Sentence::And(vec![holds("Poss", [&action, now]), sentence]) };
+        let in_step = |sentence| {
+            if goes_on {
+                sentence
+            } else {
+                Sentence::And(vec![holds("Poss", [&action, now]), sentence])
+            }
+        };
         Ok(match &*claims.statement(claim) {
             Statement::True => {
                 if negated {
@@ -80,24 +113,39 @@ impl Writer<'_> {
             }
             Statement::Initial => signed(Sentence::Equal(now.clone(), call("s0", []))),
             Statement::Atom(..) => {
-                let (relation, args) = claims.as_atom(claim).ok_or(Error::Internal("a rule is not ground"))?;
+                let (relation, args) = claims
+                    .as_atom(claim)
+                    .ok_or(Error::Internal("a rule is not ground"))?;
                 let atom = self.inquiry.theory.situate(
                     relation,
                     args.iter().map(|&arg| self.term(arg)).collect(),
                     action.clone(),
                     now.clone(),
                 );
-                signed(if claims.looks_ahead(claim) { in_step(atom) } else { atom })
+                signed(if claims.looks_ahead(claim) {
+                    in_step(atom)
+                } else {
+                    atom
+                })
             }
             Statement::And(operands) => {
                 let parts = operands
                     .iter()
                     .map(|operand| self.along(operand.negate_if(negated), actions, now, goes_on))
                     .collect::<Result<_>>()?;
-                if negated { Sentence::Or(parts) } else { Sentence::And(parts) }
+                if negated {
+                    Sentence::Or(parts)
+                } else {
+                    Sentence::And(parts)
+                }
             }
             Statement::Next(body) => {
-                let then = self.along(body.negate_if(negated), &actions[1..], &call("Do", [&action, now]), false)?;
+                let then = self.along(
+                    body.negate_if(negated),
+                    &actions[1..],
+                    &call("Do", [&action, now]),
+                    false,
+                )?;
                 if negated && !goes_on {
                     implies(holds("Poss", [&action, now]), then)
                 } else if negated {
@@ -126,20 +174,33 @@ impl Writer<'_> {
     }
 
     fn name(&self, number: usize) -> String {
-        self.inquiry.strategy_rules[number].name.clone().unwrap_or_else(|| format!("rule_{}", number + 1))
+        self.inquiry.strategy_rules[number]
+            .name
+            .clone()
+            .unwrap_or_else(|| format!("rule_{}", number + 1))
     }
 
     fn recommends(&self, number: usize, choice: &Expression) -> Sentence {
         Sentence::Atom(Expression::Game(
             self.name(number),
-            vec![self.role(self.inquiry.strategy_rules[number].role), choice.clone(), variable("S")],
+            vec![
+                self.role(self.inquiry.strategy_rules[number].role),
+                choice.clone(),
+                variable("S"),
+            ],
         ))
     }
 
     fn definition(&mut self, number: usize) -> Result<Sentence> {
-        let (rule, [choice, other, situation]) = (&self.inquiry.strategy_rules[number], ["M", "M'", "S"].map(variable));
+        let (rule, [choice, other, situation]) = (
+            &self.inquiry.strategy_rules[number],
+            ["M", "M'", "S"].map(variable),
+        );
         let each = |this: &Self, rules: &[usize], choice: &Expression| {
-            rules.iter().map(|&rule| this.recommends(rule, choice)).collect::<Vec<_>>()
+            rules
+                .iter()
+                .map(|&rule| this.recommends(rule, choice))
+                .collect::<Vec<_>>()
         };
         let nothing = |sentence| not(Sentence::exists(vec!["M'".into()], sentence));
         Ok(match &rule.shape {
@@ -164,51 +225,94 @@ impl Writer<'_> {
             Shape::Combined(Priority::Disjunction, rules) => Sentence::any(
                 (0..rules.len())
                     .map(|last| {
-                        let earlier = (last > 0).then(|| nothing(Sentence::any(each(self, &rules[..last], &other))));
-                        Sentence::all([self.recommends(rules[last], &choice)].into_iter().chain(earlier).collect())
+                        let earlier = (last > 0)
+                            .then(|| nothing(Sentence::any(each(self, &rules[..last], &other))));
+                        Sentence::all(
+                            [self.recommends(rules[last], &choice)]
+                                .into_iter()
+                                .chain(earlier)
+                                .collect(),
+                        )
                     })
                     .collect(),
             ),
             Shape::Combined(Priority::Conjunction, rules) => Sentence::any(
                 (1..=rules.len())
                     .map(|count| {
-                        let further = rules.get(..=count).map(|more| nothing(Sentence::all(each(self, more, &other))));
-                        Sentence::all(each(self, &rules[..count], &choice).into_iter().chain(further).collect())
+                        let further = rules
+                            .get(..=count)
+                            .map(|more| nothing(Sentence::all(each(self, more, &other))));
+                        Sentence::all(
+                            each(self, &rules[..count], &choice)
+                                .into_iter()
+                                .chain(further)
+                                .collect(),
+                        )
                     })
                     .collect(),
             ),
             Shape::Table(_) => {
-                return Err(Limit::Unsupported("a table has no Situation Calculus form but its rows").into());
+                return Err(Limit::Unsupported(
+                    "a table has no Situation Calculus form but its rows",
+                )
+                .into());
             }
         })
     }
 }
 
 pub(super) fn axioms(inquiry: &Inquiry) -> Result<Vec<Axiom>> {
-    let (mut writer, mut axioms) = (Writer { inquiry, variables: 0 }, Vec::new());
-    let mut add =
-        |subject: &str, head, body| axioms.push(fixed(AxiomKind::Strategy, subject, 0, Sentence::iff(head, body)));
+    let (mut writer, mut axioms) = (
+        Writer {
+            inquiry,
+            variables: 0,
+        },
+        Vec::new(),
+    );
+    let mut add = |subject: &str, head, body| {
+        axioms.push(fixed(
+            AxiomKind::Strategy,
+            subject,
+            0,
+            Sentence::iff(head, body),
+        ))
+    };
     if inquiry.followers.is_empty() {
         return Ok(Vec::new());
     }
     let [action, other, before, situation] = ["A", "A'", "S'", "S"].map(variable);
-    let is_over = not(Sentence::exists(vec!["A'".into()], holds("Poss", [&other, &situation])));
+    let is_over = not(Sentence::exists(
+        vec!["A'".into()],
+        holds("Poss", [&other, &situation]),
+    ));
     add(
         "Step",
         holds("Step", [&action, &situation]),
         Sentence::Or(vec![holds("Poss", [&action, &situation]), is_over]),
     );
     for number in 0..inquiry.strategy_rules.len() {
-        add(&writer.name(number), writer.recommends(number, &variable("M")), writer.definition(number)?);
+        add(
+            &writer.name(number),
+            writer.recommends(number, &variable("M")),
+            writer.definition(number)?,
+        );
     }
     let complies = inquiry.followers.iter().map(|follower| {
         let role = writer.role(follower.role);
-        implies(holds("Turn", [&role, &situation]), writer.recommends(follower.rule, &call("Act", [&role, &action])))
+        implies(
+            holds("Turn", [&role, &situation]),
+            writer.recommends(follower.rule, &call("Act", [&role, &action])),
+        )
     });
     add(
         "Strat",
         holds("Strat", [&action, &situation]),
-        Sentence::And([holds("Poss", [&action, &situation])].into_iter().chain(complies).collect()),
+        Sentence::And(
+            [holds("Poss", [&action, &situation])]
+                .into_iter()
+                .chain(complies)
+                .collect(),
+        ),
     );
     let step = vec![
         Sentence::Equal(situation.clone(), call("Do", [&action, &before])),
@@ -219,6 +323,10 @@ pub(super) fn axioms(inquiry: &Inquiry) -> Result<Vec<Axiom>> {
         Sentence::Equal(situation.clone(), call("s0", [])),
         Sentence::exists(vec!["A".into(), "S'".into()], Sentence::And(step)),
     ];
-    add("Strategic", holds("Strategic", [&situation]), Sentence::Or(cases));
+    add(
+        "Strategic",
+        holds("Strategic", [&situation]),
+        Sentence::Or(cases),
+    );
     Ok(axioms)
 }

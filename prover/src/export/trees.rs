@@ -11,11 +11,18 @@ use crate::interner::Map;
 use crate::query::{Claim, Inquiry};
 use crate::rules::TermId;
 
-const COLOURS: [&str; 6] = ["#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9"];
+const COLOURS: [&str; 6] = [
+    "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9",
+];
 
 /// Both formats escape a quote and a backslash like this.
 fn quoted(text: &str) -> String {
-    format!("\"{}\"", text.replace('\\', "\\\\").replace('"', "\\\"").replace('\n', "\\n"))
+    format!(
+        "\"{}\"",
+        text.replace('\\', "\\\\")
+            .replace('"', "\\\"")
+            .replace('\n', "\\n")
+    )
 }
 
 fn view(inquiry: &Inquiry, tree: &[Branch], node: usize, role: usize) -> String {
@@ -28,15 +35,28 @@ fn view(inquiry: &Inquiry, tree: &[Branch], node: usize, role: usize) -> String 
 /// Simultaneous moves are made one after another, unseen. A role that has no choice has no node.
 pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(usize::MAX)?;
-    let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
+    let (theory, terms, mut meter) = (
+        &inquiry.theory,
+        inquiry.terms(),
+        Meter::new(&inquiry.budget),
+    );
     let players: Vec<_> = theory.players().collect();
     let mut text = format!(
         "EFG 2 R \"\" {{ {} }}\n\"\"\n\n",
-        players.iter().map(|&role| quoted(&theory.role_name(role))).collect::<Vec<_>>().join(" ")
+        players
+            .iter()
+            .map(|&role| quoted(&theory.role_name(role)))
+            .collect::<Vec<_>>()
+            .join(" ")
     );
-    let (mut sets, mut offered, mut chances, mut outcomes) =
-        (vec![Map::default(); theory.roles.len()], Map::default(), 0, 0);
-    // A situation, the first role that has yet to move in it, and the successors that are still possible.
+    let (mut sets, mut offered, mut chances, mut outcomes) = (
+        vec![Map::default(); theory.roles.len()],
+        Map::default(),
+        0,
+        0,
+    );
+    // A situation, the first role that has yet to move in it, and the successors that are still
+    // possible.
     let mut pending = vec![(0, 0, Vec::from_iter(tree[0].children.clone()))];
     while let Some((node, role, children)) = pending.pop() {
         meter.spend(16 + children.len())?;
@@ -62,31 +82,57 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
             pending.push((children[0], 0, tree[children[0]].children.clone().collect()));
             continue;
         }
-        let cases: Vec<_> =
-            children.chunk_by(|&a, &b| tree[a].observed[role].own_move == tree[b].observed[role].own_move).collect();
-        let moves: Vec<TermId> = cases.iter().map(|case| tree[case[0]].observed[role].own_move).collect();
+        let cases: Vec<_> = children
+            .chunk_by(|&a, &b| tree[a].observed[role].own_move == tree[b].observed[role].own_move)
+            .collect();
+        let moves: Vec<TermId> = cases
+            .iter()
+            .map(|case| tree[case[0]].observed[role].own_move)
+            .collect();
         let labels = moves.iter().map(|&choice| quoted(&terms.show(choice)));
         match players.iter().position(|&player| player == role) {
-            Some(_) if *offered.entry((role, tree[node].views[role])).or_insert_with(|| moves.clone()) != moves => {
+            Some(_)
+                if *offered
+                    .entry((role, tree[node].views[role]))
+                    .or_insert_with(|| moves.clone())
+                    != moves =>
+            {
                 return Err(Limit::Unsupported("a player does not always know its legal moves, which an extensive form needs; `ken lint` shows where").into());
             }
             _ if moves.len() == 1 => {}
             Some(player) => {
                 let count = sets[role].len();
-                let set = *sets[role].entry(tree[node].views[role]).or_insert(count + 1);
-                let name = quoted(&format!("{}: {}", theory.role_name(role), view(inquiry, &tree, node, role)));
-                text +=
-                    &format!("p \"\" {} {set} {name} {{ {} }} 0\n", player + 1, labels.collect::<Vec<_>>().join(" "));
+                let set = *sets[role]
+                    .entry(tree[node].views[role])
+                    .or_insert(count + 1);
+                let name = quoted(&format!(
+                    "{}: {}",
+                    theory.role_name(role),
+                    view(inquiry, &tree, node, role)
+                ));
+                text += &format!(
+                    "p \"\" {} {set} {name} {{ {} }} 0\n",
+                    player + 1,
+                    labels.collect::<Vec<_>>().join(" ")
+                );
             }
             None => {
                 chances += 1;
                 text += &format!(
                     "c \"\" {chances} \"\" {{ {} }} 0\n",
-                    labels.map(|label| format!("{label} 1/{}", moves.len())).collect::<Vec<_>>().join(" ")
+                    labels
+                        .map(|label| format!("{label} 1/{}", moves.len()))
+                        .collect::<Vec<_>>()
+                        .join(" ")
                 );
             }
         }
-        pending.extend(cases.into_iter().rev().map(|case| (node, role + 1, case.to_vec())));
+        pending.extend(
+            cases
+                .into_iter()
+                .rev()
+                .map(|case| (node, role + 1, case.to_vec())),
+        );
     }
     Ok(text)
 }
@@ -102,20 +148,37 @@ pub(super) enum Shown {
 pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Result<String> {
     let has_tree = shown == Shown::Tree;
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(depth)?;
-    let (theory, terms, mut meter) = (&inquiry.theory, inquiry.terms(), Meter::new(&inquiry.budget));
+    let (theory, terms, mut meter) = (
+        &inquiry.theory,
+        inquiry.terms(),
+        Meter::new(&inquiry.budget),
+    );
     let step = |branch: &Branch| {
-        branch.observed.iter().map(|observed| terms.show(observed.own_move)).collect::<Vec<_>>().join(", ")
+        branch
+            .observed
+            .iter()
+            .map(|observed| terms.show(observed.own_move))
+            .collect::<Vec<_>>()
+            .join(", ")
     };
-    let (mut text, mut last) =
-        (String::from("graph game {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n"), BTreeMap::new());
-    for (node, branch) in tree.iter().enumerate().filter(|(_, branch)| has_tree || branch.length == depth) {
+    let (mut text, mut last) = (
+        String::from("graph game {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n"),
+        BTreeMap::new(),
+    );
+    for (node, branch) in tree
+        .iter()
+        .enumerate()
+        .filter(|(_, branch)| has_tree || branch.length == depth)
+    {
         meter.spend(64)?;
         meter.hold(text.capacity())?;
-        let way = std::iter::successors(Some(branch), |branch| Some(&tree[branch.parent?])).take(if has_tree {
-            branch.length.min(1)
-        } else {
-            branch.length
-        });
+        let way = std::iter::successors(Some(branch), |branch| Some(&tree[branch.parent?])).take(
+            if has_tree {
+                branch.length.min(1)
+            } else {
+                branch.length
+            },
+        );
         let mut lines: Vec<_> = way.map(step).collect();
         lines.reverse();
         lines.extend((node == 0).then(|| "start".into()));
@@ -128,11 +191,24 @@ pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Resu
         };
         lines.extend(branch.goals.as_ref().map(goals));
         // Graphviz reads entities in any label.
-        text += &format!("  n{node} [label={}];\n", quoted(&lines.join("\n").replace('&', "&amp;")));
-        text.extend(branch.parent.filter(|_| has_tree).map(|parent| format!("  n{parent} -- n{node};\n")));
+        text += &format!(
+            "  n{node} [label={}];\n",
+            quoted(&lines.join("\n").replace('&', "&amp;"))
+        );
+        text.extend(
+            branch
+                .parent
+                .filter(|_| has_tree)
+                .map(|parent| format!("  n{parent} -- n{node};\n")),
+        );
         for (role, colour) in theory.players().zip(COLOURS.iter().cycle()) {
-            let Some(other) = last.insert((role, branch.views[role]), node) else { continue };
-            let (name, ranks) = (quoted(&theory.role_name(role).replace('&', "&amp;")), !has_tree);
+            let Some(other) = last.insert((role, branch.views[role]), node) else {
+                continue;
+            };
+            let (name, ranks) = (
+                quoted(&theory.role_name(role).replace('&', "&amp;")),
+                !has_tree,
+            );
             text += &format!(
                 "  n{other} -- n{node} [label={name}, color=\"{colour}\", fontcolor=\"{colour}\", style=dashed, constraint={ranks}];\n"
             );

@@ -1,7 +1,8 @@
 //! The theory for situations up to a depth, ground but for the moves (ST section 4.6).
 //!
-//! A situation of t steps is given by its moves, and each atom is a predicate `atom@t` of those. Quantifiers then range
-//! over finitely many moves only, so that a solver can find models as well as proofs.
+//! A situation of t steps is given by its moves, and each atom is a predicate `atom@t` of those.
+//! Quantifiers then range over finitely many moves only, so that a solver can find models as well
+//! as proofs.
 
 use super::Unrolled;
 use super::level::Level;
@@ -83,7 +84,11 @@ fn weight(sentence: &Sentence) -> usize {
 
 impl Unrolling {
     pub fn variables(&self, play: &str, steps: usize) -> Moves {
-        Moves((1..=steps).flat_map(|step| (1..=self.roles).map(move |role| format!("{play}{step}_{role}"))).collect())
+        Moves(
+            (1..=steps)
+                .flat_map(|step| (1..=self.roles).map(move |role| format!("{play}{step}_{role}")))
+                .collect(),
+        )
     }
 
     pub fn add(&mut self, entry: Entry) -> Result<()> {
@@ -105,24 +110,43 @@ impl Unrolling {
 
     /// Defines a predicate of the first moves of `M`.
     pub fn define(&mut self, name: &str, steps: usize, body: Sentence) -> Result<()> {
-        self.add(Entry::Definition(name.to_owned(), self.variables("M", steps).0, body))
+        self.add(Entry::Definition(
+            name.to_owned(),
+            self.variables("M", steps).0,
+            body,
+        ))
     }
 
     pub fn comment(&mut self, text: impl Into<String>) -> Result<()> {
         self.add(Entry::Comment(text.into()))
     }
 
-    /// Axiom (8), or after a step with these percepts axiom (9). `K(R)@t(N, M)` says that `N` looks like `M`.
-    fn knowledge(&mut self, inquiry: &Inquiry, time: usize, percepts: &[Vec<String>]) -> Result<()> {
-        self.comment(format!("Knowledge after {time} steps: axiom ({})", if time == 0 { 8 } else { 9 }))?;
+    /// Axiom (8), or after a step with these percepts axiom (9). `K(R)@t(N, M)` says that `N` looks
+    /// like `M`.
+    fn knowledge(
+        &mut self,
+        inquiry: &Inquiry,
+        time: usize,
+        percepts: &[Vec<String>],
+    ) -> Result<()> {
+        self.comment(format!(
+            "Knowledge after {time} steps: axiom ({})",
+            if time == 0 { 8 } else { 9 }
+        ))?;
         let [own, other] = ["M", "N"].map(|play| self.variables(play, time));
-        #[expect(clippy::needless_range_loop, reason = "there are no percepts at time 0")]
+        #[expect(
+            clippy::needless_range_loop,
+            reason = "there are no percepts at time 0"
+        )]
         for role in 0..self.roles {
             let mut parts = Vec::new();
             if let Some(before) = time.checked_sub(1) {
                 let observed = |moves: &Moves| Observation {
                     own_move: Expression::Variable(moves.0[before * self.roles + role].clone()),
-                    percepts: percepts[role].iter().map(|percept| moves.holds(percept)).collect(),
+                    percepts: percepts[role]
+                        .iter()
+                        .map(|percept| moves.holds(percept))
+                        .collect(),
                 };
                 parts.push(
                     self.variables("N", before)
@@ -132,18 +156,31 @@ impl Unrolling {
                 parts.push(other.holds(&format!("Poss@{before}")));
                 parts.extend(observed(&other).sameness(observed(&own), |same| same));
             }
-            self.add(Entry::Definition(k_fluent(inquiry, role, time), other.and(&own).0, Sentence::all(parts)))?;
+            self.add(Entry::Definition(
+                k_fluent(inquiry, role, time),
+                other.and(&own).0,
+                Sentence::all(parts),
+            ))?;
         }
         Ok(())
     }
 }
 
-pub(super) fn unroll(inquiry: &mut Inquiry, Unrolled { depth, conjecture }: Unrolled) -> Result<Unrolling> {
-    let mut question = conjecture.map(|formula| inquiry.question(formula)).transpose()?;
-    question.iter_mut().try_for_each(|question| inquiry.warn_of_slips(question, &[]))?;
+pub(super) fn unroll(
+    inquiry: &mut Inquiry,
+    Unrolled { depth, conjecture }: Unrolled,
+) -> Result<Unrolling> {
+    let mut question = conjecture
+        .map(|formula| inquiry.question(formula))
+        .transpose()?;
+    question
+        .iter_mut()
+        .try_for_each(|question| inquiry.warn_of_slips(question, &[]))?;
     let claim = question.as_ref().map(|question| !inquiry.failure(question));
     let (roles, meter) = (inquiry.theory.roles.len(), Meter::new(&inquiry.budget));
-    let warnings = question.map(|question| question.warnings).unwrap_or_default();
+    let warnings = question
+        .map(|question| question.warnings)
+        .unwrap_or_default();
     let mut theory = Unrolling {
         moves: Default::default(),
         entries: Default::default(),
@@ -154,30 +191,58 @@ pub(super) fn unroll(inquiry: &mut Inquiry, Unrolled { depth, conjecture }: Unro
         meter,
     };
     let (mut moves, mut percepts) = (Set::default(), Vec::new());
-    let mut state: Vec<_> = inquiry.grounder.initial_state().into_iter().map(|fluent| (fluent, true)).collect();
+    let mut state: Vec<_> = inquiry
+        .grounder
+        .initial_state()
+        .into_iter()
+        .map(|fluent| (fluent, true))
+        .collect();
     theory.comment("The initial situation")?;
     for &(fluent, _) in &state {
-        theory.define(&format!("true({})@0", inquiry.terms().show(fluent)), 0, Sentence::And(Vec::new()))?;
+        theory.define(
+            &format!("true({})@0", inquiry.terms().show(fluent)),
+            0,
+            Sentence::And(Vec::new()),
+        )?;
     }
     for time in 0..=depth {
         let legal = time.checked_sub(1).map(|before| {
             vec![
-                theory.variables("M", before).holds(&format!("Situation@{before}")),
+                theory
+                    .variables("M", before)
+                    .holds(&format!("Situation@{before}")),
                 theory.variables("M", time).holds(&format!("Poss@{before}")),
             ]
         });
-        theory.define(&format!("Situation@{time}"), time, Sentence::And(legal.unwrap_or_default()))?;
+        theory.define(
+            &format!("Situation@{time}"),
+            time,
+            Sentence::And(legal.unwrap_or_default()),
+        )?;
         theory.knowledge(inquiry, time, &percepts)?;
         let mut level = Level::new(inquiry, &mut theory, time, &state)?;
-        claim.into_iter().try_for_each(|claim| level.conjecture(claim))?;
-        let Some(step) = (time < depth).then(|| level.step()).transpose()?.flatten() else { break };
+        claim
+            .into_iter()
+            .try_for_each(|claim| level.conjecture(claim))?;
+        let Some(step) = (time < depth).then(|| level.step()).transpose()?.flatten() else {
+            break;
+        };
         moves.extend(step.moves);
         (state, percepts) = (step.state, step.percepts);
     }
     let mut moves: Vec<_> = moves.into_iter().collect();
     moves.sort_by(|&a, &b| inquiry.terms().compare(a, b));
-    theory.moves = moves.into_iter().map(|choice| move_name(inquiry, choice)).collect();
+    theory.moves = moves
+        .into_iter()
+        .map(|choice| move_name(inquiry, choice))
+        .collect();
     // In TPTP each pair has its axiom.
-    theory.account(theory.moves.iter().map(|name| 2 * name.len() * theory.moves.len()).sum())?;
+    theory.account(
+        theory
+            .moves
+            .iter()
+            .map(|name| 2 * name.len() * theory.moves.len())
+            .sum(),
+    )?;
     Ok(theory)
 }

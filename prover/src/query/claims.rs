@@ -1,4 +1,5 @@
-//! The core language that every question is reduced to. Claims are shared, and negating one is free.
+//! The core language that every question is reduced to. Claims are shared, and negating one is
+//! free.
 
 use std::ops::Not;
 use std::rc::Rc;
@@ -42,9 +43,11 @@ impl Not for Claim {
 /// How a situation leads to others. Every link also leads from a situation to itself.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Link {
-    /// To those that are indistinguishable to these roles together. For one role, this is the K-fluent.
+    /// To those that are indistinguishable to these roles together. For one role, this is the
+    /// K-fluent.
     Indistinguishable(Vec<Pattern>),
-    /// To those at the end of a chain in which one of these roles cannot tell each from the next: common knowledge.
+    /// To those at the end of a chain in which one of these roles cannot tell each from the next:
+    /// common knowledge.
     Chain(Vec<Pattern>),
     /// To the complete plays that go on from it.
     Continuation,
@@ -91,9 +94,8 @@ impl Statement {
             Self::Atom(_, args) => (args.iter_mut().collect(), Vec::new()),
             Self::Equal(left, right) => (vec![left, right], Vec::new()),
             Self::And(operands) => (Vec::new(), operands.iter_mut().collect()),
-            Self::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), body) | Self::Can(roles, _, body) => {
-                (roles.iter_mut().collect(), vec![body])
-            }
+            Self::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), body)
+            | Self::Can(roles, _, body) => (roles.iter_mut().collect(), vec![body]),
             Self::Possible(Link::Continuation, body)
             | Self::Exists(_, body)
             | Self::Exactly(_, _, body)
@@ -112,7 +114,8 @@ struct Entry {
     doubts: [bool; 2],
     /// Whether it has a [`Statement::Can`] in it.
     is_strategic: bool,
-    /// Whether two situations with the same state may differ on it: by knowledge, and by one being the start.
+    /// Whether two situations with the same state may differ on it: by knowledge, and by one being
+    /// the start.
     needs_past: bool,
     needs_start: bool,
     /// Whether two situations with the same state and the same beliefs may.
@@ -176,7 +179,8 @@ impl Claims {
         self.entry(claim).is_modal
     }
 
-    /// Whether a claim may say, at some depth, that something is possible: that someone does not know.
+    /// Whether a claim may say, at some depth, that something is possible: that someone does not
+    /// know.
     pub fn doubts(&self, claim: Claim) -> bool {
         self.entry(claim).doubts[usize::from(claim.is_negated())]
     }
@@ -213,36 +217,54 @@ impl Claims {
         }
     }
 
-    /// The group and the body of a claim that states or denies that the body is possible for the group.
+    /// The group and the body of a claim that states or denies that the body is possible for the
+    /// group.
     pub fn as_possible(&self, claim: Claim) -> Option<(Vec<usize>, Claim)> {
-        let Statement::Possible(Link::Indistinguishable(roles), body) = &*self.entry(claim).statement else {
+        let Statement::Possible(Link::Indistinguishable(roles), body) =
+            &*self.entry(claim).statement
+        else {
             return None;
         };
         Some((self.group(roles), *body))
     }
 
     pub fn possible_for(&mut self, group: &[usize], body: Claim) -> Claim {
-        let roles = group.iter().map(|&role| Pattern::Ground(self.theory.roles[role])).collect();
+        let roles = group
+            .iter()
+            .map(|&role| Pattern::Ground(self.theory.roles[role]))
+            .collect();
         self.possible(Link::Indistinguishable(roles), body)
     }
 
     pub fn atom(&mut self, relation: Relation, args: &[TermId]) -> Claim {
-        self.intern(Statement::Atom(relation, args.iter().copied().map(Pattern::Ground).collect()))
+        self.intern(Statement::Atom(
+            relation,
+            args.iter().copied().map(Pattern::Ground).collect(),
+        ))
     }
 
     /// The relation and the arguments of a claim that states or denies a ground atom.
     pub fn as_atom(&self, claim: Claim) -> Option<(Relation, Vec<TermId>)> {
-        let Statement::Atom(relation, args) = &*self.entry(claim).statement else { return None };
-        Some((*relation, args.iter().map(Pattern::ground).collect::<Option<_>>()?))
+        let Statement::Atom(relation, args) = &*self.entry(claim).statement else {
+            return None;
+        };
+        Some((
+            *relation,
+            args.iter().map(Pattern::ground).collect::<Option<_>>()?,
+        ))
     }
 
     pub fn bytes(&self) -> usize {
         self.entries.len() * 256 + self.operands * 8
     }
 
-    /// The indexes of the roles that a link names, sorted. Its variables must have been given values.
+    /// The indexes of the roles that a link names, sorted. Its variables must have been given
+    /// values.
     pub fn group(&self, roles: &[Pattern]) -> Vec<usize> {
-        let mut group: Vec<_> = roles.iter().filter_map(|role| self.theory.role_index(role.ground()?)).collect();
+        let mut group: Vec<_> = roles
+            .iter()
+            .filter_map(|role| self.theory.role_index(role.ground()?))
+            .collect();
         group.sort_unstable();
         group.dedup();
         group
@@ -255,7 +277,11 @@ impl Claims {
         while let Some(&part) = parts.get(done) {
             done += 1;
             parts.extend(
-                self.statement(part).operands().into_iter().map(Claim::positive).filter(|&new| seen.insert(new)),
+                self.statement(part)
+                    .operands()
+                    .into_iter()
+                    .map(Claim::positive)
+                    .filter(|&new| seen.insert(new)),
             );
         }
         parts
@@ -266,26 +292,34 @@ impl Claims {
             return claim;
         }
         let operands = statement.operands();
-        let inside = operands.iter().fold(Variables::NONE, |all, &operand| all | self.free(operand));
+        let inside = operands
+            .iter()
+            .fold(Variables::NONE, |all, &operand| all | self.free(operand));
         let free = match &statement {
             Statement::Atom(_, args) => Variables::of(args),
             Statement::Equal(left, right) => Variables::of([left, right]),
             Statement::Exists(bound, _) | Statement::Exactly(_, bound, _) => inside - *bound,
-            Statement::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), _) | Statement::Can(roles, ..) => {
-                inside | Variables::of(roles)
-            }
+            Statement::Possible(Link::Indistinguishable(roles) | Link::Chain(roles), _)
+            | Statement::Can(roles, ..) => inside | Variables::of(roles),
             _ => inside,
         };
         let horizon = match &statement {
-            Statement::Atom(relation, _) => Some((self.theory.stage(*relation) == Stage::Action).into()),
+            Statement::Atom(relation, _) => {
+                Some((self.theory.stage(*relation) == Stage::Action).into())
+            }
             Statement::Next(body) => self.horizon(*body).map(|steps| steps + 1),
             Statement::Until(..) => None,
             Statement::Possible(..) | Statement::Can(..) => Some(0),
-            _ => operands.iter().try_fold(0, |most, &operand| Some(most.max(self.horizon(operand)?))),
+            _ => operands
+                .iter()
+                .try_fold(0, |most, &operand| Some(most.max(self.horizon(operand)?))),
         };
-        let is_modal = matches!(statement, Statement::Possible(..)) || operands.iter().any(|&o| self.is_modal(o));
-        let has = |part: fn(&Entry) -> bool| operands.iter().any(|&operand| part(self.entry(operand)));
-        let is_strategic = matches!(statement, Statement::Can(..)) || has(|entry| entry.is_strategic);
+        let is_modal = matches!(statement, Statement::Possible(..))
+            || operands.iter().any(|&o| self.is_modal(o));
+        let has =
+            |part: fn(&Entry) -> bool| operands.iter().any(|&operand| part(self.entry(operand)));
+        let is_strategic =
+            matches!(statement, Statement::Can(..)) || has(|entry| entry.is_strategic);
         let needs_start = statement == Statement::Initial || has(|entry| entry.needs_start);
         let needs_past = match &statement {
             Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _) => true,
@@ -300,11 +334,19 @@ impl Claims {
         let doubts = [false, true].map(|negated| match &statement {
             Statement::Possible(..) if !negated => true,
             Statement::Exactly(..) => is_modal,
-            _ => operands.iter().any(|operand| self.doubts(operand.negate_if(negated))),
+            _ => operands
+                .iter()
+                .any(|operand| self.doubts(operand.negate_if(negated))),
         });
         let (claim, statement) = (Claim((self.entries.len() as u32) << 1), Rc::new(statement));
-        let size = operands.iter().fold(1u64, |all, &operand| all.saturating_add(self.size(operand)));
-        let height = 1 + operands.iter().map(|&operand| self.height(operand)).max().unwrap_or(0);
+        let size = operands
+            .iter()
+            .fold(1u64, |all, &operand| all.saturating_add(self.size(operand)));
+        let height = 1 + operands
+            .iter()
+            .map(|&operand| self.height(operand))
+            .max()
+            .unwrap_or(0);
         self.operands += operands.len();
         self.entries.push(Entry {
             statement: statement.clone(),
@@ -334,12 +376,15 @@ impl Claims {
             Statement::Until(_, constant @ (Claim::TRUE | Claim::FALSE))
             | Statement::Possible(_, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
             Statement::Possible(Link::Continuation, body) if !self.looks_ahead(body) => body,
-            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), body) if self.theory.moves_are_public => {
+            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), body)
+                if self.theory.moves_are_public =>
+            {
                 body
             }
             Statement::Can(_, _, constant @ (Claim::TRUE | Claim::FALSE)) => constant,
             Statement::Can(roles, strategies, body)
-                if roles.is_empty() || strategies == Strategies::Recall && self.theory.moves_are_public =>
+                if roles.is_empty()
+                    || strategies == Strategies::Recall && self.theory.moves_are_public =>
             {
                 self.intern(Statement::Can(roles, Strategies::Perfect, body))
             }
@@ -348,7 +393,10 @@ impl Claims {
     }
 
     pub fn and(&mut self, operands: impl IntoIterator<Item = Claim>) -> Claim {
-        let mut operands: Vec<_> = operands.into_iter().filter(|&operand| operand != Claim::TRUE).collect();
+        let mut operands: Vec<_> = operands
+            .into_iter()
+            .filter(|&operand| operand != Claim::TRUE)
+            .collect();
         operands.sort_unstable();
         operands.dedup();
         match operands[..] {
@@ -382,7 +430,13 @@ impl Claims {
     }
 
     /// Gives a variable a value.
-    pub fn substitute(&mut self, claim: Claim, variable: usize, value: TermId, terms: &mut Terms) -> Claim {
+    pub fn substitute(
+        &mut self,
+        claim: Claim,
+        variable: usize,
+        value: TermId,
+        terms: &mut Terms,
+    ) -> Claim {
         self.substitute_shared(claim, (variable, value), terms, &mut Map::default())
     }
 
@@ -402,7 +456,9 @@ impl Claims {
         let mut statement = Statement::clone(&self.statement(claim));
         let (patterns, operands) = statement.parts_mut();
         for pattern in patterns {
-            *pattern = pattern.substitute(terms, &|variable| (variable == with.0).then_some(Pattern::Ground(with.1)));
+            *pattern = pattern.substitute(terms, &|variable| {
+                (variable == with.0).then_some(Pattern::Ground(with.1))
+            });
         }
         for operand in operands {
             *operand = self.substitute_shared(*operand, with, terms, done);

@@ -10,7 +10,8 @@ use crate::error::{Error, Result};
 use crate::interner::{Map, Set};
 use crate::rules::{Pattern, Relation, Stage, TermId};
 use crate::syntax::{
-    Form, Formula, MAX_DEPTH, Operand, Priority, Source, Span, Term, WrittenRule, parse_strategies, parse_strategy_rule,
+    Form, Formula, MAX_DEPTH, Operand, Priority, Source, Span, Term, WrittenRule, parse_strategies,
+    parse_strategy_rule,
 };
 
 /// The variable for the role that follows a rule.
@@ -68,7 +69,8 @@ pub(crate) struct Follower {
 impl Follower {
     /// An error that points at the rule.
     pub fn blame(&self, code: &'static str, message: String) -> Diagnostic {
-        self.source.error(code, Span::new(0, self.source.text().len()), message)
+        self.source
+            .error(code, Span::new(0, self.source.text().len()), message)
     }
 }
 
@@ -81,7 +83,9 @@ struct Book {
 fn check(rule: &mut WrittenRule, reader: &mut Reader) {
     match rule {
         WrittenRule::Formula(formula) => reader.read(formula),
-        WrittenRule::Combined(_, operands) => operands.iter_mut().for_each(|operand| check(&mut operand.rule, reader)),
+        WrittenRule::Combined(_, operands) => operands
+            .iter_mut()
+            .for_each(|operand| check(&mut operand.rule, reader)),
         WrittenRule::Table(rows) => rows.iter().for_each(|row| reader.check_role(&row.role)),
     }
 }
@@ -90,20 +94,29 @@ fn note_names<'r>(rule: &'r WrittenRule, names: &mut Set<&'r str>) {
     fn in_formula<'r>(formula: &'r Formula, names: &mut Set<&'r str>) {
         match &formula.form {
             Form::Named(name) => _ = names.insert(&name.name),
-            _ => formula.operands().iter().for_each(|operand| in_formula(operand, names)),
+            _ => formula
+                .operands()
+                .iter()
+                .for_each(|operand| in_formula(operand, names)),
         }
     }
     match rule {
         WrittenRule::Formula(formula) => in_formula(formula, names),
-        WrittenRule::Combined(_, operands) => operands.iter().for_each(|operand| note_names(&operand.rule, names)),
+        WrittenRule::Combined(_, operands) => operands
+            .iter()
+            .for_each(|operand| note_names(&operand.rule, names)),
         WrittenRule::Table(_) => {}
     }
 }
 
 impl Inquiry {
-    /// Makes the roles follow their rules, and returns what was read for `extra`, which is not followed. This must
-    /// come before any question.
-    pub fn conduct(&mut self, conduct: &Conduct, extra: Option<(&str, &str)>) -> Result<Option<Follower>> {
+    /// Makes the roles follow their rules, and returns what was read for `extra`, which is not
+    /// followed. This must come before any question.
+    pub fn conduct(
+        &mut self,
+        conduct: &Conduct,
+        extra: Option<(&str, &str)>,
+    ) -> Result<Option<Follower>> {
         self.strategies = conduct.strategies;
         if conduct.file.is_empty() && conduct.followers.is_empty() && extra.is_none() {
             return Ok(None);
@@ -116,12 +129,18 @@ impl Inquiry {
             check(&mut definition.rule, &mut reader);
             let Term { name, span, .. } = definition.name;
             if reader.has_own(&name, 0)
-                || Formula::operators().chain(["true"]).any(|word| word == name)
+                || Formula::operators()
+                    .chain(["true"])
+                    .any(|word| word == name)
                 || !reader.rules.insert(name.clone())
             {
                 faults.push(
                     source
-                        .error("name-taken", span, format!("`{name}` has a meaning already"))
+                        .error(
+                            "name-taken",
+                            span,
+                            format!("`{name}` has a meaning already"),
+                        )
                         .hint("give the rule another name"),
                 );
             }
@@ -136,14 +155,27 @@ impl Inquiry {
         let book = Book { source, rules };
         for (role, rule) in &conduct.followers {
             let follower = self.follower(&book, role, rule)?;
-            if self.followers.iter().any(|other| other.role == follower.role) {
-                let error = follower
-                    .blame("two-rules", format!("{} follows a rule already", self.theory.role_name(follower.role)));
-                return Err(error.hint("combine the two with `prefer` or `refine`").into());
+            if self
+                .followers
+                .iter()
+                .any(|other| other.role == follower.role)
+            {
+                let error = follower.blame(
+                    "two-rules",
+                    format!(
+                        "{} follows a rule already",
+                        self.theory.role_name(follower.role)
+                    ),
+                );
+                return Err(error
+                    .hint("combine the two with `prefer` or `refine`")
+                    .into());
             }
             self.followers.push(follower);
         }
-        extra.map(|(role, rule)| self.follower(&book, role, rule)).transpose()
+        extra
+            .map(|(role, rule)| self.follower(&book, role, rule))
+            .transpose()
     }
 
     fn admit(&mut self, diagnostics: Vec<Diagnostic>) -> Result<()> {
@@ -155,9 +187,14 @@ impl Inquiry {
     }
 
     fn follower(&mut self, book: &Book, role: &str, text: &str) -> Result<Follower> {
-        let (role, source) = (self.role_in(Input::Rule, role)?, self.source(Input::Rule, text)?);
-        let (mut written, mut reader) =
-            (parse_strategy_rule(&source, &self.theory.role_terms())?, Reader::new(&self.theory, &source));
+        let (role, source) = (
+            self.role_in(Input::Rule, role)?,
+            self.source(Input::Rule, text)?,
+        );
+        let (mut written, mut reader) = (
+            parse_strategy_rule(&source, &self.theory.role_terms())?,
+            Reader::new(&self.theory, &source),
+        );
         reader.rules = book.rules.iter().map(|rule| rule.0.clone()).collect();
         check(&mut written, &mut reader);
         self.admit(reader.diagnostics)?;
@@ -169,9 +206,18 @@ impl Inquiry {
                 note_names(rule, &mut needed);
             }
         }
-        let (given, meter) = (vec![(ME.to_owned(), self.theory.roles[role])], Meter::new(&self.budget));
-        let mut instance =
-            Instance { inquiry: self, role, given, numbers: Map::default(), formulas: Map::default(), meter };
+        let (given, meter) = (
+            vec![(ME.to_owned(), self.theory.roles[role])],
+            Meter::new(&self.budget),
+        );
+        let mut instance = Instance {
+            inquiry: self,
+            role,
+            given,
+            numbers: Map::default(),
+            formulas: Map::default(),
+            meter,
+        };
         for (name, rule) in book.rules.iter().filter(|rule| needed.contains(&*rule.0)) {
             let number = instance.rule(rule, &book.source)?;
             let rule = &mut instance.inquiry.strategy_rules[number];
@@ -181,7 +227,11 @@ impl Inquiry {
                 instance.formulas.insert(name.clone(), claim);
             }
         }
-        Ok(Follower { role, rule: instance.rule(&written, &source)?, source })
+        Ok(Follower {
+            role,
+            rule: instance.rule(&written, &source)?,
+            source,
+        })
     }
 }
 
@@ -199,9 +249,13 @@ struct Instance<'a> {
 impl Instance<'_> {
     fn rule(&mut self, written: &WrittenRule, source: &Source) -> Result<usize> {
         self.meter.spend(64)?;
-        self.meter.hold(self.inquiry.claims.bytes() + 256 * self.inquiry.strategy_rules.len())?;
+        self.meter
+            .hold(self.inquiry.claims.bytes() + 256 * self.inquiry.strategy_rules.len())?;
         let (shape, needs_past, depth) = match written {
-            WrittenRule::Formula(Formula { form: Form::Named(name), .. }) => return Ok(self.numbers[&name.name]),
+            WrittenRule::Formula(Formula {
+                form: Form::Named(name),
+                ..
+            }) => return Ok(self.numbers[&name.name]),
             WrittenRule::Formula(formula) => {
                 let claim = self.formula(formula, source)?;
                 (
@@ -216,28 +270,51 @@ impl Instance<'_> {
                 (Shape::Table(table), needs_past, 0)
             }
             WrittenRule::Combined(priority, operands) => {
-                let numbers =
-                    operands.iter().map(|operand| self.operand(operand, source)).collect::<Result<Vec<_>>>()?.concat();
-                let rules = numbers.iter().map(|&number| &self.inquiry.strategy_rules[number]);
-                let (needs_past, depth) =
-                    rules.fold((false, 0), |all, rule| (all.0 || rule.needs_past, all.1.max(rule.depth + 1)));
+                let numbers = operands
+                    .iter()
+                    .map(|operand| self.operand(operand, source))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat();
+                let rules = numbers
+                    .iter()
+                    .map(|&number| &self.inquiry.strategy_rules[number]);
+                let (needs_past, depth) = rules.fold((false, 0), |all, rule| {
+                    (all.0 || rule.needs_past, all.1.max(rule.depth + 1))
+                });
                 (Shape::Combined(*priority, numbers), needs_past, depth)
             }
         };
         if depth > MAX_DEPTH {
-            let error =
-                source.error("too-deep", Span::default(), format!("the rules are nested more than {MAX_DEPTH} deep"));
+            let error = source.error(
+                "too-deep",
+                Span::default(),
+                format!("the rules are nested more than {MAX_DEPTH} deep"),
+            );
             return Err(error.hint("put more rules into each `prefer`").into());
         }
-        self.inquiry.strategy_rules.push(StrategyRule { role: self.role, shape, name: None, needs_past, depth });
+        self.inquiry.strategy_rules.push(StrategyRule {
+            role: self.role,
+            shape,
+            name: None,
+            needs_past,
+            depth,
+        });
         Ok(self.inquiry.strategy_rules.len() - 1)
     }
 
     fn formula(&mut self, formula: &Formula, source: &Source) -> Result<Claim> {
         let inquiry = &mut *self.inquiry;
-        let Lowered { claim, free, .. } = inquiry.lower(formula, source, &self.given, &self.formulas)?;
-        if let Some(Range { name, span, .. }) = free.first().map(|&variable| &inquiry.claims.variables[variable]) {
-            let error = source.error("free-variable", *span, format!("`{name}` is free in this rule"));
+        let Lowered { claim, free, .. } =
+            inquiry.lower(formula, source, &self.given, &self.formulas)?;
+        if let Some(Range { name, span, .. }) = free
+            .first()
+            .map(|&variable| &inquiry.claims.variables[variable])
+        {
+            let error = source.error(
+                "free-variable",
+                *span,
+                format!("`{name}` is free in this rule"),
+            );
             return Err(error
                 .hint(format!("start with `exists {name}:` or `forall {name}:`; `{ME}` is the role that follows it"))
                 .into());
@@ -250,31 +327,50 @@ impl Instance<'_> {
     }
 
     fn operand(&mut self, Operand { each, rule }: &Operand, source: &Source) -> Result<Vec<usize>> {
-        let Some((atom, is_descending)) = each else { return Ok(vec![self.rule(rule, source)?]) };
+        let Some((atom, is_descending)) = each else {
+            return Ok(vec![self.rule(rule, source)?]);
+        };
         let theory = self.inquiry.theory.clone();
-        let is_listed = |&relation: &Relation| theory.stage(relation) == Stage::Static && !theory.on_demand[relation.0];
-        let Some(relation) = theory.relation(&atom.name, atom.args.len()).filter(is_listed) else {
+        let is_listed = |&relation: &Relation| {
+            theory.stage(relation) == Stage::Static && !theory.on_demand[relation.0]
+        };
+        let Some(relation) = theory
+            .relation(&atom.name, atom.args.len())
+            .filter(is_listed)
+        else {
             let error = source.error(
                 "not-static",
                 atom.span,
                 format!("`{atom}` is not a relation that lists its values once and for all"),
             );
-            return Err(error.hint("`each` goes through facts, or what follows from facts alone").into());
+            return Err(error
+                .hint("`each` goes through facts, or what follows from facts alone")
+                .into());
         };
         let mut names = Vec::new();
         atom.walk(&mut |part| names.extend(part.is_variable.then_some(&*part.name)));
         let number = |name: &str| names.iter().position(|known| *known == name).unwrap_or(0);
-        let patterns: Vec<_> =
-            atom.args.iter().map(|arg| Pattern::new(arg, &mut self.inquiry.grounder.model.terms, &number)).collect();
+        let patterns: Vec<_> = atom
+            .args
+            .iter()
+            .map(|arg| Pattern::new(arg, &mut self.inquiry.grounder.model.terms, &number))
+            .collect();
 
         let mut atoms = self.inquiry.grounder.atoms(relation)?;
         atoms.sort_by(|a, b| {
-            if *is_descending { self.inquiry.terms().compare_all(b, a) } else { self.inquiry.terms().compare_all(a, b) }
+            if *is_descending {
+                self.inquiry.terms().compare_all(b, a)
+            } else {
+                self.inquiry.terms().compare_all(a, b)
+            }
         });
         let (outer, mut numbers) = (self.given.len(), Vec::new());
         for args in atoms {
             let given = &mut self.given;
-            let mut bind = |variable: usize, value| match given.iter().find(|known| known.0 == names[variable]) {
+            let mut bind = |variable: usize, value| match given
+                .iter()
+                .find(|known| known.0 == names[variable])
+            {
                 Some(known) => known.1 == value,
                 None => {
                     given.push((names[variable].to_owned(), value));

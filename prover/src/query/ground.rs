@@ -9,15 +9,23 @@ use crate::rules::Stage;
 impl Inquiry {
     /// All atoms that can ever restrict the variables of a claim.
     pub fn ever_present(&mut self, claim: Claim) -> Result<Present> {
-        let atoms = self.guards(claim).into_iter().map(|relation| Ok((relation, self.all_atoms(relation)?)));
-        Ok(Present { scope: Scope::Everywhere, atoms: atoms.collect::<Result<_>>()? })
+        let atoms = self
+            .guards(claim)
+            .into_iter()
+            .map(|relation| Ok((relation, self.all_atoms(relation)?)));
+        Ok(Present {
+            scope: Scope::Everywhere,
+            atoms: atoms.collect::<Result<_>>()?,
+        })
     }
 
     /// The claim must have no free variables.
     pub fn ground(&mut self, claim: Claim, done: &mut Map<Claim, Claim>) -> Result<Claim> {
         if !done.contains_key(&claim.positive()) {
             if done.len().is_multiple_of(256) {
-                crate::budget::Meter::new(&self.budget).hold(self.claims.bytes()).and(self.budget.check())?;
+                crate::budget::Meter::new(&self.budget)
+                    .hold(self.claims.bytes())
+                    .and(self.budget.check())?;
             }
             let mut statement = Statement::clone(&self.claims.statement(claim));
             let ground = match self.claims.as_atom(claim) {

@@ -10,7 +10,9 @@ use crate::diagnostic::Diagnostic;
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::rules::{IS_HIDDEN, Pattern, Relation, TermId, Terms, Variables};
-use crate::syntax::{Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term};
+use crate::syntax::{
+    Ability, Form, Formula, Modality, Priority, Quantifier, Source, Span, Tense, Term,
+};
 use crate::theory::Theory;
 
 /// A formula, resolved.
@@ -49,7 +51,8 @@ pub(super) struct Lowered {
     left_sides: Map<(usize, usize), Claim>,
 }
 
-/// No formula within the limit on nesting gives a higher claim, unless it names rules or has a long prioritised chain.
+/// No formula within the limit on nesting gives a higher claim, unless it names rules or has a long
+/// prioritised chain.
 const MAX_HEIGHT: usize = 5 * crate::syntax::MAX_DEPTH;
 /// Each premise costs a search, so only the first few are looked at.
 const MAX_PREMISES: usize = 8;
@@ -57,7 +60,10 @@ const MAX_PREMISES: usize = 8;
 impl Question {
     /// Whether the formula speaks of this fluent.
     pub fn mentions(&self, fluent: TermId, terms: &Terms) -> bool {
-        let mut fluents = self.mentions.iter().filter(|(relation, ..)| *relation == Relation::TRUE);
+        let mut fluents = self
+            .mentions
+            .iter()
+            .filter(|(relation, ..)| *relation == Relation::TRUE);
         fluents.any(|(_, patterns, _)| patterns[0].matches(fluent, terms, &mut |_, _| true))
     }
 }
@@ -68,7 +74,8 @@ impl Inquiry {
         if question.free.is_empty() {
             !question.claim
         } else {
-            self.claims.state(Statement::Exists(question.free, !question.claim))
+            self.claims
+                .state(Statement::Exists(question.free, !question.claim))
         }
     }
 
@@ -80,20 +87,42 @@ impl Inquiry {
         if !formula.is_about(&self.theory) {
             return self.question(formula.text());
         }
-        let super::Formula { source, reading, warnings, .. } = formula.clone();
+        let super::Formula {
+            source,
+            reading,
+            warnings,
+            ..
+        } = formula.clone();
         let first = self.claims.variables.len();
-        let Lowered { claim, free, mentions, left_sides } = self.lower(&reading, &source, &[], &Map::default())?;
-        let free = free.iter().fold(Variables::NONE, |all, &number| all | Variables::one(number));
-        let claim = !self.claims.state(Statement::Possible(Link::Continuation, !claim));
+        let Lowered {
+            claim,
+            free,
+            mentions,
+            left_sides,
+        } = self.lower(&reading, &source, &[], &Map::default())?;
+        let free = free
+            .iter()
+            .fold(Variables::NONE, |all, &number| all | Variables::one(number));
+        let claim = !self
+            .claims
+            .state(Statement::Possible(Link::Continuation, !claim));
         let mut premises = Vec::new();
         self.find_premises(&reading, &left_sides, (Claim::TRUE, false), &mut premises);
-        let mut question = Question { source, reading, claim, free, warnings, mentions, premises };
+        let mut question = Question {
+            source,
+            reading,
+            claim,
+            free,
+            warnings,
+            mentions,
+            premises,
+        };
         self.warn_of_unlisted(&mut question, first);
         Ok(question)
     }
 
-    /// Adds the premises of the implications that hold if the formula does. `outer` is the premise of the implications
-    /// around it, and whether it is about a later situation.
+    /// Adds the premises of the implications that hold if the formula does. `outer` is the premise
+    /// of the implications around it, and whether it is about a later situation.
     fn find_premises(
         &mut self,
         formula: &Formula,
@@ -105,12 +134,24 @@ impl Inquiry {
         let (asserted, inner) = match &formula.form {
             _ if premises.len() >= MAX_PREMISES => return,
             Form::Implies(sides) => {
-                let Some(&left) = left_sides.get(&(formula.span.start, formula.span.end)) else { return };
+                let Some(&left) = left_sides.get(&(formula.span.start, formula.span.end)) else {
+                    return;
+                };
                 let both = self.claims.and([given, left]);
-                let somehow = self.claims.state(Statement::Possible(Link::Continuation, both));
+                let somehow = self
+                    .claims
+                    .state(Statement::Possible(Link::Continuation, both));
                 let free = self.claims.free(somehow);
-                let claim = if free.is_empty() { somehow } else { self.claims.state(Statement::Exists(free, somehow)) };
-                premises.push(Premise { claim, span: sides[0].span, is_later });
+                let claim = if free.is_empty() {
+                    somehow
+                } else {
+                    self.claims.state(Statement::Exists(free, somehow))
+                };
+                premises.push(Premise {
+                    claim,
+                    span: sides[0].span,
+                    is_later,
+                });
                 (&sides[1..], (both, is_later))
             }
             Form::And(_) | Form::Quantified(Quantifier::Forall, ..) => (formula.operands(), outer),
@@ -119,7 +160,9 @@ impl Inquiry {
             Form::Temporal(..) => (formula.operands(), (Claim::TRUE, true)),
             _ => return,
         };
-        asserted.iter().for_each(|part| self.find_premises(part, left_sides, inner, premises));
+        asserted
+            .iter()
+            .for_each(|part| self.find_premises(part, left_sides, inner, premises));
     }
 
     /// The claim of a reading about a play.
@@ -147,28 +190,56 @@ impl Inquiry {
             left_sides: Map::default(),
         };
         let claim = lowering.formula(reading)?;
-        let Lowering { free, equations, mentions, left_sides, claims, terms, .. } = lowering;
-        Range::share(&mut claims.variables, &equations, terms, &mut Meter::new(&self.budget))?;
+        let Lowering {
+            free,
+            equations,
+            mentions,
+            left_sides,
+            claims,
+            terms,
+            ..
+        } = lowering;
+        Range::share(
+            &mut claims.variables,
+            &equations,
+            terms,
+            &mut Meter::new(&self.budget),
+        )?;
         if let Some(range) = Range::first_without_values(&claims.variables, first) {
-            let error = source.error("no-range", range.span, format!("nothing says what `{}` ranges over", range.name));
-            return Err(error.hint("use it in a fluent or in a relation that lists its values").into());
+            let error = source.error(
+                "no-range",
+                range.span,
+                format!("nothing says what `{}` ranges over", range.name),
+            );
+            return Err(error
+                .hint("use it in a fluent or in a relation that lists its values")
+                .into());
         }
         if std::mem::take(&mut terms.has_overflowed) {
             return Err(overflow(source, reading.span).into());
         }
-        Ok(Lowered { claim, free: free.into_iter().map(|variable| variable.1).collect(), mentions, left_sides })
+        Ok(Lowered {
+            claim,
+            free: free.into_iter().map(|variable| variable.1).collect(),
+            mentions,
+            left_sides,
+        })
     }
 }
 
 fn too_many_variables(source: &Source, span: Span) -> Diagnostic {
     let message = format!("the question has more than {} variables", Variables::MAX);
-    source.error("too-many-variables", span, message).hint("ask it in parts")
+    source
+        .error("too-many-variables", span, message)
+        .hint("ask it in parts")
 }
 
 impl Claims {
     /// Gives a variable its number.
     pub(super) fn declare(&mut self, variable: &Term, source: &Source) -> Result<usize> {
-        Ok(self.new_variable(variable).ok_or_else(|| too_many_variables(source, variable.span))?)
+        Ok(self
+            .new_variable(variable)
+            .ok_or_else(|| too_many_variables(source, variable.span))?)
     }
 
     pub(super) fn new_variable(&mut self, variable: &Term) -> Option<usize> {
@@ -198,15 +269,32 @@ pub(super) struct Lowering<'a> {
 
 impl<'a> Lowering<'a> {
     pub(super) fn declare(&mut self, variable: &Term) -> Result<(String, usize)> {
-        Ok((variable.name.clone(), self.claims.declare(variable, self.source)?))
+        Ok((
+            variable.name.clone(),
+            self.claims.declare(variable, self.source)?,
+        ))
     }
 
     pub(super) fn pattern(&mut self, term: &Term) -> Result<Pattern> {
         if !term.is_variable {
-            let args = term.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
-            return Ok(Pattern::function(self.terms.symbol(&term.name), args, self.terms));
+            let args = term
+                .args
+                .iter()
+                .map(|arg| self.pattern(arg))
+                .collect::<Result<_>>()?;
+            return Ok(Pattern::function(
+                self.terms.symbol(&term.name),
+                args,
+                self.terms,
+            ));
         }
-        if let Some(&(_, number)) = self.scope.iter().rev().chain(&self.free).find(|(name, _)| *name == term.name) {
+        if let Some(&(_, number)) = self
+            .scope
+            .iter()
+            .rev()
+            .chain(&self.free)
+            .find(|(name, _)| *name == term.name)
+        {
             return Ok(Pattern::Variable(number));
         }
         if let Some(&(_, value)) = self.given.iter().find(|given| given.0 == term.name) {
@@ -221,11 +309,15 @@ impl<'a> Lowering<'a> {
         if !self.theory.on_demand[relation.0] {
             Range::note_places(&mut self.claims.variables, relation, &args);
         } else if self.theory.operation(relation).is_none() {
-            Variables::of(&args).iter().for_each(|variable| self.claims.variables[variable].helper = Some(relation));
+            Variables::of(&args)
+                .iter()
+                .for_each(|variable| self.claims.variables[variable].helper = Some(relation));
         }
         match relation {
             Relation::TRUE | Relation::SEES => self.mentions.push((relation, args.clone(), span)),
-            Relation::LEGAL | Relation::DOES => self.mentions.push((Relation::DOES, args.clone(), span)),
+            Relation::LEGAL | Relation::DOES => {
+                self.mentions.push((Relation::DOES, args.clone(), span))
+            }
             _ => {}
         }
         // A variable for a whole fluent must not range over those that say what is known.
@@ -233,13 +325,18 @@ impl<'a> Lowering<'a> {
             .theory
             .relation(IS_HIDDEN, 1)
             .filter(|_| relation == Relation::TRUE && matches!(args[0], Pattern::Variable(_)));
-        let is_ours = ours.map_or(Claim::FALSE, |ours| self.claims.state(Statement::Atom(ours, args.clone())));
+        let is_ours = ours.map_or(Claim::FALSE, |ours| {
+            self.claims.state(Statement::Atom(ours, args.clone()))
+        });
         let atom = self.claims.state(Statement::Atom(relation, args));
         self.claims.and([atom, !is_ours])
     }
 
     fn all(&mut self, formulas: &'a [Formula]) -> Result<Vec<Claim>> {
-        formulas.iter().map(|formula| self.formula(formula)).collect()
+        formulas
+            .iter()
+            .map(|formula| self.formula(formula))
+            .collect()
     }
 
     fn formula(&mut self, formula: &'a Formula) -> Result<Claim> {
@@ -292,7 +389,11 @@ impl<'a> Lowering<'a> {
         if self.claims.height(claim) > MAX_HEIGHT {
             return Err(self
                 .source
-                .error("too-deep", formula.span, "this comes to a formula that is nested too deep")
+                .error(
+                    "too-deep",
+                    formula.span,
+                    "this comes to a formula that is nested too deep",
+                )
                 .hint("split it")
                 .into());
         }
@@ -304,8 +405,16 @@ impl<'a> Lowering<'a> {
         match form {
             Form::Atom(atom) => {
                 let relation = self.theory.relation(&atom.name, atom.args.len());
-                let args = atom.args.iter().map(|arg| self.pattern(arg)).collect::<Result<_>>()?;
-                Ok(self.atom(relation.ok_or(Error::Internal("an atom was not resolved"))?, args, atom.span))
+                let args = atom
+                    .args
+                    .iter()
+                    .map(|arg| self.pattern(arg))
+                    .collect::<Result<_>>()?;
+                Ok(self.atom(
+                    relation.ok_or(Error::Internal("an atom was not resolved"))?,
+                    args,
+                    atom.span,
+                ))
             }
             Form::Equal(left, right) => {
                 let (left, right) = (self.pattern(left)?, self.pattern(right)?);
@@ -317,19 +426,28 @@ impl<'a> Lowering<'a> {
     }
 
     fn roles(&mut self, roles: &'a [Term]) -> Result<Vec<Pattern>> {
-        let roles = roles.iter().map(|role| self.pattern(role)).collect::<Result<Vec<_>>>()?;
-        Variables::of(&roles).iter().for_each(|variable| self.claims.variables[variable].is_role = true);
+        let roles = roles
+            .iter()
+            .map(|role| self.pattern(role))
+            .collect::<Result<Vec<_>>>()?;
+        Variables::of(&roles)
+            .iter()
+            .for_each(|variable| self.claims.variables[variable].is_role = true);
         Ok(roles)
     }
 
     fn turn(&mut self, role: &'a Term) -> Result<Claim> {
         let role = self.roles(std::slice::from_ref(role))?.remove(0);
         let (turns, mut cases) = (
-            self.claims.turns(self.terms).ok_or_else(|| too_many_variables(self.source, Span::default()))?,
+            self.claims
+                .turns(self.terms)
+                .ok_or_else(|| too_many_variables(self.source, Span::default()))?,
             Vec::new(),
         );
         for (&name, turn) in self.theory.roles.iter().zip(turns) {
-            let is_that_role = self.claims.state(Statement::Equal(role.clone(), Pattern::Ground(name)));
+            let is_that_role = self
+                .claims
+                .state(Statement::Equal(role.clone(), Pattern::Ground(name)));
             cases.push(self.claims.and([is_that_role, turn]));
         }
         Ok(self.claims.or(cases))
@@ -339,14 +457,27 @@ impl<'a> Lowering<'a> {
     fn can(&mut self, ability: Ability, roles: &'a [Term], body: Claim) -> Result<Claim> {
         let (strategies, objective) = match ability {
             Ability::Objective => (self.strategies, body),
-            Ability::Next => (Strategies::Perfect, !self.claims.state(Statement::Next(!body))),
-            Ability::Always => (Strategies::Perfect, !self.claims.state(Statement::Until(Claim::TRUE, !body))),
+            Ability::Next => (
+                Strategies::Perfect,
+                !self.claims.state(Statement::Next(!body)),
+            ),
+            Ability::Always => (
+                Strategies::Perfect,
+                !self.claims.state(Statement::Until(Claim::TRUE, !body)),
+            ),
         };
         let roles = self.roles(roles)?;
-        Ok(self.claims.state(Statement::Can(roles, strategies, objective)))
+        Ok(self
+            .claims
+            .state(Statement::Can(roles, strategies, objective)))
     }
 
-    fn quantified(&mut self, quantifier: Quantifier, variables: &'a [Term], body: &'a Formula) -> Result<Claim> {
+    fn quantified(
+        &mut self,
+        quantifier: Quantifier,
+        variables: &'a [Term],
+        body: &'a Formula,
+    ) -> Result<Claim> {
         let (outer, mut bound) = (self.scope.len(), Variables::NONE);
         for variable in variables {
             let declared = self.declare(variable)?;
@@ -366,19 +497,29 @@ impl<'a> Lowering<'a> {
         let (roles, body) = (self.roles(roles)?, self.formula(body)?);
         let claims = &mut *self.claims;
         Ok(match modality {
-            Modality::Knows | Modality::Distributed => claims.certain(Link::Indistinguishable(roles), body),
+            Modality::Knows | Modality::Distributed => {
+                claims.certain(Link::Indistinguishable(roles), body)
+            }
             Modality::Possible => claims.possible(Link::Indistinguishable(roles), body),
             Modality::Common => claims.certain(Link::Chain(roles), body),
             Modality::Everyone => {
-                let each: Vec<_> =
-                    roles.into_iter().map(|role| claims.certain(Link::Indistinguishable(vec![role]), body)).collect();
+                let each: Vec<_> = roles
+                    .into_iter()
+                    .map(|role| claims.certain(Link::Indistinguishable(vec![role]), body))
+                    .collect();
                 claims.and(each)
             }
             Modality::KnowsWhether => {
-                let [yes, no] = [body, !body].map(|body| claims.certain(Link::Indistinguishable(roles.clone()), body));
-                // Knowledge is truthful. Stated with that, a counterexample needs one other play and not two.
+                let [yes, no] = [body, !body]
+                    .map(|body| claims.certain(Link::Indistinguishable(roles.clone()), body));
+                // Knowledge is truthful. Stated with that, a counterexample needs one other play
+                // and not two.
                 let ways = [claims.or([!body, yes]), claims.or([body, no])];
-                if claims.looks_ahead(body) { claims.or([yes, no]) } else { claims.and(ways) }
+                if claims.looks_ahead(body) {
+                    claims.or([yes, no])
+                } else {
+                    claims.and(ways)
+                }
             }
         })
     }

@@ -78,8 +78,13 @@ impl Inquiry {
 
     /// Fails if the rules have knowledge in them.
     pub fn needs_plain_states(&self) -> crate::Result<()> {
-        let limit = crate::Limit::Unsupported("this does not work on a game with knowledge in its rules");
-        if self.theory.knowledge.is_empty() { Ok(()) } else { Err(limit.into()) }
+        let limit =
+            crate::Limit::Unsupported("this does not work on a game with knowledge in its rules");
+        if self.theory.knowledge.is_empty() {
+            Ok(())
+        } else {
+            Err(limit.into())
+        }
     }
 
     /// Whether only the strategy engine knows which plays there are.

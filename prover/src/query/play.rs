@@ -42,17 +42,27 @@ impl Root<'_> {
 }
 
 impl View {
-    /// The error for a view whose first impossible step has this index. `instead` lists what could have been there.
+    /// The error for a view whose first impossible step has this index. `instead` lists what could
+    /// have been there.
     pub fn impossible(&self, step: usize, instead: &[String]) -> Error {
         let hint = match instead {
-            [] => "the move must be legal there, and all its percepts must be listed after `->`".to_owned(),
+            [] => "the move must be legal there, and all its percepts must be listed after `->`"
+                .to_owned(),
             _ => format!(
                 "this step could be {}",
-                listing(&instead.iter().map(|step| format!("`{step}`")).collect::<Vec<_>>())
+                listing(
+                    &instead
+                        .iter()
+                        .map(|step| format!("`{step}`"))
+                        .collect::<Vec<_>>()
+                )
             ),
         };
         let message = format!("no play fits step {} of this view", step + 1);
-        self.source.error("impossible-view", self.spans[step], message).hint(hint).into()
+        self.source
+            .error("impossible-view", self.spans[step], message)
+            .hint(hint)
+            .into()
     }
 }
 
@@ -64,7 +74,9 @@ impl Inquiry {
     /// The same, with any fault counted as one of this input.
     pub fn role_in(&self, input: Input, name: &str) -> Result<usize> {
         // A shell has often taken the quotes off a name such as 'player-1'.
-        let named = |&role: &usize| self.theory.role_name(role).trim_matches('\'') == name.trim().to_lowercase();
+        let named = |&role: &usize| {
+            self.theory.role_name(role).trim_matches('\'') == name.trim().to_lowercase()
+        };
         if let Some(role) = (0..self.theory.roles.len()).find(named) {
             return Ok(role);
         }
@@ -83,15 +95,28 @@ impl Inquiry {
         let terms = &mut self.grounder.model.terms;
         let mut steps = earlier.to_vec();
         let mut spans = vec![Span::default(); earlier.len()];
-        for &ViewStep { ref own_move, ref percepts, span } in written.steps.iter() {
+        for &ViewStep {
+            ref own_move,
+            ref percepts,
+            span,
+        } in written.steps.iter()
+        {
             if steps.len() == self.budget.bounds().steps {
                 return Err(source.too_long(span).into());
             }
-            let percepts = percepts.iter().map(|percept| terms.ground(percept)).collect();
+            let percepts = percepts
+                .iter()
+                .map(|percept| terms.ground(percept))
+                .collect();
             steps.push(Observation::new(terms.ground(own_move), percepts));
             spans.push(span);
         }
-        Ok(View { role, steps, source, spans })
+        Ok(View {
+            role,
+            steps,
+            source,
+            spans,
+        })
     }
 
     /// Reads joint moves, and checks that each is possible (axiom 5).
@@ -102,7 +127,10 @@ impl Inquiry {
     /// The same for the joint moves that come after a legal play.
     pub fn resolve_play(&mut self, mut play: Play, moves: &JointMoves) -> Result<(Play, Replay)> {
         let source = &moves.source;
-        let mut replay = self.grounder.replay(&play)?.ok_or(Error::Internal("a play that was checked is not legal"))?;
+        let mut replay = self
+            .grounder
+            .replay(&play)?
+            .ok_or(Error::Internal("a play that was checked is not legal"))?;
         let mut place = self.grounder.place_of(&play);
         for written in moves.steps.iter() {
             if play.len() == self.budget.bounds().steps {
@@ -116,11 +144,19 @@ impl Inquiry {
         Ok((play, replay))
     }
 
-    fn joint_move(&mut self, written: &JointMove, step: usize, source: &Source) -> Result<Vec<TermId>> {
+    fn joint_move(
+        &mut self,
+        written: &JointMove,
+        step: usize,
+        source: &Source,
+    ) -> Result<Vec<TermId>> {
         let theory = self.theory.clone();
         let after_the_end = |reason: &str| {
-            let error =
-                source.error("after-the-end", written.span, format!("{reason} after {}", counted(step - 1, "step")));
+            let error = source.error(
+                "after-the-end",
+                written.span,
+                format!("{reason} after {}", counted(step - 1, "step")),
+            );
             Err(error.hint("leave out this step and the rest").into())
         };
         if self.grounder.is_terminal()? {
@@ -139,15 +175,23 @@ impl Inquiry {
                 continue;
             }
             // For a message, the moves are listed only if they are not very many.
-            let effort = if given.is_some() && theory.integers.is_some() { 1_000_000 } else { u64::MAX };
-            let legal = match self
-                .grounder
-                .metered(effort, &mut Meter::new(&self.budget), |grounder| grounder.legal_moves(role))
-            {
-                Err(Error::Unknown(Limit::Effort)) => None,
-                other => Some(other?),
+            let effort = if given.is_some() && theory.integers.is_some() {
+                1_000_000
+            } else {
+                u64::MAX
             };
-            let (name, moves) = (theory.role_name(role), || self.terms().show_sorted(legal.iter().flatten().copied()));
+            let legal =
+                match self
+                    .grounder
+                    .metered(effort, &mut Meter::new(&self.budget), |grounder| {
+                        grounder.legal_moves(role)
+                    }) {
+                    Err(Error::Unknown(Limit::Effort)) => None,
+                    other => Some(other?),
+                };
+            let (name, moves) = (theory.role_name(role), || {
+                self.terms().show_sorted(legal.iter().flatten().copied())
+            });
             match (given, legal.as_deref()) {
                 (_, Some([])) => return after_the_end(&format!("{name} has no legal move")),
                 (None, Some(&[only])) => joint_move.push(only),
@@ -157,17 +201,31 @@ impl Inquiry {
                         written.span,
                         format!("step {step} leaves out {name}, who has a choice"),
                     );
-                    return Err(error.hint(format!("add `{name}:` and one of {}", listing(&moves()))).into());
+                    return Err(error
+                        .hint(format!("add `{name}:` and one of {}", listing(&moves())))
+                        .into());
                 }
                 (Some((span, choice)), _) => {
                     let (shown, moves) = (self.terms().show(choice), moves());
                     let guess = nearest(&shown, &moves)
                         .filter(|_| moves.len() > 1)
                         .map(|near| format!("did you mean `{near}`? "));
-                    let may = if moves.is_empty() { "too many moves to list".into() } else { listing(&moves) };
-                    let error =
-                        source.error("illegal-move", span, format!("`{shown}` is not legal for {name} in step {step}"));
-                    return Err(error.hint(format!("{}{name} may play {may}", guess.unwrap_or_default())).into());
+                    let may = if moves.is_empty() {
+                        "too many moves to list".into()
+                    } else {
+                        listing(&moves)
+                    };
+                    let error = source.error(
+                        "illegal-move",
+                        span,
+                        format!("`{shown}` is not legal for {name} in step {step}"),
+                    );
+                    return Err(error
+                        .hint(format!(
+                            "{}{name} may play {may}",
+                            guess.unwrap_or_default()
+                        ))
+                        .into());
                 }
             }
         }
@@ -177,8 +235,14 @@ impl Inquiry {
     /// One step of a view as text.
     pub fn show_view_step(&self, observation: &Observation) -> String {
         let own_move = self.terms().show(observation.own_move);
-        let percepts = self.terms().show_sorted(observation.percepts.iter().copied());
-        if percepts.is_empty() { own_move } else { format!("{own_move} -> {}", percepts.join(", ")) }
+        let percepts = self
+            .terms()
+            .show_sorted(observation.percepts.iter().copied());
+        if percepts.is_empty() {
+            own_move
+        } else {
+            format!("{own_move} -> {}", percepts.join(", "))
+        }
     }
 }
 
@@ -189,24 +253,43 @@ pub(super) fn by_role<'a>(
     step: usize,
     source: &Source,
 ) -> Result<Vec<(usize, &'a Term)>, Diagnostic> {
-    let named = written.moves.iter().filter(|(role, _)| role.is_some()).count();
+    let named = written
+        .moves
+        .iter()
+        .filter(|(role, _)| role.is_some())
+        .count();
     if named < written.moves.len() && (named > 0 || written.moves.len() != theory.roles.len()) {
-        let roles: Vec<_> = (0..theory.roles.len()).map(|role| theory.role_name(role)).collect();
-        let (moves, count) = (counted(written.moves.len(), "move"), counted(roles.len(), "role"));
+        let roles: Vec<_> = (0..theory.roles.len())
+            .map(|role| theory.role_name(role))
+            .collect();
+        let (moves, count) = (
+            counted(written.moves.len(), "move"),
+            counted(roles.len(), "role"),
+        );
         let message = if named > 0 {
             format!("step {step} names only some of its roles")
         } else {
             format!("step {step} has {moves} for {count}")
         };
-        let hint = format!("give a move for each of {}, or name each mover: `{}: move`", listing(&roles), roles[0]);
-        return Err(source.error("malformed-step", written.span, message).hint(hint));
+        let hint = format!(
+            "give a move for each of {}, or name each mover: `{}: move`",
+            listing(&roles),
+            roles[0]
+        );
+        return Err(source
+            .error("malformed-step", written.span, message)
+            .hint(hint));
     }
     let mut moves = Vec::new();
     for (place, (name, choice)) in written.moves.iter().enumerate() {
-        let role = name.as_ref().map_or(Ok(place), |name| read::role(theory, name, source))?;
+        let role = name
+            .as_ref()
+            .map_or(Ok(place), |name| read::role(theory, name, source))?;
         if moves.iter().any(|&(earlier, _)| earlier == role) {
             let message = format!("{} moves twice in step {step}", theory.role_name(role));
-            return Err(source.error("malformed-step", choice.span, message).hint("steps are separated by `;`"));
+            return Err(source
+                .error("malformed-step", choice.span, message)
+                .hint("steps are separated by `;`"));
         }
         moves.push((role, choice));
     }

@@ -1,8 +1,11 @@
-//! Checks a formula's names against the game, and spells out its short forms. The result is the *reading*.
+//! Checks a formula's names against the game, and spells out its short forms. The result is the
+//! *reading*.
 
 use crate::diagnostic::{Diagnostic, listing, nearest};
 use crate::interner::Set;
-use crate::rules::{Pattern, Relation, Terms, as_operation, is_arithmetic, is_hidden, is_made_for_knowledge};
+use crate::rules::{
+    Pattern, Relation, Terms, as_operation, is_arithmetic, is_hidden, is_made_for_knowledge,
+};
 use crate::syntax::{Form, Formula, Modality, Name, Quantifier, Source, Span, TUPLE, Term};
 use crate::theory::Theory;
 
@@ -11,14 +14,26 @@ const MAX_REPORTED: usize = 20;
 
 /// The index of the role that a term names.
 pub(super) fn role(theory: &Theory, term: &Term, source: &Source) -> Result<usize, Diagnostic> {
-    let name = if term.is_variable { term.name.to_lowercase() } else { term.to_string() };
-    let roles: Vec<_> = (0..theory.roles.len()).map(|role| theory.role_name(role)).collect();
+    let name = if term.is_variable {
+        term.name.to_lowercase()
+    } else {
+        term.to_string()
+    };
+    let roles: Vec<_> = (0..theory.roles.len())
+        .map(|role| theory.role_name(role))
+        .collect();
     roles.iter().position(|role| *role == name).ok_or_else(|| {
         let hint = match nearest(&name, &roles) {
             Some(role) => format!("did you mean `{role}`?"),
             None => format!("the roles are {}", listing(&roles)),
         };
-        source.error("unknown-role", term.span, format!("the game has no role `{term}`")).hint(hint)
+        source
+            .error(
+                "unknown-role",
+                term.span,
+                format!("the game has no role `{term}`"),
+            )
+            .hint(hint)
     })
 }
 
@@ -34,30 +49,56 @@ pub(super) struct Reader<'a> {
     pub diagnostics: Vec<Diagnostic>,
 }
 
-/// The outermost symbols of the fluents in the rules. Where a rule has a variable for a whole fluent, as in
-/// `next(F) :- does(R, set(F))`, any function symbol of the game may turn out to be one.
+/// The outermost symbols of the fluents in the rules. Where a rule has a variable for a whole
+/// fluent, as in `next(F) :- does(R, set(F))`, any function symbol of the game may turn out to be
+/// one.
 fn fluent_names(theory: &Theory) -> Vec<(&str, usize)> {
-    fn note<'t>(pattern: &Pattern, inner_too: bool, terms: &'t Terms, names: &mut Vec<(&'t str, usize)>) {
+    fn note<'t>(
+        pattern: &Pattern,
+        inner_too: bool,
+        terms: &'t Terms,
+        names: &mut Vec<(&'t str, usize)>,
+    ) {
         let (symbol, args) = match pattern {
             Pattern::Variable(_) => return,
             Pattern::Function(symbol, args) => (*symbol, args.clone()),
-            Pattern::Ground(term) => {
-                (terms.split(*term).0, terms.split(*term).1.iter().map(|&a| Pattern::Ground(a)).collect())
-            }
+            Pattern::Ground(term) => (
+                terms.split(*term).0,
+                terms
+                    .split(*term)
+                    .1
+                    .iter()
+                    .map(|&a| Pattern::Ground(a))
+                    .collect(),
+            ),
         };
         names.push((terms.name(symbol), args.len()));
-        args.iter().filter(|_| inner_too).for_each(|arg| note(arg, true, terms, names));
+        args.iter()
+            .filter(|_| inner_too)
+            .for_each(|arg| note(arg, true, terms, names));
     }
     let is_copied = |rule: &crate::rules::Rule| {
         let positives = rule.body.iter().filter_map(|literal| literal.positive());
-        positives.filter(|atom| atom.relation == Relation::TRUE).any(|atom| atom.args == rule.head.args)
+        positives
+            .filter(|atom| atom.relation == Relation::TRUE)
+            .any(|atom| atom.args == rule.head.args)
     };
-    let mut heads = [Relation::INIT, Relation::NEXT].into_iter().flat_map(|keyword| &theory.definitions[keyword.0]);
-    let open = heads.any(|rule| matches!(rule.head.args[0], Pattern::Variable(_)) && !is_copied(rule));
+    let mut heads = [Relation::INIT, Relation::NEXT]
+        .into_iter()
+        .flat_map(|keyword| &theory.definitions[keyword.0]);
+    let open =
+        heads.any(|rule| matches!(rule.head.args[0], Pattern::Variable(_)) && !is_copied(rule));
     let mut names = Vec::new();
-    for atom in theory.definitions.iter().flatten().flat_map(|rule| rule.atoms().chain([&rule.head])) {
+    for atom in theory
+        .definitions
+        .iter()
+        .flatten()
+        .flat_map(|rule| rule.atoms().chain([&rule.head]))
+    {
         if open || [Relation::INIT, Relation::NEXT, Relation::TRUE].contains(&atom.relation) {
-            atom.args.iter().for_each(|arg| note(arg, open, &theory.terms, &mut names));
+            atom.args
+                .iter()
+                .for_each(|arg| note(arg, open, &theory.terms, &mut names));
         }
     }
     names.retain(|name| !is_hidden(name.0));
@@ -68,9 +109,19 @@ fn fluent_names(theory: &Theory) -> Vec<(&str, usize)> {
 
 impl<'a> Reader<'a> {
     pub fn new(theory: &'a Theory, source: &'a Source) -> Self {
-        let words = source.text().split(|c: char| !c.is_alphanumeric()).filter(|word| word.starts_with(['v', 'V']));
+        let words = source
+            .text()
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| word.starts_with(['v', 'V']));
         let taken = words.map(str::to_uppercase).collect();
-        Self { theory, source, fluents: fluent_names(theory), taken, rules: Set::default(), diagnostics: Vec::new() }
+        Self {
+            theory,
+            source,
+            fluents: fluent_names(theory),
+            taken,
+            rules: Set::default(),
+            diagnostics: Vec::new(),
+        }
     }
 
     fn report(&mut self, diagnostic: impl FnOnce(&Self) -> Diagnostic) {
@@ -92,9 +143,14 @@ impl<'a> Reader<'a> {
             Form::Constant(_) | Form::Equal(..) | Form::Turn(_) | Form::Named(_) => {}
             Form::Ambiguous(inner, readings) => {
                 let [taken, other] = &**readings;
-                let warning = self.source.error("two-readings", span, format!("this is read as `{taken}`"));
                 let warning =
-                    warning.hint(format!("write that to say so, or `{other}` for the other reading")).warning();
+                    self.source
+                        .error("two-readings", span, format!("this is read as `{taken}`"));
+                let warning = warning
+                    .hint(format!(
+                        "write that to say so, or `{other}` for the other reading"
+                    ))
+                    .warning();
                 // A clause with several knowers has a copy of its body for each.
                 if !self.diagnostics.contains(&warning) {
                     self.report(|_| warning);
@@ -111,7 +167,9 @@ impl<'a> Reader<'a> {
                 let equal = Form::Equal(atom.args[0].clone(), atom.args[1].clone());
                 formula.form = Form::Not(Formula { form: equal, span }.into());
             }
-            Form::Atom(atom) if atom.args.is_empty() && !atom.is_variable && self.rules.contains(&atom.name) => {
+            Form::Atom(atom)
+                if atom.args.is_empty() && !atom.is_variable && self.rules.contains(&atom.name) =>
+            {
                 formula.form = Form::Named(atom.clone());
             }
             Form::Atom(atom) if atom.is("turn", 1) && !self.has_own("turn", 1) => {
@@ -123,7 +181,9 @@ impl<'a> Reader<'a> {
                 roles.iter().for_each(|role| self.check_role(role));
                 self.read(body);
             }
-            Form::Not(body) | Form::Quantified(_, _, body) | Form::Temporal(_, body) => self.read(body),
+            Form::Not(body) | Form::Quantified(_, _, body) | Form::Temporal(_, body) => {
+                self.read(body)
+            }
             Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => {
                 operands.iter_mut().for_each(|operand| self.read(operand))
             }
@@ -145,25 +205,45 @@ impl<'a> Reader<'a> {
         }
     }
 
-    /// Checks the numbers in an atom or an equation, and returns whether it is a comparison, a range or a tuple.
+    /// Checks the numbers in an atom or an equation, and returns whether it is a comparison, a
+    /// range or a tuple.
     fn is_about_integers(&mut self, formula: &Formula) -> bool {
-        let Some(integers) = &self.theory.integers else { return false };
+        let Some(integers) = &self.theory.integers else {
+            return false;
+        };
         let (terms, is_built_in) = match &formula.form {
-            Form::Atom(atom) => (vec![atom], atom.name == TUPLE || as_operation(atom).is_some()),
+            Form::Atom(atom) => (
+                vec![atom],
+                atom.name == TUPLE || as_operation(atom).is_some(),
+            ),
             Form::Equal(left, right) => (vec![left, right], false),
             _ => return false,
         };
         let mut faults = Vec::new();
         for &term in &terms {
-            faults.extend(integers.tuple_fault(term).filter(|_| term.name == TUPLE).map(|fault| (term.span, fault)));
+            faults.extend(
+                integers
+                    .tuple_fault(term)
+                    .filter(|_| term.name == TUPLE)
+                    .map(|fault| (term.span, fault)),
+            );
             term.walk(&mut |part| {
-                let numbers =
-                    part.args.iter().filter(|_| is_arithmetic(part) || is_built_in && std::ptr::eq(part, term));
-                faults.extend(numbers.filter_map(|number| Some((number.span, integers.fault(number)?))));
+                let numbers = part
+                    .args
+                    .iter()
+                    .filter(|_| is_arithmetic(part) || is_built_in && std::ptr::eq(part, term));
+                faults.extend(
+                    numbers.filter_map(|number| Some((number.span, integers.fault(number)?))),
+                );
             });
         }
         faults.into_iter().for_each(|(span, (message, hint))| {
-            self.report(|reader| reader.source.error("invalid-number", span, message).hint(hint))
+            self.report(|reader| {
+                reader
+                    .source
+                    .error("invalid-number", span, message)
+                    .hint(hint)
+            })
         });
         is_built_in
     }
@@ -171,12 +251,19 @@ impl<'a> Reader<'a> {
     /// That the roles know, in the way of `modality`, whether the body holds.
     fn whether(modality: Modality, roles: &[Term], body: &Formula, span: Span) -> Formula {
         let at = |form| Formula { form, span };
-        let each = |role: &Term| at(Form::Modal(Modality::KnowsWhether, vec![role.clone()], body.clone().into()));
+        let each = |role: &Term| {
+            at(Form::Modal(
+                Modality::KnowsWhether,
+                vec![role.clone()],
+                body.clone().into(),
+            ))
+        };
         let that = |body: Formula| at(Form::Modal(modality, roles.to_vec(), body.into()));
         match (modality, roles) {
-            (Modality::Common | Modality::Distributed, _) => {
-                at(Form::Or(vec![that(body.clone()), that(at(Form::Not(body.clone().into())))]))
-            }
+            (Modality::Common | Modality::Distributed, _) => at(Form::Or(vec![
+                that(body.clone()),
+                that(at(Form::Not(body.clone().into()))),
+            ])),
             (_, [role]) => each(role),
             _ => at(Form::And(roles.iter().map(each).collect())),
         }
@@ -187,9 +274,15 @@ impl<'a> Reader<'a> {
         match is_role {
             Err(error) if !term.is_variable => self.report(|_| error),
             Ok(role) if term.is_variable && term.name.len() > 1 => self.report(|reader| {
-                let message = format!("`{term}` starts with a capital, so it is a variable that ranges over the roles");
+                let message = format!(
+                    "`{term}` starts with a capital, so it is a variable that ranges over the roles"
+                );
                 let hint = format!("write `{}` for the role", reader.theory.role_name(role));
-                reader.source.error("role-as-variable", term.span, message).hint(hint).warning()
+                reader
+                    .source
+                    .error("role-as-variable", term.span, message)
+                    .hint(hint)
+                    .warning()
             }),
             _ => {}
         }
@@ -201,23 +294,36 @@ impl<'a> Reader<'a> {
 
     fn note_shadowed(&mut self, name: &str, arity: usize, span: Span) {
         if self.has_own(name, arity) {
-            let message =
-                format!("`{name}` is read as the operator, though the game has a `{name}/{arity}` of its own");
+            let message = format!(
+                "`{name}` is read as the operator, though the game has a `{name}/{arity}` of its own"
+            );
             let hint = format!("write `'{name}'` in quotes for the game's");
-            self.report(|reader| reader.source.error("shadowed-name", span, message).hint(hint).warning());
+            self.report(|reader| {
+                reader
+                    .source
+                    .error("shadowed-name", span, message)
+                    .hint(hint)
+                    .warning()
+            });
         }
     }
 
     fn relations(&self) -> impl Iterator<Item = (&'a str, usize)> {
         let theory = self.theory;
         let gives_way = |relation: Relation| {
-            theory.undefined.contains(&relation) && self.fluents.iter().any(|fluent| fluent.0 == theory.name(relation))
+            theory.undefined.contains(&relation)
+                && self
+                    .fluents
+                    .iter()
+                    .any(|fluent| fluent.0 == theory.name(relation))
         };
         let is_written = |relation: Relation| !is_made_for_knowledge(theory.name(relation));
         let named = theory
             .signatures
             .iter()
-            .filter(move |&(relation, signature)| !signature.auxiliary && is_written(relation) && !gives_way(relation));
+            .filter(move |&(relation, signature)| {
+                !signature.auxiliary && is_written(relation) && !gives_way(relation)
+            });
         named.map(|(relation, signature)| (theory.name(relation), signature.arity))
     }
 
@@ -226,18 +332,29 @@ impl<'a> Reader<'a> {
         if atom.is("true", 1) && !atom.args[0].is_variable {
             return (self.fluents.clone(), &mut atom.args[0]);
         }
-        (self.relations().chain(self.fluents.iter().copied()).collect(), atom)
+        (
+            self.relations()
+                .chain(self.fluents.iter().copied())
+                .collect(),
+            atom,
+        )
     }
 
     /// Adds variables for the last arguments if they were left off, and returns them.
     fn complete(&mut self, atom: &mut Term) -> Vec<Term> {
         let (names, term) = self.namespace(atom);
         let given = term.args.len();
-        let arity =
-            names.iter().filter(|(name, arity)| *name == term.name && *arity >= given).map(|&(_, arity)| arity).min();
+        let arity = names
+            .iter()
+            .filter(|(name, arity)| *name == term.name && *arity >= given)
+            .map(|&(_, arity)| arity)
+            .min();
         for _ in given..arity.filter(|_| !term.is_variable).unwrap_or(given) {
-            let mut fresh = std::iter::once("V".to_owned()).chain((2..).map(|number| format!("V{number}")));
-            let name = fresh.find(|name| self.taken.insert(name.clone())).unwrap_or_default();
+            let mut fresh =
+                std::iter::once("V".to_owned()).chain((2..).map(|number| format!("V{number}")));
+            let name = fresh
+                .find(|name| self.taken.insert(name.clone()))
+                .unwrap_or_default();
             term.args.push(Term::variable(name, term.span));
         }
         term.args[given..].to_vec()
@@ -250,15 +367,22 @@ impl<'a> Reader<'a> {
             return self.report(|reader| reader.unknown(term, &names));
         }
         let is_fluent = |relation: &Relation| {
-            theory.undefined.contains(relation) && self.fluents.contains(&(&atom.name, atom.args.len()))
+            theory.undefined.contains(relation)
+                && self.fluents.contains(&(&atom.name, atom.args.len()))
         };
-        match theory.relation(&atom.name, atom.args.len()).filter(|relation| !is_fluent(relation)) {
+        match theory
+            .relation(&atom.name, atom.args.len())
+            .filter(|relation| !is_fluent(relation))
+        {
             None => *atom = Term::function("true", vec![atom.clone()], atom.span),
             Some(relation) if relation.is_about_role() && atom.args[0].args.is_empty() => {
                 self.check_role(&atom.args[0])
             }
             Some(relation) if theory.undefined.contains(&relation) => self.report(|reader| {
-                let message = format!("`{}` has no rule or fact, so this is false", Name(&atom.name));
+                let message = format!(
+                    "`{}` has no rule or fact, so this is false",
+                    Name(&atom.name)
+                );
                 reader
                     .source
                     .error("never-holds", atom.span, message)
@@ -269,7 +393,12 @@ impl<'a> Reader<'a> {
                 if let Some(line) = theory.unusable.get(&relation) {
                     let message = format!("`{}` rests on a faulty rule", Name(&atom.name));
                     let hint = format!("mend line {line} of the rules");
-                    self.report(|reader| reader.source.error("unusable-relation", atom.span, message).hint(hint));
+                    self.report(|reader| {
+                        reader
+                            .source
+                            .error("unusable-relation", atom.span, message)
+                            .hint(hint)
+                    });
                 }
             }
         }
@@ -278,20 +407,40 @@ impl<'a> Reader<'a> {
     fn unknown(&self, term: &Term, names: &[(&str, usize)]) -> Diagnostic {
         let (name, arity) = (Name(&term.name), term.args.len());
         if term.is_variable {
-            let error =
-                self.source.error("unknown-relation", term.span, format!("the variable `{term}` is not a formula"));
-            return error.hint(format!("write `true({term})` for a fluent, and names in lower case"));
+            let error = self.source.error(
+                "unknown-relation",
+                term.span,
+                format!("the variable `{term}` is not a formula"),
+            );
+            return error.hint(format!(
+                "write `true({term})` for a fluent, and names in lower case"
+            ));
         }
-        if let Some(&(_, other)) =
-            names.iter().filter(|(known, _)| *known == term.name).min_by_key(|(_, n)| n.abs_diff(arity))
+        if let Some(&(_, other)) = names
+            .iter()
+            .filter(|(known, _)| *known == term.name)
+            .min_by_key(|(_, n)| n.abs_diff(arity))
         {
-            let note = if other > arity { " Last arguments may be left off only directly inside `knows`." } else { "" };
-            let error = self.source.error("wrong-arity", term.span, format!("the game has no `{name}/{arity}`"));
+            let note = if other > arity {
+                " Last arguments may be left off only directly inside `knows`."
+            } else {
+                ""
+            };
+            let error = self.source.error(
+                "wrong-arity",
+                term.span,
+                format!("the game has no `{name}/{arity}`"),
+            );
             return error.hint(format!("did you mean `{name}/{other}`?{note}"));
         }
-        let words =
-            names.iter().map(|&(known, _)| known).chain(Formula::operators().map(|operator| -> &str { operator }));
-        let hint = match nearest(&term.name, words.chain(self.rules.iter().map(String::as_str))) {
+        let words = names
+            .iter()
+            .map(|&(known, _)| known)
+            .chain(Formula::operators().map(|operator| -> &str { operator }));
+        let hint = match nearest(
+            &term.name,
+            words.chain(self.rules.iter().map(String::as_str)),
+        ) {
             None if term.args.is_empty() && !self.rules.is_empty() => {
                 let mut rules: Vec<_> = self.rules.iter().cloned().collect();
                 rules.sort();
@@ -299,12 +448,25 @@ impl<'a> Reader<'a> {
             }
             Some(known) => format!("did you mean `{}`?", Name(known)),
             None => {
-                let fluents: Vec<_> =
-                    self.fluents.iter().map(|(name, arity)| format!("{}/{arity}", Name(name))).collect();
+                let fluents: Vec<_> = self
+                    .fluents
+                    .iter()
+                    .map(|(name, arity)| format!("{}/{arity}", Name(name)))
+                    .collect();
                 format!("the fluents are {}", listing(&fluents))
             }
         };
-        let kind = if names.len() == self.fluents.len() { "fluent" } else { "relation or fluent" };
-        self.source.error("unknown-relation", term.span, format!("the game has no {kind} `{name}/{arity}`")).hint(hint)
+        let kind = if names.len() == self.fluents.len() {
+            "fluent"
+        } else {
+            "relation or fluent"
+        };
+        self.source
+            .error(
+                "unknown-relation",
+                term.span,
+                format!("the game has no {kind} `{name}/{arity}`"),
+            )
+            .hint(hint)
     }
 }

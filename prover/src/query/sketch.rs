@@ -19,16 +19,25 @@ pub(crate) struct Sketch {
 
 impl Sketch {
     pub fn has_unknowns(&self) -> bool {
-        !self.nameless.is_empty() || !Variables::of(self.steps.iter().flatten().flatten()).is_empty()
+        !self.nameless.is_empty()
+            || !Variables::of(self.steps.iter().flatten().flatten()).is_empty()
     }
 
     /// The values that a joint move gives the variables of a step, if it fits.
-    pub fn values(&self, step: usize, joint_move: &[TermId], terms: &Terms) -> Option<Map<usize, TermId>> {
+    pub fn values(
+        &self,
+        step: usize,
+        joint_move: &[TermId],
+        terms: &Terms,
+    ) -> Option<Map<usize, TermId>> {
         let mut values = Map::default();
         let mut bind = |variable, value| *values.entry(variable).or_insert(value) == value;
         let mut shapes = self.steps[step].iter().zip(joint_move);
-        let fits =
-            shapes.all(|(shape, &choice)| shape.as_ref().is_none_or(|shape| shape.matches(choice, terms, &mut bind)));
+        let fits = shapes.all(|(shape, &choice)| {
+            shape
+                .as_ref()
+                .is_none_or(|shape| shape.matches(choice, terms, &mut bind))
+        });
         fits.then_some(values)
     }
 
@@ -41,7 +50,10 @@ impl Sketch {
         } else {
             format!("a step could be {}", listing(&instead))
         };
-        self.source.error("illegal-move", self.spans[step], message).hint(hint).into()
+        self.source
+            .error("illegal-move", self.spans[step], message)
+            .hint(hint)
+            .into()
     }
 }
 
@@ -49,8 +61,11 @@ impl Inquiry {
     /// A variable is the same in all steps, and in the question if it is free there.
     pub fn sketch(&mut self, text: &str, question: &Question) -> Result<Sketch> {
         let source = self.source(Input::Moves, text)?;
-        let mut numbers: Map<String, usize> =
-            question.free.iter().map(|free| (self.variable_name(free).to_owned(), free)).collect();
+        let mut numbers: Map<String, usize> = question
+            .free
+            .iter()
+            .map(|free| (self.variable_name(free).to_owned(), free))
+            .collect();
         let (mut steps, mut spans, mut nameless) = (Vec::new(), Vec::new(), Variables::NONE);
         for written in parse_play(&source)? {
             if steps.len() == self.budget.bounds().steps {
@@ -62,15 +77,26 @@ impl Inquiry {
                 choice.walk(&mut |part| variables.extend(part.is_variable.then_some(part)));
                 for variable in variables {
                     let is_nameless = source.slice(variable.span) == "_";
-                    // One number will do for all that stand for a whole move, since they match nothing.
-                    let name = if is_nameless && choice.is_variable { "_" } else { &variable.name };
+                    // One number will do for all that stand for a whole move, since they match
+                    // nothing.
+                    let name = if is_nameless && choice.is_variable {
+                        "_"
+                    } else {
+                        &variable.name
+                    };
                     if !numbers.contains_key(name) {
                         numbers.insert(name.to_owned(), self.claims.declare(variable, &source)?);
                     }
-                    nameless |= if is_nameless { Variables::one(numbers[name]) } else { Variables::NONE };
+                    nameless |= if is_nameless {
+                        Variables::one(numbers[name])
+                    } else {
+                        Variables::NONE
+                    };
                 }
                 if source.slice(choice.span) != "_" {
-                    let shape = Pattern::new(choice, &mut self.grounder.model.terms, &|name| numbers[name]);
+                    let shape = Pattern::new(choice, &mut self.grounder.model.terms, &|name| {
+                        numbers[name]
+                    });
                     let args = [Pattern::Ground(self.theory.roles[role]), shape.clone()];
                     Range::note_places(&mut self.claims.variables, Relation::DOES, &args);
                     step[role] = Some(shape);
@@ -79,14 +105,27 @@ impl Inquiry {
             steps.push(step);
             spans.push(written.span);
         }
-        Ok(Sketch { steps, nameless, source, spans })
+        Ok(Sketch {
+            steps,
+            nameless,
+            source,
+            spans,
+        })
     }
 
     pub fn show_sketch(&self, sketch: &Sketch) -> String {
-        let name =
-            |variable| if sketch.nameless.contains(variable) { "_" } else { self.variable_name(variable) }.to_owned();
+        let name = |variable| {
+            if sketch.nameless.contains(variable) {
+                "_"
+            } else {
+                self.variable_name(variable)
+            }
+            .to_owned()
+        };
         let show = |shape: &Option<Pattern>| {
-            shape.as_ref().map_or("_".into(), |shape| shape.syntax(self.terms(), &name).to_string())
+            shape.as_ref().map_or("_".into(), |shape| {
+                shape.syntax(self.terms(), &name).to_string()
+            })
         };
         sketch
             .steps

@@ -46,13 +46,21 @@ impl Cue {
 
 impl Inquiry {
     fn term_set(&mut self, written: &[Term]) -> Vec<TermId> {
-        let mut terms: Vec<_> = written.iter().map(|term| self.grounder.model.terms.ground(term)).collect();
+        let mut terms: Vec<_> = written
+            .iter()
+            .map(|term| self.grounder.model.terms.ground(term))
+            .collect();
         terms.sort_unstable();
         terms.dedup();
         terms
     }
 
-    pub(super) fn table(&mut self, rows: &[WrittenRow], role: usize, source: &Source) -> Result<Table> {
+    pub(super) fn table(
+        &mut self,
+        rows: &[WrittenRow],
+        role: usize,
+        source: &Source,
+    ) -> Result<Table> {
         let mut table = Table::default();
         for row in rows {
             if read::role(&self.theory, &row.role, source)? != role {
@@ -63,12 +71,17 @@ impl Inquiry {
             let (kind, cue) = match &row.cue {
                 WrittenCue::After(play) => (
                     CueKind::After,
-                    Cue::After(play.iter().map(|moves| moves.iter().map(&mut ground).collect()).collect()),
+                    Cue::After(
+                        play.iter()
+                            .map(|moves| moves.iter().map(&mut ground).collect())
+                            .collect(),
+                    ),
                 ),
                 WrittenCue::State(fluents) => (CueKind::State, Cue::State(self.term_set(fluents))),
-                WrittenCue::Last { percepts, legal } => {
-                    (CueKind::Last, Cue::Last(self.term_set(percepts), self.term_set(legal)))
-                }
+                WrittenCue::Last { percepts, legal } => (
+                    CueKind::Last,
+                    Cue::Last(self.term_set(percepts), self.term_set(legal)),
+                ),
                 WrittenCue::View(steps) => {
                     let steps = steps.iter().map(|step| {
                         Observation::new(
@@ -79,7 +92,9 @@ impl Inquiry {
                     (CueKind::View, Cue::View(steps.collect()))
                 }
             };
-            table.kinds.extend(Some(kind).filter(|kind| !table.kinds.contains(kind)));
+            table
+                .kinds
+                .extend(Some(kind).filter(|kind| !table.kinds.contains(kind)));
             table.rows.entry(cue).or_default().push(choice);
         }
         Ok(table)
@@ -88,15 +103,32 @@ impl Inquiry {
     /// A cue as it stands in a row.
     pub fn show_cue(&self, cue: &Cue) -> String {
         let set = |terms: &[TermId]| self.terms().show_sorted(terms.iter().copied()).join(", ");
-        let joint =
-            |moves: &Vec<TermId>| moves.iter().map(|&choice| self.terms().show(choice)).collect::<Vec<_>>().join(", ");
+        let joint = |moves: &Vec<TermId>| {
+            moves
+                .iter()
+                .map(|&choice| self.terms().show(choice))
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         match cue {
             Cue::View(steps) => {
-                format!("view [{}]", steps.iter().map(|step| self.show_view_step(step)).collect::<Vec<_>>().join("; "))
+                format!(
+                    "view [{}]",
+                    steps
+                        .iter()
+                        .map(|step| self.show_view_step(step))
+                        .collect::<Vec<_>>()
+                        .join("; ")
+                )
             }
-            Cue::Last(percepts, legal) => format!("last [{}] legal [{}]", set(percepts), set(legal)),
+            Cue::Last(percepts, legal) => {
+                format!("last [{}] legal [{}]", set(percepts), set(legal))
+            }
             Cue::State(fluents) => format!("state [{}]", set(fluents)),
-            Cue::After(play) => format!("after [{}]", play.iter().map(joint).collect::<Vec<_>>().join("; ")),
+            Cue::After(play) => format!(
+                "after [{}]",
+                play.iter().map(joint).collect::<Vec<_>>().join("; ")
+            ),
         }
     }
 }

@@ -1,4 +1,5 @@
-//! Formulas, plays and views that have been parsed for one game, and can be used in any number of calls about it.
+//! Formulas, plays and views that have been parsed for one game, and can be used in any number of
+//! calls about it.
 
 use std::fmt::{self, Display};
 use std::sync::{Arc, Weak};
@@ -10,7 +11,8 @@ use crate::error::{Error, Result};
 use crate::syntax::{self, Source, Term, parse_formula, parse_play, parse_view};
 use crate::theory::Theory;
 
-/// A formula whose names have been checked against a game. See [`Game::formula`](crate::Game::formula).
+/// A formula whose names have been checked against a game. See
+/// [`Game::formula`](crate::Game::formula).
 ///
 /// It prints as its reading. With another game it is read anew from its text.
 #[derive(Clone, Debug)]
@@ -68,7 +70,8 @@ impl Display for JointMoves {
     }
 }
 
-/// One role's own moves and percepts from the start of a game. See [`Game::view`](crate::Game::view).
+/// One role's own moves and percepts from the start of a game. See
+/// [`Game::view`](crate::Game::view).
 #[derive(Clone, Debug)]
 pub struct RoleView {
     role: String,
@@ -89,7 +92,9 @@ impl RoleView {
 
     /// For each step, the role's move and its percepts.
     pub fn steps(&self) -> impl Iterator<Item = (&Term, &[Term])> {
-        self.steps.iter().map(|step| (&step.own_move, &step.percepts[..]))
+        self.steps
+            .iter()
+            .map(|step| (&step.own_move, &step.percepts[..]))
     }
 }
 
@@ -130,16 +135,28 @@ impl Inquiry {
         if warnings.iter().any(Diagnostic::is_error) {
             return Err(Error::Input(warnings));
         }
-        Ok(Formula { theory: Arc::downgrade(&self.theory), source: source.into(), reading: reading.into(), warnings })
+        Ok(Formula {
+            theory: Arc::downgrade(&self.theory),
+            source: source.into(),
+            reading: reading.into(),
+            warnings,
+        })
     }
 
     pub fn read_play(&self, text: &str) -> Result<JointMoves> {
         let source = self.source(Input::Moves, text)?;
-        Ok(JointMoves { steps: parse_play(&source)?.into(), source: source.into() })
+        Ok(JointMoves {
+            steps: parse_play(&source)?.into(),
+            source: source.into(),
+        })
     }
 
     pub fn read_view(&self, role: usize, text: &str) -> Result<RoleView> {
         let source = self.source(Input::View, text)?;
-        Ok(RoleView { role: self.theory.role_name(role), steps: parse_view(&source)?.into(), source: source.into() })
+        Ok(RoleView {
+            role: self.theory.role_name(role),
+            steps: parse_view(&source)?.into(),
+            source: source.into(),
+        })
     }
 }

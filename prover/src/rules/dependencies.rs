@@ -50,9 +50,22 @@ impl Dependencies {
                 () if relations.contains(&Relation::TRUE) => Stage::State,
                 () => Stage::Static,
             };
-            let mut stratum = Stratum { relations, stage, recursive: false, negates_itself: false, uses: Vec::new() };
-            for literal in stratum.relations.iter().flat_map(|r| by_head[r.0].iter()).flat_map(|rule| &rule.body) {
-                let Some(used) = literal.atom().map(|atom| of[atom.relation.0]) else { continue };
+            let mut stratum = Stratum {
+                relations,
+                stage,
+                recursive: false,
+                negates_itself: false,
+                uses: Vec::new(),
+            };
+            for literal in stratum
+                .relations
+                .iter()
+                .flat_map(|r| by_head[r.0].iter())
+                .flat_map(|rule| &rule.body)
+            {
+                let Some(used) = literal.atom().map(|atom| of[atom.relation.0]) else {
+                    continue;
+                };
                 if used == index {
                     stratum.recursive = true;
                     stratum.negates_itself |= matches!(literal, Literal::Negative(_));
@@ -65,7 +78,10 @@ impl Dependencies {
             stratum.uses.dedup();
             strata.push(stratum);
         }
-        Self { strata, stratum_of: of }
+        Self {
+            strata,
+            stratum_of: of,
+        }
     }
 
     pub fn index(&self, relation: Relation) -> usize {
@@ -83,7 +99,9 @@ impl Dependencies {
     /// For each stratum, whether one of these relations is in it or depends on it.
     pub fn below(&self, relations: impl IntoIterator<Item = Relation>) -> Vec<bool> {
         let mut marked = vec![false; self.strata.len()];
-        relations.into_iter().for_each(|relation| marked[self.index(relation)] = true);
+        relations
+            .into_iter()
+            .for_each(|relation| marked[self.index(relation)] = true);
         for (index, stratum) in self.strata.iter().enumerate().rev() {
             if marked[index] {
                 stratum.uses.iter().for_each(|&used| marked[used] = true);
@@ -95,9 +113,12 @@ impl Dependencies {
     /// For each stratum, one of these relations that is in it or that it depends on.
     pub fn above(&self, relations: impl IntoIterator<Item = Relation>) -> Vec<Option<Relation>> {
         let mut found = vec![None; self.strata.len()];
-        relations.into_iter().for_each(|relation| found[self.index(relation)] = Some(relation));
+        relations
+            .into_iter()
+            .for_each(|relation| found[self.index(relation)] = Some(relation));
         for (index, stratum) in self.strata.iter().enumerate() {
-            found[index] = found[index].or_else(|| stratum.uses.iter().find_map(|&used| found[used]));
+            found[index] =
+                found[index].or_else(|| stratum.uses.iter().find_map(|&used| found[used]));
         }
         found
     }

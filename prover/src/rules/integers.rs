@@ -1,7 +1,8 @@
-//! GDLZ (Mittelmann and Perrussel). Its integer variables, and the few relations that the evaluator computes.
+//! GDLZ (Mittelmann and Perrussel). Its integer variables, and the few relations that the evaluator
+//! computes.
 //!
-//! `variable(heap).` declares an integer variable, whose value is the fluent `value(heap, N)`. Its name stands for that
-//! value in arithmetic and in comparisons.
+//! `variable(heap).` declares an integer variable, whose value is the fluent `value(heap, N)`. Its
+//! name stands for that value in arithmetic and in comparisons.
 
 use super::{Atom, Literal, Pattern, Rule, Rules, Variable, Variables};
 use crate::syntax::{COMPARISONS, Span, Term};
@@ -27,33 +28,53 @@ pub(crate) enum Operation {
     Less,
     /// `between(Low, N, High)`
     Between,
-    /// Not arithmetic, but computed too: that an atom holds throughout an information set, for GDL-III.
+    /// Not arithmetic, but computed too: that an atom holds throughout an information set, for
+    /// GDL-III.
     Throughout,
 }
 
 impl Operation {
     /// Those of GDLZ.
-    pub const ALL: [Self; 6] = [Self::Add, Self::Sub, Self::Min, Self::Max, Self::Less, Self::Between];
+    pub const ALL: [Self; 6] = [
+        Self::Add,
+        Self::Sub,
+        Self::Min,
+        Self::Max,
+        Self::Less,
+        Self::Between,
+    ];
 
     pub fn name(self) -> &'static str {
         ["add", "sub", "min", "max", "<", "between", "throughout#"][self as usize]
     }
 
     pub fn arity(self) -> usize {
-        if matches!(self, Self::Less | Self::Throughout) { 2 } else { 3 }
+        if matches!(self, Self::Less | Self::Throughout) {
+            2
+        } else {
+            3
+        }
     }
 
     /// The function of two arguments with this name.
     pub fn function(name: &str) -> Option<Self> {
-        Self::ALL[..4].iter().copied().find(|operation| operation.name() == name)
+        Self::ALL[..4]
+            .iter()
+            .copied()
+            .find(|operation| operation.name() == name)
     }
 
     /// The places of the two arguments that must have values.
     pub fn inputs(self) -> [usize; 2] {
-        if self == Self::Between { [0, 2] } else { [0, 1] }
+        if self == Self::Between {
+            [0, 2]
+        } else {
+            [0, 1]
+        }
     }
 
-    /// The values of the other argument, as a range. A test has none: its range is empty just if it fails.
+    /// The values of the other argument, as a range. A test has none: its range is empty just if it
+    /// fails.
     pub fn results(self, a: i128, b: i128) -> std::ops::RangeInclusive<i128> {
         let only = |result: i128| result..=result;
         match self {
@@ -89,7 +110,14 @@ pub(crate) fn is_arithmetic(term: &Term) -> bool {
 /// A comparison or a range as an atom of `<` or `between`.
 pub(crate) fn as_operation(atom: &Term) -> Option<Term> {
     let pick = |name, places: &[usize]| {
-        Some(Term::function(name, places.iter().map(|&place| atom.args[place].clone()).collect(), atom.span))
+        Some(Term::function(
+            name,
+            places
+                .iter()
+                .map(|&place| atom.args[place].clone())
+                .collect(),
+            atom.span,
+        ))
     };
     match COMPARISONS.iter().find(|sign| atom.is(sign, 2)).copied() {
         Some("<") => pick("<", &[0, 1]),
@@ -109,7 +137,8 @@ impl Integers {
     pub fn names(&self, term: &Term) -> bool {
         fn fits(term: &Term, name: &Term) -> bool {
             term.is_variable
-                || term.is(&name.name, name.args.len()) && term.args.iter().zip(&name.args).all(|(a, b)| fits(a, b))
+                || term.is(&name.name, name.args.len())
+                    && term.args.iter().zip(&name.args).all(|(a, b)| fits(a, b))
         }
         !term.is_variable && self.0.iter().any(|name| fits(term, name))
     }
@@ -119,7 +148,10 @@ impl Integers {
         match term.name.parse::<i64>() {
             _ if term.is_variable || is_arithmetic(term) || self.names(term) => None,
             Ok(_) if term.args.is_empty() => None,
-            _ if is_numeral(&term.name) => Some((format!("`{}` overflows", term.name), "integers have 64 bits")),
+            _ if is_numeral(&term.name) => Some((
+                format!("`{}` overflows", term.name),
+                "integers have 64 bits",
+            )),
             _ => Some((
                 format!("`{term}` is not a number"),
                 "an integer variable is declared by a fact like `variable(heap).`",
@@ -128,8 +160,13 @@ impl Integers {
     }
 
     pub fn tuple_fault(&self, tuple: &Term) -> Option<(String, &'static str)> {
-        let message = format!("this has {} values for {} integer variables", tuple.args.len(), self.0.len());
-        (tuple.args.len() != self.0.len()).then_some((message, "give one for each `variable` fact, in their order"))
+        let message = format!(
+            "this has {} values for {} integer variables",
+            tuple.args.len(),
+            self.0.len()
+        );
+        (tuple.args.len() != self.0.len())
+            .then_some((message, "give one for each `variable` fact, in their order"))
     }
 }
 
@@ -142,23 +179,47 @@ pub(crate) fn value(name: Term, number: Term) -> Term {
 pub(super) fn define_operations(rules: &mut Rules, operations: &[Operation]) {
     let span = Span::default();
     for &operation in operations {
-        let relation = rules.signatures.intern(rules.terms.symbol(operation.name()), operation.arity());
-        rules.by_head.resize(rules.signatures.iter().len(), Vec::new());
+        let relation = rules
+            .signatures
+            .intern(rules.terms.symbol(operation.name()), operation.arity());
+        rules
+            .by_head
+            .resize(rules.signatures.iter().len(), Vec::new());
         rules.on_demand.resize(rules.by_head.len(), false);
-        let head = Atom { relation, args: (0..operation.arity()).map(Pattern::Variable).collect(), span };
-        let variables = ["A", "B", "C"].map(|name| Variable { name: name.into(), span }).into();
-        rules.by_head[relation.0] = vec![Rule { head, body: vec![Literal::Operation(operation)], variables }];
+        let head = Atom {
+            relation,
+            args: (0..operation.arity()).map(Pattern::Variable).collect(),
+            span,
+        };
+        let variables = ["A", "B", "C"]
+            .map(|name| Variable {
+                name: name.into(),
+                span,
+            })
+            .into();
+        rules.by_head[relation.0] = vec![Rule {
+            head,
+            body: vec![Literal::Operation(operation)],
+            variables,
+        }];
         rules.on_demand[relation.0] = true;
     }
 }
 
 impl Rule {
     pub fn operation(&self) -> Option<Operation> {
-        if let Some(&Literal::Operation(operation)) = self.body.first() { Some(operation) } else { None }
+        if let Some(&Literal::Operation(operation)) = self.body.first() {
+            Some(operation)
+        } else {
+            None
+        }
     }
 
     /// The variables of an operation's rule that must have values.
     pub fn inputs(operation: Operation) -> Variables {
-        operation.inputs().into_iter().fold(Variables::NONE, |all, place| all | Variables::one(place))
+        operation
+            .inputs()
+            .into_iter()
+            .fold(Variables::NONE, |all, place| all | Variables::one(place))
     }
 }

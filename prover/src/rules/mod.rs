@@ -1,4 +1,5 @@
-//! From clauses to checked rules: the conditions of ST Def. 2 and 3, and the lenient readings of files that bend them.
+//! From clauses to checked rules: the conditions of ST Def. 2 and 3, and the lenient readings of
+//! files that bend them.
 
 mod dependencies;
 mod flatten;
@@ -20,10 +21,13 @@ pub(crate) use dependencies::{Dependencies, Stage};
 pub use integers::Dialect;
 pub(crate) use integers::{Integers, Operation, as_operation, is_arithmetic, overflows, value};
 pub(crate) use knowledge::{
-    COMMON_SET, INFORMATION_SET, IS_HIDDEN, Known, is_hidden, is_knowledge_fluent, is_made_for_knowledge,
+    COMMON_SET, INFORMATION_SET, IS_HIDDEN, Known, is_hidden, is_knowledge_fluent,
+    is_made_for_knowledge,
 };
 pub(crate) use modes::{Call, Modes};
-pub(crate) use rule::{Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables};
+pub(crate) use rule::{
+    Atom, Literal, Pattern, Relation, Rule, Signature, Signatures, Variable, Variables,
+};
 pub(crate) use slips::is_slip;
 pub(crate) use terms::{Imported, Symbol, TermId, Terms};
 
@@ -61,7 +65,11 @@ pub(crate) struct Rules {
 
 impl Rules {
     /// Reads and checks a rule file. Returns the warnings too.
-    pub fn read(bytes: &[u8], dialect: Dialect, budget: &Budget) -> Result<(Self, Vec<Diagnostic>)> {
+    pub fn read(
+        bytes: &[u8],
+        dialect: Dialect,
+        budget: &Budget,
+    ) -> Result<(Self, Vec<Diagnostic>)> {
         let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
         let (mut meter, mut report) = (Meter::new(budget), Report::new(&source));
         let (mut normalised, mut facts) = (Normalised::new(&source), slips::Facts::default());
@@ -76,12 +84,19 @@ impl Rules {
                 Some(integers) => flat.add(clause, integers, outline.defines_knows, &mut report),
                 None => flat.clauses.push(clause),
             }
-            added = added.clone().and(flat.clauses.drain(..).try_for_each(|mut clause| {
-                if outline.has_knowledge() {
-                    knowledge.rewrite(&mut clause, &mut report);
-                }
-                normalised.add(&clause, outline.clauses_of(&clause.head.name), &mut report, &mut meter)
-            }));
+            added = added
+                .clone()
+                .and(flat.clauses.drain(..).try_for_each(|mut clause| {
+                    if outline.has_knowledge() {
+                        knowledge.rewrite(&mut clause, &mut report);
+                    }
+                    normalised.add(
+                        &clause,
+                        outline.clauses_of(&clause.head.name),
+                        &mut report,
+                        &mut meter,
+                    )
+                }));
         });
         added?;
         budget.check()?;
@@ -90,15 +105,24 @@ impl Rules {
         while let Some(clause) = knowledge.next_added(&mut report) {
             normalised.add(&clause, 0, &mut report, &mut meter)?;
         }
-        for clause in knowledge::hidden_fluents().iter().filter(|_| outline.has_knowledge()) {
+        for clause in knowledge::hidden_fluents()
+            .iter()
+            .filter(|_| outline.has_knowledge())
+        {
             normalised.add(clause, 0, &mut report, &mut meter)?;
         }
         let (auxiliary, uses) = (flat.auxiliary, knowledge.uses);
         let (rules, heads) = normalised.finish();
         let mut rules = Self { integers, ..rules };
-        // The checks and the theory have tables by relation, which they make without a look at the limits.
+        // The checks and the theory have tables by relation, which they make without a look at the
+        // limits.
         budget.reserve(rules.by_head.len() * RELATION_BYTES)?;
-        rules.signatures.make_auxiliary(&auxiliary.iter().map(|name| rules.terms.symbol(name)).collect());
+        rules.signatures.make_auxiliary(
+            &auxiliary
+                .iter()
+                .map(|name| rules.terms.symbol(name))
+                .collect(),
+        );
         if rules.integers.is_some() {
             integers::define_operations(&mut rules, &Operation::ALL);
         }
@@ -117,10 +141,13 @@ impl Rules {
         Ok((rules, warnings))
     }
 
-    /// The clauses of a source that has been read before, with arithmetic as conditions if it has integers.
+    /// The clauses of a source that has been read before, with arithmetic as conditions if it has
+    /// integers.
     pub fn clauses(source: &Source, integers: Option<&Integers>) -> Vec<Clause> {
         let (clauses, _) = parse_rules(source);
-        let Some(integers) = integers else { return clauses };
+        let Some(integers) = integers else {
+            return clauses;
+        };
         let outline = Outline::of(source, Dialect::Gdlz);
         let (mut flat, mut report) = (Flat::new(outline.taken), Report::new(source));
         for clause in clauses {

@@ -1,4 +1,5 @@
-//! Which arguments of a helper relation its callers must bind, and in what order a rule can make its calls.
+//! Which arguments of a helper relation its callers must bind, and in what order a rule can make
+//! its calls.
 
 use super::{Atom, Literal, Relation, Rule, Variables};
 use crate::interner::Set;
@@ -37,21 +38,37 @@ impl<'a> Modes<'a> {
     const MAX_FAILED: usize = 1000;
 
     pub fn new(by_head: &'a [Vec<Rule>], on_demand: &'a [bool]) -> Self {
-        Self { by_head, on_demand, assumed: Set::default(), failed: Set::default(), depth: 0 }
+        Self {
+            by_head,
+            on_demand,
+            assumed: Set::default(),
+            failed: Set::default(),
+            depth: 0,
+        }
     }
 
     /// The variables of `head` that have a value when the arguments marked in `bound` have.
     pub fn given(head: &Atom, bound: &[bool]) -> Variables {
-        Variables::of(head.args.iter().zip(bound).filter(|(_, bound)| **bound).map(|(arg, _)| arg))
+        Variables::of(
+            head.args
+                .iter()
+                .zip(bound)
+                .filter(|(_, bound)| **bound)
+                .map(|(arg, _)| arg),
+        )
     }
 
-    /// The calls of a rule in an order that gives each the values it needs, when `given` have values to begin with.
+    /// The calls of a rule in an order that gives each the values it needs, when `given` have
+    /// values to begin with.
     pub fn order(&mut self, rule: &Rule, given: Variables) -> Result<Vec<Call>, Stuck> {
         if let Some(operation) = rule.operation() {
             return if Rule::inputs(operation).within(given) {
                 Ok(Vec::new())
             } else {
-                Err(Stuck { unbound: Variables::NONE, call: None })
+                Err(Stuck {
+                    unbound: Variables::NONE,
+                    call: None,
+                })
             };
         }
         let mut bound = given;
@@ -67,11 +84,16 @@ impl<'a> Modes<'a> {
         waiting.sort_by_key(|&(index, _)| rule.body[index].positive().is_none());
         let call = |literal, atom: &Atom, bound| Call {
             literal,
-            bound: atom.args.iter().map(|arg| arg.variables().within(bound)).collect(),
+            bound: atom
+                .args
+                .iter()
+                .map(|arg| arg.variables().within(bound))
+                .collect(),
         };
         let mut calls = Vec::new();
-        while let Some(ready) =
-            waiting.iter().position(|&(i, atom)| self.works(atom.relation, call(i, atom, bound).bound))
+        while let Some(ready) = waiting
+            .iter()
+            .position(|&(i, atom)| self.works(atom.relation, call(i, atom, bound).bound))
         {
             let (index, atom) = waiting.remove(ready);
             calls.push(call(index, atom, bound));
@@ -79,14 +101,23 @@ impl<'a> Modes<'a> {
                 bound |= atom.variables();
             }
         }
-        let used = rule.body.iter().fold(rule.head.variables(), |all, literal| all | literal.variables());
+        let used = rule
+            .body
+            .iter()
+            .fold(rule.head.variables(), |all, literal| {
+                all | literal.variables()
+            });
         let unbound = used - bound - rule.locals();
         match waiting.first() {
-            Some(&(index, atom)) => {
-                Err(Stuck { unbound: unbound | (atom.variables() - bound), call: Some(call(index, atom, bound)) })
-            }
+            Some(&(index, atom)) => Err(Stuck {
+                unbound: unbound | (atom.variables() - bound),
+                call: Some(call(index, atom, bound)),
+            }),
             None if unbound.is_empty() => Ok(calls),
-            None => Err(Stuck { unbound, call: None }),
+            None => Err(Stuck {
+                unbound,
+                call: None,
+            }),
         }
     }
 
@@ -96,14 +127,18 @@ impl<'a> Modes<'a> {
         if self.assumed.contains(&mode) {
             return true;
         }
-        if self.failed.contains(&mode) || self.depth >= MAX_DEPTH || self.failed.len() >= Self::MAX_FAILED {
+        if self.failed.contains(&mode)
+            || self.depth >= MAX_DEPTH
+            || self.failed.len() >= Self::MAX_FAILED
+        {
             return false;
         }
         let outer = self.assumed.clone();
         self.assumed.insert(mode.clone());
         self.depth += 1;
-        let works =
-            self.by_head[relation.0].iter().all(|rule| self.order(rule, Self::given(&rule.head, &mode.1)).is_ok());
+        let works = self.by_head[relation.0]
+            .iter()
+            .all(|rule| self.order(rule, Self::given(&rule.head, &mode.1)).is_ok());
         self.depth -= 1;
         if !works {
             // What was found meanwhile may rest on the assumption that has just failed.

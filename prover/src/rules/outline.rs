@@ -1,5 +1,6 @@
-//! A first pass through a rule file, for what must be known of all clauses before any one is rewritten. Syntax trees take
-//! many times the room of their text, so both passes let each clause go as soon as it is read.
+//! A first pass through a rule file, for what must be known of all clauses before any one is
+//! rewritten. Syntax trees take many times the room of their text, so both passes let each clause
+//! go as soon as it is read.
 
 use super::flatten::AUXILIARY;
 use super::integers::{Dialect, Integers};
@@ -21,7 +22,8 @@ pub(super) struct Outline {
     pub integers: Integers,
     /// The game's own names that a made-up relation must not have.
     pub taken: Set<String>,
-    /// By the name in their head, how many clauses there are. A vector that grows leaves as much again behind.
+    /// By the name in their head, how many clauses there are. A vector that grows leaves as much
+    /// again behind.
     clauses: Map<String, usize>,
 }
 
@@ -51,7 +53,10 @@ impl Outline {
             self.integers.0.push(head.args[0].clone());
         }
         for part in clause.parts() {
-            part.walk(&mut |term| self.taken.extend(term.name.starts_with(AUXILIARY).then(|| term.name.clone())));
+            part.walk(&mut |term| {
+                self.taken
+                    .extend(term.name.starts_with(AUXILIARY).then(|| term.name.clone()))
+            });
         }
     }
 

@@ -43,12 +43,24 @@ pub(super) struct Report<'a> {
 
 impl<'a> Report<'a> {
     pub fn new(source: &'a Source) -> Self {
-        Self { source, syntax_errors: Vec::new(), findings: Vec::new(), slips: 0 }
+        Self {
+            source,
+            syntax_errors: Vec::new(),
+            findings: Vec::new(),
+            slips: 0,
+        }
     }
 
     fn add(&mut self, kind: Kind, code: &'static str, span: Span, message: String, hint: &str) {
         if admits(FINDING_BYTES) {
-            self.findings.push(Finding { code, span, message, hint: hint.to_owned(), kind, location: None });
+            self.findings.push(Finding {
+                code,
+                span,
+                message,
+                hint: hint.to_owned(),
+                kind,
+                location: None,
+            });
         }
     }
 
@@ -57,14 +69,34 @@ impl<'a> Report<'a> {
     }
 
     /// A fault in a rule for `head`.
-    pub fn fault(&mut self, head: Relation, code: &'static str, span: Span, message: String, hint: &str) {
+    pub fn fault(
+        &mut self,
+        head: Relation,
+        code: &'static str,
+        span: Span,
+        message: String,
+        hint: &str,
+    ) {
         self.add(Kind::Fault(head), code, span, message, hint);
     }
 
     /// A rule for `head` that could not be read.
     pub fn unreadable(&mut self, head: Relation, span: Span, fault: &Diagnostic) {
-        let Diagnostic { code, message, hint, location, .. } = fault.clone();
-        self.findings.push(Finding { code, span, message, hint, kind: Kind::Fault(head), location: Some(location) });
+        let Diagnostic {
+            code,
+            message,
+            hint,
+            location,
+            ..
+        } = fault.clone();
+        self.findings.push(Finding {
+            code,
+            span,
+            message,
+            hint,
+            kind: Kind::Fault(head),
+            location: Some(location),
+        });
     }
 
     pub fn lenient(&mut self, code: &'static str, span: Span, message: String, hint: &str) {
@@ -80,16 +112,32 @@ impl<'a> Report<'a> {
     }
 
     /// Returns the warnings if there is no error, and takes out the rules that rest on a fault.
-    pub fn conclude(mut self, rules: &mut Rules, dependencies: &Dependencies) -> Result<Vec<Diagnostic>> {
+    pub fn conclude(
+        mut self,
+        rules: &mut Rules,
+        dependencies: &Dependencies,
+    ) -> Result<Vec<Diagnostic>> {
         let needed = dependencies.below(Relation::keywords());
         let mut faulty: Map<Relation, usize> = Map::default();
         let mut reported = Set::default();
         let (mut errors, mut warnings, mut slips) = (0, 0, 0);
         let mut diagnostics = self.syntax_errors;
         self.findings.sort_by_key(|finding| {
-            (finding.span.start, matches!(finding.kind, Kind::Slip), matches!(finding.kind, Kind::Warning))
+            (
+                finding.span.start,
+                matches!(finding.kind, Kind::Slip),
+                matches!(finding.kind, Kind::Warning),
+            )
         });
-        for Finding { code, span, mut message, hint, kind, location } in self.findings {
+        for Finding {
+            code,
+            span,
+            mut message,
+            hint,
+            kind,
+            location,
+        } in self.findings
+        {
             let refused = match kind {
                 Kind::Fault(head) if !needed[dependencies.index(head)] => {
                     faulty.entry(head).or_insert_with(|| self.source.line(span));
@@ -108,18 +156,35 @@ impl<'a> Report<'a> {
                 };
                 *count += 1;
                 if *count <= MAX_REPORTED {
-                    let severity = if refused { Severity::Error } else { Severity::Warning };
+                    let severity = if refused {
+                        Severity::Error
+                    } else {
+                        Severity::Warning
+                    };
                     let found = self.source.error(code, span, message).hint(hint);
-                    diagnostics.push(Diagnostic { severity, location: location.unwrap_or(found.location), ..found });
+                    diagnostics.push(Diagnostic {
+                        severity,
+                        location: location.unwrap_or(found.location),
+                        ..found
+                    });
                 }
             }
         }
-        diagnostics.sort_by_key(|diagnostic| (diagnostic.location.line, diagnostic.location.column));
+        diagnostics
+            .sort_by_key(|diagnostic| (diagnostic.location.line, diagnostic.location.column));
         if diagnostics.iter().any(Diagnostic::is_error) {
             return Err(Error::Input(diagnostics));
         }
-        for (stratum, cause) in dependencies.strata.iter().zip(dependencies.above(faulty.keys().copied())) {
-            for (&relation, line) in stratum.relations.iter().filter_map(|r| Some((r, *faulty.get(&cause?)?))) {
+        for (stratum, cause) in dependencies
+            .strata
+            .iter()
+            .zip(dependencies.above(faulty.keys().copied()))
+        {
+            for (&relation, line) in stratum
+                .relations
+                .iter()
+                .filter_map(|r| Some((r, *faulty.get(&cause?)?)))
+            {
                 rules.unusable.insert(relation, line);
                 rules.by_head[relation.0].clear();
                 rules.on_demand[relation.0] = false;

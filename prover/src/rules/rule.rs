@@ -66,7 +66,10 @@ pub(crate) struct Signatures {
 
 impl Signatures {
     pub fn new(terms: &mut Terms) -> Self {
-        let mut signatures = Self { all: Vec::new(), by_name: Map::default() };
+        let mut signatures = Self {
+            all: Vec::new(),
+            by_name: Map::default(),
+        };
         for (name, arity) in Relation::KEYWORDS {
             signatures.intern(terms.symbol(name), arity);
         }
@@ -75,19 +78,29 @@ impl Signatures {
 
     pub fn intern(&mut self, name: Symbol, arity: usize) -> Relation {
         *self.by_name.entry((name, arity)).or_insert_with(|| {
-            self.all.push(Signature { name, arity, auxiliary: false });
+            self.all.push(Signature {
+                name,
+                arity,
+                auxiliary: false,
+            });
             Relation(self.all.len() - 1)
         })
     }
 
     pub fn add_auxiliary(&mut self, name: Symbol, arity: usize) -> Relation {
-        self.all.push(Signature { name, arity, auxiliary: true });
+        self.all.push(Signature {
+            name,
+            arity,
+            auxiliary: true,
+        });
         Relation(self.all.len() - 1)
     }
 
     /// Takes the relations with these names out of the users' sight.
     pub fn make_auxiliary(&mut self, names: &Set<Symbol>) {
-        self.all.iter_mut().for_each(|signature| signature.auxiliary |= names.contains(&signature.name));
+        self.all
+            .iter_mut()
+            .for_each(|signature| signature.auxiliary |= names.contains(&signature.name));
     }
 
     pub fn find(&self, name: Symbol, arity: usize) -> Option<Relation> {
@@ -95,7 +108,10 @@ impl Signatures {
     }
 
     pub fn iter(&self) -> impl ExactSizeIterator<Item = (Relation, &Signature)> {
-        self.all.iter().enumerate().map(|(number, signature)| (Relation(number), signature))
+        self.all
+            .iter()
+            .enumerate()
+            .map(|(number, signature)| (Relation(number), signature))
     }
 }
 
@@ -121,7 +137,9 @@ impl Variables {
     }
 
     pub fn of<'a>(patterns: impl IntoIterator<Item = &'a Pattern>) -> Self {
-        patterns.into_iter().fold(Self::NONE, |all, pattern| all | pattern.variables())
+        patterns
+            .into_iter()
+            .fold(Self::NONE, |all, pattern| all | pattern.variables())
     }
 
     pub fn is_empty(self) -> bool {
@@ -195,12 +213,20 @@ impl Pattern {
         if term.is_variable {
             return Self::Variable(number(&term.name));
         }
-        let args = term.args.iter().map(|arg| Self::new(arg, terms, number)).collect();
+        let args = term
+            .args
+            .iter()
+            .map(|arg| Self::new(arg, terms, number))
+            .collect();
         Self::function(terms.symbol(&term.name), args, terms)
     }
 
     pub fn ground(&self) -> Option<TermId> {
-        if let Self::Ground(term) = self { Some(*term) } else { None }
+        if let Self::Ground(term) = self {
+            Some(*term)
+        } else {
+            None
+        }
     }
 
     /// Whether it is a sum or the like that waits for a variable's value.
@@ -227,20 +253,32 @@ impl Pattern {
         match self {
             Self::Variable(variable) => value(*variable).unwrap_or(Self::Variable(*variable)),
             Self::Ground(term) => Self::Ground(*term),
-            Self::Function(symbol, args) => {
-                Self::function(*symbol, args.iter().map(|arg| arg.substitute(terms, value)).collect(), terms)
-            }
+            Self::Function(symbol, args) => Self::function(
+                *symbol,
+                args.iter()
+                    .map(|arg| arg.substitute(terms, value))
+                    .collect(),
+                terms,
+            ),
         }
     }
 
-    /// Whether `term` has this shape. `bind` hears of each occurrence of a variable, and may refuse its value.
-    pub fn matches(&self, term: TermId, terms: &Terms, bind: &mut impl FnMut(usize, TermId) -> bool) -> bool {
+    /// Whether `term` has this shape. `bind` hears of each occurrence of a variable, and may refuse
+    /// its value.
+    pub fn matches(
+        &self,
+        term: TermId,
+        terms: &Terms,
+        bind: &mut impl FnMut(usize, TermId) -> bool,
+    ) -> bool {
         match self {
             Self::Variable(variable) => bind(*variable, term),
             Self::Ground(ground) => *ground == term,
             Self::Function(symbol, patterns) => {
                 let (found, args) = terms.split(term);
-                found == *symbol && args.len() == patterns.len() && Self::all_match(patterns, args, terms, bind)
+                found == *symbol
+                    && args.len() == patterns.len()
+                    && Self::all_match(patterns, args, terms, bind)
             }
         }
     }
@@ -251,7 +289,10 @@ impl Pattern {
         terms: &Terms,
         bind: &mut impl FnMut(usize, TermId) -> bool,
     ) -> bool {
-        patterns.iter().zip(args).all(|(pattern, &arg)| pattern.matches(arg, terms, bind))
+        patterns
+            .iter()
+            .zip(args)
+            .all(|(pattern, &arg)| pattern.matches(arg, terms, bind))
     }
 
     pub fn syntax(&self, terms: &Terms, name: &impl Fn(usize) -> String) -> Term {
@@ -301,7 +342,11 @@ impl Literal {
     }
 
     pub fn positive(&self) -> Option<&Atom> {
-        if let Self::Positive(atom) = self { Some(atom) } else { None }
+        if let Self::Positive(atom) = self {
+            Some(atom)
+        } else {
+            None
+        }
     }
 
     pub fn variables(&self) -> Variables {
@@ -334,7 +379,11 @@ impl Rule {
         let (mut seen, mut shared) = (self.head.variables(), self.head.variables());
         for literal in &self.body {
             let variables = literal.variables();
-            shared |= if matches!(literal, Literal::Negative(_)) { seen & variables } else { variables };
+            shared |= if matches!(literal, Literal::Negative(_)) {
+                seen & variables
+            } else {
+                variables
+            };
             seen |= variables;
         }
         seen - shared

@@ -39,14 +39,30 @@ pub(super) struct Facts {
 
 impl Facts {
     pub fn note(&mut self, clause: &Clause, source: &Source, report: &mut Report) {
-        let Clause { head, body, fault: None, .. } = clause else { return };
+        let Clause {
+            head,
+            body,
+            fault: None,
+            ..
+        } = clause
+        else {
+            return;
+        };
         for condition in body {
-            condition.walk(&mut |term| _ = term.args.is_empty().then(|| self.used.intern(term.name.as_bytes())));
+            condition.walk(&mut |term| {
+                _ = term
+                    .args
+                    .is_empty()
+                    .then(|| self.used.intern(term.name.as_bytes()))
+            });
         }
         for part in clause.parts() {
             part.walk(&mut |term| {
                 if is_ellipsis(term) {
-                    let message = format!("`{}` is read as a name, and stands for nothing more", term.name);
+                    let message = format!(
+                        "`{}` is read as a name, and stands for nothing more",
+                        term.name
+                    );
                     report.slip(ELLIPSIS, term.span, message, "write out what was left out");
                 }
             });
@@ -55,19 +71,38 @@ impl Facts {
         let has_full_stop = source.text()[head.span.end..].trim_start().starts_with('.');
         if body.is_empty() && clause.has_arrow {
             let message = "this rule has no conditions, so it is a fact".to_owned();
-            report.slip(EMPTY_BODY, head.span, message, "add the conditions, or write the fact without `<=`");
-        } else if body.is_empty() && is_word && !has_full_stop && !is_ellipsis(head) && self.words.len() < MAX_WORDS {
+            report.slip(
+                EMPTY_BODY,
+                head.span,
+                message,
+                "add the conditions, or write the fact without `<=`",
+            );
+        } else if body.is_empty()
+            && is_word
+            && !has_full_stop
+            && !is_ellipsis(head)
+            && self.words.len() < MAX_WORDS
+        {
             self.words.push((head.name.clone(), head.span));
         }
     }
 
     pub fn report_stray_words(self, source: &Source, report: &mut Report) {
         let is_used = |name: &str| {
-            self.used.find(name.as_bytes()).is_some() || Relation::KEYWORDS.iter().any(|keyword| keyword.0 == name)
+            self.used.find(name.as_bytes()).is_some()
+                || Relation::KEYWORDS.iter().any(|keyword| keyword.0 == name)
         };
         for (_, span) in self.words.iter().filter(|word| !is_used(&word.0)) {
-            let message = format!("`{}` stands alone, and is read as a fact that no rule uses", source.slice(*span));
-            report.slip(STRAY_WORD, *span, message, "remove it, or make it a comment");
+            let message = format!(
+                "`{}` stands alone, and is read as a fact that no rule uses",
+                source.slice(*span)
+            );
+            report.slip(
+                STRAY_WORD,
+                *span,
+                message,
+                "remove it, or make it a comment",
+            );
         }
     }
 }
@@ -81,10 +116,15 @@ struct Names<'a> {
 impl<'a> Names<'a> {
     fn of(rules: &'a Rules, heads: &Set<Relation>) -> Self {
         let terms = &rules.terms;
-        let written = heads.iter().map(|&head| rules.signatures[head]).filter(|signature| !signature.auxiliary);
+        let written = heads
+            .iter()
+            .map(|&head| rules.signatures[head])
+            .filter(|signature| !signature.auxiliary);
         let fluent = |rule: &'a Rule| match &rule.head.args[0] {
             Pattern::Variable(_) => None,
-            &Pattern::Ground(fluent) => Some(terms.split(fluent)).map(|(name, args)| (terms.name(name), args.len())),
+            &Pattern::Ground(fluent) => {
+                Some(terms.split(fluent)).map(|(name, args)| (terms.name(name), args.len()))
+            }
             Pattern::Function(name, args) => Some((terms.name(*name), args.len())),
         };
         let mut names = Self {
@@ -106,18 +146,33 @@ impl<'a> Names<'a> {
     }
 
     fn hint(&self, name: &str, arity: usize, may_search: bool) -> String {
-        let as_fluent = |name| format!("`true({}{})`", Name(name), if arity == 0 { "" } else { "(...)" });
+        let as_fluent = |name| {
+            format!(
+                "`true({}{})`",
+                Name(name),
+                if arity == 0 { "" } else { "(...)" }
+            )
+        };
         let near = |names: &[(&'a str, usize)]| {
-            let alike = names.iter().filter(|other| other.1 == arity).map(|other| other.0);
+            let alike = names
+                .iter()
+                .filter(|other| other.1 == arity)
+                .map(|other| other.0);
             may_search.then(|| nearest(name, alike)).flatten()
         };
-        let other_arity = || self.relations.iter().chain(&self.fluents).find(|other| may_search && other.0 == name);
+        let other_arity = || {
+            self.relations
+                .iter()
+                .chain(&self.fluents)
+                .find(|other| may_search && other.0 == name)
+        };
         if self.fluents.binary_search(&(name, arity)).is_ok() {
             format!("`{}` is a fluent: write {}", Name(name), as_fluent(name))
         } else if let Some((_, other)) = other_arity() {
             format!("did you mean `{}/{other}`?", Name(name))
         } else if ["<", ">", "<=", "=<", ">=", "=", "between"].contains(&name) {
-            "comparisons are built in only with integers: name the file `*.gdlz`, or give `--gdlz`".into()
+            "comparisons are built in only with integers: name the file `*.gdlz`, or give `--gdlz`"
+                .into()
         } else if let Some(relation) = near(&self.relations) {
             format!("did you mean `{}`?", Name(relation))
         } else if let Some(fluent) = near(&self.fluents) {
@@ -129,22 +184,43 @@ impl<'a> Names<'a> {
 }
 
 /// Warns of each condition on a relation that has no rule or fact, and returns those relations.
-pub(super) fn undefined_relations(rules: &Rules, heads: &Set<Relation>, report: &mut Report) -> Set<Relation> {
+pub(super) fn undefined_relations(
+    rules: &Rules,
+    heads: &Set<Relation>,
+    report: &mut Report,
+) -> Set<Relation> {
     let (names, mut hints) = (LazyCell::new(|| Names::of(rules, heads)), Map::default());
-    for &Atom { relation, span, .. } in rules.by_head.iter().flatten().flat_map(|rule| rule.atoms()) {
+    for &Atom { relation, span, .. } in rules.by_head.iter().flatten().flat_map(|rule| rule.atoms())
+    {
         let signature = rules.signatures[relation];
         let (name, arity) = (rules.terms.name(signature.name), signature.arity);
         // Plain GDL has percepts without a rule, and `init` in a body is a fault of its own.
         if !rules.by_head[relation.0].is_empty()
             || signature.auxiliary
-            || [Relation::SEES, Relation::INIT, Relation::TRUE, Relation::DOES].contains(&relation)
+            || [
+                Relation::SEES,
+                Relation::INIT,
+                Relation::TRUE,
+                Relation::DOES,
+            ]
+            .contains(&relation)
             || heads.contains(&relation)
         {
             continue;
         }
         let may_search = hints.len() < MAX_SEARCHES;
-        let hint = hints.entry(relation).or_insert_with(|| names.hint(name, arity, may_search));
-        report.slip(UNDEFINED, span, format!("`{}/{arity}` has no rule or fact, so it never holds", Name(name)), hint);
+        let hint = hints
+            .entry(relation)
+            .or_insert_with(|| names.hint(name, arity, may_search));
+        report.slip(
+            UNDEFINED,
+            span,
+            format!(
+                "`{}/{arity}` has no rule or fact, so it never holds",
+                Name(name)
+            ),
+            hint,
+        );
     }
     hints.into_keys().collect()
 }

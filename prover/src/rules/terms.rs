@@ -1,4 +1,5 @@
-//! Ground terms, interned: equal terms have one number, which makes unique names a comparison of numbers.
+//! Ground terms, interned: equal terms have one number, which makes unique names a comparison of
+//! numbers.
 
 use std::fmt::{self, Display, Write};
 
@@ -43,7 +44,8 @@ struct Extent {
     bytes: u32,
 }
 
-/// What has been imported from one copy. Terms share their parts, so going through each anew can take exponential time.
+/// What has been imported from one copy. Terms share their parts, so going through each anew can
+/// take exponential time.
 #[derive(Default)]
 pub(crate) struct Imported {
     terms: Map<TermId, TermId>,
@@ -78,20 +80,29 @@ impl Terms {
         self.set_key(symbol, args);
         let number = self.terms.intern(&self.key);
         if number as usize == self.extents.len() {
-            let bytes = u32::try_from(self.names.get(symbol.0).len() + args.len() + usize::from(!args.is_empty()));
-            let own = Extent { depth: 1, symbols: 1, bytes: bytes.unwrap_or(u32::MAX) };
-            let extent = args.iter().map(|arg| self.extents[arg.index()]).fold(own, |all, part| Extent {
-                depth: all.depth.max(part.depth + 1),
-                symbols: all.symbols.saturating_add(part.symbols),
-                bytes: all.bytes.saturating_add(part.bytes),
-            });
+            let bytes = u32::try_from(
+                self.names.get(symbol.0).len() + args.len() + usize::from(!args.is_empty()),
+            );
+            let own = Extent {
+                depth: 1,
+                symbols: 1,
+                bytes: bytes.unwrap_or(u32::MAX),
+            };
+            let extent = args
+                .iter()
+                .map(|arg| self.extents[arg.index()])
+                .fold(own, |all, part| Extent {
+                    depth: all.depth.max(part.depth + 1),
+                    symbols: all.symbols.saturating_add(part.symbols),
+                    bytes: all.bytes.saturating_add(part.bytes),
+                });
             self.extents.push(extent);
         }
         TermId(number)
     }
 
-    /// The number that a term is. It may have more than 64 bits, so that a sum can be compared before it is known
-    /// whether any play has that sum.
+    /// The number that a term is. It may have more than 64 bits, so that a sum can be compared
+    /// before it is known whether any play has that sum.
     pub fn integer(&self, term: TermId) -> Option<i128> {
         let (symbol, args) = self.split(term);
         let number = self.name(symbol).parse::<i128>().ok()?;
@@ -104,13 +115,19 @@ impl Terms {
     }
 
     pub fn operation(&self, symbol: Symbol, arity: usize) -> Option<Operation> {
-        (self.has_integers && arity == 2).then(|| Operation::function(self.name(symbol))).flatten()
+        (self.has_integers && arity == 2)
+            .then(|| Operation::function(self.name(symbol)))
+            .flatten()
     }
 
     /// Like [`Self::apply`], but does the arithmetic of GDLZ.
     pub fn evaluate(&mut self, symbol: Symbol, args: &[TermId]) -> TermId {
-        let Some(operation) = self.operation(symbol, args.len()) else { return self.apply(symbol, args) };
-        let Some((a, b)) = self.integer(args[0]).zip(self.integer(args[1])) else { return self.apply(symbol, args) };
+        let Some(operation) = self.operation(symbol, args.len()) else {
+            return self.apply(symbol, args);
+        };
+        let Some((a, b)) = self.integer(args[0]).zip(self.integer(args[1])) else {
+            return self.apply(symbol, args);
+        };
         let result = *operation.results(a, b).start();
         self.has_overflowed |= overflows(result);
         self.numeral(result)
@@ -171,8 +188,14 @@ impl Terms {
             return own;
         }
         let (symbol, args) = other.split(term);
-        let args: Vec<_> = args.iter().map(|&arg| self.import(other, arg, done)).collect();
-        let symbol = *done.symbols.entry(symbol).or_insert_with(|| self.symbol(other.name(symbol)));
+        let args: Vec<_> = args
+            .iter()
+            .map(|&arg| self.import(other, arg, done))
+            .collect();
+        let symbol = *done
+            .symbols
+            .entry(symbol)
+            .or_insert_with(|| self.symbol(other.name(symbol)));
         let own = self.apply(symbol, &args);
         done.terms.insert(term, own);
         own
@@ -180,7 +203,8 @@ impl Terms {
 
     pub fn syntax(&self, term: TermId) -> Term {
         // A tree is made to be printed, into a text that grows by doubling.
-        let nodes = (self.extents[term.index()].symbols as usize).saturating_mul(size_of::<Term>() + 16);
+        let nodes =
+            (self.extents[term.index()].symbols as usize).saturating_mul(size_of::<Term>() + 16);
         if admits(nodes.saturating_add(self.printed_length(term).saturating_mul(4))) {
             self.tree(term)
         } else {
@@ -190,7 +214,11 @@ impl Terms {
 
     fn tree(&self, term: TermId) -> Term {
         let (symbol, args) = self.split(term);
-        Term::function(self.name(symbol), args.iter().map(|&arg| self.tree(arg)).collect(), Span::default())
+        Term::function(
+            self.name(symbol),
+            args.iter().map(|&arg| self.tree(arg)).collect(),
+            Span::default(),
+        )
     }
 
     pub fn show(&self, term: TermId) -> String {
@@ -210,7 +238,10 @@ impl Terms {
         let mut terms: Vec<_> = terms.into_iter().collect();
         terms.sort_by(|&a, &b| self.compare(a, b));
         // A list is mostly joined into one text, and that is put into another.
-        let length = terms.iter().map(|&term| self.printed_length(term)).fold(0, usize::saturating_add);
+        let length = terms
+            .iter()
+            .map(|&term| self.printed_length(term))
+            .fold(0, usize::saturating_add);
         if admits(length.saturating_mul(3)) {
             terms.into_iter().map(|term| self.show(term)).collect()
         } else {
@@ -225,7 +256,10 @@ impl Terms {
     }
 
     pub fn compare_all(&self, xs: &[TermId], ys: &[TermId]) -> std::cmp::Ordering {
-        xs.iter().zip(ys).find(|(x, y)| x != y).map_or(xs.len().cmp(&ys.len()), |(&x, &y)| self.compare(x, y))
+        xs.iter()
+            .zip(ys)
+            .find(|(x, y)| x != y)
+            .map_or(xs.len().cmp(&ys.len()), |(&x, &y)| self.compare(x, y))
     }
 
     pub fn bytes(&self) -> usize {
@@ -253,6 +287,10 @@ struct Shown<'a>(&'a Terms, TermId);
 impl Display for Shown<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let (symbol, args) = self.0.split(self.1);
-        write_call(f, Name(self.0.name(symbol)), args.iter().map(|&arg| Shown(self.0, arg)))
+        write_call(
+            f,
+            Name(self.0.name(symbol)),
+            args.iter().map(|&arg| Shown(self.0, arg)),
+        )
     }
 }

@@ -1,4 +1,5 @@
-//! The callbacks through which CaDiCaL's search reports its steps and its memory, and is stopped at a limit.
+//! The callbacks through which CaDiCaL's search reports its steps and its memory, and is stopped at
+//! a limit.
 
 use crate::budget::{Reservation, SharedMeter};
 use crate::error::Limit;
@@ -35,9 +36,9 @@ impl Interrupt {
     }
 }
 
-/// A bound on the bytes of the learnt clauses. CaDiCaL tells of each that it learns, but not of those that it drops.
-/// Its n-th reduction comes 300 n conflicts after the last and drops three quarters of the clauses that were not used
-/// of late. Here it is taken to drop one quarter.
+/// A bound on the bytes of the learnt clauses. CaDiCaL tells of each that it learns, but not of
+/// those that it drops. Its n-th reduction comes 300 n conflicts after the last and drops three
+/// quarters of the clauses that were not used of late. Here it is taken to drop one quarter.
 #[derive(Default)]
 struct Learnt {
     bytes: usize,
@@ -51,7 +52,8 @@ impl Learnt {
         self.bytes += 2 * (32 + 4 * literals) + 32;
         self.since_reduction += 1;
         if self.since_reduction > 300 * self.reductions {
-            (self.bytes, self.since_reduction, self.reductions) = (self.bytes / 4 * 3, 0, self.reductions + 1);
+            (self.bytes, self.since_reduction, self.reductions) =
+                (self.bytes / 4 * 3, 0, self.reductions + 1);
         }
     }
 }
@@ -60,8 +62,11 @@ impl cadical::Callbacks for Interrupt {
     fn terminate(&mut self) -> bool {
         let mut meter = self.meter.borrow_mut();
         let held = self.memory.resize(self.given + self.learnt.bytes);
-        self.limit =
-            self.limit.or_else(|| held.and(meter.spend(self.steps_per_call)).and_then(|_| meter.check()).err());
+        self.limit = self.limit.or_else(|| {
+            held.and(meter.spend(self.steps_per_call))
+                .and_then(|_| meter.check())
+                .err()
+        });
         self.limit.is_some()
     }
 

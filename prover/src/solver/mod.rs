@@ -1,10 +1,12 @@
-//! CaDiCaL behind wires: callers state constraints and assumptions on a circuit, and get stable models.
+//! CaDiCaL behind wires: callers state constraints and assumptions on a circuit, and get stable
+//! models.
 //!
-//! The completion of a recursive relation has models in which atoms only support each other. A model with such an
-//! unfounded set is ruled out by a loop formula (Lin and Zhao, 2004), and the search goes on.
+//! The completion of a recursive relation has models in which atoms only support each other. A
+//! model with such an unfounded set is ruled out by a loop formula (Lin and Zhao, 2004), and the
+//! search goes on.
 //!
-//! CaDiCaL aborts the process if a value is read when it has no model, or a failed assumption when it has one. Here
-//! both are only ever read right after the search that gives them.
+//! CaDiCaL aborts the process if a value is read when it has no model, or a failed assumption when
+//! it has one. Here both are only ever read right after the search that gives them.
 
 mod interrupt;
 mod tseitin;
@@ -42,7 +44,14 @@ impl Solver {
     pub fn new(meter: &SharedMeter, clauses: Clauses) -> Self {
         let mut cadical = cadical::Solver::new();
         cadical.set_callbacks(Some(Interrupt::new(meter)));
-        Self { cadical, meter: meter.clone(), formula: Tseitin::new(), passed_on: 0, clauses, search_steps: 0 }
+        Self {
+            cadical,
+            meter: meter.clone(),
+            formula: Tseitin::new(),
+            passed_on: 0,
+            clauses,
+            search_steps: 0,
+        }
     }
 
     fn pass_on(&mut self) -> Result<(), Limit> {
@@ -51,9 +60,12 @@ impl Solver {
             interrupt.reserve(given)?;
         }
         self.cadical.reserve(self.formula.count);
-        for clause in self.formula.clauses[self.passed_on..].split_inclusive(|&literal| literal == 0) {
+        for clause in
+            self.formula.clauses[self.passed_on..].split_inclusive(|&literal| literal == 0)
+        {
             self.meter.borrow_mut().spend(clause.len())?;
-            self.cadical.add_clause(clause[..clause.len() - 1].iter().copied());
+            self.cadical
+                .add_clause(clause[..clause.len() - 1].iter().copied());
             self.passed_on += clause.len();
         }
         if self.clauses == Clauses::Dropped {
@@ -79,7 +91,10 @@ impl Solver {
 
     /// The value of an encoded wire.
     pub fn value(&self, model: &Model, wire: Wire) -> bool {
-        model.0.get(self.literal(wire).unsigned_abs() as usize).is_some_and(|&value| value != wire.is_negated())
+        model
+            .0
+            .get(self.literal(wire).unsigned_abs() as usize)
+            .is_some_and(|&value| value != wire.is_negated())
     }
 
     /// Encodes a wire with its cone of influence, and returns its literal.
@@ -87,20 +102,34 @@ impl Solver {
         let before = self.formula.literals;
         self.formula.encode(circuit, wire);
         // Charged afterwards, so that no limit leaves a variable without its clauses.
-        self.meter.borrow_mut().spend((self.formula.literals - before) / 5)?;
+        self.meter
+            .borrow_mut()
+            .spend((self.formula.literals - before) / 5)?;
         Ok(self.literal(wire))
     }
 
     pub fn require(&mut self, circuit: &Circuit, clause: &[Wire]) -> Result<(), Limit> {
-        let clause = clause.iter().map(|&wire| self.encode(circuit, wire)).collect::<Result<Vec<_>, _>>()?;
+        let clause = clause
+            .iter()
+            .map(|&wire| self.encode(circuit, wire))
+            .collect::<Result<Vec<_>, _>>()?;
         self.formula.add(&clause);
         Ok(())
     }
 
     /// A model of the completion alone, in which atoms may support each other in a circle.
-    pub fn solve_completion(&mut self, circuit: &Circuit, assumptions: &[Wire]) -> Result<Option<Model>, Limit> {
-        let literals = assumptions.iter().map(|&wire| self.encode(circuit, wire)).collect::<Result<Vec<_>, _>>()?;
-        self.meter.borrow_mut().spend(STEPS_PER_SOLVE + self.formula.count as usize / 4)?;
+    pub fn solve_completion(
+        &mut self,
+        circuit: &Circuit,
+        assumptions: &[Wire],
+    ) -> Result<Option<Model>, Limit> {
+        let literals = assumptions
+            .iter()
+            .map(|&wire| self.encode(circuit, wire))
+            .collect::<Result<Vec<_>, _>>()?;
+        self.meter
+            .borrow_mut()
+            .spend(STEPS_PER_SOLVE + self.formula.count as usize / 4)?;
         self.pass_on()?;
         if let Some(interrupt) = self.cadical.get_callbacks() {
             interrupt.steps_per_call = 100 + self.formula.literals / 256;
@@ -110,18 +139,21 @@ impl Solver {
         self.search_steps += self.meter.borrow().steps() - before;
         match satisfiable {
             Some(true) => {
-                let values = (1..=self.formula.count).map(|variable| self.cadical.value(variable) == Some(true));
+                let values = (1..=self.formula.count)
+                    .map(|variable| self.cadical.value(variable) == Some(true));
                 Ok(Some(Model(std::iter::once(false).chain(values).collect())))
             }
             Some(false) => Ok(None),
-            None => {
-                Err(self.cadical.get_callbacks().and_then(|interrupt| interrupt.limit.take()).unwrap_or(Limit::Effort))
-            }
+            None => Err(self
+                .cadical
+                .get_callbacks()
+                .and_then(|interrupt| interrupt.limit.take())
+                .unwrap_or(Limit::Effort)),
         }
     }
 
-    /// A stable model of the assumptions, that satisfies as many of the hints as a few tries allow. The hints are assumed
-    /// too, and those in an unsatisfiable core are dropped from the list.
+    /// A stable model of the assumptions, that satisfies as many of the hints as a few tries allow.
+    /// The hints are assumed too, and those in an unsatisfiable core are dropped from the list.
     pub fn solve_with_hints(
         &mut self,
         circuit: &mut Circuit,
@@ -146,7 +178,11 @@ impl Solver {
     }
 
     /// A stable model in which the assumptions hold.
-    pub fn solve(&mut self, circuit: &mut Circuit, assumptions: &[Wire]) -> Result<Option<Model>, Limit> {
+    pub fn solve(
+        &mut self,
+        circuit: &mut Circuit,
+        assumptions: &[Wire],
+    ) -> Result<Option<Model>, Limit> {
         while let Some(model) = self.solve_completion(circuit, assumptions)? {
             let mut is_stable = true;
             for number in self.formula.loops.clone() {
@@ -154,7 +190,9 @@ impl Solver {
                 if !unfounded.is_empty() {
                     is_stable = false;
                     let support = circuit.external_support(number, &unfounded);
-                    unfounded.iter().try_for_each(|&atom| self.require(circuit, &[!Wire::of(atom), support]))?;
+                    unfounded
+                        .iter()
+                        .try_for_each(|&atom| self.require(circuit, &[!Wire::of(atom), support]))?;
                 }
             }
             if is_stable {
@@ -164,8 +202,14 @@ impl Solver {
         Ok(None)
     }
 
-    /// The atoms of a loop that are true in the model, but not in the least solution of their definitions.
-    fn unfounded(&self, circuit: &Circuit, number: u32, model: &Model) -> Result<Vec<usize>, Limit> {
+    /// The atoms of a loop that are true in the model, but not in the least solution of their
+    /// definitions.
+    fn unfounded(
+        &self,
+        circuit: &Circuit,
+        number: u32,
+        model: &Model,
+    ) -> Result<Vec<usize>, Limit> {
         let cycle = circuit.loop_at(number);
         let first = cycle.atoms.start;
         let mut least = vec![false; cycle.end - first];
@@ -176,9 +220,16 @@ impl Solver {
         loop {
             self.meter.borrow_mut().spend(least.len())?;
             for gate in cycle.atoms.end..cycle.end {
-                least[gate - first] = circuit.operands(gate).iter().all(|&operand| value(&least, operand));
+                least[gate - first] = circuit
+                    .operands(gate)
+                    .iter()
+                    .all(|&operand| value(&least, operand));
             }
-            let derived: Vec<_> = cycle.definitions.iter().map(|&definition| value(&least, definition)).collect();
+            let derived: Vec<_> = cycle
+                .definitions
+                .iter()
+                .map(|&definition| value(&least, definition))
+                .collect();
             if least.starts_with(&derived) {
                 return Ok(cycle
                     .atoms

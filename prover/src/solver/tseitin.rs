@@ -1,7 +1,7 @@
 //! The Tseitin encoding of a circuit.
 //!
-//! A gate becomes clauses when a constraint or an assumption first needs it, so only the cone of influence is encoded.
-//! A loop gets its completion here; its loop formulas are left to the solver.
+//! A gate becomes clauses when a constraint or an assumption first needs it, so only the cone of
+//! influence is encoded. A loop gets its completion here; its loop formulas are left to the solver.
 
 use crate::circuit::{Circuit, Node, Wire};
 use crate::tuning::solver::PAIRWISE_AT_MOST_ONE;
@@ -22,7 +22,13 @@ pub(super) struct Tseitin {
 
 impl Tseitin {
     pub fn new() -> Self {
-        let mut formula = Self { variables: vec![1], count: 1, literals: 0, loops: Vec::new(), clauses: Vec::new() };
+        let mut formula = Self {
+            variables: vec![1],
+            count: 1,
+            literals: 0,
+            loops: Vec::new(),
+            clauses: Vec::new(),
+        };
         formula.add(&[1]);
         formula
     }
@@ -40,7 +46,11 @@ impl Tseitin {
     /// The literal of a wire, or 0 if it is not encoded.
     pub fn literal(&self, wire: Wire) -> i32 {
         let variable = self.variables.get(wire.node()).copied().unwrap_or(0);
-        if wire.is_negated() { -variable } else { variable }
+        if wire.is_negated() {
+            -variable
+        } else {
+            variable
+        }
     }
 
     /// Gives a wire, and all that it depends on, variables and their defining clauses.
@@ -53,7 +63,11 @@ impl Tseitin {
             let own = self.variables[node];
             if let Node::Looped(number) = circuit.node(node) {
                 let cycle = circuit.loop_at(number);
-                let definition = self.declare(circuit, cycle.definitions[node - cycle.atoms.start], &mut pending);
+                let definition = self.declare(
+                    circuit,
+                    cycle.definitions[node - cycle.atoms.start],
+                    &mut pending,
+                );
                 self.add(&[-own, definition]);
                 self.add(&[own, -definition]);
                 continue;
@@ -78,7 +92,9 @@ impl Tseitin {
                 Node::Looped(number) => circuit.loop_at(number).atoms.clone(),
                 _ => node..node + 1,
             };
-            together.clone().for_each(|node| self.variables[node] = self.fresh());
+            together
+                .clone()
+                .for_each(|node| self.variables[node] = self.fresh());
             match circuit.node(node) {
                 Node::Option { .. } => {
                     let options = self.variables[together].to_vec();
@@ -96,8 +112,8 @@ impl Tseitin {
         self.literal(wire)
     }
 
-    /// The pairwise encoding for a few literals. More get Chen's product encoding: they are laid out in a grid, of which
-    /// at most one row and one column are on.
+    /// The pairwise encoding for a few literals. More get Chen's product encoding: they are laid
+    /// out in a grid, of which at most one row and one column are on.
     fn at_most_one(&mut self, literals: &[i32]) {
         if literals.len() <= PAIRWISE_AT_MOST_ONE {
             for (index, a) in literals.iter().enumerate() {
@@ -106,8 +122,8 @@ impl Tseitin {
             return;
         }
         let width = literals.len().isqrt();
-        let [columns, rows] =
-            [width, literals.len().div_ceil(width)].map(|count| (0..count).map(|_| self.fresh()).collect::<Vec<_>>());
+        let [columns, rows] = [width, literals.len().div_ceil(width)]
+            .map(|count| (0..count).map(|_| self.fresh()).collect::<Vec<_>>());
         for (index, literal) in literals.iter().enumerate() {
             self.add(&[-literal, rows[index / width]]);
             self.add(&[-literal, columns[index % width]]);

@@ -1,4 +1,5 @@
-//! Explicit states in bulk: a table that numbers them, and their transitions by the bit-sliced circuit.
+//! Explicit states in bulk: a table that numbers them, and their transitions by the bit-sliced
+//! circuit.
 
 mod options;
 mod rows;

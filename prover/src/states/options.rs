@@ -15,7 +15,9 @@ impl<T: Copy + Default> Lists<T> {
     /// From pairs of an owner and an item.
     pub fn new(owners: usize, pairs: &[(u32, T)]) -> Self {
         let mut starts = vec![0; owners + 2];
-        pairs.iter().for_each(|&(owner, _)| starts[owner as usize + 2] += 1);
+        pairs
+            .iter()
+            .for_each(|&(owner, _)| starts[owner as usize + 2] += 1);
         (1..starts.len()).for_each(|owner| starts[owner] += starts[owner - 1]);
         let mut items = vec![T::default(); starts[owners + 1] as usize];
         for &(owner, item) in pairs {
@@ -62,16 +64,25 @@ impl Options {
         }
         let wanted = Lists::new(choices.len(), &pairs);
         let count = |index: usize| {
-            (0..roles).fold(1usize, |product, role| product.saturating_mul(wanted.of(index * roles + role).len()))
+            (0..roles).fold(1usize, |product, role| {
+                product.saturating_mul(wanted.of(index * roles + role).len())
+            })
         };
-        Self { choices, counts: (0..states.len()).map(count).collect(), wanted }
+        Self {
+            choices,
+            counts: (0..states.len()).map(count).collect(),
+            wanted,
+        }
     }
 
     /// Writes out the joint moves, and for each the state that it starts from.
     pub fn write(&self, states: &[u32], roles: usize, moves: &mut [TermId], origins: &mut [u32]) {
         let mut start = 0;
-        for (index, (&state, &count)) in
-            states.iter().zip(&self.counts).enumerate().filter(|(_, (_, count))| **count > 0)
+        for (index, (&state, &count)) in states
+            .iter()
+            .zip(&self.counts)
+            .enumerate()
+            .filter(|(_, (_, count))| **count > 0)
         {
             // Each role's move stays the same for a run of joint moves.
             let mut run = count;

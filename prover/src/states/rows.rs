@@ -1,4 +1,5 @@
-//! Numbers for rows of bits. They are spread over several tables, so that all cores can look up a large batch at once.
+//! Numbers for rows of bits. They are spread over several tables, so that all cores can look up a
+//! large batch at once.
 
 use rayon::prelude::*;
 
@@ -6,8 +7,8 @@ use crate::budget::{Payer, bytes_of};
 use crate::interner::Interner;
 use crate::tuning::states::{PARALLEL_ROWS, SHARDS};
 
-/// Rows have no zero words at the end, so that a state has one row however many fluents turn up later. They are
-/// numbered in the order in which they come, however many cores there are.
+/// Rows have no zero words at the end, so that a state has one row however many fluents turn up
+/// later. They are numbered in the order in which they come, however many cores there are.
 #[derive(Default)]
 pub(super) struct Rows {
     shards: [Shard; SHARDS],
@@ -32,12 +33,17 @@ pub(super) struct Sorted {
 }
 
 fn trimmed(row: &[u64]) -> &[u64] {
-    &row[..row.iter().rposition(|&word| word != 0).map_or(0, |last| last + 1)]
+    &row[..row
+        .iter()
+        .rposition(|&word| word != 0)
+        .map_or(0, |last| last + 1)]
 }
 
 /// Zeros at the end make no difference.
 fn shard_of(row: &[u64]) -> u8 {
-    let mixed = row.iter().rfold(0, |all: u64, word| (all.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mixed = row.iter().rfold(0, |all: u64, word| {
+        (all.rotate_left(23) ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15)
+    });
     (mixed >> (u64::BITS - SHARDS.ilog2())) as u8
 }
 
@@ -50,7 +56,11 @@ impl Sorted {
             Vec::extend(&mut words[usize::from(shard)], row.iter().copied());
             shard
         };
-        Self { width, shards: rows.chunks_exact(width).map(place).collect(), words }
+        Self {
+            width,
+            shards: rows.chunks_exact(width).map(place).collect(),
+            words,
+        }
     }
 }
 
@@ -84,31 +94,49 @@ impl Rows {
     /// Adds the number of each row to `numbers`.
     pub fn intern_all(&mut self, batches: &[Sorted], numbers: &mut Vec<u32>) {
         let look_up = |(index, shard): (usize, &mut Shard)| {
-            let mut found =
-                Vec::with_capacity(batches.iter().map(|batch| batch.words[index].len() / batch.width).sum());
+            let mut found = Vec::with_capacity(
+                batches
+                    .iter()
+                    .map(|batch| batch.words[index].len() / batch.width)
+                    .sum(),
+            );
             for batch in batches {
-                found.extend(batch.words[index].chunks_exact(batch.width).map(|row| shard.rows.intern(trimmed(row))));
+                found.extend(
+                    batch.words[index]
+                        .chunks_exact(batch.width)
+                        .map(|row| shard.rows.intern(trimmed(row))),
+                );
             }
             found.into_iter()
         };
-        let mut found: Vec<_> = if batches.iter().map(|batch| batch.shards.len()).sum::<usize>() < PARALLEL_ROWS {
+        let mut found: Vec<_> = if batches
+            .iter()
+            .map(|batch| batch.shards.len())
+            .sum::<usize>()
+            < PARALLEL_ROWS
+        {
             self.shards.iter_mut().enumerate().map(look_up).collect()
         } else {
             let payer = Payer::current();
-            self.shards.par_iter_mut().enumerate().map(|shard| payer.pays_for(|| look_up(shard))).collect()
+            self.shards
+                .par_iter_mut()
+                .enumerate()
+                .map(|shard| payer.pays_for(|| look_up(shard)))
+                .collect()
         };
         for batch in batches {
-            numbers.extend(
-                batch
-                    .shards
-                    .iter()
-                    .map(|&shard| self.number(shard, found[usize::from(shard)].next().unwrap_or_default())),
-            );
+            numbers.extend(batch.shards.iter().map(|&shard| {
+                self.number(shard, found[usize::from(shard)].next().unwrap_or_default())
+            }));
         }
     }
 
     pub fn bytes(&self) -> usize {
         bytes_of(&self.places)
-            + self.shards.iter().map(|shard| shard.rows.bytes() + bytes_of(&shard.numbers)).sum::<usize>()
+            + self
+                .shards
+                .iter()
+                .map(|shard| shard.rows.bytes() + bytes_of(&shard.numbers))
+                .sum::<usize>()
     }
 }

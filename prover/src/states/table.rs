@@ -1,8 +1,8 @@
 //! States as rows of bits, and the evaluation of relations on many of them at once.
 //!
-//! The circuit is grounded anew for each batch of states, with the fluents on which they all agree as constants.
-//! That is far smaller than a circuit for the whole game. If even that is too large, or overflows, the batch goes through the
-//! lifted evaluator.
+//! The circuit is grounded anew for each batch of states, with the fluents on which they all agree
+//! as constants. That is far smaller than a circuit for the whole game. If even that is too large,
+//! or overflows, the batch goes through the lifted evaluator.
 
 use rayon::prelude::*;
 
@@ -13,7 +13,9 @@ use crate::error::{Error, Limit, Result};
 use crate::interner::{Interner, Map};
 use crate::rules::{Relation, TermId};
 use crate::theory::Observation;
-use crate::tuning::states::{BLOCK, CIRCUIT_EFFORT, CIRCUIT_EFFORT_PER_WORLD, MAX_CIRCUIT_EFFORT, WAVE};
+use crate::tuning::states::{
+    BLOCK, CIRCUIT_EFFORT, CIRCUIT_EFFORT_PER_WORLD, MAX_CIRCUIT_EFFORT, WAVE,
+};
 
 #[derive(Default)]
 pub(crate) struct States {
@@ -43,7 +45,9 @@ impl Extension {
     }
 
     pub fn get(&self, key: &[TermId]) -> Option<&[u64]> {
-        self.keys.find(key).map(|number| &self.bits[number as usize * self.words..][..self.words])
+        self.keys
+            .find(key)
+            .map(|number| &self.bits[number as usize * self.words..][..self.words])
     }
 
     pub fn iter(&self) -> impl Iterator<Item = (&[TermId], &[u64])> {
@@ -52,7 +56,9 @@ impl Extension {
 
     /// The atoms that hold in some state.
     pub fn atoms(&self) -> impl Iterator<Item = &[TermId]> {
-        self.iter().filter(|(_, states)| states.iter().any(|&word| word != 0)).map(|(key, _)| key)
+        self.iter()
+            .filter(|(_, states)| states.iter().any(|&word| word != 0))
+            .map(|(key, _)| key)
     }
 
     pub fn bytes(&self) -> usize {
@@ -66,21 +72,28 @@ pub(crate) type Asked = (Relation, Option<Vec<TermId>>);
 /// Reads some atoms off a grounder, each as a key and a wire.
 pub(crate) type Reading<'a> = &'a dyn Fn(&mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>>;
 
-/// Grounds a circuit for this many worlds, unless that is more work than taking them one by one is likely to be.
+/// Grounds a circuit for this many worlds, unless that is more work than taking them one by one is
+/// likely to be.
 pub(super) fn try_grounding<T>(
     worlds: usize,
     grounder: &mut Grounder,
     meter: &mut Meter,
     ground: impl FnOnce(&mut Grounder) -> Result<T>,
 ) -> Result<Option<T>> {
-    let worthwhile = (CIRCUIT_EFFORT + CIRCUIT_EFFORT_PER_WORLD * worlds as u64).min(MAX_CIRCUIT_EFFORT);
+    let worthwhile =
+        (CIRCUIT_EFFORT + CIRCUIT_EFFORT_PER_WORLD * worlds as u64).min(MAX_CIRCUIT_EFFORT);
     match grounder.metered(worthwhile, meter, ground) {
-        Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_) | Limit::Overflow)) if meter.remaining() > 0 => Ok(None),
+        Err(Error::Unknown(Limit::Effort | Limit::TermDepth(_) | Limit::Overflow))
+            if meter.remaining() > 0 =>
+        {
+            Ok(None)
+        }
         other => other.map(Some),
     }
 }
 
-/// Maps the blocks of `lanes` worlds, on all cores if there are several, and hands the results on in order.
+/// Maps the blocks of `lanes` worlds, on all cores if there are several, and hands the results on
+/// in order.
 pub(super) fn in_blocks<T: Send>(
     lanes: usize,
     map: impl Fn(std::ops::Range<usize>) -> T + Sync,
@@ -93,8 +106,13 @@ pub(super) fn in_blocks<T: Send>(
     let starts: Vec<_> = (0..lanes).step_by(BLOCK).collect();
     let payer = Payer::current();
     for wave in starts.chunks(WAVE) {
-        let results: Vec<_> = wave.par_iter().map(|&start| payer.pays_for(|| block(start))).collect();
-        wave.iter().zip(results).try_for_each(|(&start, result)| take(start, result))?;
+        let results: Vec<_> = wave
+            .par_iter()
+            .map(|&start| payer.pays_for(|| block(start)))
+            .collect();
+        wave.iter()
+            .zip(results)
+            .try_for_each(|(&start, result)| take(start, result))?;
     }
     Ok(())
 }
@@ -123,7 +141,8 @@ impl States {
     pub fn intern(&mut self, fluents: &[TermId]) -> u32 {
         let bits: Vec<_> = fluents.iter().map(|&fluent| self.bit(fluent)).collect();
         let mut row = vec![0; self.width()];
-        bits.into_iter().for_each(|bit| row[bit / 64] |= 1 << (bit % 64));
+        bits.into_iter()
+            .for_each(|bit| row[bit / 64] |= 1 << (bit % 64));
         self.rows.intern(&row)
     }
 
@@ -132,7 +151,11 @@ impl States {
     }
 
     pub fn has(&self, state: u32, fluent: TermId) -> bool {
-        let is_set = |&bit: &usize| self.row(state).get(bit / 64).is_some_and(|word| word >> (bit % 64) & 1 == 1);
+        let is_set = |&bit: &usize| {
+            self.row(state)
+                .get(bit / 64)
+                .is_some_and(|word| word >> (bit % 64) & 1 == 1)
+        };
         self.bits.get(&fluent).is_some_and(is_set)
     }
 
@@ -162,18 +185,29 @@ impl States {
             }
             words
         };
-        let join =
-            |a: Vec<(u64, u64)>, b: Vec<(u64, u64)>| a.iter().zip(b).map(|(a, b)| (a.0 | b.0, a.1 & b.1)).collect();
+        let join = |a: Vec<(u64, u64)>, b: Vec<(u64, u64)>| {
+            a.iter()
+                .zip(b)
+                .map(|(a, b)| (a.0 | b.0, a.1 & b.1))
+                .collect()
+        };
         let words = if states.len() <= BLOCK {
             extremes(states)
         } else {
-            states.par_chunks(BLOCK).map(extremes).reduce(|| extremes(&[]), join)
+            states
+                .par_chunks(BLOCK)
+                .map(extremes)
+                .reduce(|| extremes(&[]), join)
         };
         let (some, all): (Vec<_>, Vec<_>) = words.into_iter().unzip();
         grounder.circuit = Circuit::default();
         let mut wires = vec![Wire::FALSE; 64 * self.width()];
         for bit in ones(&some) {
-            wires[bit] = if all[bit / 64] >> (bit % 64) & 1 == 1 { Wire::TRUE } else { grounder.circuit.input() };
+            wires[bit] = if all[bit / 64] >> (bit % 64) & 1 == 1 {
+                Wire::TRUE
+            } else {
+                grounder.circuit.input()
+            };
         }
         grounder.set_state(self.fluents.iter().copied().zip(wires.iter().copied()));
         wires
@@ -189,7 +223,11 @@ impl States {
     ) -> Result<Extension> {
         let read = |grounder: &mut Grounder| match args {
             Some(args) => Ok(vec![(args.clone(), grounder.wire(*relation, args)?)]),
-            None => Ok(grounder.derive(*relation)?.iter().map(|(args, wire)| (args.to_vec(), wire)).collect()),
+            None => Ok(grounder
+                .derive(*relation)?
+                .iter()
+                .map(|(args, wire)| (args.to_vec(), wire))
+                .collect()),
         };
         self.evaluate(states, &read, grounder, meter)
     }
@@ -202,20 +240,34 @@ impl States {
         grounder: &mut Grounder,
         meter: &mut Meter,
     ) -> Result<Extension> {
-        let mut extension = Extension { words: states.len().div_ceil(64), ..Extension::default() };
+        let mut extension = Extension {
+            words: states.len().div_ceil(64),
+            ..Extension::default()
+        };
         let inputs = self.load(states, grounder);
         let Some(atoms) = try_grounding(states.len(), grounder, meter, read)? else {
             for (index, &state) in states.iter().enumerate() {
                 grounder.enter(&self.fluents(state));
-                for (key, _) in grounder.metered(u64::MAX, meter, read)?.iter().filter(|atom| atom.1 == Wire::TRUE) {
+                for (key, _) in grounder
+                    .metered(u64::MAX, meter, read)?
+                    .iter()
+                    .filter(|atom| atom.1 == Wire::TRUE)
+                {
                     extension.row(key)[index / 64] |= 1 << (index % 64);
                 }
                 self.hold(extension.bytes(), meter)?;
             }
             return Ok(extension);
         };
-        let sliced = Sliced::new(&grounder.circuit, &inputs, &atoms.iter().map(|atom| atom.1).collect::<Vec<_>>());
-        self.hold(8 * atoms.len() * extension.words + in_flight(&sliced, inputs.len(), states.len()), meter)?;
+        let sliced = Sliced::new(
+            &grounder.circuit,
+            &inputs,
+            &atoms.iter().map(|atom| atom.1).collect::<Vec<_>>(),
+        );
+        self.hold(
+            8 * atoms.len() * extension.words + in_flight(&sliced, inputs.len(), states.len()),
+            meter,
+        )?;
         atoms.iter().for_each(|(key, _)| _ = extension.row(key));
         let run = |lanes: std::ops::Range<usize>| {
             let mut columns = Columns::new(inputs.len(), lanes.len());
@@ -223,7 +275,11 @@ impl States {
             sliced.run(&columns)
         };
         in_blocks(states.len(), run, |start, outputs| {
-            for (column, row) in extension.bits.chunks_mut(extension.words.max(1)).enumerate() {
+            for (column, row) in extension
+                .bits
+                .chunks_mut(extension.words.max(1))
+                .enumerate()
+            {
                 outputs.copy(column, &mut row[start / 64..]);
             }
             Ok(meter.spend(sliced.size()).map(drop)?)
@@ -234,6 +290,10 @@ impl States {
 
 /// The memory of the blocks that [`in_blocks`] has under way at one time.
 pub(super) fn in_flight(sliced: &Sliced, inputs: usize, lanes: usize) -> usize {
-    let blocks = if lanes <= BLOCK { 1 } else { WAVE.min(rayon::current_num_threads()) };
+    let blocks = if lanes <= BLOCK {
+        1
+    } else {
+        WAVE.min(rayon::current_num_threads())
+    };
     blocks * sliced.bytes(inputs, lanes.min(BLOCK)) + sliced.output_bytes(lanes.min(WAVE * BLOCK))
 }

@@ -28,7 +28,10 @@ impl Demand {
     pub fn new(roles: usize, mut observers: Vec<usize>) -> Self {
         observers.sort_unstable();
         observers.dedup();
-        Self { moves: vec![None; roles], observers }
+        Self {
+            moves: vec![None; roles],
+            observers,
+        }
     }
 }
 
@@ -84,8 +87,8 @@ impl Transitions {
     }
 }
 
-/// The circuit of one step. Its inputs are the bits of the state, then the moves. Its outputs are the bits of the
-/// next state, then the percepts.
+/// The circuit of one step. Its inputs are the bits of the state, then the moves. Its outputs are
+/// the bits of the next state, then the percepts.
 struct Step {
     sliced: Sliced,
     inputs: usize,
@@ -111,9 +114,15 @@ fn possible_moves(grounder: &mut Grounder) -> Result<Vec<(Vec<TermId>, Wire)>> {
     if running == Wire::FALSE {
         return Ok(Vec::new());
     }
-    let legal: Vec<_> = grounder.derive(Relation::LEGAL)?.iter().map(|(args, wire)| (args.to_vec(), wire)).collect();
-    let mut possible: Vec<_> =
-        legal.into_iter().map(|(args, wire)| (args, grounder.circuit.both(running, wire))).collect();
+    let legal: Vec<_> = grounder
+        .derive(Relation::LEGAL)?
+        .iter()
+        .map(|(args, wire)| (args.to_vec(), wire))
+        .collect();
+    let mut possible: Vec<_> = legal
+        .into_iter()
+        .map(|(args, wire)| (args, grounder.circuit.both(running, wire)))
+        .collect();
     possible.sort_by(|a, b| grounder.model.terms.compare_all(&a.0, &b.0));
     Ok(possible)
 }
@@ -127,10 +136,18 @@ impl States {
         meter: &mut Meter,
     ) -> Result<Transitions> {
         let roles = demand.moves.len();
-        let columns = (0..roles).map(|role| demand.observers.binary_search(&role).unwrap_or(0)).collect();
-        let mut all = Transitions { roles, columns, observers: demand.observers, ..Transitions::default() };
+        let columns = (0..roles)
+            .map(|role| demand.observers.binary_search(&role).unwrap_or(0))
+            .collect();
+        let mut all = Transitions {
+            roles,
+            columns,
+            observers: demand.observers,
+            ..Transitions::default()
+        };
         for batch in states.chunks(BATCH) {
-            let (origins, made) = self.joint_moves(batch, &demand.moves, &mut all, grounder, meter)?;
+            let (origins, made) =
+                self.joint_moves(batch, &demand.moves, &mut all, grounder, meter)?;
             if origins.is_empty() {
                 continue;
             }
@@ -150,8 +167,8 @@ impl States {
         Ok(all)
     }
 
-    /// Adds the joint moves that are possible and wanted in each state. Returns the state that each starts from, and for
-    /// each role the moves that may be among them.
+    /// Adds the joint moves that are possible and wanted in each state. Returns the state that each
+    /// starts from, and for each role the moves that may be among them.
     fn joint_moves(
         &self,
         states: &[u32],
@@ -168,12 +185,21 @@ impl States {
                 role,
                 choice: args[1],
                 states,
-                is_wanted: wanted[role].as_ref().is_none_or(|wanted| wanted.contains(&args[1])),
+                is_wanted: wanted[role]
+                    .as_ref()
+                    .is_none_or(|wanted| wanted.contains(&args[1])),
             })
         };
-        let legal: Vec<_> =
-            legal.iter().filter_map(option).filter(|legal| legal.states.iter().any(|&word| word != 0)).collect();
-        let count = legal.iter().flat_map(|legal| legal.states).map(|word| word.count_ones() as usize).sum::<usize>();
+        let legal: Vec<_> = legal
+            .iter()
+            .filter_map(option)
+            .filter(|legal| legal.states.iter().any(|&word| word != 0))
+            .collect();
+        let count = legal
+            .iter()
+            .flat_map(|legal| legal.states)
+            .map(|word| word.count_ones() as usize)
+            .sum::<usize>();
         meter.spend(count / 4)?;
         self.hold(all.bytes() + 12 * count + 16 * roles * states.len(), meter)?;
 
@@ -192,19 +218,33 @@ impl States {
             },
         )?;
         meter.spend(total.saturating_mul(1 + roles / 4))?;
-        self.hold(all.bytes().saturating_add(total.saturating_mul(4 * (2 + roles + all.observers.len()))), meter)?;
-        u32::try_from(all.len() + total)
-            .map_err(|_| Limit::Unsupported("there are over four billion transitions in one step"))?;
+        self.hold(
+            all.bytes()
+                .saturating_add(total.saturating_mul(4 * (2 + roles + all.observers.len()))),
+            meter,
+        )?;
+        u32::try_from(all.len() + total).map_err(|_| {
+            Limit::Unsupported("there are over four billion transitions in one step")
+        })?;
 
         let (mut origins, first) = (vec![0; total], all.moves.len());
         all.moves.resize(first + total * roles, TermId::default());
         let (mut moves_left, mut origins_left) = (&mut all.moves[first..], &mut origins[..]);
-        let parts = blocks.iter().zip(states.chunks(BLOCK)).filter_map(|(options, states)| {
-            let count = options.counts.iter().sum::<usize>();
-            Some((options, states, moves_left.split_off_mut(..count * roles)?, origins_left.split_off_mut(..count)?))
-        });
-        let write =
-            |(options, states, moves, origins): (&Options, _, _, _)| options.write(states, roles, moves, origins);
+        let parts = blocks
+            .iter()
+            .zip(states.chunks(BLOCK))
+            .filter_map(|(options, states)| {
+                let count = options.counts.iter().sum::<usize>();
+                Some((
+                    options,
+                    states,
+                    moves_left.split_off_mut(..count * roles)?,
+                    origins_left.split_off_mut(..count)?,
+                ))
+            });
+        let write = |(options, states, moves, origins): (&Options, _, _, _)| {
+            options.write(states, roles, moves, origins)
+        };
         if states.len() <= BLOCK {
             parts.for_each(write)
         } else {
@@ -212,7 +252,11 @@ impl States {
         }
 
         let made = |role| {
-            legal.iter().filter(|legal| legal.role == role && legal.is_wanted).map(|legal| legal.choice).collect()
+            legal
+                .iter()
+                .filter(|legal| legal.role == role && legal.is_wanted)
+                .map(|legal| legal.choice)
+                .collect()
         };
         Ok((origins, (0..roles).map(made).collect()))
     }
@@ -239,25 +283,43 @@ impl States {
             move_columns.push(columns);
         }
         grounder.set_moves(moves);
-        let next: Vec<_> =
-            grounder.derive(Relation::NEXT)?.iter().map(|(args, wire)| (self.bit(args[0]), wire)).collect();
+        let next: Vec<_> = grounder
+            .derive(Relation::NEXT)?
+            .iter()
+            .map(|(args, wire)| (self.bit(args[0]), wire))
+            .collect();
         let next_width = self.width().max(1);
         let mut outputs = vec![Wire::FALSE; 64 * next_width];
         next.into_iter().for_each(|(bit, wire)| outputs[bit] = wire);
         let mut percepts = Vec::new();
-        let by_role = if all.observers.is_empty() { Vec::new() } else { grounder.wires_by_role(Relation::SEES)? };
+        let by_role = if all.observers.is_empty() {
+            Vec::new()
+        } else {
+            grounder.wires_by_role(Relation::SEES)?
+        };
         for (place, seen) in all.observers.iter().map(|&role| &by_role[role]).enumerate() {
             percepts.extend(seen.iter().map(|&(percept, _)| (place, percept)));
             outputs.extend(seen.iter().map(|&(_, wire)| wire));
         }
         let sliced = Sliced::new(&grounder.circuit, &inputs, &outputs);
-        Ok(Step { sliced, inputs: inputs.len(), widths: (width, next_width), move_columns, percepts })
+        Ok(Step {
+            sliced,
+            inputs: inputs.len(),
+            widths: (width, next_width),
+            move_columns,
+            percepts,
+        })
     }
 
     /// Runs the transitions from number `first` on, which start in these states.
     fn run_block(&self, step: &Step, origins: &[u32], first: usize, all: &Transitions) -> Block {
         let (observers, (width, next_width)) = (all.observers.len(), step.widths);
-        let joint_moves = || all.moves[first * all.roles..].chunks_exact(all.roles).take(origins.len()).enumerate();
+        let joint_moves = || {
+            all.moves[first * all.roles..]
+                .chunks_exact(all.roles)
+                .take(origins.len())
+                .enumerate()
+        };
         let mut columns = Columns::new(step.inputs, origins.len());
         columns.fill(width, |lane| self.row(origins[lane]));
         for (lane, joint_move) in joint_moves() {
@@ -269,42 +331,92 @@ impl States {
         let outputs = step.sliced.run(&columns);
         let number = |lane: usize, place: usize| (lane * observers + place) as u32;
         let own_moves = joint_moves().flat_map(|(lane, joint_move)| {
-            all.observers.iter().enumerate().map(move |(place, &role)| (number(lane, place), joint_move[role]))
+            all.observers
+                .iter()
+                .enumerate()
+                .map(move |(place, &role)| (number(lane, place), joint_move[role]))
         });
-        let percepts = (64 * next_width..).zip(&step.percepts).flat_map(|(column, &(place, percept))| {
-            outputs.ones(column).map(move |lane| (number(lane, place), percept))
-        });
+        let percepts =
+            (64 * next_width..)
+                .zip(&step.percepts)
+                .flat_map(|(column, &(place, percept))| {
+                    outputs
+                        .ones(column)
+                        .map(move |lane| (number(lane, place), percept))
+                });
         let seen = Observation::keys(own_moves, percepts);
-        let (seen, mut observations) = (Lists::new(origins.len() * observers, &seen), Interner::default());
-        let numbers = (0..origins.len() * observers).map(|owner| observations.intern(seen.of(owner))).collect();
-        Block { next: Sorted::new(&outputs.rows(next_width), next_width), observations, numbers }
+        let (seen, mut observations) = (
+            Lists::new(origins.len() * observers, &seen),
+            Interner::default(),
+        );
+        let numbers = (0..origins.len() * observers)
+            .map(|owner| observations.intern(seen.of(owner)))
+            .collect();
+        Block {
+            next: Sorted::new(&outputs.rows(next_width), next_width),
+            observations,
+            numbers,
+        }
     }
 
-    fn run_step(&mut self, step: &Step, origins: &[u32], all: &mut Transitions, meter: &mut Meter) -> Result<()> {
+    fn run_step(
+        &mut self,
+        step: &Step,
+        origins: &[u32],
+        all: &mut Transitions,
+        meter: &mut Meter,
+    ) -> Result<()> {
         let working = in_flight(&step.sliced, step.inputs, origins.len());
         all.next.reserve(origins.len());
-        all.observations.reserve(origins.len() * all.observers.len());
-        // The rows are read by all cores, so new states wait for their numbers until a wave of blocks is done.
+        all.observations
+            .reserve(origins.len() * all.observers.len());
+        // The rows are read by all cores, so new states wait for their numbers until a wave of
+        // blocks is done.
         for origins in origins.chunks(WAVE * BLOCK) {
-            self.hold(all.bytes() + working + origins.len() * 8 * (2 * step.widths.1 + all.observers.len()), meter)?;
+            self.hold(
+                all.bytes()
+                    + working
+                    + origins.len() * 8 * (2 * step.widths.1 + all.observers.len()),
+                meter,
+            )?;
             let (mut states, mut observed) = (Vec::new(), Vec::new());
-            let run = |lanes: Range<usize>| self.run_block(step, &origins[lanes.clone()], all.len() + lanes.start, all);
-            in_blocks(origins.len(), run, |start, Block { next, observations, numbers }| {
-                meter.spend(step.sliced.size() + BLOCK.min(origins.len() - start) + numbers.len() / 4)?;
-                states.push(next);
-                observed.push((observations, numbers));
-                Ok(())
-            })?;
+            let run = |lanes: Range<usize>| {
+                self.run_block(step, &origins[lanes.clone()], all.len() + lanes.start, all)
+            };
+            in_blocks(
+                origins.len(),
+                run,
+                |start,
+                 Block {
+                     next,
+                     observations,
+                     numbers,
+                 }| {
+                    meter.spend(
+                        step.sliced.size() + BLOCK.min(origins.len() - start) + numbers.len() / 4,
+                    )?;
+                    states.push(next);
+                    observed.push((observations, numbers));
+                    Ok(())
+                },
+            )?;
             let mut number_states = || self.rows.intern_all(&states, &mut all.next);
             let mut number_observations = || {
                 for (observations, numbers) in &observed {
-                    let known: Vec<_> = observations.iter().map(|key| self.observations.intern(key)).collect();
-                    all.observations.extend(numbers.iter().map(|&number| known[number as usize]));
+                    let known: Vec<_> = observations
+                        .iter()
+                        .map(|key| self.observations.intern(key))
+                        .collect();
+                    all.observations
+                        .extend(numbers.iter().map(|&number| known[number as usize]));
                 }
             };
             if origins.len() > BLOCK {
                 let payer = Payer::current();
-                rayon::join(|| payer.pays_for(number_states), || payer.pays_for(number_observations));
+                rayon::join(
+                    || payer.pays_for(number_states),
+                    || payer.pays_for(number_observations),
+                );
             } else {
                 number_states();
                 number_observations();
@@ -325,15 +437,15 @@ impl States {
             self.hold(all.bytes(), meter)?;
             for _ in from_one_state {
                 let joint_move = all.joint_move(all.len() as u32).to_vec();
-                let next = grounder.metered(u64::MAX, meter, |grounder| grounder.successor(&joint_move))?;
+                let next = grounder
+                    .metered(u64::MAX, meter, |grounder| grounder.successor(&joint_move))?;
                 all.next.push(self.intern(&next));
                 if !all.observers.is_empty() {
-                    let percepts = grounder.metered(u64::MAX, meter, |grounder| grounder.by_role(Relation::SEES))?;
-                    all.observations.extend(
-                        all.observers
-                            .iter()
-                            .map(|&role| self.observation(&Observation::of(role, &joint_move, &percepts))),
-                    );
+                    let percepts = grounder
+                        .metered(u64::MAX, meter, |grounder| grounder.by_role(Relation::SEES))?;
+                    all.observations.extend(all.observers.iter().map(|&role| {
+                        self.observation(&Observation::of(role, &joint_move, &percepts))
+                    }));
                 }
             }
         }

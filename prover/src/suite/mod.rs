@@ -102,12 +102,15 @@ impl Display for Value {
     }
 }
 
-/// A term as it prints, however it was spelled. What is no term is taken as a name without its quotes.
+/// A term as it prints, however it was spelled. What is no term is taken as a name without its
+/// quotes.
 fn canonical(text: &str) -> String {
     let term = Source::new(Input::Suite, text).and_then(|source| parse_role(&source));
     let mut terms = crate::rules::Terms::default();
-    let term =
-        terms.ground(&term.unwrap_or_else(|_| crate::Term::function(text.trim(), Vec::new(), Default::default())));
+    let term = terms
+        .ground(&term.unwrap_or_else(|_| {
+            crate::Term::function(text.trim(), Vec::new(), Default::default())
+        }));
     terms.show(term)
 }
 
@@ -122,23 +125,35 @@ impl Value {
 
 impl Fact {
     fn among<'a>(&self, answer: &'a [Fact]) -> Option<&'a Value> {
-        answer.iter().find(|other| other.key == self.key && other.role == self.role).map(|other| &other.value)
+        answer
+            .iter()
+            .find(|other| other.key == self.key && other.role == self.role)
+            .map(|other| &other.value)
     }
 }
 
 impl Case {
     /// Compares an answer with all that is expected of it.
     pub fn differences(&self, answer: &[Fact]) -> Vec<Difference> {
-        let wrong = self
-            .expected
-            .iter()
-            .filter(|fact| fact.among(answer).is_none_or(|actual| !actual.agrees_with(&fact.value)));
+        let wrong = self.expected.iter().filter(|fact| {
+            fact.among(answer)
+                .is_none_or(|actual| !actual.agrees_with(&fact.value))
+        });
         let difference = |fact: &Fact| Difference {
-            key: fact.role.as_ref().map_or(fact.key.to_owned(), |role| format!("{}.{role}", fact.key)),
+            key: fact
+                .role
+                .as_ref()
+                .map_or(fact.key.to_owned(), |role| format!("{}.{role}", fact.key)),
             expected: fact.value.to_string(),
-            actual: fact
-                .among(answer)
-                .map_or(if fact.role.is_some() { "no such role" } else { "none" }.into(), Value::to_string),
+            actual: fact.among(answer).map_or(
+                if fact.role.is_some() {
+                    "no such role"
+                } else {
+                    "none"
+                }
+                .into(),
+                Value::to_string,
+            ),
         };
         wrong.map(difference).collect()
     }

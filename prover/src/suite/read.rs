@@ -65,12 +65,20 @@ const KINDS: [Kind; 5] = [
         optional: &["after", "as", "view"],
         answers: &[("expect", Shape::OneOf(&["true", "false", "depends"]))],
     },
-    Kind { name: "odds", required: &["formula", "as"], optional: &["view"], answers: &[("expect", Shape::Fraction)] },
+    Kind {
+        name: "odds",
+        required: &["formula", "as"],
+        optional: &["view"],
+        answers: &[("expect", Shape::Fraction)],
+    },
     Kind {
         name: "prove",
         required: &["formula"],
         optional: &["depth"],
-        answers: &[("expect", Shape::OneOf(&["holds", "refuted"])), ("counterexample_length", Shape::Number)],
+        answers: &[
+            ("expect", Shape::OneOf(&["holds", "refuted"])),
+            ("counterexample_length", Shape::Number),
+        ],
     },
 ];
 
@@ -79,9 +87,12 @@ type Placed<'a> = (&'a dyn TableLike, Option<Range<usize>>);
 /// The tables of `[[kind]]` or of `kind = [{..}]`, each with its place.
 fn tables(item: &Item) -> Option<Vec<Placed<'_>>> {
     match item {
-        Item::ArrayOfTables(tables) => {
-            Some(tables.iter().map(|table| (table as &dyn TableLike, table.span())).collect())
-        }
+        Item::ArrayOfTables(tables) => Some(
+            tables
+                .iter()
+                .map(|table| (table as &dyn TableLike, table.span()))
+                .collect(),
+        ),
         _ => item
             .as_array()?
             .iter()
@@ -92,19 +103,34 @@ fn tables(item: &Item) -> Option<Vec<Placed<'_>>> {
 
 /// A string, or what people write without its quotes.
 pub(super) fn text_of(value: &toml_edit::Value) -> Option<String> {
-    let bare = || value.as_integer().map(|number| number.to_string()).or(value.as_bool().map(|flag| flag.to_string()));
+    let bare = || {
+        value
+            .as_integer()
+            .map(|number| number.to_string())
+            .or(value.as_bool().map(|flag| flag.to_string()))
+    };
     value.as_str().map(str::to_owned).or_else(bare)
 }
 
 fn number(text: &str) -> Option<BigUint> {
-    Some(text.trim()).filter(|digits| digits.len() <= 100_000)?.parse().ok()
+    Some(text.trim())
+        .filter(|digits| digits.len() <= 100_000)?
+        .parse()
+        .ok()
 }
 
 fn fraction(text: &str) -> Option<String> {
     let (part, all) = text.split_once('/').unwrap_or((text, "1"));
-    let (part, all) = (number(part)?, number(all).filter(|all| *all != BigUint::ZERO)?);
+    let (part, all) = (
+        number(part)?,
+        number(all).filter(|all| *all != BigUint::ZERO)?,
+    );
     let divisor = part.gcd(&all);
-    Some(if divisor == all { (part / all).to_string() } else { format!("{}/{}", part / &divisor, all / &divisor) })
+    Some(if divisor == all {
+        (part / all).to_string()
+    } else {
+        format!("{}/{}", part / &divisor, all / &divisor)
+    })
 }
 
 impl Shape {
@@ -120,9 +146,9 @@ impl Shape {
                 .collect::<Option<_>>()
                 .map(Value::Terms),
             Self::Fraction => fraction(&text()?).map(Value::Word),
-            Self::OneOf(words) => {
-                Some(text()?.trim().to_lowercase()).filter(|word| words.contains(&&**word)).map(Value::Word)
-            }
+            Self::OneOf(words) => Some(text()?.trim().to_lowercase())
+                .filter(|word| words.contains(&&**word))
+                .map(Value::Word),
             Self::ByRole(_) => None,
         }
     }
@@ -134,7 +160,9 @@ impl Shape {
             Self::Terms => "a list of terms, such as [\"cell(1,1,x)\"]".into(),
             Self::Fraction => "a fraction in quotes, such as \"2/3\"".into(),
             Self::OneOf(words) => format!("one of \"{}\"", words.join("\", \"")),
-            Self::ByRole(each) => format!("a table that gives one role or more {}", each.describe()),
+            Self::ByRole(each) => {
+                format!("a table that gives one role or more {}", each.describe())
+            }
         }
     }
 }
@@ -149,9 +177,16 @@ fn span(range: Option<Range<usize>>) -> Span {
 }
 
 impl Reader<'_> {
-    fn fault(&mut self, code: &'static str, at: Option<Range<usize>>, message: String, hint: String) {
+    fn fault(
+        &mut self,
+        code: &'static str,
+        at: Option<Range<usize>>,
+        message: String,
+        hint: String,
+    ) {
         if admits(FAULT_BYTES) {
-            self.faults.push(self.source.error(code, span(at), message).hint(hint));
+            self.faults
+                .push(self.source.error(code, span(at), message).hint(hint));
         }
     }
 
@@ -160,7 +195,12 @@ impl Reader<'_> {
             || {
                 format!(
                     "the keys here are {}",
-                    listing(&known.iter().map(|key| format!("`{key}`")).collect::<Vec<_>>())
+                    listing(
+                        &known
+                            .iter()
+                            .map(|key| format!("`{key}`"))
+                            .collect::<Vec<_>>()
+                    )
                 )
             },
             |near| format!("did you mean `{near}`?"),
@@ -174,8 +214,16 @@ impl Reader<'_> {
     }
 
     fn wrong_value(&mut self, table: &dyn TableLike, key: &str, wanted: String) {
-        let at = table.get(key).and_then(Item::span).or_else(|| table.key(key)?.span());
-        self.fault("wrong-value", at, format!("`{key}` cannot have this value"), format!("it takes {wanted}"));
+        let at = table
+            .get(key)
+            .and_then(Item::span)
+            .or_else(|| table.key(key)?.span());
+        self.fault(
+            "wrong-value",
+            at,
+            format!("`{key}` cannot have this value"),
+            format!("it takes {wanted}"),
+        );
     }
 
     fn text(&mut self, table: &dyn TableLike, key: &str) -> Option<String> {
@@ -187,15 +235,32 @@ impl Reader<'_> {
     }
 
     fn facts(&mut self, table: &dyn TableLike, key: &'static str, shape: Shape) -> Vec<Fact> {
-        let Some(item) = table.get(key) else { return Vec::new() };
+        let Some(item) = table.get(key) else {
+            return Vec::new();
+        };
         let facts = match shape {
-            Shape::ByRole(each) => item.as_table_like().filter(|roles| !roles.is_empty()).and_then(|roles| {
-                roles
-                    .iter()
-                    .map(|(role, item)| Some(Fact { key, role: Some(canonical(role)), value: each.read(item)? }))
-                    .collect()
+            Shape::ByRole(each) => item
+                .as_table_like()
+                .filter(|roles| !roles.is_empty())
+                .and_then(|roles| {
+                    roles
+                        .iter()
+                        .map(|(role, item)| {
+                            Some(Fact {
+                                key,
+                                role: Some(canonical(role)),
+                                value: each.read(item)?,
+                            })
+                        })
+                        .collect()
+                }),
+            _ => shape.read(item).map(|value| {
+                vec![Fact {
+                    key,
+                    role: None,
+                    value,
+                }]
             }),
-            _ => shape.read(item).map(|value| vec![Fact { key, role: None, value }]),
         };
         if facts.is_none() {
             self.wrong_value(table, key, shape.describe());
@@ -203,7 +268,12 @@ impl Reader<'_> {
         facts.unwrap_or_default()
     }
 
-    fn question(&mut self, kind: &Kind, table: &dyn TableLike, at: &Option<Range<usize>>) -> Question {
+    fn question(
+        &mut self,
+        kind: &Kind,
+        table: &dyn TableLike,
+        at: &Option<Range<usize>>,
+    ) -> Question {
         let known: Vec<_> = [kind.required, kind.optional, &["name"]]
             .concat()
             .into_iter()
@@ -213,8 +283,18 @@ impl Reader<'_> {
             self.unknown_key(table, key, known.clone());
         }
         let needs_role = table.contains_key("view") && !kind.required.contains(&"as");
-        for key in kind.required.iter().chain(needs_role.then_some(&"as")).filter(|key| !table.contains_key(key)) {
-            self.fault("missing-key", at.clone(), format!("this case has no `{key}`"), format!("add `{key} = ...`"));
+        for key in kind
+            .required
+            .iter()
+            .chain(needs_role.then_some(&"as"))
+            .filter(|key| !table.contains_key(key))
+        {
+            self.fault(
+                "missing-key",
+                at.clone(),
+                format!("this case has no `{key}`"),
+                format!("add `{key} = ...`"),
+            );
         }
         if table.contains_key("after") && table.contains_key("as") {
             self.fault(
@@ -224,28 +304,67 @@ impl Reader<'_> {
                 "ask after a play or on a view".into(),
             );
         }
-        let depth =
-            table.get("depth").map(|item| item.as_value().and_then(text_of).and_then(|text| text.trim().parse().ok()));
+        let depth = table.get("depth").map(|item| {
+            item.as_value()
+                .and_then(text_of)
+                .and_then(|text| text.trim().parse().ok())
+        });
         if depth == Some(None) {
             self.wrong_value(table, "depth", Shape::Number.describe());
         }
-        let [formula, after, view] = ["formula", "after", "view"].map(|key| self.text(table, key).unwrap_or_default());
-        Question { formula, after, view: self.text(table, "as").map(|role| (role, view)), depth: depth.flatten() }
+        let [formula, after, view] =
+            ["formula", "after", "view"].map(|key| self.text(table, key).unwrap_or_default());
+        Question {
+            formula,
+            after,
+            view: self.text(table, "as").map(|role| (role, view)),
+            depth: depth.flatten(),
+        }
     }
 }
 
-fn case(source: &Source, kind: &Kind, number: usize, table: &dyn TableLike, at: Option<Range<usize>>) -> Case {
-    let mut reader = Reader { source, faults: Vec::new() };
-    let (question, name) = (reader.question(kind, table, &at), reader.text(table, "name"));
-    let expected: Vec<_> = kind.answers.iter().flat_map(|&(key, shape)| reader.facts(table, key, shape)).collect();
-    let question = if reader.faults.is_empty() { Ok(question) } else { Err(reader.faults) };
-    Case { kind: kind.name, number, line: source.line(span(at)), name, question, expected }
+fn case(
+    source: &Source,
+    kind: &Kind,
+    number: usize,
+    table: &dyn TableLike,
+    at: Option<Range<usize>>,
+) -> Case {
+    let mut reader = Reader {
+        source,
+        faults: Vec::new(),
+    };
+    let (question, name) = (
+        reader.question(kind, table, &at),
+        reader.text(table, "name"),
+    );
+    let expected: Vec<_> = kind
+        .answers
+        .iter()
+        .flat_map(|&(key, shape)| reader.facts(table, key, shape))
+        .collect();
+    let question = if reader.faults.is_empty() {
+        Ok(question)
+    } else {
+        Err(reader.faults)
+    };
+    Case {
+        kind: kind.name,
+        number,
+        line: source.line(span(at)),
+        name,
+        question,
+        expected,
+    }
 }
 
 impl Suite {
     /// Reads a suite in any of the usual encodings. It fails only if no case can be trusted.
     pub fn read(bytes: &[u8]) -> Result<Self, Diagnostic> {
-        Self::parse(Source::decode_as(Input::Suite, bytes, Bounds::default())?, bytes)
+        Self::parse(
+            Source::decode_as(Input::Suite, bytes, Bounds::default())?,
+            bytes,
+        )
     }
 
     /// The same within a budget.
@@ -259,41 +378,76 @@ impl Suite {
 
     fn parse(source: Source, bytes: &[u8]) -> Result<Self, Diagnostic> {
         let document = Document::parse(source.text()).map_err(|error| {
-            let message = format!("this is not TOML: {}", error.message().trim().replace('\n', "; "));
+            let message = format!(
+                "this is not TOML: {}",
+                error.message().trim().replace('\n', "; ")
+            );
             source
                 .error("syntax", span(error.span()), message)
                 .hint("a suite has `game = \"...\"`, then tables such as [[ask]]")
         })?;
-        let (root, mut reader, mut cases) =
-            (document.as_table(), Reader { source: &source, faults: Vec::new() }, Vec::new());
-        if let Some(version) = root
-            .get("version")
-            .filter(|version| !version.as_integer().is_some_and(|number| (1..=VERSION).contains(&number)))
-        {
-            let error =
-                source.error("unknown-version", span(version.span()), "this version of the format is not known");
+        let (root, mut reader, mut cases) = (
+            document.as_table(),
+            Reader {
+                source: &source,
+                faults: Vec::new(),
+            },
+            Vec::new(),
+        );
+        if let Some(version) = root.get("version").filter(|version| {
+            !version
+                .as_integer()
+                .is_some_and(|number| (1..=VERSION).contains(&number))
+        }) {
+            let error = source.error(
+                "unknown-version",
+                span(version.span()),
+                "this version of the format is not known",
+            );
             return Err(error.hint(format!("this ken reads versions up to {VERSION}")));
         }
-        for (key, item) in root.iter().filter(|(key, _)| !["game", "version"].contains(key)) {
+        for (key, item) in root
+            .iter()
+            .filter(|(key, _)| !["game", "version"].contains(key))
+        {
             match (KINDS.iter().find(|kind| kind.name == key), tables(item)) {
-                (Some(kind), Some(tables)) => {
-                    cases.extend((1..).zip(tables).map(|(number, (table, at))| case(&source, kind, number, table, at)))
-                }
-                (Some(_), None) => {
-                    reader.wrong_value(root, key, format!("tables that start with [[{key}]], in two pairs of brackets"))
-                }
+                (Some(kind), Some(tables)) => cases.extend(
+                    (1..)
+                        .zip(tables)
+                        .map(|(number, (table, at))| case(&source, kind, number, table, at)),
+                ),
+                (Some(_), None) => reader.wrong_value(
+                    root,
+                    key,
+                    format!("tables that start with [[{key}]], in two pairs of brackets"),
+                ),
                 (None, _) => reader.unknown_key(
                     root,
                     key,
-                    KINDS.iter().map(|kind| kind.name).chain(["game", "version"]).collect(),
+                    KINDS
+                        .iter()
+                        .map(|kind| kind.name)
+                        .chain(["game", "version"])
+                        .collect(),
                 ),
             }
         }
         if cases.is_empty() {
-            reader.fault("empty-suite", None, "this suite has no cases".into(), "add a table such as [[ask]]".into());
+            reader.fault(
+                "empty-suite",
+                None,
+                "this suite has no cases".into(),
+                "add a table such as [[ask]]".into(),
+            );
         }
         cases.sort_by_key(|case| case.line);
         let (game, faults) = (reader.text(root, "game"), reader.faults);
-        Ok(Self { game, cases, faults, bytes: bytes.to_vec(), source })
+        Ok(Self {
+            game,
+            cases,
+            faults,
+            bytes: bytes.to_vec(),
+            source,
+        })
     }
 }

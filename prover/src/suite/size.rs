@@ -1,5 +1,5 @@
-//! What parsing a suite will take. The TOML parser cannot be stopped on the way, and a key of two bytes can become a
-//! table of hundreds, so the tokens are weighed first.
+//! What parsing a suite will take. The TOML parser cannot be stopped on the way, and a key of two
+//! bytes can become a table of hundreds, so the tokens are weighed first.
 
 use toml_parser::lexer::TokenKind;
 
@@ -17,5 +17,9 @@ pub(super) fn parsed_bytes(text: &str) -> usize {
         TokenKind::Comma => VALUE,
         _ => 0,
     };
-    2 * text.len() + toml_parser::Source::new(text).lex().map(|token| TOKEN + weight(token.kind())).sum::<usize>()
+    2 * text.len()
+        + toml_parser::Source::new(text)
+            .lex()
+            .map(|token| TOKEN + weight(token.kind()))
+            .sum::<usize>()
 }

@@ -41,7 +41,8 @@ pub(super) struct Scope {
     pub first_operand_end: Option<usize>,
     /// Whether the body has a clause of its own outside any brackets.
     pub has_inner_clause: bool,
-    /// Whether the sentence starts with "what", and has yet to come to the gap that this asks about.
+    /// Whether the sentence starts with "what", and has yet to come to the gap that this asks
+    /// about.
     pub awaits_gap: bool,
 }
 
@@ -57,7 +58,15 @@ pub(super) fn is_word(c: char) -> bool {
 
 impl<'a> Cursor<'a> {
     pub fn new(source: &'a Source, comments: Comments) -> Self {
-        let mut cursor = Self { source, comments, at: 0, end: 0, depth: 0, roles: &[], scope: Scope::default() };
+        let mut cursor = Self {
+            source,
+            comments,
+            at: 0,
+            end: 0,
+            depth: 0,
+            roles: &[],
+            scope: Scope::default(),
+        };
         cursor.advance(0);
         cursor
     }
@@ -104,7 +113,10 @@ impl<'a> Cursor<'a> {
                 Comments::Prolog if rest.starts_with("/*") && rest.contains("*/") => "*/",
                 _ => break,
             };
-            rest = rest.split_once(closer).map_or("", |(_, after)| after).trim_start();
+            rest = rest
+                .split_once(closer)
+                .map_or("", |(_, after)| after)
+                .trim_start();
         }
         self.at = self.source.text().len() - rest.len();
         token
@@ -123,7 +135,8 @@ impl<'a> Cursor<'a> {
     /// Takes `token` if it is next. One that ends in a letter must end a word there.
     pub fn eat(&mut self, token: &str) -> bool {
         let after = self.rest().strip_prefix(token);
-        let found = after.is_some_and(|after| !(token.ends_with(is_word) && after.starts_with(is_word)));
+        let found =
+            after.is_some_and(|after| !(token.ends_with(is_word) && after.starts_with(is_word)));
         if found {
             self.advance(token.len());
         }
@@ -135,20 +148,39 @@ impl<'a> Cursor<'a> {
     }
 
     pub fn expect(&mut self, token: &str, hint: &str) -> Parsed<()> {
-        if self.eat(token) { Ok(()) } else { Err(self.expected(&format!("`{token}`")).hint(hint)) }
+        if self.eat(token) {
+            Ok(())
+        } else {
+            Err(self.expected(&format!("`{token}`")).hint(hint))
+        }
     }
 
     pub fn expect_end(&self, hint: &str) -> Parsed<()> {
-        if self.peek().is_none() { Ok(()) } else { Err(self.expected("the end").hint(hint)) }
+        if self.peek().is_none() {
+            Ok(())
+        } else {
+            Err(self.expected("the end").hint(hint))
+        }
     }
 
     pub fn expected(&self, what: &str) -> Diagnostic {
         let Some(next) = self.peek() else {
             let span = Span::new(self.end, self.end);
-            return self.source.error("syntax", span, format!("expected {what}, but the text ends"));
+            return self.source.error(
+                "syntax",
+                span,
+                format!("expected {what}, but the text ends"),
+            );
         };
-        let span = Span::new(self.at, self.at + self.ahead(is_word).len().max(next.len_utf8()));
-        self.source.error("syntax", span, format!("expected {what}, found `{}`", self.source.slice(span)))
+        let span = Span::new(
+            self.at,
+            self.at + self.ahead(is_word).len().max(next.len_utf8()),
+        );
+        self.source.error(
+            "syntax",
+            span,
+            format!("expected {what}, found `{}`", self.source.slice(span)),
+        )
     }
 
     /// Fails if there is no room for one more term.
@@ -158,8 +190,13 @@ impl<'a> Cursor<'a> {
 
     /// Adds an item to a list, if there is room for the list to grow.
     pub fn push<T>(&self, items: &mut Vec<T>, item: T) -> Parsed<()> {
-        let growth = if items.len() == items.capacity() { 2 * items.len() } else { 0 };
-        self.admit_bytes((1 + growth) * size_of::<T>()).map(|()| items.push(item))
+        let growth = if items.len() == items.capacity() {
+            2 * items.len()
+        } else {
+            0
+        };
+        self.admit_bytes((1 + growth) * size_of::<T>())
+            .map(|()| items.push(item))
     }
 
     /// No one sees this error, as the limit is reported in its place.
@@ -167,7 +204,11 @@ impl<'a> Cursor<'a> {
         if admits(bytes) {
             Ok(())
         } else {
-            Err(self.source.error("too-large", Span::default(), "reading has stopped at a limit"))
+            Err(self.source.error(
+                "too-large",
+                Span::default(),
+                "reading has stopped at a limit",
+            ))
         }
     }
 
@@ -176,7 +217,11 @@ impl<'a> Cursor<'a> {
         let bound = self.source.bounds.nesting.min(MAX_DEPTH);
         if self.depth >= bound {
             let span = Span::new(self.at, self.at + self.peek().map_or(0, char::len_utf8));
-            let error = self.source.error("too-deep", span, format!("this is nested more than {bound} deep"));
+            let error = self.source.error(
+                "too-deep",
+                span,
+                format!("this is nested more than {bound} deep"),
+            );
             return Err(error.hint("name the inner parts, or check that the parentheses close"));
         }
         self.admit()?;
@@ -187,7 +232,11 @@ impl<'a> Cursor<'a> {
     }
 
     /// One or more items between separators.
-    pub fn separated<T>(&mut self, by: &[&str], mut item: impl FnMut(&mut Self) -> Parsed<T>) -> Parsed<Vec<T>> {
+    pub fn separated<T>(
+        &mut self,
+        by: &[&str],
+        mut item: impl FnMut(&mut Self) -> Parsed<T>,
+    ) -> Parsed<Vec<T>> {
         let mut items = vec![item(self)?];
         while self.eat_any(by) {
             item(self).and_then(|item| self.push(&mut items, item))?;
@@ -199,6 +248,8 @@ impl<'a> Cursor<'a> {
     /// The error that ends a list which has reached [`MAX_ERRORS`].
     pub fn gave_up(&self) -> Diagnostic {
         let message = format!("reading stops here, after {MAX_ERRORS} errors");
-        self.source.error("syntax", Span::new(self.at, self.at), message).hint("is this a file of game rules?")
+        self.source
+            .error("syntax", Span::new(self.at, self.at), message)
+            .hint("is this a file of game rules?")
     }
 }

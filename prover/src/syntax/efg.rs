@@ -7,8 +7,7 @@ use super::cursor::{Comments, Cursor, Parsed};
 use super::{Source, Span};
 use crate::interner::Map;
 
-const NODE: &str =
-    "a node is `p \"name\" player set {actions} outcome`, `c \"name\" set {actions} outcome` or `t \"name\" outcome`";
+const NODE: &str = "a node is `p \"name\" player set {actions} outcome`, `c \"name\" set {actions} outcome` or `t \"name\" outcome`";
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Mover {
@@ -51,18 +50,28 @@ fn text(cursor: &mut Cursor) -> Parsed<Option<String>> {
             cursor.advance(at + 1);
             return Ok(Some(text));
         }
-        text.extend(if c == '\\' { chars.next().map(|next| next.1) } else { Some(c) });
+        text.extend(if c == '\\' {
+            chars.next().map(|next| next.1)
+        } else {
+            Some(c)
+        });
     }
-    Err(cursor.expected("a text whose quote is closed").hint("add the missing `\"`"))
+    Err(cursor
+        .expected("a text whose quote is closed")
+        .hint("add the missing `\"`"))
 }
 
 fn fraction(word: &str) -> Option<BigRational> {
     if let Some((part, whole)) = word.split_once('/') {
-        return Some(BigRational::new(part.parse().ok()?, whole.parse().ok().filter(|whole| *whole != BigInt::ZERO)?));
+        return Some(BigRational::new(
+            part.parse().ok()?,
+            whole.parse().ok().filter(|whole| *whole != BigInt::ZERO)?,
+        ));
     }
     let (digits, exponent) = word.split_once(['e', 'E']).unwrap_or((word, "0"));
     let (whole, places) = digits.split_once('.').unwrap_or((digits, ""));
-    let scale = BigRational::from_integer(10.into()).pow(i32::from(exponent.parse::<i8>().ok()?) - places.len() as i32);
+    let scale = BigRational::from_integer(10.into())
+        .pow(i32::from(exponent.parse::<i8>().ok()?) - places.len() as i32);
     Some(scale * format!("{whole}{places}").parse::<BigInt>().ok()?)
 }
 
@@ -81,7 +90,10 @@ fn index(cursor: &mut Cursor) -> Parsed<usize> {
 }
 
 /// The items in braces, if some are next. A name may come first.
-fn braced<T>(cursor: &mut Cursor, item: impl Fn(&mut Cursor) -> Parsed<T>) -> Parsed<Option<Vec<T>>> {
+fn braced<T>(
+    cursor: &mut Cursor,
+    item: impl Fn(&mut Cursor) -> Parsed<T>,
+) -> Parsed<Option<Vec<T>>> {
     let mut items = Vec::new();
     if !text(cursor).map(|_| cursor.eat("{"))? {
         return Ok(None);
@@ -100,20 +112,35 @@ fn label(cursor: &mut Cursor) -> Parsed<String> {
 pub(crate) fn parse_efg(source: &Source) -> Parsed<ExtensiveForm> {
     let mut cursor = Cursor::new(source, Comments::None);
     let header = "the file starts like `EFG 2 R \"title\" { \"first\" \"second\" }`";
-    cursor.expect("EFG", header).and_then(|()| cursor.expect("2", header))?;
+    cursor
+        .expect("EFG", header)
+        .and_then(|()| cursor.expect("2", header))?;
     cursor.eat_any(&["R", "D"]);
     let players = braced(&mut cursor, label)?
         .filter(|players| !players.is_empty())
         .ok_or_else(|| cursor.expected("the players").hint(header))?;
     text(&mut cursor)?;
 
-    let (mut form, mut open) = (ExtensiveForm { players, sets: Vec::new(), nodes: Vec::new() }, vec![None]);
-    let (mut sets, mut outcomes) =
-        (Map::default(), Map::from_iter([(0, vec![BigRational::default(); form.players.len()])]));
+    let (mut form, mut open) = (
+        ExtensiveForm {
+            players,
+            sets: Vec::new(),
+            nodes: Vec::new(),
+        },
+        vec![None],
+    );
+    let (mut sets, mut outcomes) = (
+        Map::default(),
+        Map::from_iter([(0, vec![BigRational::default(); form.players.len()])]),
+    );
     while let Some(parent) = open.pop() {
         cursor.admit()?;
         let start = cursor.position();
-        let fault = |cursor: &Cursor, message: &str| source.error("syntax", cursor.since(start), message).hint(NODE);
+        let fault = |cursor: &Cursor, message: &str| {
+            source
+                .error("syntax", cursor.since(start), message)
+                .hint(NODE)
+        };
         let kind = ["p", "c", "t"]
             .into_iter()
             .find(|kind| cursor.eat(kind))
@@ -125,20 +152,43 @@ pub(crate) fn parse_efg(source: &Source) -> Parsed<ExtensiveForm> {
             if player.is_some_and(|player| !(1..=form.players.len()).contains(&player)) {
                 return Err(fault(&cursor, "there is no such player"));
             }
-            let key = (player.map_or(Mover::Chance, |player| Mover::Player(player - 1)), index(&mut cursor)?);
+            let key = (
+                player.map_or(Mover::Chance, |player| Mover::Player(player - 1)),
+                index(&mut cursor)?,
+            );
             let actions = braced(&mut cursor, |cursor| {
-                Ok((label(cursor)?, if kind == "c" { number(cursor, fraction)? } else { BigInt::from(1).into() }))
+                Ok((
+                    label(cursor)?,
+                    if kind == "c" {
+                        number(cursor, fraction)?
+                    } else {
+                        BigInt::from(1).into()
+                    },
+                ))
             })?;
             let known = *sets.entry(key).or_insert(form.sets.len());
             match (form.sets.get(known), actions) {
                 (Some(known), actions)
-                    if actions.as_ref().is_none_or(|actions| actions.len() == known.actions.len()) => {}
-                (None, Some(actions)) if !actions.is_empty() => {
-                    form.sets.push(InformationSet { mover: key.0, actions, span: cursor.since(start) })
+                    if actions
+                        .as_ref()
+                        .is_none_or(|actions| actions.len() == known.actions.len()) => {}
+                (None, Some(actions)) if !actions.is_empty() => form.sets.push(InformationSet {
+                    mover: key.0,
+                    actions,
+                    span: cursor.since(start),
+                }),
+                _ => {
+                    return Err(fault(
+                        &cursor,
+                        "this node has no actions, or not those of its information set",
+                    ));
                 }
-                _ => return Err(fault(&cursor, "this node has no actions, or not those of its information set")),
             }
-            open.extend((0..form.sets[known].actions.len()).rev().map(|action| Some((form.nodes.len(), action))));
+            open.extend(
+                (0..form.sets[known].actions.len())
+                    .rev()
+                    .map(|action| Some((form.nodes.len(), action))),
+            );
             set = Some(known);
         }
         let outcome = index(&mut cursor)?;
@@ -147,14 +197,33 @@ pub(crate) fn parse_efg(source: &Source) -> Parsed<ExtensiveForm> {
                 .filter(|_| outcome > 0)
                 .map(|payoffs| (outcome, payoffs)),
         );
-        let own = outcomes.get(&outcome).filter(|payoffs| payoffs.len() == form.players.len());
-        let mut payoffs =
-            own.ok_or_else(|| fault(&cursor, "this outcome does not have one payoff for each player"))?.clone();
+        let own = outcomes
+            .get(&outcome)
+            .filter(|payoffs| payoffs.len() == form.players.len());
+        let mut payoffs = own
+            .ok_or_else(|| {
+                fault(
+                    &cursor,
+                    "this outcome does not have one payoff for each player",
+                )
+            })?
+            .clone();
         payoffs
             .iter_mut()
-            .zip(parent.iter().flat_map(|&(node, _): &(usize, usize)| &form.nodes[node].payoffs))
+            .zip(
+                parent
+                    .iter()
+                    .flat_map(|&(node, _): &(usize, usize)| &form.nodes[node].payoffs),
+            )
             .for_each(|(sum, earlier)| *sum += earlier);
-        form.nodes.push(TreeNode { parent, set, payoffs, span: cursor.since(start) });
+        form.nodes.push(TreeNode {
+            parent,
+            set,
+            payoffs,
+            span: cursor.since(start),
+        });
     }
-    cursor.expect_end("the tree is complete before this").map(|()| form)
+    cursor
+        .expect_end("the tree is complete before this")
+        .map(|()| form)
 }

@@ -29,8 +29,20 @@ impl Encoding {
     pub fn encode_like(text: &str, original: &[u8]) -> Vec<u8> {
         let encoding = Self::of(original);
         let original = encoding.decode(original);
-        let mark = if original.starts_with('\u{feff}') { "\u{feff}" } else { "" };
-        let text = mark.to_owned() + &text.replace('\n', if original.contains("\r\n") { "\r\n" } else { "\n" });
+        let mark = if original.starts_with('\u{feff}') {
+            "\u{feff}"
+        } else {
+            ""
+        };
+        let text = mark.to_owned()
+            + &text.replace(
+                '\n',
+                if original.contains("\r\n") {
+                    "\r\n"
+                } else {
+                    "\n"
+                },
+            );
         match encoding {
             Self::Utf8 => text.into_bytes(),
             Self::Utf16Le => text.encode_utf16().flat_map(u16::to_le_bytes).collect(),
@@ -41,7 +53,9 @@ impl Encoding {
 
 fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> String {
     let units = bytes.as_chunks().0.iter().map(|&pair| unit(pair));
-    char::decode_utf16(units).map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+    char::decode_utf16(units)
+        .map(|c| c.unwrap_or(char::REPLACEMENT_CHARACTER))
+        .collect()
 }
 
 /// Decides byte by byte, because files edited by several hands mix the two.

@@ -1,18 +1,23 @@
-//! English clauses about knowledge: "does a know whether p", "nobody knows p", "it is common knowledge that p".
+//! English clauses about knowledge: "does a know whether p", "nobody knows p", "it is common
+//! knowledge that p".
 //!
-//! The body of a clause reaches as far right as it can, but it ends before a connective that another clause follows.
-//! Where the other choice would be as natural, the formula is marked as ambiguous.
+//! The body of a clause reaches as far right as it can, but it ends before a connective that
+//! another clause follows. Where the other choice would be as natural, the formula is marked as
+//! ambiguous.
 
 use super::cursor::{Cursor, Parsed, Scope, Verb, is_word};
 use super::infix::term;
 use super::{Form, Formula, Modality, Span, Term};
 
-/// Each knower gets a copy of the body, so nested clauses multiply. This many operators and atoms are too many.
+/// Each knower gets a copy of the body, so nested clauses multiply. This many operators and atoms
+/// are too many.
 const MAX_SIZE: usize = 100_000;
 /// How many characters of each part of a sentence a warning quotes.
 const MAX_QUOTED: usize = 100;
 
-const CONNECTIVES: [&str; 12] = ["andalso", "orelse", "and", "or", "&", "|", "->", "=>", "<->", "<=>", "△", "▽"];
+const CONNECTIVES: [&str; 12] = [
+    "andalso", "orelse", "and", "or", "&", "|", "->", "=>", "<->", "<=>", "△", "▽",
+];
 
 /// How many of its knowers a clause is about.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -40,8 +45,11 @@ struct Head {
 fn eat(cursor: &mut Cursor, phrase: &str) -> bool {
     let mut ahead = *cursor;
     for word in phrase.split(' ') {
-        let next =
-            if word.contains('\'') { ahead.ahead(|c| is_word(c) || "'’".contains(c)) } else { ahead.ahead(is_word) };
+        let next = if word.contains('\'') {
+            ahead.ahead(|c| is_word(c) || "'’".contains(c))
+        } else {
+            ahead.ahead(is_word)
+        };
         if next.len() > 2 * word.len() || !next.replace('’', "'").eq_ignore_ascii_case(word) {
             return false;
         }
@@ -58,7 +66,8 @@ fn eat_any(cursor: &mut Cursor, phrases: &[&str]) -> bool {
 /// Takes one of these words if a name follows it. Else it is itself a name, as in `does(a, m)`.
 fn eat_before_name(cursor: &mut Cursor, phrases: &[&str]) -> bool {
     let mut ahead = *cursor;
-    let found = eat_any(&mut ahead, phrases) && ahead.peek().is_some_and(|c| is_word(c) || c == '\'');
+    let found =
+        eat_any(&mut ahead, phrases) && ahead.peek().is_some_and(|c| is_word(c) || c == '\'');
     if found {
         *cursor = ahead;
     }
@@ -66,11 +75,22 @@ fn eat_before_name(cursor: &mut Cursor, phrases: &[&str]) -> bool {
 }
 
 fn is_role(cursor: &Cursor, name: &Term) -> bool {
-    cursor.roles.iter().any(|role| role.is(&name.name, name.args.len()))
+    cursor
+        .roles
+        .iter()
+        .any(|role| role.is(&name.name, name.args.len()))
 }
 
 fn players(cursor: &Cursor, span: Span) -> Vec<Term> {
-    cursor.roles.iter().filter(|role| !role.is("random", 0)).map(|role| Term { span, ..role.clone() }).collect()
+    cursor
+        .roles
+        .iter()
+        .filter(|role| !role.is("random", 0))
+        .map(|role| Term {
+            span,
+            ..role.clone()
+        })
+        .collect()
 }
 
 /// "everyone", "someone" or "nobody", unless a role has that name.
@@ -81,7 +101,10 @@ fn pronoun(cursor: &mut Cursor) -> Option<Quantity> {
     }
     [
         (Quantity::All, &["everyone", "everybody"][..]),
-        (Quantity::Some, &["someone", "somebody", "anyone", "anybody"]),
+        (
+            Quantity::Some,
+            &["someone", "somebody", "anyone", "anybody"],
+        ),
         (Quantity::None, &["nobody", "no one"]),
     ]
     .into_iter()
@@ -110,8 +133,14 @@ fn subject(cursor: &mut Cursor) -> Option<(Quantity, Vec<Term>)> {
         return Some((quantity, players(cursor, cursor.since(start))));
     }
     let mut marked = *cursor;
-    let marks = [(Quantity::All, "both", "and"), (Quantity::Some, "either", "or"), (Quantity::None, "neither", "nor")];
-    if let Some(&(quantity, _, conjunction)) = marks.iter().find(|mark| eat_before_name(&mut marked, &[mark.1]))
+    let marks = [
+        (Quantity::All, "both", "and"),
+        (Quantity::Some, "either", "or"),
+        (Quantity::None, "neither", "nor"),
+    ];
+    if let Some(&(quantity, _, conjunction)) = marks
+        .iter()
+        .find(|mark| eat_before_name(&mut marked, &[mark.1]))
         && let Ok(first) = term(&mut marked)
     {
         let mut names = vec![first];
@@ -141,7 +170,10 @@ fn subject(cursor: &mut Cursor) -> Option<(Quantity, Vec<Term>)> {
 fn common_head(cursor: &mut Cursor, asks_what: bool) -> Option<Head> {
     let start = cursor.position();
     let is_negated = eat_any(cursor, &["it is not", "it's not", "it isn't", "is it not"]);
-    if !(is_negated || eat_any(cursor, &["it is", "it's", "is it"]) || asks_what && eat(cursor, "is")) {
+    if !(is_negated
+        || eat_any(cursor, &["it is", "it's", "is it"])
+        || asks_what && eat(cursor, "is"))
+    {
         return None;
     }
     eat(cursor, "common knowledge").then_some(())?;
@@ -150,13 +182,22 @@ fn common_head(cursor: &mut Cursor, asks_what: bool) -> Option<Head> {
         knowers = subject(cursor)?.1;
     }
     let (verb, quantity) = (Verb::IsCommonKnowledge, Quantity::All);
-    Some(Head { verb, quantity, knowers, is_denied: false, is_negated, asks_what, readings: None })
+    Some(Head {
+        verb,
+        quantity,
+        knowers,
+        is_denied: false,
+        is_negated,
+        asks_what,
+        readings: None,
+    })
 }
 
 /// Takes the head of a clause if one is next. `does a p` can be nothing else, so it is an error.
 fn head(cursor: &mut Cursor) -> Parsed<Option<Head>> {
     let mut ahead = *cursor;
-    let asks_what = eat_before_name(&mut ahead, &["what"]) && !eat_any(&mut { ahead }, &["knows", "know"]);
+    let asks_what =
+        eat_before_name(&mut ahead, &["what"]) && !eat_any(&mut { ahead }, &["knows", "know"]);
     if !asks_what {
         ahead = *cursor;
     }
@@ -174,24 +215,41 @@ fn head(cursor: &mut Cursor) -> Parsed<Option<Head>> {
         ahead = after_word;
     }
     let has_pronoun = pronoun(&mut { ahead }).is_some();
-    let Some((quantity, knowers)) = subject(&mut ahead) else { return Ok(None) };
+    let Some((quantity, knowers)) = subject(&mut ahead) else {
+        return Ok(None);
+    };
     if knowers.len() > 1 {
         eat_any(&mut ahead, &["both", "all", "each"]);
     }
     let is_denied = eat_any(&mut ahead, &["doesn't", "does not", "don't", "do not"])
         || (must_be_clause || is_plural) && eat(&mut ahead, "not");
     if !eat_any(&mut ahead, &["knows", "know"]) {
-        let error = ahead.expected("`know`").hint("write `does xplayer know that formula`");
-        return if must_be_clause || is_denied { Err(error) } else { Ok(None) };
+        let error = ahead
+            .expected("`know`")
+            .hint("write `does xplayer know that formula`");
+        return if must_be_clause || is_denied {
+            Err(error)
+        } else {
+            Ok(None)
+        };
     }
     *cursor = ahead;
     let readings = if asks_denying {
         Some(["not (... knows", "does ... know"])
     } else {
-        (is_denied && has_pronoun && quantity == Quantity::All).then_some(["nobody knows", "not everyone knows"])
+        (is_denied && has_pronoun && quantity == Quantity::All)
+            .then_some(["nobody knows", "not everyone knows"])
     };
     let is_negated = is_negated || asks_denying;
-    Ok(Some(Head { verb: Verb::Knows, quantity, knowers, is_denied, is_negated, asks_what, readings }))
+    Ok(Some(Head {
+        verb: Verb::Knows,
+        quantity,
+        knowers,
+        is_denied,
+        is_negated,
+        asks_what,
+        readings,
+    }))
 }
 
 /// Takes the negations and opening brackets that may stand before a clause.
@@ -207,7 +265,9 @@ fn is_operator_next(mut cursor: Cursor) -> bool {
 
 /// Whether the clause that `before` is in ends at a connective, after which the cursor is `after`.
 pub(super) fn ends_clause(before: Cursor, mut after: Cursor) -> bool {
-    let Some(verb) = before.scope.clause else { return false };
+    let Some(verb) = before.scope.clause else {
+        return false;
+    };
     if ends_whether(before).is_some() || verb == Verb::Knows && is_operator_next(after) {
         return true;
     }
@@ -219,7 +279,9 @@ pub(super) fn ends_clause(before: Cursor, mut after: Cursor) -> bool {
 /// The cursor after the "or not" of "whether p or not", if that is next.
 fn ends_whether(mut cursor: Cursor) -> Option<Cursor> {
     let is_over = |mut after: Cursor| {
-        after.peek().is_none() || after.eat_any(&["?", ".", ")", ","]) || after.eat_any(&CONNECTIVES)
+        after.peek().is_none()
+            || after.eat_any(&["?", ".", ")", ","])
+            || after.eat_any(&CONNECTIVES)
     };
     (eat(&mut cursor, "or not") && is_over(cursor)).then_some(cursor)
 }
@@ -231,27 +293,58 @@ fn size(formula: &Formula) -> usize {
 impl Head {
     fn formula(&self, is_whether: bool, body: Formula, span: Span) -> Formula {
         let at = |form| Formula { form, span };
-        let negate_if = |negate, formula: Formula| if negate { at(Form::Not(formula.into())) } else { formula };
+        let negate_if = |negate, formula: Formula| {
+            if negate {
+                at(Form::Not(formula.into()))
+            } else {
+                formula
+            }
+        };
         let join = |any: bool, mut parts: Vec<Formula>| match parts.len() {
             0 => at(Form::Constant(!any)),
             1 => parts.remove(0),
-            _ => at(if any { Form::Or(parts) } else { Form::And(parts) }),
+            _ => at(if any {
+                Form::Or(parts)
+            } else {
+                Form::And(parts)
+            }),
         };
-        let together = |modality, body: Formula| at(Form::Modal(modality, self.knowers.clone(), body.into()));
-        let modality = if is_whether { Modality::KnowsWhether } else { Modality::Knows };
+        let together =
+            |modality, body: Formula| at(Form::Modal(modality, self.knowers.clone(), body.into()));
+        let modality = if is_whether {
+            Modality::KnowsWhether
+        } else {
+            Modality::Knows
+        };
         let each = |knower: &Term| {
-            let knows = at(Form::Modal(modality, vec![knower.clone()], body.clone().into()));
+            let knows = at(Form::Modal(
+                modality,
+                vec![knower.clone()],
+                body.clone().into(),
+            ));
             negate_if(self.is_denied != (self.quantity == Quantity::None), knows)
         };
         let formula = match self.verb {
             Verb::IsCommonKnowledge if !self.knowers.is_empty() => {
                 let cases = [false, true].into_iter().take(1 + usize::from(is_whether));
-                join(true, cases.map(|negate| together(Modality::Common, negate_if(negate, body.clone()))).collect())
+                join(
+                    true,
+                    cases
+                        .map(|negate| together(Modality::Common, negate_if(negate, body.clone())))
+                        .collect(),
+                )
             }
-            _ if self.quantity == Quantity::All && self.knowers.len() > 1 && !is_whether && !self.is_denied => {
+            _ if self.quantity == Quantity::All
+                && self.knowers.len() > 1
+                && !is_whether
+                && !self.is_denied =>
+            {
                 together(Modality::Everyone, body)
             }
-            _ => join(self.quantity == Quantity::Some, self.knowers.iter().map(each).collect()),
+            _ => join(
+                self.quantity == Quantity::Some,
+                self.knowers.iter().map(each).collect(),
+            ),
         };
         negate_if(self.is_negated, formula)
     }
@@ -274,60 +367,113 @@ fn remainder<'a>(cursor: &Cursor<'a>) -> &'a str {
         depth < 0 || depth == 0 && "?.,".contains(c) || place > 4 * MAX_QUOTED
     };
     let rest = cursor.rest();
-    &rest[..rest.char_indices().find(ends).map_or(rest.len(), |(place, _)| place)]
+    &rest[..rest
+        .char_indices()
+        .find(ends)
+        .map_or(rest.len(), |(place, _)| place)]
 }
 
-/// If a clause that has just been read could as well end elsewhere: the sentence with the brackets that it is taken to
-/// have, and with the others.
-fn two_readings(cursor: &Cursor, start: usize, body_start: usize, inside: Scope) -> Option<[String; 2]> {
+/// If a clause that has just been read could as well end elsewhere: the sentence with the brackets
+/// that it is taken to have, and with the others.
+fn two_readings(
+    cursor: &Cursor,
+    start: usize,
+    body_start: usize,
+    inside: Scope,
+) -> Option<[String; 2]> {
     let text = |from: usize, to: usize| quoted(cursor.source.slice(Span::new(from, to)));
     let (end, mut after) = (cursor.since(0).end, *cursor);
     let (opening, body) = (text(start, body_start), text(body_start, end));
     if let Some(first_end) = inside.first_operand_end {
         let (first, others) = (text(body_start, first_end), text(first_end, end));
-        return Some([format!("{opening} ({body})"), format!("({opening} {first}) {others}")]);
+        return Some([
+            format!("{opening} ({body})"),
+            format!("({opening} {first}) {others}"),
+        ]);
     }
-    (after.eat_any(&CONNECTIVES) && (inside.has_inner_clause || is_operator_next(after))).then(|| {
-        let others = quoted(remainder(cursor));
-        [format!("({opening} {body}) {others}"), format!("{opening} ({body} {others})")]
-    })
+    (after.eat_any(&CONNECTIVES) && (inside.has_inner_clause || is_operator_next(after))).then(
+        || {
+            let others = quoted(remainder(cursor));
+            [
+                format!("({opening} {body}) {others}"),
+                format!("{opening} ({body} {others})"),
+            ]
+        },
+    )
 }
 
 /// A clause, if one is next. `connected` reads its body.
-pub(super) fn clause(cursor: &mut Cursor, connected: fn(&mut Cursor) -> Parsed<Formula>) -> Parsed<Option<Formula>> {
+pub(super) fn clause(
+    cursor: &mut Cursor,
+    connected: fn(&mut Cursor) -> Parsed<Formula>,
+) -> Parsed<Option<Formula>> {
     let start = cursor.position();
-    let Some(head) = head(cursor)? else { return Ok(None) };
+    let Some(head) = head(cursor)? else {
+        return Ok(None);
+    };
     let is_whether = eat(cursor, "whether") || eat_before_name(cursor, &["if"]);
     if is_whether {
         eat(cursor, "or not");
     }
     cursor.eat("that");
     let (outer, body_start) = (cursor.scope, cursor.position());
-    cursor.scope =
-        Scope { clause: Some(head.verb), awaits_gap: outer.awaits_gap || head.asks_what, ..Scope::default() };
+    cursor.scope = Scope {
+        clause: Some(head.verb),
+        awaits_gap: outer.awaits_gap || head.asks_what,
+        ..Scope::default()
+    };
     let body = if cursor.scope.awaits_gap && cursor.peek().is_none_or(|next| "?.".contains(next)) {
         // "What does a know?" asks for the fluents.
         cursor.scope.awaits_gap = false;
         let span = cursor.since(start);
-        Formula { form: Form::Atom(Term::function("true", vec![Term::variable("F", span)], span)), span }
+        Formula {
+            form: Form::Atom(Term::function(
+                "true",
+                vec![Term::variable("F", span)],
+                span,
+            )),
+            span,
+        }
     } else {
         connected(cursor)?
     };
     let inside = cursor.scope;
-    cursor.scope = Scope { has_inner_clause: true, awaits_gap: outer.awaits_gap && inside.awaits_gap, ..outer };
+    cursor.scope = Scope {
+        has_inner_clause: true,
+        awaits_gap: outer.awaits_gap && inside.awaits_gap,
+        ..outer
+    };
     if head.asks_what && inside.awaits_gap {
-        let error = cursor.source.error("syntax", body.span, "a question with \"what\" ends with its verb");
-        return Err(error.hint("write `what does a know?`, or `a knows cell(X, Y)` to list some values"));
+        let error = cursor.source.error(
+            "syntax",
+            body.span,
+            "a question with \"what\" ends with its verb",
+        );
+        return Err(
+            error.hint("write `what does a know?`, or `a knows cell(X, Y)` to list some values")
+        );
     }
-    if head.knowers.len().max(2).saturating_mul(size(&body)) > MAX_SIZE && (head.knowers.len() > 1 || is_whether) {
-        let error =
-            cursor.source.error("too-large", cursor.since(start), "this is too large to spell out for each knower");
+    if head.knowers.len().max(2).saturating_mul(size(&body)) > MAX_SIZE
+        && (head.knowers.len() > 1 || is_whether)
+    {
+        let error = cursor.source.error(
+            "too-large",
+            cursor.since(start),
+            "this is too large to spell out for each knower",
+        );
         return Err(error.hint("use a variable, as in `forall R: not knows(R, formula)`"));
     }
     let by_negation = head.readings.map(|[taken, other]| {
-        let body = quoted(cursor.source.slice(Span::new(body_start, cursor.since(0).end)));
+        let body = quoted(
+            cursor
+                .source
+                .slice(Span::new(body_start, cursor.since(0).end)),
+        );
         let closing = if taken.contains('(') { ")" } else { "" };
-        [format!("{taken} {body}{closing}"), format!("{other} {body}")]
+        [
+            format!("{taken} {body}{closing}"),
+            format!("{other} {body}"),
+        ]
     });
     let readings = two_readings(cursor, start, body_start, inside).or(by_negation);
     if let Some(after) = ends_whether(*cursor).filter(|_| is_whether) {
@@ -336,7 +482,10 @@ pub(super) fn clause(cursor: &mut Cursor, connected: fn(&mut Cursor) -> Parsed<F
     let span = cursor.since(start);
     let formula = head.formula(is_whether, body, span);
     Ok(Some(match readings {
-        Some(readings) => Formula { form: Form::Ambiguous(formula.into(), readings.into()), span },
+        Some(readings) => Formula {
+            form: Form::Ambiguous(formula.into(), readings.into()),
+            span,
+        },
         None => formula,
     }))
 }

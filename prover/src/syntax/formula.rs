@@ -93,19 +93,31 @@ impl Modality {
 }
 
 impl Tense {
-    pub const NAMES: [(&str, Self); 3] =
-        [("next", Self::Next), ("always", Self::Always), ("eventually", Self::Eventually)];
+    pub const NAMES: [(&str, Self); 3] = [
+        ("next", Self::Next),
+        ("always", Self::Always),
+        ("eventually", Self::Eventually),
+    ];
 }
 
 fn name_of<T: PartialEq>(names: &[(&'static str, T)], wanted: T) -> &'static str {
-    names.iter().find(|(_, value)| *value == wanted).map_or("", |(name, _)| name)
+    names
+        .iter()
+        .find(|(_, value)| *value == wanted)
+        .map_or("", |(name, _)| name)
 }
 
 impl Formula {
     /// The operators that are written like relations.
     pub fn operators() -> impl Iterator<Item = &'static str> {
-        let tables = Modality::NAMES.iter().map(|(name, _)| *name).chain(Tense::NAMES.iter().map(|(name, _)| *name));
-        tables.chain(["until", "wins", "initial", "not", "and", "or", "forall", "exists", "exactly", "false", "can"])
+        let tables = Modality::NAMES
+            .iter()
+            .map(|(name, _)| *name)
+            .chain(Tense::NAMES.iter().map(|(name, _)| *name));
+        tables.chain([
+            "until", "wins", "initial", "not", "and", "or", "forall", "exists", "exactly", "false",
+            "can",
+        ])
     }
 
     pub fn operands(&self) -> &[Formula] {
@@ -122,7 +134,8 @@ impl Formula {
         }
     }
 
-    /// How tightly the outermost operator binds. A quantifier reaches to the right, so it binds least.
+    /// How tightly the outermost operator binds. A quantifier reaches to the right, so it binds
+    /// least.
     fn strength(&self) -> u8 {
         match &self.form {
             Form::Ambiguous(inner, _) => inner.strength(),
@@ -140,10 +153,19 @@ impl Formula {
         }
     }
 
-    fn write_operands(&self, f: &mut fmt::Formatter, sign: &str, operands: &[Formula]) -> fmt::Result {
+    fn write_operands(
+        &self,
+        f: &mut fmt::Formatter,
+        sign: &str,
+        operands: &[Formula],
+    ) -> fmt::Result {
         for (index, operand) in operands.iter().enumerate() {
             f.write_str(if index == 0 { "" } else { sign })?;
-            if operand.strength() > self.strength() { write!(f, "{operand}") } else { write!(f, "({operand})") }?;
+            if operand.strength() > self.strength() {
+                write!(f, "{operand}")
+            } else {
+                write!(f, "({operand})")
+            }?;
         }
         Ok(())
     }
@@ -159,7 +181,10 @@ struct Leading<'a>(&'a Term);
 impl Display for Leading<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Term { name, args, .. } = self.0;
-        if Formula::operators().any(|word| word == name) || self.0.is("true", 0) || self.0.is("does", 0) {
+        if Formula::operators().any(|word| word == name)
+            || self.0.is("true", 0)
+            || self.0.is("does", 0)
+        {
             write_call(f, format_args!("'{name}'"), args)
         } else {
             self.0.fmt(f)
@@ -169,15 +194,29 @@ impl Display for Leading<'_> {
 
 impl Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let list = |terms: &[Term]| terms.iter().map(Term::to_string).collect::<Vec<_>>().join(", ");
+        let list = |terms: &[Term]| {
+            terms
+                .iter()
+                .map(Term::to_string)
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
         match &self.form {
             Form::Constant(value) => write!(f, "{value}"),
             Form::Initial => f.write_str("initial"),
             Form::Wins(role) => write!(f, "wins({role})"),
             Form::Atom(atom) if is_comparison(atom) => {
-                write!(f, "{} {} {}", Leading(&atom.args[0]), atom.name, atom.args[1])
+                write!(
+                    f,
+                    "{} {} {}",
+                    Leading(&atom.args[0]),
+                    atom.name,
+                    atom.args[1]
+                )
             }
-            Form::Atom(atom) if atom.name == TUPLE && !atom.args.is_empty() => write!(f, "<{}>", list(&atom.args)),
+            Form::Atom(atom) if atom.name == TUPLE && !atom.args.is_empty() => {
+                write!(f, "<{}>", list(&atom.args))
+            }
             Form::Atom(atom) => Leading(atom).fmt(f),
             Form::Equal(left, right) => write!(f, "{} = {right}", Leading(left)),
             Form::Not(operand) => match &operand.form {
@@ -189,23 +228,52 @@ impl Display for Formula {
             Form::Or(operands) => self.write_operands(f, " or ", operands),
             Form::Implies(operands) => self.write_operands(f, " -> ", &**operands),
             Form::Iff(operands) => self.write_operands(f, " <-> ", &**operands),
-            Form::Quantified(Quantifier::Forall, bound, body) => write!(f, "forall {}: {body}", list(bound)),
-            Form::Quantified(Quantifier::Exists, bound, body) => write!(f, "exists {}: {body}", list(bound)),
-            Form::Quantified(Quantifier::Exactly(n), bound, body) => write!(f, "exactly {n} {}: {body}", list(bound)),
+            Form::Quantified(Quantifier::Forall, bound, body) => {
+                write!(f, "forall {}: {body}", list(bound))
+            }
+            Form::Quantified(Quantifier::Exists, bound, body) => {
+                write!(f, "exists {}: {body}", list(bound))
+            }
+            Form::Quantified(Quantifier::Exactly(n), bound, body) => {
+                write!(f, "exactly {n} {}: {body}", list(bound))
+            }
             Form::Modal(modality, roles, body) => {
-                let (open, close) = if modality.of_group() { ("[", "]") } else { ("", "") };
-                write!(f, "{}({open}{}{close}, {body})", name_of(&Modality::NAMES, *modality), list(roles))
+                let (open, close) = if modality.of_group() {
+                    ("[", "]")
+                } else {
+                    ("", "")
+                };
+                write!(
+                    f,
+                    "{}({open}{}{close}, {body})",
+                    name_of(&Modality::NAMES, *modality),
+                    list(roles)
+                )
             }
             Form::Temporal(tense, body) => write!(f, "{}({body})", name_of(&Tense::NAMES, *tense)),
             Form::Until(operands) => write!(f, "until({}, {})", operands[0], operands[1]),
-            Form::Can(Ability::Objective, roles, body) => write!(f, "can([{}], {body})", list(roles)),
-            Form::Can(ability, roles, body) => {
-                let (open, close) = if *ability == Ability::Next { ("[", "]") } else { ("[[", "]]") };
-                write!(f, "{open}{}{close} ", list(roles))?;
-                if body.strength() < self.strength() { write!(f, "({body})") } else { body.fmt(f) }
+            Form::Can(Ability::Objective, roles, body) => {
+                write!(f, "can([{}], {body})", list(roles))
             }
-            Form::Prioritised(Priority::Disjunction, operands) => self.write_operands(f, " orelse ", operands),
-            Form::Prioritised(Priority::Conjunction, operands) => self.write_operands(f, " andalso ", operands),
+            Form::Can(ability, roles, body) => {
+                let (open, close) = if *ability == Ability::Next {
+                    ("[", "]")
+                } else {
+                    ("[[", "]]")
+                };
+                write!(f, "{open}{}{close} ", list(roles))?;
+                if body.strength() < self.strength() {
+                    write!(f, "({body})")
+                } else {
+                    body.fmt(f)
+                }
+            }
+            Form::Prioritised(Priority::Disjunction, operands) => {
+                self.write_operands(f, " orelse ", operands)
+            }
+            Form::Prioritised(Priority::Conjunction, operands) => {
+                self.write_operands(f, " andalso ", operands)
+            }
             Form::Ambiguous(inner, _) => inner.fmt(f),
             Form::Turn(role) => write!(f, "turn({role})"),
             Form::Named(name) => name.fmt(f),

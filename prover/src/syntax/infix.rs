@@ -1,4 +1,5 @@
-//! The two infix syntaxes, read by one grammar: the papers' `p(X) :- q(X), not r.` and Stanford's `p(X) :- q(X) & ~r`.
+//! The two infix syntaxes, read by one grammar: the papers' `p(X) :- q(X), not r.` and Stanford's
+//! `p(X) :- q(X) & ~r`.
 
 use super::cursor::{Comments, Cursor, MAX_ERRORS, Parsed, is_word};
 use super::{COMPARISONS, Clause, Source, TUPLE, Term, kif};
@@ -24,7 +25,12 @@ pub(super) fn parse_rules(source: &Source, mut take: impl FnMut(Clause)) -> Vec<
     }
     if outer {
         let hint = "the outer pair of parentheses must hold the whole file";
-        errors.extend(cursor.expect(")", hint).and_then(|()| cursor.expect_end(hint)).err());
+        errors.extend(
+            cursor
+                .expect(")", hint)
+                .and_then(|()| cursor.expect_end(hint))
+                .err(),
+        );
     }
     errors
 }
@@ -44,7 +50,11 @@ fn clause(cursor: &mut Cursor) -> Parsed<Clause> {
     let mut semicolon = None;
     let body = if cursor.eat_any(&[":-", "<=", "<-", "⇐", "←"]) {
         let body = disjunction(cursor, &[",", "&"], &mut semicolon)?;
-        if body.name == "and" { body.args } else { vec![body] }
+        if body.name == "and" {
+            body.args
+        } else {
+            vec![body]
+        }
     } else {
         Vec::new()
     };
@@ -67,12 +77,20 @@ fn on_same_line(cursor: &Cursor) -> bool {
     cursor.peek().is_some_and(|c| c != ')') && !cursor.source.text()[last..next].contains('\n')
 }
 
-/// A rule with no full stop, then an indented fact with one, is a single rule that lost a comma at the line's end.
+/// A rule with no full stop, then an indented fact with one, is a single rule that lost a comma at
+/// the line's end.
 fn refuse_dangling_condition(cursor: &Cursor, clause: Clause) -> Parsed<Clause> {
     let stopped = cursor.source.slice(cursor.since(0)).ends_with('.');
     let mut ahead = *cursor;
-    if !stopped && !clause.body.is_empty() && !cursor.starts_line() && term(&mut ahead).is_ok() && ahead.eat(".") {
-        return Err(cursor.expected("`,` or `.`").hint("the line before needs a comma or a full stop"));
+    if !stopped
+        && !clause.body.is_empty()
+        && !cursor.starts_line()
+        && term(&mut ahead).is_ok()
+        && ahead.eat(".")
+    {
+        return Err(cursor
+            .expected("`,` or `.`")
+            .hint("the line before needs a comma or a full stop"));
     }
     Ok(clause)
 }
@@ -81,11 +99,19 @@ fn connective(name: &str, mut parts: Vec<Term>) -> Term {
     if parts.len() == 1 {
         return parts.remove(0);
     }
-    let span = parts.iter().map(|part| part.span).reduce(|first, last| first.to(last)).unwrap_or_default();
+    let span = parts
+        .iter()
+        .map(|part| part.span)
+        .reduce(|first, last| first.to(last))
+        .unwrap_or_default();
     Term::function(name, parts, span)
 }
 
-fn disjunction<'a>(cursor: &mut Cursor<'a>, and: &[&str], semicolon: &mut Option<Cursor<'a>>) -> Parsed<Term> {
+fn disjunction<'a>(
+    cursor: &mut Cursor<'a>,
+    and: &[&str],
+    semicolon: &mut Option<Cursor<'a>>,
+) -> Parsed<Term> {
     let cases = cursor.separated(&["|", ";", "or"], |cursor| {
         let conditions = cursor.separated(and, |cursor| literal(cursor, semicolon))?;
         if cursor.peek() == Some(';') {
@@ -107,7 +133,8 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
             let mut inside = *cursor;
             if (name.is_empty() || inside.eat(name)) && inside.eat("(") {
                 *cursor = inside;
-                let parts = cursor.separated(&[","], |cursor| disjunction(cursor, and, semicolon))?;
+                let parts =
+                    cursor.separated(&[","], |cursor| disjunction(cursor, and, semicolon))?;
                 cursor.expect(")", "conditions are joined by `,` or `&`")?;
                 return Ok(connective(name, parts));
             }
@@ -122,7 +149,11 @@ fn literal<'a>(cursor: &mut Cursor<'a>, semicolon: &mut Option<Cursor<'a>>) -> P
             return Ok(left);
         }
         let distinct = Term::function("distinct", vec![left, term(cursor)?], cursor.since(start));
-        Ok(if differs { distinct } else { Term::function("not", vec![distinct], cursor.since(start)) })
+        Ok(if differs {
+            distinct
+        } else {
+            Term::function("not", vec![distinct], cursor.since(start))
+        })
     })
 }
 
@@ -149,10 +180,15 @@ fn knowledge(cursor: &mut Cursor) -> Option<Term> {
 /// The links of a chain such as `1 <= S < heap`, as terms named by their signs.
 pub(super) fn comparisons(cursor: &mut Cursor, first: &Term) -> Parsed<Vec<Term>> {
     let mut links: Vec<Term> = Vec::new();
-    while !["<->", "<=>"].iter().any(|arrow| cursor.rest().starts_with(arrow))
+    while !["<->", "<=>"]
+        .iter()
+        .any(|arrow| cursor.rest().starts_with(arrow))
         && let Some(sign) = COMPARISONS.iter().find(|sign| cursor.eat(sign))
     {
-        let (left, right) = (links.last().map_or(first, |link| &link.args[1]).clone(), term(cursor)?);
+        let (left, right) = (
+            links.last().map_or(first, |link| &link.args[1]).clone(),
+            term(cursor)?,
+        );
         let span = left.span.to(right.span);
         links.push(Term::function(sign, vec![left, right], span));
     }
@@ -168,34 +204,59 @@ pub(super) fn term(cursor: &mut Cursor) -> Parsed<Term> {
         Some('\'') => quoted(cursor)?,
         Some('<') if cursor.eat("<") => {
             let values = cursor.nested(|cursor| cursor.separated(&[","], term))?;
-            cursor.expect(">", "the values of all integer variables are written <5, 3>")?;
+            cursor.expect(
+                ">",
+                "the values of all integer variables are written <5, 3>",
+            )?;
             return Ok(Term::function(TUPLE, values, cursor.since(start)));
         }
         Some('-') if cursor.rest()[1..].starts_with(|c: char| c.is_ascii_digit()) => {
-            format!("{}{}", cursor.advance(1), cursor.advance(cursor.ahead(is_word).len()))
+            format!(
+                "{}{}",
+                cursor.advance(1),
+                cursor.advance(cursor.ahead(is_word).len())
+            )
         }
         Some(first) if is_word(first) => {
             let word = cursor.advance(cursor.ahead(is_word).len());
-            if (first.is_uppercase() || first == '_') && !(cursor.touches() && cursor.peek() == Some('(')) {
+            if (first.is_uppercase() || first == '_')
+                && !(cursor.touches() && cursor.peek() == Some('('))
+            {
                 // Each `_` is a variable of its own.
-                let name = if word == "_" { format!("_{start}") } else { word.to_owned() };
+                let name = if word == "_" {
+                    format!("_{start}")
+                } else {
+                    word.to_owned()
+                };
                 return Ok(Term::variable(name, cursor.since(start)));
             }
             word.to_owned()
         }
-        _ => return Err(cursor.expected("a term").hint("a term looks like cell(1,2,x); quote other symbols: '++'")),
+        _ => {
+            return Err(cursor
+                .expected("a term")
+                .hint("a term looks like cell(1,2,x); quote other symbols: '++'"));
+        }
     };
     let mut args = Vec::new();
     if cursor.eat("(") && !cursor.eat(")") {
         args = cursor.nested(|cursor| cursor.separated(&[","], term))?;
-        cursor.expect(")", "arguments are separated by commas; quote a name that has other signs in it: 'a-b'")?;
+        cursor.expect(
+            ")",
+            "arguments are separated by commas; quote a name that has other signs in it: 'a-b'",
+        )?;
     }
     Ok(Term::function(&name, args, cursor.since(start)))
 }
 
 /// A symbol in single quotes, in which `''` stands for one.
 fn quoted(cursor: &mut Cursor) -> Parsed<String> {
-    let mut chars = cursor.rest().char_indices().skip(1).take_while(|(_, c)| !c.is_control()).peekable();
+    let mut chars = cursor
+        .rest()
+        .char_indices()
+        .skip(1)
+        .take_while(|(_, c)| !c.is_control())
+        .peekable();
     let mut name = String::new();
     while let Some((at, c)) = chars.next() {
         if c == '\'' && chars.next_if(|&(_, next)| next == '\'').is_none() {
@@ -206,5 +267,8 @@ fn quoted(cursor: &mut Cursor) -> Parsed<String> {
     }
     let start = cursor.position();
     cursor.advance(1);
-    Err(cursor.source.error("syntax", cursor.since(start), "this quote is never closed").hint("add the missing `'`"))
+    Err(cursor
+        .source
+        .error("syntax", cursor.since(start), "this quote is never closed")
+        .hint("add the missing `'`"))
 }

@@ -28,7 +28,9 @@ pub(super) fn parse_rules(source: &Source, mut take: impl FnMut(Clause)) -> Vec<
         } else if cursor.eat(")") {
             if outer.take().is_none() {
                 let error = source.error("syntax", cursor.since(start), "this `)` closes nothing");
-                errors.push(error.hint("remove it, or look for a `)` too many in the rule before it"));
+                errors.push(
+                    error.hint("remove it, or look for a `)` too many in the rule before it"),
+                );
             }
         } else {
             match sexp(&mut cursor) {
@@ -54,7 +56,13 @@ pub(super) fn parse_rules(source: &Source, mut take: impl FnMut(Clause)) -> Vec<
 }
 
 fn unclosed(source: &Source, start: usize) -> Diagnostic {
-    source.error("syntax", Span::new(start, start + 1), "this `(` is never closed").hint("add the missing `)`")
+    source
+        .error(
+            "syntax",
+            Span::new(start, start + 1),
+            "this `(` is never closed",
+        )
+        .hint("add the missing `)`")
 }
 
 /// Rules do not nest, so `(<=` inside one shows that a `)` is missing, and is the place to resume.
@@ -69,16 +77,24 @@ pub(super) fn sexp<'a>(cursor: &mut Cursor<'a>) -> Parsed<Sexp<'a>> {
 fn sexp_within<'a>(cursor: &mut Cursor<'a>, outermost: usize) -> Parsed<Sexp<'a>> {
     let start = cursor.position();
     if !cursor.eat("(") {
-        // Outside rule files a comma is the mark of the infix syntax, so it must not pass as part of a word.
+        // Outside rule files a comma is the mark of the infix syntax, so it must not pass as part
+        // of a word.
         let in_file = cursor.has_kif_comments();
-        let word = cursor.ahead(|c| !(c.is_whitespace() || "();".contains(c) || (c == ',' && !in_file)));
+        let word =
+            cursor.ahead(|c| !(c.is_whitespace() || "();".contains(c) || (c == ',' && !in_file)));
         if word.is_empty() {
-            return Err(cursor.expected("a term").hint("KIF separates arguments with spaces: (cell 1 2 x)"));
+            return Err(cursor
+                .expected("a term")
+                .hint("KIF separates arguments with spaces: (cell 1 2 x)"));
         } else if word.contains(char::is_control) {
             cursor.advance(word.len());
             return Err(cursor
                 .source
-                .error("syntax", cursor.since(start), "this name has a control character")
+                .error(
+                    "syntax",
+                    cursor.since(start),
+                    "this name has a control character",
+                )
                 .hint("remove it"));
         }
         return Ok(Sexp::Word(cursor.advance(word.len()), cursor.since(start)));
@@ -97,7 +113,11 @@ fn sexp_within<'a>(cursor: &mut Cursor<'a>, outermost: usize) -> Parsed<Sexp<'a>
 
 /// Whether a `(<=` goes on with a variable or a number, which no rule has for a head.
 fn compares(mut cursor: Cursor) -> bool {
-    cursor.eat("(") && cursor.eat("<=") && cursor.peek().is_some_and(|c| c == '?' || c == '-' || c.is_ascii_digit())
+    cursor.eat("(")
+        && cursor.eat("<=")
+        && cursor
+            .peek()
+            .is_some_and(|c| c == '?' || c == '-' || c.is_ascii_digit())
 }
 
 impl Sexp<'_> {
@@ -109,7 +129,9 @@ impl Sexp<'_> {
 
     pub fn term(&self, source: &Source) -> Parsed<Term> {
         let malformed = |span, message| {
-            Err(source.error("syntax", span, message).hint("a term is a name and its arguments: (cell 1 2 x)"))
+            Err(source
+                .error("syntax", span, message)
+                .hint("a term is a name and its arguments: (cell 1 2 x)"))
         };
         match self {
             Self::Word(word, span) => Ok(match word.strip_prefix('?') {
@@ -124,10 +146,13 @@ impl Sexp<'_> {
                         return malformed(*span, "reading has stopped at a limit");
                     }
                     let mut terms = Vec::with_capacity(args.len());
-                    args.iter().try_for_each(|arg| arg.term(source).map(|term| terms.push(term)))?;
+                    args.iter()
+                        .try_for_each(|arg| arg.term(source).map(|term| terms.push(term)))?;
                     Ok(Term::function(name, terms, *span))
                 }
-                [first, ..] => malformed(first.span(), "a name must stand first in these parentheses"),
+                [first, ..] => {
+                    malformed(first.span(), "a name must stand first in these parentheses")
+                }
             },
         }
     }
@@ -145,7 +170,10 @@ impl Sexp<'_> {
             return Err(fault);
         }
         let head = Term::function(name, vec![Term::variable("_", span); arity], span);
-        Ok(Clause { fault: Some(fault.into()), ..Clause::new(head, Vec::new()) })
+        Ok(Clause {
+            fault: Some(fault.into()),
+            ..Clause::new(head, Vec::new())
+        })
     }
 
     fn clause(&self, source: &Source) -> Parsed<Clause> {
@@ -157,8 +185,15 @@ impl Sexp<'_> {
             return Ok(Clause::new(term, Vec::new()));
         }
         let mut parts = term.args.into_iter();
-        let headless = || source.error("syntax", term.span, "this rule has no head").hint("write (<= head body...)");
-        Ok(Clause { has_arrow: true, ..Clause::new(parts.next().ok_or_else(headless)?, parts.collect()) })
+        let headless = || {
+            source
+                .error("syntax", term.span, "this rule has no head")
+                .hint("write (<= head body...)")
+        };
+        Ok(Clause {
+            has_arrow: true,
+            ..Clause::new(parts.next().ok_or_else(headless)?, parts.collect())
+        })
     }
 }
 
@@ -175,7 +210,11 @@ fn variable_name(name: &str) -> String {
         None => spelled.push_str("_V"),
     }
     for c in rest.chars() {
-        if is_word(c) { spelled.push(c) } else { spelled.push_str(&format!("X{:X}X", u32::from(c))) }
+        if is_word(c) {
+            spelled.push(c)
+        } else {
+            spelled.push_str(&format!("X{:X}X", u32::from(c)))
+        }
     }
     spelled
 }

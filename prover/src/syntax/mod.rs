@@ -1,5 +1,5 @@
-//! From bytes to syntax trees and back: rules in three syntaxes, formulas, plays, views and strategies.
-//! Nothing here knows a game.
+//! From bytes to syntax trees and back: rules in three syntaxes, formulas, plays, views and
+//! strategies. Nothing here knows a game.
 
 mod cursor;
 mod efg;
@@ -24,7 +24,9 @@ pub(crate) use encoding::Encoding;
 pub(crate) use formula::{Ability, Form, Formula, Modality, Priority, Quantifier, Tense};
 pub(crate) use moves::{JointMove, ViewStep, parse_play, parse_role, parse_view};
 pub(crate) use question::parse_formula;
-pub(crate) use strategy::{Operand, WrittenCue, WrittenRow, WrittenRule, parse_strategies, parse_strategy_rule};
+pub(crate) use strategy::{
+    Operand, WrittenCue, WrittenRow, WrittenRule, parse_strategies, parse_strategy_rule,
+};
 pub(crate) use term::{Name, write_call};
 
 use crate::diagnostic::Diagnostic;
@@ -42,34 +44,58 @@ pub fn parse_term(text: &str) -> Option<Term> {
     parse_role(&Source::new(crate::Input::Moves, text).ok()?).ok()
 }
 
-/// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be read.
+/// The clauses of a rule file in any of the three syntaxes, and an error for each that could not be
+/// read.
 pub fn parse_rules(source: &Source) -> (Vec<Clause>, Vec<Diagnostic>) {
     let mut clauses = Vec::new();
     let errors = each_clause(source, |clause| clauses.push(clause));
     (clauses, errors)
 }
 
-/// The same, with each clause handed on as soon as it is read. Syntax trees take many times the room of their text.
+/// The same, with each clause handed on as soon as it is read. Syntax trees take many times the
+/// room of their text.
 pub(crate) fn each_clause(source: &Source, take: impl FnMut(Clause)) -> Vec<Diagnostic> {
-    if is_kif(source.text()) { kif::parse_rules(source, take) } else { infix::parse_rules(source, take) }
+    if is_kif(source.text()) {
+        kif::parse_rules(source, take)
+    } else {
+        infix::parse_rules(source, take)
+    }
 }
 
-/// Weighs the marks of prefix and of infix syntax outside comments. With none of either, the first character decides.
-/// A name may hold a mark of the other syntax: any name in KIF, and a quoted one in the others.
+/// Weighs the marks of prefix and of infix syntax outside comments. With none of either, the first
+/// character decides. A name may hold a mark of the other syntax: any name in KIF, and a quoted one
+/// in the others.
 fn is_kif(text: &str) -> bool {
     let count = |marks: &[&str], ends: &[char]| -> usize {
-        let code = text.lines().take(2000).map(|line| line.split(ends).next().unwrap_or(line));
-        code.map(|line| marks.iter().map(|mark| line.matches(mark).count()).sum::<usize>()).sum()
+        let code = text
+            .lines()
+            .take(2000)
+            .map(|line| line.split(ends).next().unwrap_or(line));
+        code.map(|line| {
+            marks
+                .iter()
+                .map(|mark| line.matches(mark).count())
+                .sum::<usize>()
+        })
+        .sum()
     };
     let prefix = count(&["(<=", "(role ", "(ROLE "], &[';', '%', '\'']);
     let infix = count(&[":-", "role(", ")."], &[';', '%']);
-    if prefix == infix { text.trim_start().starts_with(['(', ';']) } else { prefix > infix || is_only_lists(text) }
+    if prefix == infix {
+        text.trim_start().starts_with(['(', ';'])
+    } else {
+        prefix > infix || is_only_lists(text)
+    }
 }
 
-/// Whether nothing stands outside parentheses, and those are not just one pair around the whole file.
+/// Whether nothing stands outside parentheses, and those are not just one pair around the whole
+/// file.
 fn is_only_lists(text: &str) -> bool {
     let (mut depth, mut lists) = (0usize, 0);
-    for c in text.lines().flat_map(|line| line.chars().take_while(|&c| c != ';')) {
+    for c in text
+        .lines()
+        .flat_map(|line| line.chars().take_while(|&c| c != ';'))
+    {
         match c {
             '(' => (depth, lists) = (depth + 1, lists + usize::from(depth == 0)),
             ')' if depth > 0 => depth -= 1,

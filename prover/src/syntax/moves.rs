@@ -20,26 +20,49 @@ pub(crate) struct ViewStep {
 }
 
 pub(crate) fn parse_play(source: &Source) -> Parsed<Vec<JointMove>> {
-    steps(source, "moves are separated by `,` and steps by `;`", |cursor| {
-        let start = cursor.position();
-        let moves = cursor.separated(&[","], |cursor| {
-            let first = term(cursor)?;
-            Ok(if cursor.eat(":") { (Some(first), term(cursor)?) } else { (None, first) })
-        })?;
-        Ok(JointMove { moves, span: cursor.since(start) })
-    })
+    steps(
+        source,
+        "moves are separated by `,` and steps by `;`",
+        |cursor| {
+            let start = cursor.position();
+            let moves = cursor.separated(&[","], |cursor| {
+                let first = term(cursor)?;
+                Ok(if cursor.eat(":") {
+                    (Some(first), term(cursor)?)
+                } else {
+                    (None, first)
+                })
+            })?;
+            Ok(JointMove {
+                moves,
+                span: cursor.since(start),
+            })
+        },
+    )
 }
 
 pub(crate) fn parse_view(source: &Source) -> Parsed<Vec<ViewStep>> {
-    steps(source, "a step is `move -> percept, percept`, and steps are separated by `;`", view_step)
+    steps(
+        source,
+        "a step is `move -> percept, percept`, and steps are separated by `;`",
+        view_step,
+    )
 }
 
 pub(super) fn view_step(cursor: &mut Cursor) -> Parsed<ViewStep> {
     let start = cursor.position();
     let own_move = term(cursor)?;
     let perceives = cursor.eat("->") && cursor.peek().is_some_and(|next| !";]".contains(next));
-    let percepts = if perceives { cursor.separated(&[","], term)? } else { Vec::new() };
-    Ok(ViewStep { own_move, percepts, span: cursor.since(start) })
+    let percepts = if perceives {
+        cursor.separated(&[","], term)?
+    } else {
+        Vec::new()
+    };
+    Ok(ViewStep {
+        own_move,
+        percepts,
+        span: cursor.since(start),
+    })
 }
 
 pub(crate) fn parse_role(source: &Source) -> Parsed<Term> {
@@ -49,7 +72,11 @@ pub(crate) fn parse_role(source: &Source) -> Parsed<Term> {
     Ok(role)
 }
 
-fn steps<T>(source: &Source, hint: &str, step: impl Fn(&mut Cursor) -> Parsed<T>) -> Parsed<Vec<T>> {
+fn steps<T>(
+    source: &Source,
+    hint: &str,
+    step: impl Fn(&mut Cursor) -> Parsed<T>,
+) -> Parsed<Vec<T>> {
     let mut cursor = Cursor::new(source, Comments::None);
     let mut steps = Vec::new();
     while cursor.peek().is_some() {

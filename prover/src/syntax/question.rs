@@ -20,7 +20,10 @@ pub(crate) fn parse_formula(source: &Source, roles: &[Term]) -> Parsed<Formula> 
 }
 
 fn negated(operand: Formula, span: Span) -> Formula {
-    Formula { form: Form::Not(operand.into()), span }
+    Formula {
+        form: Form::Not(operand.into()),
+        span,
+    }
 }
 
 /// Takes a connective, unless what follows it ends the English clause that the cursor is in.
@@ -46,7 +49,10 @@ fn binary(
         return Ok(left);
     }
     let right = cursor.nested(|cursor| binary(cursor, signs, tighter, join))?;
-    Ok(Formula { span: left.span.to(right.span), form: join([left, right].into()) })
+    Ok(Formula {
+        span: left.span.to(right.span),
+        form: join([left, right].into()),
+    })
 }
 
 fn chain(
@@ -63,7 +69,10 @@ fn chain(
     Ok(if operands.len() == 1 {
         operands.remove(0)
     } else {
-        Formula { form: join(operands), span: cursor.since(start) }
+        Formula {
+            form: join(operands),
+            span: cursor.since(start),
+        }
     })
 }
 
@@ -77,20 +86,33 @@ pub(super) fn equivalence(cursor: &mut Cursor) -> Parsed<Formula> {
 
 /// Operands with any connectives between them.
 fn connected(cursor: &mut Cursor) -> Parsed<Formula> {
-    binary(cursor, &["<->", "<=>"], |cursor| binary(cursor, &["->", "=>"], prioritised, Form::Implies), Form::Iff)
+    binary(
+        cursor,
+        &["<->", "<=>"],
+        |cursor| binary(cursor, &["->", "=>"], prioritised, Form::Implies),
+        Form::Iff,
+    )
 }
 
 fn prioritised(cursor: &mut Cursor) -> Parsed<Formula> {
     let refined = |cursor: &mut Cursor| {
-        chain(cursor, &["andalso", "△"], disjunction, |operands| Form::Prioritised(Priority::Conjunction, operands))
+        chain(cursor, &["andalso", "△"], disjunction, |operands| {
+            Form::Prioritised(Priority::Conjunction, operands)
+        })
     };
-    chain(cursor, &["orelse", "▽"], refined, |operands| Form::Prioritised(Priority::Disjunction, operands))
+    chain(cursor, &["orelse", "▽"], refined, |operands| {
+        Form::Prioritised(Priority::Disjunction, operands)
+    })
 }
 
 /// Terms in square brackets, or none.
 pub(super) fn list(cursor: &mut Cursor, usage: &str) -> Parsed<Vec<Term>> {
     cursor.expect("[", usage)?;
-    let terms = if cursor.peek() == Some(']') { Vec::new() } else { cursor.separated(&[","], term)? };
+    let terms = if cursor.peek() == Some(']') {
+        Vec::new()
+    } else {
+        cursor.separated(&[","], term)?
+    };
     cursor.expect("]", usage).map(|()| terms)
 }
 
@@ -103,11 +125,24 @@ fn coalition(cursor: &mut Cursor) -> Parsed<Form> {
     if is_lasting {
         cursor.expect("]", USAGE)?;
     }
-    Ok(Form::Can(if is_lasting { Ability::Always } else { Ability::Next }, roles, operand(cursor)?.into()))
+    Ok(Form::Can(
+        if is_lasting {
+            Ability::Always
+        } else {
+            Ability::Next
+        },
+        roles,
+        operand(cursor)?.into(),
+    ))
 }
 
 fn disjunction(cursor: &mut Cursor) -> Parsed<Formula> {
-    chain(cursor, &["or", "|"], |cursor| chain(cursor, &["and", "&"], operand, Form::And), Form::Or)
+    chain(
+        cursor,
+        &["or", "|"],
+        |cursor| chain(cursor, &["and", "&"], operand, Form::And),
+        Form::Or,
+    )
 }
 
 fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
@@ -121,7 +156,8 @@ fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
         } else if cursor.peek() == Some('[') {
             coalition(cursor)?
         } else if let Some(quantifier) = quantifier(cursor)? {
-            let variables = cursor.separated(&[","], |cursor| variable(term(cursor)?, cursor.source))?;
+            let variables =
+                cursor.separated(&[","], |cursor| variable(term(cursor)?, cursor.source))?;
             cursor.expect(":", "write `forall X, Y: formula`")?;
             Form::Quantified(quantifier, variables, equivalence(cursor)?.into())
         } else if let Some(form) = operator(cursor)? {
@@ -131,7 +167,10 @@ fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
         } else {
             return statement(cursor);
         };
-        Ok(Formula { form, span: cursor.since(start) })
+        Ok(Formula {
+            form,
+            span: cursor.since(start),
+        })
     })
 }
 
@@ -142,7 +181,11 @@ fn quantifier(cursor: &mut Cursor) -> Parsed<Option<Quantifier>> {
         Some(Quantifier::Exists)
     } else if cursor.eat("exactly") {
         let digits = cursor.ahead(is_word);
-        let count = digits.parse().map_err(|_| cursor.expected("a number").hint("write `exactly 1 X: formula`"))?;
+        let count = digits.parse().map_err(|_| {
+            cursor
+                .expected("a number")
+                .hint("write `exactly 1 X: formula`")
+        })?;
         cursor.advance(digits.len());
         Some(Quantifier::Exactly(count))
     } else {
@@ -154,7 +197,9 @@ fn variable(term: Term, source: &Source) -> Parsed<Term> {
     if term.is_variable {
         return Ok(term);
     }
-    Err(source.error("syntax", term.span, format!("`{term}` is not a variable")).hint("variables start with a capital"))
+    Err(source
+        .error("syntax", term.span, format!("`{term}` is not a variable"))
+        .hint("variables start with a capital"))
 }
 
 /// An operator that is written like a relation, if one is next.
@@ -168,7 +213,9 @@ fn operator(cursor: &mut Cursor) -> Parsed<Option<Form>> {
             _ => return Ok(None),
         }
     } else {
-        let Some(form) = arguments(&mut inside, word)? else { return Ok(None) };
+        let Some(form) = arguments(&mut inside, word)? else {
+            return Ok(None);
+        };
         inside.expect(")", JOINING)?;
         form
     };
@@ -177,34 +224,43 @@ fn operator(cursor: &mut Cursor) -> Parsed<Option<Form>> {
 }
 
 fn arguments(cursor: &mut Cursor, operator: &str) -> Parsed<Option<Form>> {
-    Ok(Some(if let Some(&(_, modality)) = Modality::NAMES.iter().find(|(name, _)| *name == operator) {
-        let usage = format!("write {operator}({}, formula)", if modality.of_group() { "[a, b]" } else { "role" });
-        let roles = if modality.of_group() {
-            cursor.expect("[", &usage)?;
-            let roles = cursor.separated(&[","], term)?;
-            cursor.expect("]", &usage)?;
-            roles
+    Ok(Some(
+        if let Some(&(_, modality)) = Modality::NAMES.iter().find(|(name, _)| *name == operator) {
+            let usage = format!(
+                "write {operator}({}, formula)",
+                if modality.of_group() {
+                    "[a, b]"
+                } else {
+                    "role"
+                }
+            );
+            let roles = if modality.of_group() {
+                cursor.expect("[", &usage)?;
+                let roles = cursor.separated(&[","], term)?;
+                cursor.expect("]", &usage)?;
+                roles
+            } else {
+                vec![term(cursor)?]
+            };
+            cursor.expect(",", &usage)?;
+            Form::Modal(modality, roles, equivalence(cursor)?.into())
+        } else if let Some(&(_, tense)) = Tense::NAMES.iter().find(|(name, _)| *name == operator) {
+            Form::Temporal(tense, equivalence(cursor)?.into())
+        } else if operator == "until" {
+            let meanwhile = equivalence(cursor)?;
+            cursor.expect(",", "write until(formula, formula)")?;
+            Form::Until([meanwhile, equivalence(cursor)?].into())
+        } else if operator == "wins" {
+            Form::Wins(term(cursor)?)
+        } else if operator == "can" && cursor.peek() == Some('[') {
+            const USAGE: &str = "write can([a, b], eventually(formula))";
+            let roles = list(cursor, USAGE)?;
+            cursor.expect(",", USAGE)?;
+            Form::Can(Ability::Objective, roles, equivalence(cursor)?.into())
         } else {
-            vec![term(cursor)?]
-        };
-        cursor.expect(",", &usage)?;
-        Form::Modal(modality, roles, equivalence(cursor)?.into())
-    } else if let Some(&(_, tense)) = Tense::NAMES.iter().find(|(name, _)| *name == operator) {
-        Form::Temporal(tense, equivalence(cursor)?.into())
-    } else if operator == "until" {
-        let meanwhile = equivalence(cursor)?;
-        cursor.expect(",", "write until(formula, formula)")?;
-        Form::Until([meanwhile, equivalence(cursor)?].into())
-    } else if operator == "wins" {
-        Form::Wins(term(cursor)?)
-    } else if operator == "can" && cursor.peek() == Some('[') {
-        const USAGE: &str = "write can([a, b], eventually(formula))";
-        let roles = list(cursor, USAGE)?;
-        cursor.expect(",", USAGE)?;
-        Form::Can(Ability::Objective, roles, equivalence(cursor)?.into())
-    } else {
-        return Ok(None);
-    }))
+            return Ok(None);
+        },
+    ))
 }
 
 /// What starts with a term: an atom or an equation.
@@ -212,13 +268,23 @@ fn statement(cursor: &mut Cursor) -> Parsed<Formula> {
     let before_subject = *cursor;
     let subject = term(cursor).map_err(|error| misspelled_operator(before_subject, error))?;
     let span = subject.span;
-    equation(cursor, &subject).map(|equation| equation.unwrap_or(Formula { form: Form::Atom(subject), span }))
+    equation(cursor, &subject).map(|equation| {
+        equation.unwrap_or(Formula {
+            form: Form::Atom(subject),
+            span,
+        })
+    })
 }
 
 /// `know(a, p or q)` fails as a term, but the fault is in its first word.
 fn misspelled_operator(cursor: Cursor, error: crate::Diagnostic) -> crate::Diagnostic {
-    match nearest(&cursor.ahead(is_word).to_lowercase(), Formula::operators()).filter(|name| name.len() > 4) {
-        Some(name) => error.hint(format!("did you mean `{name}` for `{}`?", cursor.ahead(is_word))),
+    match nearest(&cursor.ahead(is_word).to_lowercase(), Formula::operators())
+        .filter(|name| name.len() > 4)
+    {
+        Some(name) => error.hint(format!(
+            "did you mean `{name}` for `{}`?",
+            cursor.ahead(is_word)
+        )),
         None => error,
     }
 }
@@ -226,13 +292,19 @@ fn misspelled_operator(cursor: Cursor, error: crate::Diagnostic) -> crate::Diagn
 fn equation(cursor: &mut Cursor, left: &Term) -> Parsed<Option<Formula>> {
     let mut links: Vec<_> = comparisons(cursor, left)?
         .into_iter()
-        .map(|link| Formula { span: link.span, form: Form::Atom(link) })
+        .map(|link| Formula {
+            span: link.span,
+            form: Form::Atom(link),
+        })
         .collect();
     if let Some(last) = links.last() {
         return Ok(if links.len() == 1 {
             links.pop()
         } else {
-            Some(Formula { span: left.span.to(last.span), form: Form::And(links) })
+            Some(Formula {
+                span: left.span.to(last.span),
+                form: Form::And(links),
+            })
         });
     }
     let differs = cursor.eat("!=");
@@ -241,15 +313,21 @@ fn equation(cursor: &mut Cursor, left: &Term) -> Parsed<Option<Formula>> {
     }
     let right = term(cursor)?;
     let span = left.span.to(right.span);
-    let equal = Formula { form: Form::Equal(left.clone(), right), span };
+    let equal = Formula {
+        form: Form::Equal(left.clone(), right),
+        span,
+    };
     Ok(Some(if differs { negated(equal, span) } else { equal }))
 }
 
-/// A formula in parentheses, or else one in KIF. KIF never leads back here, so nothing is tried more than twice a level.
+/// A formula in parentheses, or else one in KIF. KIF never leads back here, so nothing is tried
+/// more than twice a level.
 fn parenthesised(cursor: &mut Cursor) -> Parsed<Formula> {
     let mut prefix = *cursor;
     cursor.eat("(");
-    let error = match equivalence(cursor).and_then(|formula| cursor.expect(")", JOINING).map(|()| formula)) {
+    let error = match equivalence(cursor)
+        .and_then(|formula| cursor.expect(")", JOINING).map(|()| formula))
+    {
         Ok(formula) => return Ok(formula),
         Err(error) => error,
     };
@@ -258,16 +336,30 @@ fn parenthesised(cursor: &mut Cursor) -> Parsed<Formula> {
         _ => return Err(error),
     };
     *cursor = prefix;
-    match sexp.term(cursor.source).ok().map(|left| equation(cursor, &left)).transpose()?.flatten() {
+    match sexp
+        .term(cursor.source)
+        .ok()
+        .map(|left| equation(cursor, &left))
+        .transpose()?
+        .flatten()
+    {
         Some(equation) => Ok(equation),
         None => from_kif(&sexp, cursor.source),
     }
 }
 
 fn has_infix_operator(sexp: &Sexp) -> bool {
-    let Sexp::List(items, _) = sexp else { return false };
+    let Sexp::List(items, _) = sexp else {
+        return false;
+    };
     let infix = |item: &Sexp| {
-        matches!(item, Sexp::Word("and" | "or" | "orelse" | "andalso" | "->" | "<->" | "knows" | "know", _))
+        matches!(
+            item,
+            Sexp::Word(
+                "and" | "or" | "orelse" | "andalso" | "->" | "<->" | "knows" | "know",
+                _
+            )
+        )
     };
     items.iter().skip(1).any(infix) || items.iter().any(has_infix_operator)
 }
@@ -285,15 +377,26 @@ fn from_kif(sexp: &Sexp, source: &Source) -> Parsed<Formula> {
     let formula = |sexp: &Sexp| from_kif(sexp, source);
     let pair = |a: &Sexp, b: &Sexp| formula(a).and_then(|a| Ok(Box::new([a, formula(b)?])));
     let terms = |sexp: &Sexp| match sexp {
-        Sexp::List(items, _) if !items.is_empty() => items.iter().map(|item| item.term(source)).collect(),
+        Sexp::List(items, _) if !items.is_empty() => {
+            items.iter().map(|item| item.term(source)).collect()
+        }
         one => one.term(source).map(|term| vec![term]),
     };
     let quantified = |quantifier, bound: &Sexp, body: &Sexp| -> Parsed<Form> {
-        let bound = terms(bound)?.into_iter().map(|term| variable(term, source)).collect::<Parsed<_>>()?;
+        let bound = terms(bound)?
+            .into_iter()
+            .map(|term| variable(term, source))
+            .collect::<Parsed<_>>()?;
         Ok(Form::Quantified(quantifier, bound, formula(body)?.into()))
     };
-    let modality = Modality::NAMES.iter().find(|(word, _)| *word == name).map(|&(_, modality)| modality);
-    let tense = Tense::NAMES.iter().find(|(word, _)| *word == name).map(|&(_, tense)| tense);
+    let modality = Modality::NAMES
+        .iter()
+        .find(|(word, _)| *word == name)
+        .map(|&(_, modality)| modality);
+    let tense = Tense::NAMES
+        .iter()
+        .find(|(word, _)| *word == name)
+        .map(|&(_, tense)| tense);
     let form = match (name.as_str(), args, modality, tense) {
         ("true" | "false", [], ..) => Form::Constant(name == "true"),
         ("initial", [], ..) => Form::Initial,
@@ -306,26 +409,48 @@ fn from_kif(sexp: &Sexp, source: &Source) -> Parsed<Formula> {
         ("<=>" | "<->", [a, b], ..) => Form::Iff(pair(a, b)?),
         ("until", [a, b], ..) => Form::Until(pair(a, b)?),
         ("can", [Sexp::List(roles, _), body], ..) => {
-            let roles = roles.iter().map(|role| role.term(source)).collect::<Parsed<_>>()?;
+            let roles = roles
+                .iter()
+                .map(|role| role.term(source))
+                .collect::<Parsed<_>>()?;
             Form::Can(Ability::Objective, roles, formula(body)?.into())
         }
-        ("orelse", [_, _, ..], ..) => {
-            Form::Prioritised(Priority::Disjunction, args.iter().map(formula).collect::<Parsed<_>>()?)
-        }
-        ("andalso", [_, _, ..], ..) => {
-            Form::Prioritised(Priority::Conjunction, args.iter().map(formula).collect::<Parsed<_>>()?)
-        }
+        ("orelse", [_, _, ..], ..) => Form::Prioritised(
+            Priority::Disjunction,
+            args.iter().map(formula).collect::<Parsed<_>>()?,
+        ),
+        ("andalso", [_, _, ..], ..) => Form::Prioritised(
+            Priority::Conjunction,
+            args.iter().map(formula).collect::<Parsed<_>>()?,
+        ),
         ("=", [a, b], ..) => Form::Equal(a.term(source)?, b.term(source)?),
-        ("!=", [a, b], ..) => Form::Not(Formula { form: Form::Equal(a.term(source)?, b.term(source)?), span }.into()),
+        ("!=", [a, b], ..) => Form::Not(
+            Formula {
+                form: Form::Equal(a.term(source)?, b.term(source)?),
+                span,
+            }
+            .into(),
+        ),
         ("forall", [bound, body], ..) => quantified(Quantifier::Forall, bound, body)?,
         ("exists", [bound, body], ..) => quantified(Quantifier::Exists, bound, body)?,
         ("exactly", [Sexp::Word(count, at), bound, body], ..) => {
-            let not_a_number =
-                |_| source.error("syntax", *at, "expected a number").hint("write (exactly 1 ?x formula)");
-            quantified(Quantifier::Exactly(count.parse().map_err(not_a_number)?), bound, body)?
+            let not_a_number = |_| {
+                source
+                    .error("syntax", *at, "expected a number")
+                    .hint("write (exactly 1 ?x formula)")
+            };
+            quantified(
+                Quantifier::Exactly(count.parse().map_err(not_a_number)?),
+                bound,
+                body,
+            )?
         }
         (_, [roles, body], Some(modality), _) => {
-            let roles = if modality.of_group() { terms(roles)? } else { vec![roles.term(source)?] };
+            let roles = if modality.of_group() {
+                terms(roles)?
+            } else {
+                vec![roles.term(source)?]
+            };
             Form::Modal(modality, roles, formula(body)?.into())
         }
         (_, [body], _, Some(tense)) => Form::Temporal(tense, formula(body)?.into()),

@@ -9,7 +9,8 @@ use crate::diagnostic::Diagnostic;
 
 /// The latest version of the format. A file that names none is of version 1.
 const VERSION: &str = "1";
-const ROW: &str = "a row is `role view [..]: move`, or has `last [..] legal [..]`, `state [..]` or `after [..]`";
+const ROW: &str =
+    "a row is `role view [..]: move`, or has `last [..] legal [..]`, `state [..]` or `after [..]`";
 
 pub(crate) struct Definition {
     pub name: Term,
@@ -23,7 +24,8 @@ pub(crate) enum WrittenRule {
 }
 
 pub(crate) struct Operand {
-    /// An atom for each of whose instances the rule stands once, and whether the greatest comes first.
+    /// An atom for each of whose instances the rule stands once, and whether the greatest comes
+    /// first.
     pub each: Option<(Term, bool)>,
     pub rule: WrittenRule,
 }
@@ -36,14 +38,24 @@ pub(crate) struct WrittenRow {
 
 pub(crate) enum WrittenCue {
     View(Vec<ViewStep>),
-    Last { percepts: Vec<Term>, legal: Vec<Term> },
+    Last {
+        percepts: Vec<Term>,
+        legal: Vec<Term>,
+    },
     State(Vec<Term>),
     After(Vec<Vec<Term>>),
 }
 
 /// The definitions of a file, and an error for each that could not be read.
-pub(crate) fn parse_strategies(source: &Source, roles: &[Term]) -> (Vec<Definition>, Vec<Diagnostic>) {
-    let (mut cursor, mut definitions, mut errors) = (Cursor::new(source, Comments::Prolog), Vec::new(), Vec::new());
+pub(crate) fn parse_strategies(
+    source: &Source,
+    roles: &[Term],
+) -> (Vec<Definition>, Vec<Diagnostic>) {
+    let (mut cursor, mut definitions, mut errors) = (
+        Cursor::new(source, Comments::Prolog),
+        Vec::new(),
+        Vec::new(),
+    );
     cursor.roles = roles;
     if let Err(error) = version(&mut cursor) {
         return (definitions, vec![error]);
@@ -65,7 +77,9 @@ pub(crate) fn parse_strategy_rule(source: &Source, roles: &[Term]) -> Parsed<Wri
     let mut cursor = Cursor::new(source, Comments::None);
     cursor.roles = roles;
     let rule = rule(&mut cursor)?;
-    cursor.expect_end("a rule is a name, a formula, `prefer(..)` or `refine(..)`").map(|()| rule)
+    cursor
+        .expect_end("a rule is a name, a formula, `prefer(..)` or `refine(..)`")
+        .map(|()| rule)
 }
 
 fn version(cursor: &mut Cursor) -> Parsed<()> {
@@ -73,8 +87,11 @@ fn version(cursor: &mut Cursor) -> Parsed<()> {
     if ahead.eat("version") && !ahead.rest().starts_with(':') {
         let start = ahead.position();
         if ahead.advance(ahead.ahead(is_word).len()) != VERSION {
-            let error =
-                cursor.source.error("unknown-version", ahead.since(start), "this version of the format is not known");
+            let error = cursor.source.error(
+                "unknown-version",
+                ahead.since(start),
+                "this version of the format is not known",
+            );
             return Err(error.hint(format!("this ken reads versions up to {VERSION}")));
         }
         ahead.expect(".", "write `version 1.`")?;
@@ -87,14 +104,20 @@ fn definition(cursor: &mut Cursor) -> Parsed<Definition> {
     const USAGE: &str = "write `name := rule.`";
     let name = term(cursor)?;
     if name.is_variable || !name.args.is_empty() {
-        let error = cursor.source.error("syntax", name.span, format!("`{name}` cannot be the name of a rule"));
+        let error = cursor.source.error(
+            "syntax",
+            name.span,
+            format!("`{name}` cannot be the name of a rule"),
+        );
         return Err(
             error.hint("a name is in lower case and has no arguments; `Me` stands for the role that follows it")
         );
     }
     cursor.expect(":=", USAGE)?;
     let rule = rule(cursor)?;
-    cursor.expect(".", USAGE).map(|()| Definition { name, rule })
+    cursor
+        .expect(".", USAGE)
+        .map(|()| Definition { name, rule })
 }
 
 fn rule(cursor: &mut Cursor) -> Parsed<WrittenRule> {
@@ -107,25 +130,47 @@ fn rule(cursor: &mut Cursor) -> Parsed<WrittenRule> {
     let rule = cursor.nested(|cursor| match word {
         "table" if cursor.peek() == Some(')') => Ok(WrittenRule::Table(Vec::new())),
         "table" => cursor.separated(&[","], row).map(WrittenRule::Table),
-        "prefer" => Ok(WrittenRule::Combined(Priority::Disjunction, cursor.separated(&[","], operand)?)),
-        _ => Ok(WrittenRule::Combined(Priority::Conjunction, cursor.separated(&[","], operand)?)),
+        "prefer" => Ok(WrittenRule::Combined(
+            Priority::Disjunction,
+            cursor.separated(&[","], operand)?,
+        )),
+        _ => Ok(WrittenRule::Combined(
+            Priority::Conjunction,
+            cursor.separated(&[","], operand)?,
+        )),
     })?;
-    cursor.expect(")", "rules and rows are separated by commas").map(|()| rule)
+    cursor
+        .expect(")", "rules and rows are separated by commas")
+        .map(|()| rule)
 }
 
 fn operand(cursor: &mut Cursor) -> Parsed<Operand> {
     let (mut ahead, mut each) = (*cursor, None);
-    if ahead.eat("each") && ahead.peek().is_some_and(|next| is_word(next) || next == '\'') {
+    if ahead.eat("each")
+        && ahead
+            .peek()
+            .is_some_and(|next| is_word(next) || next == '\'')
+    {
         each = Some((term(&mut ahead)?, ahead.eat("descending")));
-        ahead.expect(":", "write `each box(T): rule` or `each box(T) descending: rule`")?;
+        ahead.expect(
+            ":",
+            "write `each box(T): rule` or `each box(T) descending: rule`",
+        )?;
         *cursor = ahead;
     }
-    Ok(Operand { each, rule: rule(cursor)? })
+    Ok(Operand {
+        each,
+        rule: rule(cursor)?,
+    })
 }
 
 fn steps<T>(cursor: &mut Cursor, step: fn(&mut Cursor) -> Parsed<T>) -> Parsed<Vec<T>> {
     cursor.expect("[", ROW)?;
-    let steps = if cursor.peek() == Some(']') { Vec::new() } else { cursor.separated(&[";"], step)? };
+    let steps = if cursor.peek() == Some(']') {
+        Vec::new()
+    } else {
+        cursor.separated(&[";"], step)?
+    };
     cursor.expect("]", ROW).map(|()| steps)
 }
 
@@ -141,8 +186,15 @@ fn row(cursor: &mut Cursor) -> Parsed<WrittenRow> {
         cursor.expect("last", ROW)?;
         let percepts = list(cursor, ROW)?;
         cursor.expect("legal", ROW)?;
-        WrittenCue::Last { percepts, legal: list(cursor, ROW)? }
+        WrittenCue::Last {
+            percepts,
+            legal: list(cursor, ROW)?,
+        }
     };
     cursor.expect(":", ROW)?;
-    Ok(WrittenRow { role, cue, choice: term(cursor)? })
+    Ok(WrittenRow {
+        role,
+        cue,
+        choice: term(cursor)?,
+    })
 }

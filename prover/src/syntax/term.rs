@@ -41,7 +41,8 @@ pub struct Clause {
     pub head: Term,
     /// What must all hold.
     pub body: Vec<Term>,
-    /// Set if only the head's name and arity could be read, which is enough to tell whether the fault matters.
+    /// Set if only the head's name and arity could be read, which is enough to tell whether the
+    /// fault matters.
     pub(crate) fault: Option<Box<Diagnostic>>,
     /// Whether it was written with `<=`, which in KIF needs no body.
     pub(crate) has_arrow: bool,
@@ -49,7 +50,12 @@ pub struct Clause {
 
 impl Clause {
     pub(crate) fn new(head: Term, body: Vec<Term>) -> Self {
-        Self { head, body, fault: None, has_arrow: false }
+        Self {
+            head,
+            body,
+            fault: None,
+            has_arrow: false,
+        }
     }
 
     /// The conditions, and then the head.
@@ -60,11 +66,21 @@ impl Clause {
 
 impl Term {
     pub(crate) fn function(name: &str, args: Vec<Term>, span: Span) -> Self {
-        Self { name: name.to_lowercase(), args, is_variable: false, span }
+        Self {
+            name: name.to_lowercase(),
+            args,
+            is_variable: false,
+            span,
+        }
     }
 
     pub(crate) fn variable(name: impl Into<String>, span: Span) -> Self {
-        Self { name: name.into(), args: Vec::new(), is_variable: true, span }
+        Self {
+            name: name.into(),
+            args: Vec::new(),
+            is_variable: true,
+            span,
+        }
     }
 
     /// Whether this is the function symbol `name` with that many arguments.
@@ -77,7 +93,8 @@ impl Term {
         (self.is("not", 1) && self.args[0].is("distinct", 2)).then(|| &self.args[0].args[..])
     }
 
-    /// Whether this is `S = T` in an infix syntax. That is read as `not distinct(S, T)`, with one span for both.
+    /// Whether this is `S = T` in an infix syntax. That is read as `not distinct(S, T)`, with one
+    /// span for both.
     pub(crate) fn is_written_with_equals(&self) -> bool {
         self.as_equation().is_some() && self.span == self.args[0].span
     }
@@ -91,20 +108,31 @@ impl Term {
 
 impl Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        if self.is_variable { f.write_str(&self.name) } else { write_call(f, Name(&self.name), &self.args) }
+        if self.is_variable {
+            f.write_str(&self.name)
+        } else {
+            write_call(f, Name(&self.name), &self.args)
+        }
     }
 }
 
-/// A symbol as it prints: bare if it matches `[a-z][a-z0-9_]*` or is digits, and else in single quotes.
+/// A symbol as it prints: bare if it matches `[a-z][a-z0-9_]*` or is digits, and else in single
+/// quotes.
 pub(crate) struct Name<'a>(pub &'a str);
 
 impl Display for Name<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let bare = match self.0.as_bytes() {
-            [b'a'..=b'z', rest @ ..] => rest.iter().all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'_')),
+            [b'a'..=b'z', rest @ ..] => rest
+                .iter()
+                .all(|c| matches!(c, b'a'..=b'z' | b'0'..=b'9' | b'_')),
             all => !all.is_empty() && all.iter().all(u8::is_ascii_digit),
         };
-        if bare { f.write_str(self.0) } else { write!(f, "'{}'", self.0.replace('\'', "''")) }
+        if bare {
+            f.write_str(self.0)
+        } else {
+            write!(f, "'{}'", self.0.replace('\'', "''"))
+        }
     }
 }
 

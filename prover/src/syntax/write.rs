@@ -19,7 +19,11 @@ fn prefix(term: &Term) -> String {
     match &term.args[..] {
         _ if term.is_variable => format!("?{}", term.name.to_lowercase()),
         [] => term.name.clone(),
-        args => format!("({} {})", term.name, args.iter().map(prefix).collect::<Vec<_>>().join(" ")),
+        args => format!(
+            "({} {})",
+            term.name,
+            args.iter().map(prefix).collect::<Vec<_>>().join(" ")
+        ),
     }
 }
 
@@ -31,7 +35,8 @@ impl Term {
 }
 
 fn is_same(a: &Term, b: &Term) -> bool {
-    (a.is_variable, a.name.to_lowercase(), a.args.len()) == (b.is_variable, b.name.to_lowercase(), b.args.len())
+    (a.is_variable, a.name.to_lowercase(), a.args.len())
+        == (b.is_variable, b.name.to_lowercase(), b.args.len())
         && a.args.iter().zip(&b.args).all(|(a, b)| is_same(a, b))
 }
 
@@ -40,7 +45,8 @@ impl Syntax {
         if self == Self::Kif { ';' } else { '%' }
     }
 
-    /// `None` if it would read back as something else: KIF has no way to quote a name with a space in it.
+    /// `None` if it would read back as something else: KIF has no way to quote a name with a space
+    /// in it.
     pub(crate) fn write(self, head: &Term, body: &[Term]) -> Option<String> {
         let literal = |term: &Term| match self {
             Self::Kif => prefix(term),
@@ -48,7 +54,10 @@ impl Syntax {
             Self::Prolog => term.to_string(),
         };
         let conditions: Vec<_> = body.iter().map(literal).collect();
-        let space = if literal(head).len() + conditions.iter().map(|text| text.len() + 2).sum::<usize>() > WIDTH {
+        let space = if literal(head).len()
+            + conditions.iter().map(|text| text.len() + 2).sum::<usize>()
+            > WIDTH
+        {
             "\n    "
         } else {
             " "
@@ -59,13 +68,18 @@ impl Syntax {
             (Self::Kif, []) => prefix(head),
             (Self::Kif, _) => format!("(<= {}{space}{})", prefix(head), conditions.join(space)),
             (Self::Prolog, []) => format!("{head}."),
-            (Self::Prolog, _) => format!("{head} :-{space}{}.", conditions.join(&format!(",{space}"))),
+            (Self::Prolog, _) => {
+                format!("{head} :-{space}{}.", conditions.join(&format!(",{space}")))
+            }
         };
         let source = Source::new(Input::Rules, &text).ok()?;
         let mut clauses = Vec::new();
         let take = |clause| clauses.push(clause);
-        let errors =
-            if self == Self::Kif { kif::parse_rules(&source, take) } else { infix::parse_rules(&source, take) };
+        let errors = if self == Self::Kif {
+            kif::parse_rules(&source, take)
+        } else {
+            infix::parse_rules(&source, take)
+        };
         let fits = |read: &Clause| {
             is_same(&read.head, head)
                 && read.body.len() == body.len()

@@ -1,8 +1,9 @@
 //! The K-fluent, axioms (7) to (9) of ST.
 //!
-//! Axiom (9) says that two plays are indistinguishable to a role if they were so before their last step, and that step
-//! gave the role the same [`Observation`]: the same own move and the same percepts. This is the one place that says so.
-//! Each engine takes it from here in the form that it needs:
+//! Axiom (9) says that two plays are indistinguishable to a role if they were so before their last
+//! step, and that step gave the role the same [`Observation`]: the same own move and the same
+//! percepts. This is the one place that says so. Each engine takes it from here in the form that it
+//! needs:
 //!
 //! | Form | Used by |
 //! |---|---|
@@ -18,7 +19,8 @@ use crate::rules::TermId;
 
 /// What a role learns in one step.
 ///
-/// By default it is concrete: a move, and a sorted set of percepts. A symbolic one has other types for the two parts.
+/// By default it is concrete: a move, and a sorted set of percepts. A symbolic one has other types
+/// for the two parts.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Observation<Move = TermId, Percepts = Vec<TermId>> {
     pub own_move: Move,
@@ -36,12 +38,16 @@ pub(crate) enum Observed {
 impl<Move: Clone, Percepts: Clone> Observation<Move, Percepts> {
     /// What a role observes of a step, given every role's move and every role's percepts.
     pub fn of(role: usize, moves: &[Move], percepts: &[Percepts]) -> Self {
-        Self { own_move: moves[role].clone(), percepts: percepts[role].clone() }
+        Self {
+            own_move: moves[role].clone(),
+            percepts: percepts[role].clone(),
+        }
     }
 }
 
 impl<Part> Observation<Part, Part> {
-    /// The equations that hold just if two symbolic observations are the same. `equate` gives those for one part.
+    /// The equations that hold just if two symbolic observations are the same. `equate` gives those
+    /// for one part.
     pub fn equations<'a, I: Iterator>(
         &'a self,
         other: &'a Self,
@@ -51,7 +57,10 @@ impl<Part> Observation<Part, Part> {
     }
 
     pub fn map<Other>(&self, mut convert: impl FnMut(&Part) -> Other) -> Observation<Other, Other> {
-        Observation { own_move: convert(&self.own_move), percepts: convert(&self.percepts) }
+        Observation {
+            own_move: convert(&self.own_move),
+            percepts: convert(&self.percepts),
+        }
     }
 }
 
@@ -72,11 +81,14 @@ impl Observation {
     }
 
     pub fn from_key(key: &[TermId]) -> Self {
-        Self { own_move: key[0], percepts: key[1..].to_vec() }
+        Self {
+            own_move: key[0],
+            percepts: key[1..].to_vec(),
+        }
     }
 
-    /// The keys of many observations at once, as pairs of an observation's number and a term. `percepts` must give
-    /// each observation's percepts in sorted order.
+    /// The keys of many observations at once, as pairs of an observation's number and a term.
+    /// `percepts` must give each observation's percepts in sorted order.
     pub fn keys(
         own_moves: impl Iterator<Item = (u32, TermId)>,
         percepts: impl Iterator<Item = (u32, TermId)>,
@@ -93,22 +105,42 @@ impl Observation {
     ) -> Observation<Vec<(TermId, Condition)>, Vec<(TermId, Condition)>> {
         Observation {
             own_move: vec![(self.own_move, always)],
-            percepts: self.percepts.iter().map(|&percept| (percept, always)).collect(),
+            percepts: self
+                .percepts
+                .iter()
+                .map(|&percept| (percept, always))
+                .collect(),
         }
     }
 
-    /// What all holds just if a step gives this observation. `possible` has every percept that the step may give.
-    pub fn literals(&self, possible: impl IntoIterator<Item = TermId>) -> impl Iterator<Item = Observed> {
+    /// What all holds just if a step gives this observation. `possible` has every percept that the
+    /// step may give.
+    pub fn literals(
+        &self,
+        possible: impl IntoIterator<Item = TermId>,
+    ) -> impl Iterator<Item = Observed> {
         let seen = self.percepts.iter().copied().map(Observed::Sees);
-        let unseen = possible.into_iter().filter(|&percept| !self.sees(percept)).map(Observed::DoesNotSee);
-        std::iter::once(Observed::Does(self.own_move)).chain(seen).chain(unseen)
+        let unseen = possible
+            .into_iter()
+            .filter(|&percept| !self.sees(percept))
+            .map(Observed::DoesNotSee);
+        std::iter::once(Observed::Does(self.own_move))
+            .chain(seen)
+            .chain(unseen)
     }
 }
 
 impl Observation<Expression, Vec<Sentence>> {
-    /// The conjuncts which say that two observations are the same. `quantify` may bind the variables of a percept.
+    /// The conjuncts which say that two observations are the same. `quantify` may bind the
+    /// variables of a percept.
     pub fn sameness(self, other: Self, quantify: impl Fn(Sentence) -> Sentence) -> Vec<Sentence> {
-        let same_percepts = self.percepts.into_iter().zip(other.percepts).map(|(a, b)| quantify(Sentence::iff(a, b)));
-        std::iter::once(Sentence::Equal(self.own_move, other.own_move)).chain(same_percepts).collect()
+        let same_percepts = self
+            .percepts
+            .into_iter()
+            .zip(other.percepts)
+            .map(|(a, b)| quantify(Sentence::iff(a, b)));
+        std::iter::once(Sentence::Equal(self.own_move, other.own_move))
+            .chain(same_percepts)
+            .collect()
     }
 }

@@ -1,8 +1,9 @@
 //! A game as a Situation Calculus theory (ST section 4.3).
 //!
-//! Its core is Clark's completion: each relation is *defined* by the disjunction of its rules. The definitions of
-//! `init`, `legal` and `next` are the initial state, precondition and successor state axioms. The engines work from
-//! these definitions, and [`Theory::axioms`] spells them out as first-order sentences.
+//! Its core is Clark's completion: each relation is *defined* by the disjunction of its rules. The
+//! definitions of `init`, `legal` and `next` are the initial state, precondition and successor
+//! state axioms. The engines work from these definitions, and [`Theory::axioms`] spells them out as
+//! first-order sentences.
 
 mod axioms;
 mod knowledge;
@@ -17,8 +18,8 @@ pub(crate) use sentence::{Expression, Sentence};
 
 use crate::interner::{Map, Set};
 use crate::rules::{
-    Atom, Dependencies, Integers, Known, Literal, Pattern, Relation, Rule, Rules, Signatures, Stage, TermId, Terms,
-    Variable, is_hidden, is_knowledge_fluent,
+    Atom, Dependencies, Integers, Known, Literal, Pattern, Relation, Rule, Rules, Signatures,
+    Stage, TermId, Terms, Variable, is_hidden, is_knowledge_fluent,
 };
 use crate::syntax::{Source, Span, Term};
 
@@ -38,7 +39,8 @@ pub(crate) struct Theory {
     pub unusable: Map<Relation, usize>,
     /// The relations that stand in some condition, and have no rule or fact.
     pub undefined: Set<Relation>,
-    /// Whether this is plain GDL, where every role sees every move, so that no two plays look alike.
+    /// Whether this is plain GDL, where every role sees every move, so that no two plays look
+    /// alike.
     pub moves_are_public: bool,
     /// The index in `roles` of `random`.
     pub random: Option<usize>,
@@ -92,10 +94,13 @@ impl Theory {
     }
 
     pub fn is_use_of_knows(&self, relation: Relation) -> bool {
-        self.knowledge.iter().any(|known| known.relation == relation)
+        self.knowledge
+            .iter()
+            .any(|known| known.relation == relation)
     }
 
-    /// Whether a rule is one of those that put the hidden fluents of GDL-III into the initial state.
+    /// Whether a rule is one of those that put the hidden fluents of GDL-III into the initial
+    /// state.
     pub fn starts_knowledge(&self, rule: &Rule) -> bool {
         rule.head.relation == Relation::INIT
             && match rule.head.args[0] {
@@ -105,7 +110,8 @@ impl Theory {
             }
     }
 
-    /// Whether a relation is static, a derived fluent or a derived action predicate (ST section 4.2).
+    /// Whether a relation is static, a derived fluent or a derived action predicate (ST section
+    /// 4.2).
     pub fn stage(&self, relation: Relation) -> Stage {
         match relation {
             Relation::NEXT | Relation::SEES => Stage::Action,
@@ -121,7 +127,10 @@ impl Theory {
     }
 
     pub fn role_terms(&self) -> Vec<Term> {
-        self.roles.iter().map(|&role| self.terms.syntax(role)).collect()
+        self.roles
+            .iter()
+            .map(|&role| self.terms.syntax(role))
+            .collect()
     }
 
     pub fn name(&self, relation: Relation) -> &str {
@@ -148,11 +157,28 @@ fn every_role_sees_every_move(terms: &mut Terms) -> Rule {
     let [observer, mover, choice] = [0, 1, 2].map(Pattern::Variable);
     let percept = Pattern::Function(terms.symbol("does"), vec![mover.clone(), choice.clone()]);
     Rule {
-        head: Atom { relation: Relation::SEES, args: vec![observer.clone(), percept], span },
+        head: Atom {
+            relation: Relation::SEES,
+            args: vec![observer.clone(), percept],
+            span,
+        },
         body: vec![
-            Literal::Positive(Atom { relation: Relation::ROLE, args: vec![observer], span }),
-            Literal::Positive(Atom { relation: Relation::DOES, args: vec![mover, choice], span }),
+            Literal::Positive(Atom {
+                relation: Relation::ROLE,
+                args: vec![observer],
+                span,
+            }),
+            Literal::Positive(Atom {
+                relation: Relation::DOES,
+                args: vec![mover, choice],
+                span,
+            }),
         ],
-        variables: ["R", "Q", "M"].map(|name| Variable { name: name.to_owned(), span }).into(),
+        variables: ["R", "Q", "M"]
+            .map(|name| Variable {
+                name: name.to_owned(),
+                span,
+            })
+            .into(),
     }
 }

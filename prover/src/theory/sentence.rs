@@ -43,15 +43,27 @@ impl From<&Term> for Expression {
 
 impl Sentence {
     pub fn all(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self::And(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::And(parts)
+        }
     }
 
     pub fn any(mut parts: Vec<Self>) -> Self {
-        if parts.len() == 1 { parts.remove(0) } else { Self::Or(parts) }
+        if parts.len() == 1 {
+            parts.remove(0)
+        } else {
+            Self::Or(parts)
+        }
     }
 
     pub fn exists(variables: Vec<String>, body: Self) -> Self {
-        if variables.is_empty() { body } else { Self::Exists(variables, body.into()) }
+        if variables.is_empty() {
+            body
+        } else {
+            Self::Exists(variables, body.into())
+        }
     }
 
     pub fn iff(left: Self, right: Self) -> Self {
@@ -72,7 +84,11 @@ impl Sentence {
     fn write_parts(&self, f: &mut fmt::Formatter, sign: &str, parts: &[Self]) -> fmt::Result {
         for (index, part) in parts.iter().enumerate() {
             f.write_str(if index == 0 { "" } else { sign })?;
-            if part.strength() > self.strength() { write!(f, "{part}") } else { write!(f, "({part})") }?;
+            if part.strength() > self.strength() {
+                write!(f, "{part}")
+            } else {
+                write!(f, "({part})")
+            }?;
         }
         Ok(())
     }
@@ -82,8 +98,17 @@ impl Sentence {
         match self {
             Self::Iff(sides) => match &**sides {
                 [head, Self::Or(cases)] if !cases.is_empty() => {
-                    let case = |case: &Self| if case.strength() == 0 { format!("({case})") } else { case.to_string() };
-                    format!("{head} ≡\n      {}", cases.iter().map(case).collect::<Vec<_>>().join("\n    ∨ "))
+                    let case = |case: &Self| {
+                        if case.strength() == 0 {
+                            format!("({case})")
+                        } else {
+                            case.to_string()
+                        }
+                    };
+                    format!(
+                        "{head} ≡\n      {}",
+                        cases.iter().map(case).collect::<Vec<_>>().join("\n    ∨ ")
+                    )
                 }
                 [head, body] => format!("{head} ≡ {body}"),
             },
@@ -93,7 +118,11 @@ impl Sentence {
 }
 
 fn joined(parts: &[Expression], separator: &str) -> String {
-    parts.iter().map(Expression::to_string).collect::<Vec<_>>().join(separator)
+    parts
+        .iter()
+        .map(Expression::to_string)
+        .collect::<Vec<_>>()
+        .join(separator)
 }
 
 impl Display for Expression {

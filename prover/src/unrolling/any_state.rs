@@ -1,5 +1,5 @@
-//! An over-approximation of the states that can be reached: all that the invariants allow. What holds in none of them
-//! holds in no situation.
+//! An over-approximation of the states that can be reached: all that the invariants allow. What
+//! holds in none of them holds in no situation.
 
 use std::rc::Rc;
 
@@ -35,16 +35,28 @@ impl AnyState {
         let reach = inquiry.grounding.whole_reach(&inquiry.budget)?;
         let meter = Meter::limited(&inquiry.budget, reach::THOROUGH).shared();
         let certificate = &mut Certificate::new(Clauses::Dropped, &meter);
-        let mut houdini = Houdini { inquiry, meter: &meter, certificate };
+        let mut houdini = Houdini {
+            inquiry,
+            meter: &meter,
+            certificate,
+        };
         let invariants = match houdini.find(&reach, &[], None) {
             Err(Error::Unknown(Limit::Effort)) => houdini.trivial(&reach)?,
             other => other?,
         };
         meter.borrow_mut().allow(u64::MAX);
-        let mut unrolling = Unrolling::anywhere(&Rc::new(invariants), &inquiry.grounder, &meter, Clauses::Dropped)?;
+        let mut unrolling = Unrolling::anywhere(
+            &Rc::new(invariants),
+            &inquiry.grounder,
+            &meter,
+            Clauses::Dropped,
+        )?;
         let copy = unrolling.add_copy(ROOT, Constraint::Continuation, 0)?;
         unrolling.extend(copy, 1, &mut inquiry.grounder)?;
-        let (step, is_possible) = (unrolling.copies[copy].steps[0].clone(), unrolling.copies[copy].reached[1]);
+        let (step, is_possible) = (
+            unrolling.copies[copy].steps[0].clone(),
+            unrolling.copies[copy].reached[1],
+        );
         for &(_, wire) in step.percepts.iter().flatten() {
             unrolling.solver.encode(&unrolling.circuit, wire)?;
         }
@@ -61,12 +73,22 @@ impl AnyState {
 
     /// The joint moves that can be possible, among those in which some roles make given moves.
     pub fn joint_moves_with(&mut self, moves: &[(usize, TermId)]) -> Result<Vec<Vec<TermId>>> {
-        self.joint_moves(moves.iter().map(|&(role, choice)| wire_of(&self.step.moves[role], choice)).collect())
+        self.joint_moves(
+            moves
+                .iter()
+                .map(|&(role, choice)| wire_of(&self.step.moves[role], choice))
+                .collect(),
+        )
     }
 
     /// The joint moves that can be possible and give some roles these observations.
-    pub fn joint_moves_giving(&mut self, observations: &[(usize, Observation)]) -> Result<Vec<Vec<TermId>>> {
-        let literals = observations.iter().flat_map(|(role, observation)| self.step.gives(*role, observation));
+    pub fn joint_moves_giving(
+        &mut self,
+        observations: &[(usize, Observation)],
+    ) -> Result<Vec<Vec<TermId>>> {
+        let literals = observations
+            .iter()
+            .flat_map(|(role, observation)| self.step.gives(*role, observation));
         self.joint_moves(literals.collect())
     }
 
@@ -77,14 +99,34 @@ impl AnyState {
     }
 
     /// The ways in which a joint move can turn out for some roles: for each of them, its percepts.
-    pub fn percepts(&mut self, joint_move: &[TermId], roles: &[usize]) -> Result<Vec<Vec<Vec<TermId>>>> {
+    pub fn percepts(
+        &mut self,
+        joint_move: &[TermId],
+        roles: &[usize],
+    ) -> Result<Vec<Vec<Vec<TermId>>>> {
         let step = self.step.clone();
-        let assumptions = step.moves.iter().zip(joint_move).map(|(moves, &choice)| wire_of(moves, choice)).collect();
-        self.all_models(assumptions, &roles.iter().map(|&role| &step.percepts[role]).collect::<Vec<_>>())
+        let assumptions = step
+            .moves
+            .iter()
+            .zip(joint_move)
+            .map(|(moves, &choice)| wire_of(moves, choice))
+            .collect();
+        self.all_models(
+            assumptions,
+            &roles
+                .iter()
+                .map(|&role| &step.percepts[role])
+                .collect::<Vec<_>>(),
+        )
     }
 
-    /// Enumerates the models of a possible step by blocking clauses, projected on the terms of these lists.
-    fn all_models(&mut self, mut assumptions: Vec<Wire>, lists: &[&Wires]) -> Result<Vec<Vec<Vec<TermId>>>> {
+    /// Enumerates the models of a possible step by blocking clauses, projected on the terms of
+    /// these lists.
+    fn all_models(
+        &mut self,
+        mut assumptions: Vec<Wire>,
+        lists: &[&Wires],
+    ) -> Result<Vec<Vec<Vec<TermId>>>> {
         let unrolling = &mut self.unrolling;
         let (is_new, mut ways) = (unrolling.circuit.input(), Vec::new());
         assumptions.extend([self.is_possible, is_new]);
@@ -93,10 +135,19 @@ impl AnyState {
             ways.push(
                 lists
                     .iter()
-                    .map(|list| list.iter().filter(|entry| occurs(entry)).map(|entry| entry.0).collect())
+                    .map(|list| {
+                        list.iter()
+                            .filter(|entry| occurs(entry))
+                            .map(|entry| entry.0)
+                            .collect()
+                    })
                     .collect(),
             );
-            let differs = lists.iter().copied().flatten().map(|entry| entry.1.negate_if(occurs(entry)));
+            let differs = lists
+                .iter()
+                .copied()
+                .flatten()
+                .map(|entry| entry.1.negate_if(occurs(entry)));
             let clause: Vec<_> = differs.chain([!is_new]).collect();
             unrolling.solver.require(&unrolling.circuit, &clause)?;
         }
@@ -107,19 +158,30 @@ impl AnyState {
 
     /// Whether these literals about the state cannot all hold.
     pub fn excludes(&mut self, literals: &[Claim], inquiry: &mut Inquiry) -> Result<bool> {
-        literals.iter().try_for_each(|&literal| self.ground(literal.positive(), inquiry))?;
-        if literals.iter().fold(u128::MAX, |all, literal| all & self.literals[literal].1) != 0 {
+        literals
+            .iter()
+            .try_for_each(|&literal| self.ground(literal.positive(), inquiry))?;
+        if literals
+            .iter()
+            .fold(u128::MAX, |all, literal| all & self.literals[literal].1)
+            != 0
+        {
             return Ok(false);
         }
         if self.excluded.contains(literals) {
             return Ok(true);
         }
-        let wires: Vec<_> = literals.iter().map(|literal| self.literals[literal].0).collect();
-        let Some(model) = self.unrolling.solve(&wires)? else { return Ok(self.excluded.insert(literals.to_vec())) };
+        let wires: Vec<_> = literals
+            .iter()
+            .map(|literal| self.literals[literal].0)
+            .collect();
+        let Some(model) = self.unrolling.solve(&wires)? else {
+            return Ok(self.excluded.insert(literals.to_vec()));
+        };
         self.models = (self.models + 1) % u128::BITS;
         for (wire, models) in self.literals.values_mut() {
-            *models =
-                *models & !(1 << self.models) | u128::from(self.unrolling.solver.value(&model, *wire)) << self.models;
+            *models = *models & !(1 << self.models)
+                | u128::from(self.unrolling.solver.value(&model, *wire)) << self.models;
         }
         Ok(false)
     }
@@ -128,7 +190,10 @@ impl AnyState {
         if self.literals.contains_key(&atom) {
             return Ok(());
         }
-        let (relation, args) = inquiry.claims.as_atom(atom).ok_or(Error::Internal("a literal is not ground"))?;
+        let (relation, args) = inquiry
+            .claims
+            .as_atom(atom)
+            .ok_or(Error::Internal("a literal is not ground"))?;
         let (unrolling, grounder) = (&mut self.unrolling, &mut inquiry.grounder);
         if self.loaded != Some(grounder.generation) {
             unrolling.load(ROOT, 0, grounder);
@@ -136,7 +201,8 @@ impl AnyState {
         }
         let wire = unrolling.ground(grounder, |grounder| grounder.wire(relation, &args))?;
         unrolling.solver.encode(&unrolling.circuit, wire)?;
-        self.literals.extend([(atom, (wire, 0)), (!atom, (!wire, 0))]);
+        self.literals
+            .extend([(atom, (wire, 0)), (!atom, (!wire, 0))]);
         Ok(())
     }
 }

@@ -7,42 +7,75 @@ use crate::interner::Set;
 use crate::rules::{Relation, TermId, Terms};
 use crate::tuning::invariants::{KEY_ARGUMENTS, MAX_NEIGHBOURS, SIMULATION_PATIENCE};
 
-/// The cardinality constraints that hold in a state, on each group of fluents that share a name and some arguments.
-pub(super) fn cardinalities(fluents: &[TermId], state: &[TermId], terms: &Terms) -> Vec<Cardinality> {
+/// The cardinality constraints that hold in a state, on each group of fluents that share a name and
+/// some arguments.
+pub(super) fn cardinalities(
+    fluents: &[TermId],
+    state: &[TermId],
+    terms: &Terms,
+) -> Vec<Cardinality> {
     let mut keyed = Vec::new();
     for &fluent in fluents {
         let (symbol, args) = terms.split(fluent);
         let keys = args.len().min(KEY_ARGUMENTS);
         for subset in 0..1usize << keys {
-            let key: Vec<_> = (0..keys).filter(|place| subset >> place & 1 == 1).map(|place| args[place]).collect();
+            let key: Vec<_> = (0..keys)
+                .filter(|place| subset >> place & 1 == 1)
+                .map(|place| args[place])
+                .collect();
             keyed.push(((Some(symbol), args.len(), subset, key), fluent));
         }
         // Phases of a game are often fluents without arguments.
-        keyed.extend(args.is_empty().then_some(((None, 0, 0, Vec::new()), fluent)));
+        keyed.extend(
+            args.is_empty()
+                .then_some(((None, 0, 0, Vec::new()), fluent)),
+        );
     }
     keyed.sort_unstable();
     let (mut seen, state) = (Set::default(), state.iter().copied().collect());
-    let groups = keyed.chunk_by(|a, b| a.0 == b.0).map(|group| group.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    let groups = keyed
+        .chunk_by(|a, b| a.0 == b.0)
+        .map(|group| group.iter().map(|entry| entry.1).collect::<Vec<_>>());
     let candidates = groups.flat_map(|group| {
-        [(group.len() > 1).then(|| Cardinality::AtMostOne(group.clone())), Some(Cardinality::AtLeastOne(group))]
+        [
+            (group.len() > 1).then(|| Cardinality::AtMostOne(group.clone())),
+            Some(Cardinality::AtLeastOne(group)),
+        ]
     });
-    candidates.flatten().filter(|candidate| candidate.holds(&state) && seen.insert(candidate.clone())).collect()
+    candidates
+        .flatten()
+        .filter(|candidate| candidate.holds(&state) && seen.insert(candidate.clone()))
+        .collect()
 }
 
-/// The fluents of different names that speak of one place, which is their arguments with or without the last. A player
-/// who does not know all of `piece(x,y,P)` may know it together with `owner(x,y,white)`.
+/// The fluents of different names that speak of one place, which is their arguments with or without
+/// the last. A player who does not know all of `piece(x,y,P)` may know it together with
+/// `owner(x,y,white)`.
 pub(super) fn neighbours(fluents: &[TermId], terms: &Terms) -> Vec<Pair> {
     let mut placed = Vec::new();
     for &fluent in fluents {
         let (symbol, args) = terms.split(fluent);
         let places = [args, &args[..args.len().saturating_sub(1)]];
-        placed.extend(places.into_iter().filter(|place| !place.is_empty()).map(|place| (place, symbol, fluent)));
+        placed.extend(
+            places
+                .into_iter()
+                .filter(|place| !place.is_empty())
+                .map(|place| (place, symbol, fluent)),
+        );
     }
     placed.sort_unstable();
     let mut pairs = Vec::new();
-    for here in placed.chunk_by(|a, b| a.0 == b.0).filter(|here| here.len() <= MAX_NEIGHBOURS) {
+    for here in placed
+        .chunk_by(|a, b| a.0 == b.0)
+        .filter(|here| here.len() <= MAX_NEIGHBOURS)
+    {
         for (index, later) in here.iter().enumerate() {
-            pairs.extend(here[..index].iter().filter(|other| other.1 != later.1).map(|other| [other.2, later.2]));
+            pairs.extend(
+                here[..index]
+                    .iter()
+                    .filter(|other| other.1 != later.1)
+                    .map(|other| [other.2, later.2]),
+            );
         }
     }
     pairs.sort_unstable();
@@ -50,20 +83,32 @@ pub(super) fn neighbours(fluents: &[TermId], terms: &Terms) -> Vec<Pair> {
     pairs
 }
 
-/// Random simulation: drops the candidates that fail in some plays from a state. That is far cheaper than the solver.
-pub(super) fn simulate(candidates: &mut Vec<Cardinality>, start: &[TermId], grounder: &mut Grounder) -> Result<()> {
+/// Random simulation: drops the candidates that fail in some plays from a state. That is far
+/// cheaper than the solver.
+pub(super) fn simulate(
+    candidates: &mut Vec<Cardinality>,
+    start: &[TermId],
+    grounder: &mut Grounder,
+) -> Result<()> {
     let (mut random, mut state, mut idle) = (fastrand::Rng::with_seed(0), start.to_vec(), 0);
     while idle < SIMULATION_PATIENCE {
         grounder.enter(&state);
-        let joint_move: Option<Vec<_>> =
-            grounder.by_role(Relation::LEGAL)?.into_iter().map(|legal| random.choice(legal)).collect();
+        let joint_move: Option<Vec<_>> = grounder
+            .by_role(Relation::LEGAL)?
+            .into_iter()
+            .map(|legal| random.choice(legal))
+            .collect();
         state = match joint_move {
             Some(joint_move) if !grounder.is_terminal()? => grounder.successor(&joint_move)?,
             _ => start.to_vec(),
         };
         let (holding, before) = (state.iter().copied().collect(), candidates.len());
         candidates.retain(|candidate| candidate.holds(&holding));
-        idle = if candidates.len() < before { 0 } else { idle + 1 };
+        idle = if candidates.len() < before {
+            0
+        } else {
+            idle + 1
+        };
     }
     Ok(())
 }

@@ -16,7 +16,8 @@ pub struct Cnf {
     pub name: String,
     /// The formula.
     pub dimacs: String,
-    /// What its literals mean: a line of literal, play, time and atom, between tabs, for each fluent, move and percept.
+    /// What its literals mean: a line of literal, play, time and atom, between tabs, for each
+    /// fluent, move and percept.
     pub map: String,
 }
 
@@ -32,7 +33,13 @@ pub(crate) struct Certificate {
 impl Certificate {
     pub fn new(clauses: Clauses, meter: &SharedMeter) -> Self {
         let memory = Meter::new(meter.borrow().budget());
-        Self { formulas: Vec::new(), clauses, meter: meter.clone(), memory, bytes: 0 }
+        Self {
+            formulas: Vec::new(),
+            clauses,
+            meter: meter.clone(),
+            memory,
+            bytes: 0,
+        }
     }
 
     /// What the solvers of this proof are to do with their clauses.
@@ -65,38 +72,65 @@ impl Certificate {
             dimacs += &literal.to_string();
             dimacs.push(if *literal == 0 { '\n' } else { ' ' });
         }
-        self.formulas.push(Cnf { name: name.to_owned(), dimacs, map: map(unrolling, inquiry) });
+        self.formulas.push(Cnf {
+            name: name.to_owned(),
+            dimacs,
+            map: map(unrolling, inquiry),
+        });
         Ok(())
     }
 }
 
 fn map(unrolling: &Unrolling, inquiry: &Inquiry) -> String {
     let theory = &inquiry.theory;
-    let names = |roles: &[usize]| roles.iter().map(|&role| theory.role_name(role)).collect::<Vec<_>>().join(" and ");
+    let names = |roles: &[usize]| {
+        roles
+            .iter()
+            .map(|&role| theory.role_name(role))
+            .collect::<Vec<_>>()
+            .join(" and ")
+    };
     let mut map =
         "# literal\tplay\ttime\tatom. Literal 1 is true, and literals that are not listed are gates.\n".to_owned();
     for (number, copy) in unrolling.copies.iter().enumerate() {
         let meaning = match &copy.constraint {
             Constraint::Within(_) => "is the one that the claim is about".to_owned(),
-            Constraint::Indistinguishable { parent, roles } => format!("looks like play {parent} to {}", names(roles)),
+            Constraint::Indistinguishable { parent, roles } => {
+                format!("looks like play {parent} to {}", names(roles))
+            }
             Constraint::Continuation => "continues an earlier one".to_owned(),
-            Constraint::Swapped { parent, .. } => format!("is play {parent} with some moves swapped"),
+            Constraint::Swapped { parent, .. } => {
+                format!("is play {parent} with some moves swapped")
+            }
         };
         map += &format!("# play {number} {meaning}\n");
         let mut list = |time: usize, opening: String, wires: &Wires| {
             for &(term, wire) in wires {
                 let literal = unrolling.solver.literal(wire);
                 if literal != 0 {
-                    map += &format!("{literal}\t{number}\t{time}\t{opening}{})\n", inquiry.terms().show(term));
+                    map += &format!(
+                        "{literal}\t{number}\t{time}\t{opening}{})\n",
+                        inquiry.terms().show(term)
+                    );
                 }
             }
         };
         for (time, state) in copy.states.iter().enumerate() {
             list(time, "true(".into(), state);
-            let Some(step) = copy.steps.get(time) else { continue };
+            let Some(step) = copy.steps.get(time) else {
+                continue;
+            };
             for role in 0..theory.roles.len() {
-                list(time, format!("does({},", theory.role_name(role)), &step.moves[role]);
-                list(time, format!("sees({},", theory.role_name(role)), &step.percepts[role]);
+                list(
+                    time,
+                    format!("does({},", theory.role_name(role)),
+                    &step.moves[role],
+                );
+                list(
+                    time,
+                    format!("sees({},", theory.role_name(role)),
+                    &step.percepts[role],
+                );
             }
         }
     }

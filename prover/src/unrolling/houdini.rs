@@ -1,12 +1,13 @@
-//! Houdini (Flanagan and Leino, 2001): start from many candidate invariants, and drop those that one step can break
-//! while all hold before it. What is left is the largest inductive subset.
+//! Houdini (Flanagan and Leino, 2001): start from many candidate invariants, and drop those that
+//! one step can break while all hold before it. What is left is the largest inductive subset.
 //!
-//! It runs first on single plays, with cardinality constraints such as "a cell has at most one value". Then it runs
-//! for each role on two plays that the role cannot tell apart, with candidates that they agree on a fluent.
+//! It runs first on single plays, with cardinality constraints such as "a cell has at most one
+//! value". Then it runs for each role on two plays that the role cannot tell apart, with candidates
+//! that they agree on a fluent.
 //!
-//! Many games start with an [`Opening`], in which cards are dealt or pieces are placed. More holds after it than
-//! during it, so there are more candidates then: that a fluent never holds again, and that two plays agree on a
-//! conjunction of two fluents.
+//! Many games start with an [`Opening`], in which cards are dealt or pieces are placed. More holds
+//! after it than during it, so there are more candidates then: that a fluent never holds again, and
+//! that two plays agree on a conjunction of two fluents.
 
 use std::rc::Rc;
 
@@ -39,14 +40,28 @@ struct Wired<T> {
     after: Wire,
 }
 
-fn wires<T>(candidates: &[T], wiring: Wiring<T>, unrolling: &mut Unrolling, time: usize) -> Vec<Wire> {
-    let states = [ROOT, unrolling.copies.len() - 1].map(|copy| &*unrolling.copies[copy].states[time]);
-    candidates.iter().map(|candidate| wiring(candidate, states, &mut unrolling.circuit)).collect()
+fn wires<T>(
+    candidates: &[T],
+    wiring: Wiring<T>,
+    unrolling: &mut Unrolling,
+    time: usize,
+) -> Vec<Wire> {
+    let states =
+        [ROOT, unrolling.copies.len() - 1].map(|copy| &*unrolling.copies[copy].states[time]);
+    candidates
+        .iter()
+        .map(|candidate| wiring(candidate, states, &mut unrolling.circuit))
+        .collect()
 }
 
 fn wired<T>(candidates: Vec<T>, before: Vec<Wire>, after: Vec<Wire>) -> Vec<Wired<T>> {
     let all = candidates.into_iter().zip(before).zip(after);
-    all.map(|((candidate, before), after)| Wired { candidate, before, after }).collect()
+    all.map(|((candidate, before), after)| Wired {
+        candidate,
+        before,
+        after,
+    })
+    .collect()
 }
 
 pub(crate) struct Houdini<'a> {
@@ -59,18 +74,36 @@ impl Houdini<'_> {
     /// Only that no fluent holds outside the reach.
     pub(super) fn trivial(&mut self, reach: &Reach) -> Result<Invariants> {
         let inquiry = &mut *self.inquiry;
-        let mut fluents = reach.atoms(Relation::TRUE, &mut inquiry.grounder.model.terms, &inquiry.budget)?.concat();
+        let mut fluents = reach
+            .atoms(
+                Relation::TRUE,
+                &mut inquiry.grounder.model.terms,
+                &inquiry.budget,
+            )?
+            .concat();
         fluents.sort_unstable();
-        Ok(Invariants { fluents, ..Invariants::default() })
+        Ok(Invariants {
+            fluents,
+            ..Invariants::default()
+        })
     }
 
-    /// The invariants of all plays, or of all plays after an opening. Agreements are sought for these roles.
-    pub fn find(&mut self, reach: &Reach, roles: &[usize], opening: Option<Opening>) -> Result<Invariants> {
+    /// The invariants of all plays, or of all plays after an opening. Agreements are sought for
+    /// these roles.
+    pub fn find(
+        &mut self,
+        reach: &Reach,
+        roles: &[usize],
+        opening: Option<Opening>,
+    ) -> Result<Invariants> {
         let mut invariants = self.trivial(reach)?;
         let fluents = invariants.fluents.clone();
         self.meter.borrow_mut().spend(16 * fluents.len())?;
         let from = opening.as_ref().map(|opening| opening.length);
-        let start = opening.map_or_else(|| self.inquiry.grounder.initial_state(), |opening| opening.state);
+        let start = opening.map_or_else(
+            || self.inquiry.grounder.initial_state(),
+            |opening| opening.state,
+        );
 
         let mut cardinalities = candidates::cardinalities(&fluents, &start, self.inquiry.terms());
         let mut pairs: Vec<_> = fluents.iter().map(|&fluent| [fluent; 2]).collect();
@@ -78,12 +111,22 @@ impl Houdini<'_> {
             cardinalities.extend(fluents.iter().map(|&fluent| Cardinality::Never(fluent)));
             pairs.extend(candidates::neighbours(&fluents, self.inquiry.terms()));
         }
-        let simulate = |grounder: &mut _| candidates::simulate(&mut cardinalities, &start, grounder);
-        self.inquiry.grounder.metered(u64::MAX, &mut self.meter.borrow_mut(), simulate)?;
+        let simulate =
+            |grounder: &mut _| candidates::simulate(&mut cardinalities, &start, grounder);
+        self.inquiry
+            .grounder
+            .metered(u64::MAX, &mut self.meter.borrow_mut(), simulate)?;
 
-        let holds =
-            |candidate: &Cardinality, [state, _]: [&Wires; 2], circuit: &mut Circuit| candidate.wire(state, circuit);
-        invariants.cardinalities = self.prove(cardinalities, &holds, &Rc::new(invariants.clone()), None, from)?;
+        let holds = |candidate: &Cardinality, [state, _]: [&Wires; 2], circuit: &mut Circuit| {
+            candidate.wire(state, circuit)
+        };
+        invariants.cardinalities = self.prove(
+            cardinalities,
+            &holds,
+            &Rc::new(invariants.clone()),
+            None,
+            from,
+        )?;
 
         let agree = |&pair: &Pair, states: [&Wires; 2], circuit: &mut Circuit| {
             let [own, other] = states.map(|state| both(pair, state, circuit));
@@ -92,15 +135,21 @@ impl Houdini<'_> {
         let of_states = Rc::new(invariants.clone());
         for &role in roles {
             let mut pairs = self.prove(pairs.clone(), &agree, &of_states, Some(role), from)?;
-            let fluents: Set<_> = pairs.iter().filter(|[a, b]| a == b).map(|pair| pair[0]).collect();
+            let fluents: Set<_> = pairs
+                .iter()
+                .filter(|[a, b]| a == b)
+                .map(|pair| pair[0])
+                .collect();
             pairs.retain(|pair| !pair.iter().all(|fluent| fluents.contains(fluent)));
-            invariants.agreements.insert(role, Agreement { fluents, pairs });
+            invariants
+                .agreements
+                .insert(role, Agreement { fluents, pairs });
         }
         Ok(invariants)
     }
 
-    /// The candidates that hold in all plays of at least `from` steps. Without `from`, they must be known to hold at
-    /// the start. With a role, they are about two plays that it cannot tell apart.
+    /// The candidates that hold in all plays of at least `from` steps. Without `from`, they must be
+    /// known to hold at the start. With a role, they are about two plays that it cannot tell apart.
     fn prove<T>(
         &mut self,
         mut candidates: Vec<T>,
@@ -109,14 +158,25 @@ impl Houdini<'_> {
         role: Option<usize>,
         from: Option<usize>,
     ) -> Result<Vec<T>> {
-        let mut name = role.map_or("state-invariants".into(), |role| format!("agreement-of-role-{}", role + 1));
+        let mut name = role.map_or("state-invariants".into(), |role| {
+            format!("agreement-of-role-{}", role + 1)
+        });
         let clauses = self.certificate.clauses();
         if let Some(length) = from {
-            let mut base = Unrolling::new(InformationSet::all_plays(0), &self.inquiry.grounder, self.meter, clauses);
+            let mut base = Unrolling::new(
+                InformationSet::all_plays(0),
+                &self.inquiry.grounder,
+                self.meter,
+                clauses,
+            );
             self.unroll(&mut base, role, length)?;
             let before = vec![Wire::TRUE; candidates.len()];
             let after = wires(&candidates, wiring, &mut base, length);
-            candidates = self.fixpoint(&mut base, wired(candidates, before, after), &format!("{name}-at-{length}"))?;
+            candidates = self.fixpoint(
+                &mut base,
+                wired(candidates, before, after),
+                &format!("{name}-at-{length}"),
+            )?;
             name += &format!("-from-{length}");
         }
         let mut step = Unrolling::anywhere(given, &self.inquiry.grounder, self.meter, clauses)?;
@@ -125,24 +185,47 @@ impl Houdini<'_> {
         self.fixpoint(&mut step, wired(candidates, before, after), &name)
     }
 
-    /// Builds some steps of the root, and of a copy that the role cannot tell from it if there is a role.
-    fn unroll(&mut self, unrolling: &mut Unrolling, role: Option<usize>, steps: usize) -> Result<()> {
+    /// Builds some steps of the root, and of a copy that the role cannot tell from it if there is a
+    /// role.
+    fn unroll(
+        &mut self,
+        unrolling: &mut Unrolling,
+        role: Option<usize>,
+        steps: usize,
+    ) -> Result<()> {
         unrolling.extend(ROOT, steps, &mut self.inquiry.grounder)?;
         let Some(role) = role else { return Ok(()) };
-        let copy = unrolling.add_copy(ROOT, Constraint::Indistinguishable { parent: ROOT, roles: vec![role] }, 0)?;
+        let copy = unrolling.add_copy(
+            ROOT,
+            Constraint::Indistinguishable {
+                parent: ROOT,
+                roles: vec![role],
+            },
+            0,
+        )?;
         unrolling.extend(copy, steps, &mut self.inquiry.grounder)
     }
 
     /// The largest set of candidates that all hold after if they all hold before.
-    fn fixpoint<T>(&mut self, unrolling: &mut Unrolling, mut left: Vec<Wired<T>>, name: &str) -> Result<Vec<T>> {
+    fn fixpoint<T>(
+        &mut self,
+        unrolling: &mut Unrolling,
+        mut left: Vec<Wired<T>>,
+        name: &str,
+    ) -> Result<Vec<T>> {
         for wired in &left {
             unrolling.solver.encode(&unrolling.circuit, wired.after)?;
         }
         loop {
             let one_breaks = !unrolling.circuit.and(left.iter().map(|wired| wired.after));
-            let assumptions: Vec<_> = left.iter().map(|wired| wired.before).chain([one_breaks]).collect();
+            let assumptions: Vec<_> = left
+                .iter()
+                .map(|wired| wired.before)
+                .chain([one_breaks])
+                .collect();
             let Some(model) = unrolling.solve(&assumptions)? else {
-                self.certificate.add(name, unrolling, &assumptions, self.inquiry)?;
+                self.certificate
+                    .add(name, unrolling, &assumptions, self.inquiry)?;
                 return Ok(left.into_iter().map(|wired| wired.candidate).collect());
             };
             left.retain(|wired| unrolling.solver.value(&model, wired.after));

@@ -25,7 +25,10 @@ pub(super) struct Agreement {
 
 impl Invariants {
     pub fn len(&self) -> usize {
-        let agreements = self.agreements.values().map(|agreement| agreement.fluents.len() + agreement.pairs.len());
+        let agreements = self
+            .agreements
+            .values()
+            .map(|agreement| agreement.fluents.len() + agreement.pairs.len());
         self.cardinalities.len() + agreements.sum::<usize>()
     }
 }
@@ -49,7 +52,9 @@ impl Cardinality {
     pub fn wire(&self, state: &Wires, circuit: &mut Circuit) -> Wire {
         let group = match self {
             Self::Never(fluent) => return !wire_of(state, *fluent),
-            Self::AtLeastOne(group) => return circuit.or(group.iter().map(|&fluent| wire_of(state, fluent))),
+            Self::AtLeastOne(group) => {
+                return circuit.or(group.iter().map(|&fluent| wire_of(state, fluent)));
+            }
             Self::AtMostOne(group) => group,
         };
         let (mut earlier, mut clashes) = (Wire::FALSE, Vec::new());
@@ -62,7 +67,9 @@ impl Cardinality {
 
     pub fn holds(&self, state: &Set<TermId>) -> bool {
         match self {
-            Self::AtMostOne(group) => group.iter().filter(|fluent| state.contains(fluent)).count() <= 1,
+            Self::AtMostOne(group) => {
+                group.iter().filter(|fluent| state.contains(fluent)).count() <= 1
+            }
             Self::AtLeastOne(group) => group.iter().any(|fluent| state.contains(fluent)),
             Self::Never(fluent) => !state.contains(fluent),
         }

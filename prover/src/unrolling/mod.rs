@@ -1,4 +1,5 @@
-//! The theory unrolled in time for a SAT solver, and the invariants that let an unrolling start in any state.
+//! The theory unrolled in time for a SAT solver, and the invariants that let an unrolling start in
+//! any state.
 
 mod any_state;
 mod candidates;

@@ -1,7 +1,7 @@
 //! Symbolic plays in one circuit and one incremental solver.
 //!
-//! Knowledge relates plays, so an unrolling holds several copies of the game (self-composition). The first is the root.
-//! Each other copy has a [`Constraint`] that ties it to an earlier one.
+//! Knowledge relates plays, so an unrolling holds several copies of the game (self-composition).
+//! The first is the root. Each other copy has a [`Constraint`] that ties it to an earlier one.
 
 use std::rc::Rc;
 
@@ -18,7 +18,8 @@ use crate::theory::{Observation, Observed};
 /// The number of the copy that claims are about.
 pub(crate) const ROOT: usize = 0;
 
-/// The plays that give some roles these observations. With no roles, that is all plays of one length.
+/// The plays that give some roles these observations. With no roles, that is all plays of one
+/// length.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(crate) struct InformationSet {
     pub roles: Vec<usize>,
@@ -28,11 +29,17 @@ pub(crate) struct InformationSet {
 
 impl InformationSet {
     pub fn all_plays(length: usize) -> Self {
-        Self { roles: Vec::new(), steps: vec![Vec::new(); length].into() }
+        Self {
+            roles: Vec::new(),
+            steps: vec![Vec::new(); length].into(),
+        }
     }
 
     pub fn of_view(view: &View) -> Self {
-        Self { roles: vec![view.role], steps: view.steps.iter().map(|step| vec![step.clone()]).collect() }
+        Self {
+            roles: vec![view.role],
+            steps: view.steps.iter().map(|step| vec![step.clone()]).collect(),
+        }
     }
 
     /// Whether `later` is what this becomes after some more steps, or none.
@@ -55,11 +62,13 @@ impl Step {
     /// The wires that are all true just if this step gives a role this observation.
     pub fn gives(&self, role: usize, observation: &Observation) -> impl Iterator<Item = Wire> {
         let possible = self.percepts[role].iter().map(|entry| entry.0);
-        observation.literals(possible).map(move |literal| match literal {
-            Observed::Does(choice) => wire_of(&self.moves[role], choice),
-            Observed::Sees(percept) => wire_of(&self.percepts[role], percept),
-            Observed::DoesNotSee(percept) => !wire_of(&self.percepts[role], percept),
-        })
+        observation
+            .literals(possible)
+            .map(move |literal| match literal {
+                Observed::Does(choice) => wire_of(&self.moves[role], choice),
+                Observed::Sees(percept) => wire_of(&self.percepts[role], percept),
+                Observed::DoesNotSee(percept) => !wire_of(&self.percepts[role], percept),
+            })
     }
 }
 
@@ -71,13 +80,18 @@ pub(crate) type Swaps = Rc<[Vec<(TermId, TermId)>]>;
 pub(crate) enum Constraint {
     /// The legal plays of an information set. Past its length, any legal steps.
     Within(InformationSet),
-    /// The legal plays that these roles cannot tell from the parent. The parent is one, so this rules out no model.
+    /// The legal plays that these roles cannot tell from the parent. The parent is one, so this
+    /// rules out no model.
     Indistinguishable { parent: usize, roles: Vec<usize> },
     /// Those that start as the parent does, and go on for as long as the rules let them.
     Continuation,
-    /// The one play that the swaps make of the parent. It counts as reached only if it is legal, and the roles cannot
-    /// tell it from the parent.
-    Swapped { parent: usize, roles: Vec<usize>, swaps: Swaps },
+    /// The one play that the swaps make of the parent. It counts as reached only if it is legal,
+    /// and the roles cannot tell it from the parent.
+    Swapped {
+        parent: usize,
+        roles: Vec<usize>,
+        swaps: Swaps,
+    },
 }
 
 /// One symbolic play.
@@ -86,9 +100,11 @@ pub(crate) struct PlayCopy {
     pub constraint: Constraint,
     pub states: Vec<Rc<Wires>>,
     pub steps: Vec<Rc<Step>>,
-    /// For each state, that the copy gets there within its constraint. Where it does not, its wires mean nothing.
+    /// For each state, that the copy gets there within its constraint. Where it does not, its wires
+    /// mean nothing.
     pub reached: Vec<Wire>,
-    /// Whether it serves one depth only, or is tied to a copy that does. The other copies grow with the root.
+    /// Whether it serves one depth only, or is tied to a copy that does. The other copies grow with
+    /// the root.
     pub is_branch: bool,
 }
 
@@ -108,8 +124,17 @@ pub(crate) struct Unrolling {
 
 impl Unrolling {
     /// An unrolling of no steps yet, from the initial state.
-    pub fn new(within: InformationSet, grounder: &Grounder, meter: &SharedMeter, clauses: Clauses) -> Self {
-        let mut start: Wires = grounder.initial_state().into_iter().map(|fluent| (fluent, Wire::TRUE)).collect();
+    pub fn new(
+        within: InformationSet,
+        grounder: &Grounder,
+        meter: &SharedMeter,
+        clauses: Clauses,
+    ) -> Self {
+        let mut start: Wires = grounder
+            .initial_state()
+            .into_iter()
+            .map(|fluent| (fluent, Wire::TRUE))
+            .collect();
         start.sort_unstable();
         let root = PlayCopy {
             constraint: Constraint::Within(within),
@@ -138,18 +163,37 @@ impl Unrolling {
         clauses: Clauses,
     ) -> Result<Self> {
         let mut unrolling = Self::new(InformationSet::all_plays(0), grounder, meter, clauses);
-        unrolling.copies[ROOT].states[0] = unrolling.any_state(invariants, &Wires::new(), &[])?.into();
+        unrolling.copies[ROOT].states[0] =
+            unrolling.any_state(invariants, &Wires::new(), &[])?.into();
         unrolling.invariants = Some(invariants.clone());
         unrolling.starts_initially = unrolling.circuit.input();
         Ok(unrolling)
     }
 
-    /// Any state that the invariants allow in a play that the roles cannot tell from one in the state `other`.
-    fn any_state(&mut self, invariants: &Invariants, other: &Wires, roles: &[usize]) -> Result<Wires> {
-        let agreements: Vec<_> = roles.iter().filter_map(|role| invariants.agreements.get(role)).collect();
+    /// Any state that the invariants allow in a play that the roles cannot tell from one in the
+    /// state `other`.
+    fn any_state(
+        &mut self,
+        invariants: &Invariants,
+        other: &Wires,
+        roles: &[usize],
+    ) -> Result<Wires> {
+        let agreements: Vec<_> = roles
+            .iter()
+            .filter_map(|role| invariants.agreements.get(role))
+            .collect();
         let wire = |&fluent: &TermId| {
-            let agrees = agreements.iter().any(|agreement| agreement.fluents.contains(&fluent));
-            (fluent, if agrees { wire_of(other, fluent) } else { self.circuit.input() })
+            let agrees = agreements
+                .iter()
+                .any(|agreement| agreement.fluents.contains(&fluent));
+            (
+                fluent,
+                if agrees {
+                    wire_of(other, fluent)
+                } else {
+                    self.circuit.input()
+                },
+            )
         };
         let state = invariants.fluents.iter().map(wire).collect();
         for cardinality in &invariants.cardinalities {
@@ -169,7 +213,11 @@ impl Unrolling {
     }
 
     /// Lets the grounder build into this circuit, at the engine's expense.
-    pub fn ground<T>(&mut self, grounder: &mut Grounder, work: impl FnOnce(&mut Grounder) -> Result<T>) -> Result<T> {
+    pub fn ground<T>(
+        &mut self,
+        grounder: &mut Grounder,
+        work: impl FnOnce(&mut Grounder) -> Result<T>,
+    ) -> Result<T> {
         std::mem::swap(&mut grounder.circuit, &mut self.circuit);
         let result = grounder.metered(u64::MAX, &mut self.meter.borrow_mut(), work);
         std::mem::swap(&mut grounder.circuit, &mut self.circuit);
@@ -179,13 +227,18 @@ impl Unrolling {
 
     /// Declares the memory of the circuit and the solver.
     pub fn hold(&mut self) -> Result<()> {
-        Ok(self.memory.hold(2 * self.circuit.bytes() + self.solver.bytes())?)
+        Ok(self
+            .memory
+            .hold(2 * self.circuit.bytes() + self.solver.bytes())?)
     }
 
     /// Adds a clause. Returns whether the circuit can now simplify some wire.
     pub fn require(&mut self, clause: &[Wire]) -> Result<bool> {
-        let clause: Vec<_> =
-            clause.iter().map(|&wire| self.circuit.known(wire)).filter(|&wire| wire != Wire::FALSE).collect();
+        let clause: Vec<_> = clause
+            .iter()
+            .map(|&wire| self.circuit.known(wire))
+            .filter(|&wire| wire != Wire::FALSE)
+            .collect();
         if clause.contains(&Wire::TRUE) {
             return Ok(false);
         }
@@ -194,7 +247,8 @@ impl Unrolling {
         Ok(matches!(clause[..], [unit] if self.circuit.equate(unit, Wire::TRUE)))
     }
 
-    /// Requires that two wires are equal where `guard` holds. Returns whether the circuit can now simplify some wire.
+    /// Requires that two wires are equal where `guard` holds. Returns whether the circuit can now
+    /// simplify some wire.
     pub fn require_same(&mut self, guard: Wire, a: Wire, b: Wire) -> Result<bool> {
         if self.circuit.known(a) == self.circuit.known(b) {
             return Ok(false);
@@ -213,11 +267,17 @@ impl Unrolling {
     }
 
     /// `hints` are moves to try first.
-    pub fn solve_with_hints(&mut self, assumptions: &[Wire], hints: &mut Vec<Wire>) -> Result<Option<Model>> {
+    pub fn solve_with_hints(
+        &mut self,
+        assumptions: &[Wire],
+        hints: &mut Vec<Wire>,
+    ) -> Result<Option<Model>> {
         if self.is_inconsistent || assumptions.contains(&Wire::FALSE) {
             return Ok(None);
         }
-        let model = self.solver.solve_with_hints(&mut self.circuit, assumptions, hints)?;
+        let model = self
+            .solver
+            .solve_with_hints(&mut self.circuit, assumptions, hints)?;
         self.hold()?;
         Ok(model)
     }
@@ -225,12 +285,17 @@ impl Unrolling {
     /// Adds a copy that is tied to `parent`. A continuation shares the parent's first `at` steps.
     pub fn add_copy(&mut self, parent: usize, constraint: Constraint, at: usize) -> Result<usize> {
         let from = &self.copies[parent];
-        let shared = if matches!(constraint, Constraint::Continuation) { at } else { 0 };
+        let shared = if matches!(constraint, Constraint::Continuation) {
+            at
+        } else {
+            0
+        };
         let mut copy = PlayCopy {
             states: from.states[..=shared].to_vec(),
             steps: from.steps[..shared].to_vec(),
             reached: from.reached[..=shared].to_vec(),
-            is_branch: from.is_branch || !matches!(constraint, Constraint::Indistinguishable { .. }),
+            is_branch: from.is_branch
+                || !matches!(constraint, Constraint::Indistinguishable { .. }),
             constraint,
         };
         if let Some(invariants) = self.invariants.clone()
@@ -251,7 +316,8 @@ impl Unrolling {
             .collect()
     }
 
-    /// Sets the grounder to a copy's state at some time, and to its moves then if that step has been built.
+    /// Sets the grounder to a copy's state at some time, and to its moves then if that step has
+    /// been built.
     pub fn load(&self, copy: usize, time: usize, grounder: &mut Grounder) {
         grounder.set_state(self.simplified(&self.copies[copy].states[time]));
         if let Some(step) = self.copies[copy].steps.get(time) {
@@ -262,26 +328,44 @@ impl Unrolling {
     pub(super) fn load_moves(&self, moves: &[Wires], grounder: &mut Grounder) {
         let theory = grounder.theory().clone();
         let of_role = |(&role, moves): (&TermId, &Wires)| {
-            self.simplified(moves).into_iter().map(move |(m, wire)| (role, m, wire))
+            self.simplified(moves)
+                .into_iter()
+                .map(move |(m, wire)| (role, m, wire))
         };
         grounder.set_moves(theory.roles.iter().zip(moves).flat_map(of_role));
     }
 
     /// For each role, its legal moves or its percepts in what has been loaded.
-    pub(super) fn by_role(&mut self, relation: Relation, grounder: &mut Grounder) -> Result<Vec<Wires>> {
+    pub(super) fn by_role(
+        &mut self,
+        relation: Relation,
+        grounder: &mut Grounder,
+    ) -> Result<Vec<Wires>> {
         self.ground(grounder, |grounder| grounder.wires_by_role(relation))
     }
 
     /// The first `steps` joint moves of a copy in a model.
     pub fn play(&self, model: &Model, copy: usize, steps: usize) -> Result<Play> {
-        let made = |moves: &Wires| moves.iter().find(|entry| self.solver.value(model, entry.1)).map(|entry| entry.0);
-        let joint_moves = self.copies[copy].steps[..steps].iter().map(|step| step.moves.iter().map(made).collect());
-        joint_moves.collect::<Option<_>>().ok_or(Error::Internal("a model has no move for a role"))
+        let made = |moves: &Wires| {
+            moves
+                .iter()
+                .find(|entry| self.solver.value(model, entry.1))
+                .map(|entry| entry.0)
+        };
+        let joint_moves = self.copies[copy].steps[..steps]
+            .iter()
+            .map(|step| step.moves.iter().map(made).collect());
+        joint_moves
+            .collect::<Option<_>>()
+            .ok_or(Error::Internal("a model has no move for a role"))
     }
 
     /// How many steps a copy has in a model.
     pub fn length(&self, model: &Model, copy: usize) -> usize {
-        self.copies[copy].reached[1..].iter().take_while(|&&wire| self.solver.value(model, wire)).count()
+        self.copies[copy].reached[1..]
+            .iter()
+            .take_while(|&&wire| self.solver.value(model, wire))
+            .count()
     }
 
     /// The clause that a copy is not in an information set.

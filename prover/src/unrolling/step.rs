@@ -1,7 +1,9 @@
-//! Adds a step to a copy: axiom (5) for its moves, axiom (9) for its constraint, and axiom (6) for its next state.
+//! Adds a step to a copy: axiom (5) for its moves, axiom (9) for its constraint, and axiom (6) for
+//! its next state.
 //!
-//! Each step is grounded from the theory with all that is known by then folded in. A percept often pins down a move,
-//! or shows that it is the parent's. The next state is then constant, or shares the parent's gates.
+//! Each step is grounded from the theory with all that is known by then folded in. A percept often
+//! pins down a move, or shows that it is the parent's. The next state is then constant, or shares
+//! the parent's gates.
 
 use super::plays::{Constraint, Step, Unrolling};
 use super::wires::{Wires, pairs, wire_of};
@@ -30,17 +32,26 @@ impl Requirements {
     fn equations(&self, step: &Step) -> Vec<(Wire, Wire)> {
         let mut equations = Vec::new();
         for (role, required) in &self.observations {
-            equations.extend(required.equations(&step.observation(*role), pairs).filter(|(a, b)| a != b));
+            equations.extend(
+                required
+                    .equations(&step.observation(*role), pairs)
+                    .filter(|(a, b)| a != b),
+            );
         }
         equations
     }
 }
 
-/// Axiom (5) as binary clauses: the game is not over, and each role has a move and makes only a legal one.
+/// Axiom (5) as binary clauses: the game is not over, and each role has a move and makes only a
+/// legal one.
 fn precondition(running: Wire, moves: &[Wires], legal: &[Wires]) -> Vec<[Wire; 2]> {
     let mut clauses = vec![[running, Wire::FALSE]];
     for (moves, legal) in moves.iter().zip(legal) {
-        clauses.extend(moves.iter().map(|&(choice, wire)| [!wire, wire_of(legal, choice)]));
+        clauses.extend(
+            moves
+                .iter()
+                .map(|&(choice, wire)| [!wire, wire_of(legal, choice)]),
+        );
         clauses.extend(moves.is_empty().then_some([Wire::FALSE; 2]));
     }
     clauses
@@ -55,7 +66,9 @@ impl Unrolling {
     fn step(&mut self, copy: usize, time: usize, grounder: &mut Grounder) -> Result<()> {
         self.load(copy, time, grounder);
         let running = !self.ground(grounder, |grounder| grounder.wire(Relation::TERMINAL, &[]))?;
-        let is_over = self.is_inconsistent || running == Wire::FALSE || self.copies[copy].reached[time] == Wire::FALSE;
+        let is_over = self.is_inconsistent
+            || running == Wire::FALSE
+            || self.copies[copy].reached[time] == Wire::FALSE;
         let legal = if is_over {
             vec![Vec::new(); grounder.theory().roles.len()]
         } else {
@@ -63,21 +76,33 @@ impl Unrolling {
         };
 
         let mut required = self.requirements(copy, time, running, &legal);
-        let choose = |(given, legal): (Option<Wires>, &Wires)| given.unwrap_or_else(|| self.choose(legal));
+        let choose =
+            |(given, legal): (Option<Wires>, &Wires)| given.unwrap_or_else(|| self.choose(legal));
         let moves: Vec<Wires> = required.moves.drain(..).zip(&legal).map(choose).collect();
         self.load_moves(&moves, grounder);
-        let percepts = if is_over { legal.clone() } else { self.by_role(Relation::SEES, grounder)? };
+        let percepts = if is_over {
+            legal.clone()
+        } else {
+            self.by_role(Relation::SEES, grounder)?
+        };
         let mut step = Step { moves, percepts };
 
         let equations = required.equations(&step);
         let possible = precondition(running, &step.moves, &legal);
         let reached = if let Constraint::Swapped { .. } = self.copies[copy].constraint {
-            let mut all: Vec<_> = equations.into_iter().map(|(a, b)| self.circuit.same(a, b)).collect();
+            let mut all: Vec<_> = equations
+                .into_iter()
+                .map(|(a, b)| self.circuit.same(a, b))
+                .collect();
             all.extend(possible.into_iter().map(|clause| self.circuit.or(clause)));
             self.circuit.and(all.into_iter().chain([required.guard]))
         } else {
             if self.impose(required.guard, &equations, &possible)? {
-                step.moves = step.moves.iter().map(|moves| self.narrow(moves)).collect::<Result<_>>()?;
+                step.moves = step
+                    .moves
+                    .iter()
+                    .map(|moves| self.narrow(moves))
+                    .collect::<Result<_>>()?;
                 self.load(copy, time, grounder);
                 self.load_moves(&step.moves, grounder);
             }
@@ -87,12 +112,22 @@ impl Unrolling {
         let mut next = Wires::new();
         if !is_over && !self.is_inconsistent {
             next = self.ground(grounder, |grounder| {
-                Ok(grounder.derive(Relation::NEXT)?.iter().map(|(args, wire)| (args[0], wire)).collect())
+                Ok(grounder
+                    .derive(Relation::NEXT)?
+                    .iter()
+                    .map(|(args, wire)| (args[0], wire))
+                    .collect())
             })?;
             next.sort_unstable();
         }
         // A play is read off a model by these wires, so they need variables.
-        for wire in step.moves.iter().flatten().map(|entry| entry.1).chain([reached]) {
+        for wire in step
+            .moves
+            .iter()
+            .flatten()
+            .map(|entry| entry.1)
+            .chain([reached])
+        {
             self.solver.encode(&self.circuit, wire)?;
         }
         let copy = &mut self.copies[copy];
@@ -102,30 +137,52 @@ impl Unrolling {
         Ok(())
     }
 
-    fn requirements(&mut self, copy: usize, time: usize, running: Wire, legal: &[Wires]) -> Requirements {
+    fn requirements(
+        &mut self,
+        copy: usize,
+        time: usize,
+        running: Wire,
+        legal: &[Wires],
+    ) -> Requirements {
         let reached = self.copies[copy].reached[time];
-        let mut required = Requirements { guard: reached, moves: vec![None; legal.len()], observations: Vec::new() };
+        let mut required = Requirements {
+            guard: reached,
+            moves: vec![None; legal.len()],
+            observations: Vec::new(),
+        };
         match &self.copies[copy].constraint.clone() {
             Constraint::Within(set) => {
-                for (&role, observation) in set.roles.iter().zip(set.steps.get(time).into_iter().flatten()) {
+                for (&role, observation) in set
+                    .roles
+                    .iter()
+                    .zip(set.steps.get(time).into_iter().flatten())
+                {
                     required.observe(role, observation.symbolic(Wire::TRUE));
                 }
             }
             Constraint::Continuation => {
-                let can_move: Vec<_> =
-                    legal.iter().map(|legal| self.circuit.or(legal.iter().map(|entry| entry.1))).collect();
-                required.guard = self.circuit.and(can_move.into_iter().chain([reached, running]));
+                let can_move: Vec<_> = legal
+                    .iter()
+                    .map(|legal| self.circuit.or(legal.iter().map(|entry| entry.1)))
+                    .collect();
+                required.guard = self
+                    .circuit
+                    .and(can_move.into_iter().chain([reached, running]));
             }
             constraint @ (Constraint::Indistinguishable { parent, roles }
             | Constraint::Swapped { parent, roles, .. }) => {
                 let step = self.copies[*parent].steps[time].clone();
                 required.guard = self.copies[*parent].reached[time + 1];
                 for &role in roles {
-                    required.observe(role, step.observation(role).map(|wires| self.simplified(wires)));
+                    required.observe(
+                        role,
+                        step.observation(role).map(|wires| self.simplified(wires)),
+                    );
                 }
                 if let Constraint::Swapped { swaps, .. } = constraint {
                     required.guard = self.circuit.both(required.guard, reached);
-                    let swap = |(moves, &pair): (&Wires, _)| Some(swapped(self.simplified(moves), pair));
+                    let swap =
+                        |(moves, &pair): (&Wires, _)| Some(swapped(self.simplified(moves), pair));
                     required.moves = step.moves.iter().zip(&swaps[time]).map(swap).collect();
                 }
             }
@@ -135,11 +192,21 @@ impl Unrolling {
 
     /// A free choice among these moves.
     fn choose(&mut self, moves: &Wires) -> Wires {
-        moves.iter().map(|entry| entry.0).zip(self.circuit.choice(moves.len())).collect()
+        moves
+            .iter()
+            .map(|entry| entry.0)
+            .zip(self.circuit.choice(moves.len()))
+            .collect()
     }
 
-    /// Returns whether the circuit can now simplify some wire. The equations come first, since they may settle the moves.
-    fn impose(&mut self, guard: Wire, equations: &[(Wire, Wire)], possible: &[[Wire; 2]]) -> Result<bool> {
+    /// Returns whether the circuit can now simplify some wire. The equations come first, since they
+    /// may settle the moves.
+    fn impose(
+        &mut self,
+        guard: Wire,
+        equations: &[(Wire, Wire)],
+        possible: &[[Wire; 2]],
+    ) -> Result<bool> {
         let mut has_simplified = false;
         for &(a, b) in equations {
             has_simplified |= self.require_same(guard, a, b)?;
@@ -150,11 +217,13 @@ impl Unrolling {
         Ok(has_simplified)
     }
 
-    /// The moves that are left. If some were ruled out, the rest become a choice of their own, so that the circuit
-    /// can again tell that one of them is made.
+    /// The moves that are left. If some were ruled out, the rest become a choice of their own, so
+    /// that the circuit can again tell that one of them is made.
     fn narrow(&mut self, moves: &Wires) -> Result<Wires> {
         let left = self.simplified(moves);
-        let are_own = left.iter().all(|&(choice, wire)| wire == wire_of(moves, choice));
+        let are_own = left
+            .iter()
+            .all(|&(choice, wire)| wire == wire_of(moves, choice));
         if left.len() == moves.len() || !are_own {
             return Ok(left);
         }
@@ -168,7 +237,10 @@ impl Unrolling {
 }
 
 fn swapped(mut moves: Wires, (a, b): (TermId, TermId)) -> Wires {
-    for (choice, _) in moves.iter_mut().filter(|entry| entry.0 == a || entry.0 == b) {
+    for (choice, _) in moves
+        .iter_mut()
+        .filter(|entry| entry.0 == a || entry.0 == b)
+    {
         *choice = if *choice == a { b } else { a };
     }
     moves.sort_unstable();

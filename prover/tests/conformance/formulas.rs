@@ -30,7 +30,9 @@ use Formula::*;
 impl Display for Formula {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Atom(Ground(sign @ ("<" | "<=" | ">" | ">="), sides)) => write!(f, "{} {sign} {}", sides[0], sides[1]),
+            Atom(Ground(sign @ ("<" | "<=" | ">" | ">="), sides)) => {
+                write!(f, "{} {sign} {}", sides[0], sides[1])
+            }
             Atom(atom) => atom.fmt(f),
             Given(text, _) => f.write_str(text),
             Initial => f.write_str("initial"),
@@ -38,12 +40,18 @@ impl Display for Formula {
             Not(operand) => write!(f, "not {operand}"),
             Binary("until", sides) => write!(f, "until({}, {})", sides[0], sides[1]),
             Binary(sign, sides) => write!(f, "({} {sign} {})", sides[0], sides[1]),
-            Quantified(quantifier, variable, body) => write!(f, "({quantifier} {variable}: {body})"),
+            Quantified(quantifier, variable, body) => {
+                write!(f, "({quantifier} {variable}: {body})")
+            }
             Modal(operator @ ("everyone" | "common" | "distributed"), roles, body) => {
                 write!(
                     f,
                     "{operator}([{}], {body})",
-                    roles.iter().map(Ground::to_string).collect::<Vec<_>>().join(", ")
+                    roles
+                        .iter()
+                        .map(Ground::to_string)
+                        .collect::<Vec<_>>()
+                        .join(", ")
                 )
             }
             Modal(operator, roles, body) => write!(f, "{operator}({}, {body})", roles[0]),
@@ -72,8 +80,14 @@ pub fn domain(variable: &str, tree: &Tree) -> Vec<Ground> {
         "R" => tree.roles.clone(),
         "N" => numbers().collect(),
         "M" => {
-            let steps = numbers().filter(|_| tree.has_integers()).map(|number| call("go", [number]));
-            VALUES.into_iter().map(|value| call("m", [constant(value)])).chain(steps).collect()
+            let steps = numbers()
+                .filter(|_| tree.has_integers())
+                .map(|number| call("go", [number]));
+            VALUES
+                .into_iter()
+                .map(|value| call("m", [constant(value)]))
+                .chain(steps)
+                .collect()
         }
         _ => VALUES.map(constant).to_vec(),
     }
@@ -91,27 +105,43 @@ pub struct Generator<'a> {
 
 impl<'a> Generator<'a> {
     pub fn new(random: &'a mut Rng, tree: &'a Tree) -> Self {
-        Self { random, tree, variables: Vec::new(), with_time: false, with_common: true }
+        Self {
+            random,
+            tree,
+            variables: Vec::new(),
+            with_time: false,
+            with_common: true,
+        }
     }
 
-    /// Half of the time, the innermost variable whose name starts with this letter, if there is one.
+    /// Half of the time, the innermost variable whose name starts with this letter, if there is
+    /// one.
     fn variable(&mut self, sort: char) -> Option<Ground> {
-        let innermost = self.variables.iter().rfind(|variable| variable.starts_with(sort));
-        innermost.filter(|_| self.random.usize(..3) > 0).map(|variable| constant(variable))
+        let innermost = self
+            .variables
+            .iter()
+            .rfind(|variable| variable.starts_with(sort));
+        innermost
+            .filter(|_| self.random.usize(..3) > 0)
+            .map(|variable| constant(variable))
     }
 
     pub fn role(&mut self) -> Ground {
-        self.variable('R').unwrap_or_else(|| self.random.choice(&self.tree.roles).unwrap().clone())
+        self.variable('R')
+            .unwrap_or_else(|| self.random.choice(&self.tree.roles).unwrap().clone())
     }
 
     fn value(&mut self) -> Ground {
-        self.variable('X').unwrap_or_else(|| constant(self.random.choice(VALUES).unwrap()))
+        self.variable('X')
+            .unwrap_or_else(|| constant(self.random.choice(VALUES).unwrap()))
     }
 
     fn choice(&mut self) -> Ground {
-        self.variable('M').unwrap_or_else(|| match self.tree.has_integers() && self.random.usize(..3) == 0 {
-            true => call("go", [self.sum()]),
-            false => call("m", [self.value()]),
+        self.variable('M').unwrap_or_else(|| {
+            match self.tree.has_integers() && self.random.usize(..3) == 0 {
+                true => call("go", [self.sum()]),
+                false => call("m", [self.value()]),
+            }
         })
     }
 
@@ -126,30 +156,51 @@ impl<'a> Generator<'a> {
 
     fn sum(&mut self) -> Ground {
         let first = self.variable('N').unwrap_or_else(|| self.small_number());
-        call(self.random.choice(["add", "sub", "min", "max"]).unwrap(), [first, self.small_number()])
+        call(
+            self.random.choice(["add", "sub", "min", "max"]).unwrap(),
+            [first, self.small_number()],
+        )
     }
 
     fn number(&mut self) -> Ground {
-        if self.random.usize(..3) == 0 { self.sum() } else { self.variable('N').unwrap_or_else(|| self.small_number()) }
+        if self.random.usize(..3) == 0 {
+            self.sum()
+        } else {
+            self.variable('N').unwrap_or_else(|| self.small_number())
+        }
     }
 
     fn comparison(&mut self) -> Formula {
         match self.random.usize(..8) {
             0 | 1 => Equal(self.number(), self.number()),
             2 => Atom(call("level", [self.sum()])),
-            3 => Atom(call("between", [self.number(), self.number(), self.number()])),
-            sign => Atom(call(["<", "<=", ">", ">="][sign - 4], [self.number(), self.number()])),
+            3 => Atom(call(
+                "between",
+                [self.number(), self.number(), self.number()],
+            )),
+            sign => Atom(call(
+                ["<", "<=", ">", ">="][sign - 4],
+                [self.number(), self.number()],
+            )),
         }
     }
 
     pub fn atom(&mut self) -> Formula {
-        let has = |sort| self.variables.iter().any(|variable| variable.starts_with(sort));
+        let has = |sort| {
+            self.variables
+                .iter()
+                .any(|variable| variable.starts_with(sort))
+        };
         if has('M') && self.random.bool() {
             return Atom(call("legal", [self.role(), self.choice()]));
-        } else if self.tree.has_integers() && self.random.usize(..if has('N') { 2 } else { 4 }) == 0 {
+        } else if self.tree.has_integers() && self.random.usize(..if has('N') { 2 } else { 4 }) == 0
+        {
             return self.comparison();
         } else if self.tree.has_knowledge() && self.random.usize(..4) == 0 {
-            return Atom(call(self.random.choice(["wise", "sure"]).unwrap(), [self.value()]));
+            return Atom(call(
+                self.random.choice(["wise", "sure"]).unwrap(),
+                [self.value()],
+            ));
         }
         match self.random.usize(..if self.with_time { 17 } else { 14 }) {
             0 => fluent("p", Vec::new()),
@@ -159,7 +210,10 @@ impl<'a> Generator<'a> {
             6 => Atom(call("derived", [self.value()])),
             7 => Atom(call("reached", [self.value()])),
             8 => Atom(call("legal", [self.role(), self.choice()])),
-            9 => self.random.choice([Atom(constant("terminal")), Initial, Atom(constant("echo"))]).unwrap(),
+            9 => self
+                .random
+                .choice([Atom(constant("terminal")), Initial, Atom(constant("echo"))])
+                .unwrap(),
             10 => Atom(call("goal", [self.role(), constant("100")])),
             11 => Atom(call("joined", [self.value(), self.value()])),
             12 => Atom(call("winning", [self.value()])),
@@ -176,29 +230,48 @@ impl<'a> Generator<'a> {
             return self.atom();
         }
         let inner = |generator: &mut Self| {
-            let depth = if generator.random.usize(..4) == 0 { 0 } else { depth - 1 };
+            let depth = if generator.random.usize(..4) == 0 {
+                0
+            } else {
+                depth - 1
+            };
             generator.formula(depth)
         };
         match self.random.usize(..if self.with_time { 24 } else { 17 }) {
             0 | 1 => Not(inner(self).into()),
-            2..=4 => Binary(self.random.choice(["and", "or", "->", "<->"]).unwrap(), [inner(self), inner(self)].into()),
+            2..=4 => Binary(
+                self.random.choice(["and", "or", "->", "<->"]).unwrap(),
+                [inner(self), inner(self)].into(),
+            ),
             5..=9 => Modal(
-                self.random.choice(["knows", "knows", "possible", "knows_whether"]).unwrap(),
+                self.random
+                    .choice(["knows", "knows", "possible", "knows_whether"])
+                    .unwrap(),
                 vec![self.role()],
                 inner(self).into(),
             ),
             10..=12 => {
-                let operators =
-                    &["everyone", "distributed", "common", "common"][..2 + 2 * usize::from(self.with_common)];
+                let operators = &["everyone", "distributed", "common", "common"]
+                    [..2 + 2 * usize::from(self.with_common)];
                 let group = (0..self.random.usize(2..=3)).map(|_| self.role()).collect();
-                Modal(self.random.choice(operators).unwrap(), group, inner(self).into())
+                Modal(
+                    self.random.choice(operators).unwrap(),
+                    group,
+                    inner(self).into(),
+                )
             }
             13 => KnowsValue(self.role()),
             14..=16 => self.quantified(depth),
-            17..=20 => {
-                Temporal(self.random.choice(["next", "next", "always", "eventually"]).unwrap(), inner(self).into())
-            }
-            choice => Binary(["until", "orelse", "andalso"][choice - 21], [inner(self), inner(self)].into()),
+            17..=20 => Temporal(
+                self.random
+                    .choice(["next", "next", "always", "eventually"])
+                    .unwrap(),
+                inner(self).into(),
+            ),
+            choice => Binary(
+                ["until", "orelse", "andalso"][choice - 21],
+                [inner(self), inner(self)].into(),
+            ),
         }
     }
 
@@ -207,31 +280,59 @@ impl<'a> Generator<'a> {
         let term = constant(variable);
         match (&variable[..1], self.random.usize(..4)) {
             ("R", _) => Atom(call("role", [term])),
-            ("N", 0) => Equal(term, call("add", [self.small_number(), self.small_number()])),
+            ("N", 0) => Equal(
+                term,
+                call("add", [self.small_number(), self.small_number()]),
+            ),
             ("N", 1) => Equal(self.small_number(), term),
             ("N", 2) => Atom(call("legal", [self.role(), call("go", [term])])),
-            ("N", _) => Atom(call("between", [numeral(self.random.i64(-2..=0)), term, self.small_number()])),
+            ("N", _) => Atom(call(
+                "between",
+                [numeral(self.random.i64(-2..=0)), term, self.small_number()],
+            )),
             ("M", _) => {
                 let inner = name(&format!(
                     "{}{variable}",
-                    if self.tree.has_integers() && self.random.bool() { "N" } else { "X" }
+                    if self.tree.has_integers() && self.random.bool() {
+                        "N"
+                    } else {
+                        "X"
+                    }
                 ));
                 Quantified("exists", inner, self.equated(variable, inner).into())
             }
             (_, 0) => Atom(call("value", [term])),
-            (_, 1) => Modal("possible", vec![self.role()], fluent("f", vec![term]).into()),
-            (_, 2) => Modal("knows", vec![self.role()], Atom(call("reached", [term])).into()),
+            (_, 1) => Modal(
+                "possible",
+                vec![self.role()],
+                fluent("f", vec![term]).into(),
+            ),
+            (_, 2) => Modal(
+                "knows",
+                vec![self.role()],
+                Atom(call("reached", [term])).into(),
+            ),
             _ => fluent("f", vec![term]),
         }
     }
 
     /// A guard for `inner`, and that `variable` is a move made of it, in some order.
     pub fn equated(&mut self, variable: &'static str, inner: &'static str) -> Formula {
-        let mut sides = [constant(variable), call(if inner.starts_with('N') { "go" } else { "m" }, [constant(inner)])];
+        let mut sides = [
+            constant(variable),
+            call(
+                if inner.starts_with('N') { "go" } else { "m" },
+                [constant(inner)],
+            ),
+        ];
         self.random.shuffle(&mut sides);
         let [left, right] = sides;
         let (equation, guard) = (Equal(left, right), self.guard(inner));
-        if self.random.bool() { both(equation, guard) } else { both(guard, equation) }
+        if self.random.bool() {
+            both(equation, guard)
+        } else {
+            both(guard, equation)
+        }
     }
 
     /// A guard for a variable, and a formula in which it is free.
@@ -251,9 +352,26 @@ impl<'a> Generator<'a> {
 
     fn quantified(&mut self, depth: usize) -> Formula {
         let variable = self.new_variable(depth);
-        let quantifier =
-            self.random.choice(["exists", "forall", "exists", "forall", "exactly 1", "exactly 2"]).unwrap();
+        let quantifier = self
+            .random
+            .choice([
+                "exists",
+                "forall",
+                "exists",
+                "forall",
+                "exactly 1",
+                "exactly 2",
+            ])
+            .unwrap();
         let sides = self.guarded(variable, depth - 1);
-        Quantified(quantifier, variable, Binary(if quantifier == "forall" { "->" } else { "and" }, sides.into()).into())
+        Quantified(
+            quantifier,
+            variable,
+            Binary(
+                if quantifier == "forall" { "->" } else { "and" },
+                sides.into(),
+            )
+            .into(),
+        )
     }
 }

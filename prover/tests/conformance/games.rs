@@ -1,5 +1,5 @@
-//! Random games over a fixed vocabulary: recursion, up to three roles, dead ends and all the lenient readings, and by
-//! choice integers, knowledge in the rules and cycles.
+//! Random games over a fixed vocabulary: recursion, up to three roles, dead ends and all the
+//! lenient readings, and by choice integers, knowledge in the rules and cycles.
 
 use fastrand::Rng;
 
@@ -34,13 +34,19 @@ pub struct Features {
     pub ending: Ending,
     pub integers: bool,
     pub knowledge: bool,
-    /// Whether there are two variables whose sum would overflow if both ever had their greatest values.
+    /// Whether there are two variables whose sum would overflow if both ever had their greatest
+    /// values.
     pub near_overflow: bool,
 }
 
 impl Features {
     pub fn plain(ending: Ending) -> Self {
-        Self { ending, integers: false, knowledge: false, near_overflow: false }
+        Self {
+            ending,
+            integers: false,
+            knowledge: false,
+            near_overflow: false,
+        }
     }
 }
 
@@ -65,8 +71,13 @@ enum Level {
 
 impl Generator<'_> {
     fn term(&mut self, variables: &[&'static str]) -> &'static str {
-        let variable = self.random.choice(variables).filter(|_| self.random.usize(..4) > 0);
-        variable.copied().unwrap_or_else(|| self.random.choice(VALUES).unwrap())
+        let variable = self
+            .random
+            .choice(variables)
+            .filter(|_| self.random.usize(..4) > 0);
+        variable
+            .copied()
+            .unwrap_or_else(|| self.random.choice(VALUES).unwrap())
     }
 
     fn role(&mut self) -> &'static str {
@@ -84,8 +95,13 @@ impl Generator<'_> {
         ];
         atoms.extend((level >= Level::Derived).then(|| format!("derived({x})")));
         atoms.extend((level >= Level::Recursive).then(|| format!("reached({x})")));
-        atoms.extend((level >= Level::Wise && self.features.knowledge).then(|| format!("wise({x})")));
-        atoms.extend(std::iter::repeat_n(format!("does({role}, m({x}))"), if level >= Level::Moves { 5 } else { 0 }));
+        atoms.extend(
+            (level >= Level::Wise && self.features.knowledge).then(|| format!("wise({x})")),
+        );
+        atoms.extend(std::iter::repeat_n(
+            format!("does({role}, m({x}))"),
+            if level >= Level::Moves { 5 } else { 0 },
+        ));
         atoms.extend((level >= Level::Effects).then(|| format!("effect({x})")));
         self.random.choice(atoms).unwrap()
     }
@@ -115,23 +131,51 @@ impl Generator<'_> {
             4..9 => self.binder(x, level, bound),
             9..13 => format!("not {}", self.condition(level, bound, depth - 1)),
             13 | 14 => {
-                format!("or({}, {})", self.condition(level, bound, depth - 1), self.condition(level, bound, depth - 1))
+                format!(
+                    "or({}, {})",
+                    self.condition(level, bound, depth - 1),
+                    self.condition(level, bound, depth - 1)
+                )
             }
-            _ => format!("not and({}, {})", self.binder(x, level, bound), self.binder(y, level, bound)),
+            _ => format!(
+                "not and({}, {})",
+                self.binder(x, level, bound),
+                self.binder(y, level, bound)
+            ),
         }
     }
 
     /// What is known may rest on other knowledge, but not on its own.
     fn knowledge(&mut self, level: Level, bound: &[&'static str]) -> String {
-        let (x, inner) = (self.term(bound), if level >= Level::Wise { Level::Knowing } else { Level::Recursive });
+        let (x, inner) = (
+            self.term(bound),
+            if level >= Level::Wise {
+                Level::Knowing
+            } else {
+                Level::Recursive
+            },
+        );
         let subject = match self.random.usize(..6) {
             0 => format!("absent({x})"),
-            1 if level >= Level::Wise => format!("{}({x})", self.random.choice(["wise", "sure"]).unwrap()),
+            1 if level >= Level::Wise => {
+                format!("{}({x})", self.random.choice(["wise", "sure"]).unwrap())
+            }
             2 if self.features.integers => self.comparison(bound),
             _ => self.condition(inner, bound, 1),
         };
-        let knower = if self.random.usize(..4) == 0 { String::new() } else { format!("{}, ", self.role()) };
-        format!("{}knows({knower}{subject})", if self.random.usize(..3) == 0 { "not " } else { "" })
+        let knower = if self.random.usize(..4) == 0 {
+            String::new()
+        } else {
+            format!("{}, ", self.role())
+        };
+        format!(
+            "{}knows({knower}{subject})",
+            if self.random.usize(..3) == 0 {
+                "not "
+            } else {
+                ""
+            }
+        )
     }
 
     fn number(&mut self, bound: &[&'static str], depth: usize) -> String {
@@ -141,14 +185,21 @@ impl Generator<'_> {
             2 | 3 => "n".into(),
             _ => {
                 let operation = self.random.choice(["add", "sub", "min", "max"]).unwrap();
-                format!("{operation}({}, {})", self.number(bound, depth - 1), self.number(bound, depth - 1))
+                format!(
+                    "{operation}({}, {})",
+                    self.number(bound, depth - 1),
+                    self.number(bound, depth - 1)
+                )
             }
         }
     }
 
     fn comparison(&mut self, bound: &[&'static str]) -> String {
         let (left, right) = (self.number(bound, 1), self.number(bound, 1));
-        let sign = self.random.choice(["<", "<=", ">", ">=", "=", "\\="]).unwrap();
+        let sign = self
+            .random
+            .choice(["<", "<=", ">", ">=", "=", "\\="])
+            .unwrap();
         match self.random.usize(..10) {
             0 => format!("level(add({left}, 0))"),
             1 => format!("between({left}, n, {right})"),
@@ -159,24 +210,48 @@ impl Generator<'_> {
         }
     }
 
-    /// The variables `n`, `h(a)`, `h(b)` and `h(c)` stay between -2 and 2. Each has one value, or now and then none.
+    /// The variables `n`, `h(a)`, `h(b)` and `h(c)` stay between -2 and 2. Each has one value, or
+    /// now and then none.
     fn integers(&mut self) {
         let names = ["n", "h(a)", "h(b)", "h(c)"];
-        let mut starts: Vec<_> = names.iter().map(|_| self.random.i64(-2..=2).to_string()).collect();
-        names.iter().for_each(|name| self.maybe(100, &format!("variable({name}).")));
+        let mut starts: Vec<_> = names
+            .iter()
+            .map(|_| self.random.i64(-2..=2).to_string())
+            .collect();
+        names
+            .iter()
+            .for_each(|name| self.maybe(100, &format!("variable({name}).")));
         self.maybe(100, "level(-2). level(0). level(1). above(N) :- N > n.");
-        let (mover, seer, [high, added, other]) =
-            (self.role(), self.role(), [1, 0, 1].map(|depth| self.number(&[], depth)));
+        let (mover, seer, [high, added, other]) = (
+            self.role(),
+            self.role(),
+            [1, 0, 1].map(|depth| self.number(&[], depth)),
+        );
         let (test, seen) = (self.comparison(&[]), self.comparison(&[]));
-        self.maybe(70, &format!("legal({mover}, go(N)) :- between(-1, N, min({high}, 0))."));
-        self.maybe(40, &format!("legal({mover}, go(N)) :- N = max(-2, min(2, {other})), {test}."));
+        self.maybe(
+            70,
+            &format!("legal({mover}, go(N)) :- between(-1, N, min({high}, 0))."),
+        );
+        self.maybe(
+            40,
+            &format!("legal({mover}, go(N)) :- N = max(-2, min(2, {other})), {test}."),
+        );
         self.maybe(100, &format!("moved :- does({mover}, go(N))."));
-        self.maybe(100, &format!("after(value(n, max(-2, min(2, add(N, {added}))))) :- does({mover}, go(N))."));
+        self.maybe(
+            100,
+            &format!("after(value(n, max(-2, min(2, add(N, {added}))))) :- does({mover}, go(N))."),
+        );
         self.maybe(90, "after(value(n, N)) :- N = n, not moved.");
-        self.maybe(100, "after(value(h(X), max(-2, sub(h(X), 1)))) :- effect(X).");
+        self.maybe(
+            100,
+            "after(value(h(X), max(-2, sub(h(X), 1)))) :- effect(X).",
+        );
         self.maybe(90, "after(value(h(X), N)) :- N = h(X), not effect(X).");
         self.maybe(60, &format!("sees({seer}, sign) :- {seen}."));
-        self.maybe(30, &format!("sees({seer}, number(N)) :- does({mover}, go(N)), N < 0."));
+        self.maybe(
+            30,
+            &format!("sees({seer}, number(N)) :- does({mover}, go(N)), N < 0."),
+        );
         if self.features.near_overflow {
             starts.extend(["0".into(), "0".into()]);
             let most = i64::MAX;
@@ -191,27 +266,37 @@ impl Generator<'_> {
         }
         if self.features.ending == Ending::InRounds {
             let names = names.into_iter().chain(["u", "w"]);
-            names.zip(starts).for_each(|(name, start)| self.maybe(100, &format!("start(value({name}, {start})).")));
+            names.zip(starts).for_each(|(name, start)| {
+                self.maybe(100, &format!("start(value({name}, {start}))."))
+            });
         } else {
             self.maybe(100, &format!("init(<{}>).", starts.join(", ")));
         }
     }
 
-    /// Rules that need the lenient readings 1, 6, 7 and 8. The others come with the helpers and conditions.
+    /// Rules that need the lenient readings 1, 6, 7 and 8. The others come with the helpers and
+    /// conditions.
     fn lenient(&mut self) {
         self.maybe(10, "legal(R, wait) :- true(p).");
         self.maybe(10, "sees(R, s(a)) :- true(q).");
-        self.maybe(20, "derived(X, Y) :- true(g(X, Y)), true(f(Y)). reached(X) :- derived(X, b).");
+        self.maybe(
+            20,
+            "derived(X, Y) :- true(g(X, Y)), true(f(Y)). reached(X) :- derived(X, b).",
+        );
         self.maybe(20, "junk :- distinct(X, Y).");
-        self.maybe(20, "reached(Y) :- reached(X), hop(X, Y). hop(X, Y) :- reached(X), less(X, Y), true(q).");
+        self.maybe(
+            20,
+            "reached(Y) :- reached(X), hop(X, Y). hop(X, Y) :- reached(X), less(X, Y), true(q).",
+        );
     }
 
     /// Adds some rules. `$` in the head stands for a random argument, and `@` for a role.
     fn rules(&mut self, count: std::ops::RangeInclusive<usize>, head: &str, level: Level) {
         for _ in 0..self.random.usize(count) {
             let variables = &["X", "Y", "Z"][..self.random.usize(..=head.matches('$').count() + 1)];
-            let mut body: Vec<_> =
-                (0..variables.len()).map(|i| self.binder(variables[i], level, &variables[..i])).collect();
+            let mut body: Vec<_> = (0..variables.len())
+                .map(|i| self.binder(variables[i], level, &variables[..i]))
+                .collect();
             body.extend(
                 (0..self.random.usize(usize::from(body.is_empty())..=2))
                     .map(|_| self.condition(level, variables, 2))
@@ -237,18 +322,39 @@ impl Generator<'_> {
 
 pub fn game(random: &mut Rng, features: Features) -> String {
     let roles = random
-        .choice([&["x"][..], &["x", "y"], &["x", "y"], &["x", "random"], &["x", "y", "random"], &["x", "y", "z"]])
+        .choice([
+            &["x"][..],
+            &["x", "y"],
+            &["x", "y"],
+            &["x", "random"],
+            &["x", "y", "random"],
+            &["x", "y", "z"],
+        ])
         .unwrap();
-    let mut game = Generator { random, features, roles: roles.to_vec(), text: HELPERS.to_owned() };
+    let mut game = Generator {
+        random,
+        features,
+        roles: roles.to_vec(),
+        text: HELPERS.to_owned(),
+    };
     for role in roles {
         game.maybe(100, &format!("role({role})."));
         // A role that cannot always wait may be left without a move.
-        let unless = if game.random.usize(..8) == 0 { " :- not true(q)" } else { "" };
+        let unless = if game.random.usize(..8) == 0 {
+            " :- not true(q)"
+        } else {
+            ""
+        };
         game.maybe(96, &format!("legal({role}, wait){unless}."));
-        game.maybe(40, &format!("legal({role}, m({})).", VALUES[role.len() % 3]));
+        game.maybe(
+            40,
+            &format!("legal({role}, m({})).", VALUES[role.len() % 3]),
+        );
         game.rules(1..=2, &format!("legal({role}, m($))"), Level::Wise);
     }
-    for fluent in ["p", "q", "f(a)", "f(b)", "f(c)", "g(a,b)", "g(b,c)", "g(c,a)", "g(b,a)"] {
+    for fluent in [
+        "p", "q", "f(a)", "f(b)", "f(c)", "g(a,b)", "g(b,c)", "g(c,a)", "g(b,a)",
+    ] {
         game.maybe(45, &format!("start({fluent})."));
     }
     game.rules(1..=2, "derived($)", Level::Fluents);
@@ -256,7 +362,12 @@ pub fn game(random: &mut Rng, features: Features) -> String {
     game.rules(0..=1, "reply", Level::Derived);
     game.rules(1..=2, "effect($)", Level::Moves);
     game.maybe(30, "effect(Y) :- effect(X), true(g(X, Y)).");
-    for (count, fluent) in [(1..=2, "p"), (0..=1, "q"), (1..=3, "f($)"), (1..=2, "g($, $)")] {
+    for (count, fluent) in [
+        (1..=2, "p"),
+        (0..=1, "q"),
+        (1..=3, "f($)"),
+        (1..=2, "g($, $)"),
+    ] {
         game.rules(count, &format!("after({fluent})"), Level::Effects);
     }
     game.maybe(20, "after(F) :- true(F), not effect(a), not counter(F). counter(step(N)) :- true(step(N)). counter(value(V, N)) :- true(value(V, N)).");
@@ -275,9 +386,15 @@ pub fn game(random: &mut Rng, features: Features) -> String {
     }
     if features.knowledge {
         let (knower, subject) = (game.role(), game.knowledge(Level::Knowing, &["X"]));
-        game.maybe(100, &format!("sure(X) :- knows({knower}, absent(X)). wise(X) :- value(X), {subject}."));
+        game.maybe(
+            100,
+            &format!("sure(X) :- knows({knower}, absent(X)). wise(X) :- value(X), {subject}."),
+        );
         game.maybe(30, "wise(X) :- knows(R, reached(X)), distinct(R, x).");
-        game.maybe(50, &format!("legal({knower}, m(X)) :- wise(X). sees({mover}, s(X)) :- value(X), sure(X)."));
+        game.maybe(
+            50,
+            &format!("legal({knower}, m(X)) :- wise(X). sees({mover}, s(X)) :- value(X), sure(X)."),
+        );
         game.rules(0..=1, "wise($)", Level::Knowing);
     }
     if features.ending == Ending::InRounds {
@@ -286,17 +403,34 @@ pub fn game(random: &mut Rng, features: Features) -> String {
             next(F) :- start(F), true(step(1)).";
     }
     if let Ending::After(steps) = features.ending {
-        game.maybe(100, &format!("init(step(0)). terminal :- true(step({steps}))."));
-        (0..steps).for_each(|step| game.maybe(100, &format!("next(step({})) :- true(step({step})).", step + 1)));
+        game.maybe(
+            100,
+            &format!("init(step(0)). terminal :- true(step({steps}))."),
+        );
+        (0..steps).for_each(|step| {
+            game.maybe(
+                100,
+                &format!("next(step({})) :- true(step({step})).", step + 1),
+            )
+        });
     }
-    game.text.replace("start(", "init(").replace("after(", "next(")
+    game.text
+        .replace("start(", "init(")
+        .replace("after(", "next(")
 }
 
-/// An endless game with an opening, in which one role sets a value for good. `late` holds from the fifth step on.
+/// An endless game with an opening, in which one role sets a value for good. `late` holds from the
+/// fifth step on.
 pub fn game_with_opening(random: &mut Rng) -> String {
     let mut text = game(random, Features::plain(Ending::Never)).replace("legal(", "allowed(");
     let setter = random
-        .choice(["x", "y", "random"].map(|role| if text.contains(&format!("role({role}).")) { role } else { "x" }))
+        .choice(["x", "y", "random"].map(|role| {
+            if text.contains(&format!("role({role}).")) {
+                role
+            } else {
+                "x"
+            }
+        }))
         .unwrap();
     text += &format!(
         "init(clock(0)). tick(0,1). tick(1,2). tick(2,3). tick(3,4). tick(4,5). tick(5,5).

@@ -18,7 +18,10 @@ fn number(random: &mut Rng, names: usize, depth: usize) -> Meaning<i64> {
         }
         1 | 2 => {
             let name = random.usize(..names);
-            (["a", "b", "N"][name].into(), Box::new(move |values| values[name]))
+            (
+                ["a", "b", "N"][name].into(),
+                Box::new(move |values| values[name]),
+            )
         }
         operation => {
             let [(x, left), (y, right)] = [(); 2].map(|()| number(random, names, depth - 1));
@@ -32,11 +35,21 @@ fn number(random: &mut Rng, names: usize, depth: usize) -> Meaning<i64> {
 }
 
 fn comparison(random: &mut Rng, names: usize) -> Meaning<bool> {
-    let ([(x, left), (y, right)], sign, is_negated) =
-        ([(); 2].map(|()| number(random, names, 1)), random.usize(..5), random.bool());
+    let ([(x, left), (y, right)], sign, is_negated) = (
+        [(); 2].map(|()| number(random, names, 1)),
+        random.usize(..5),
+        random.bool(),
+    );
     let compare = [i64::lt, i64::le, i64::gt, i64::ge, i64::eq][sign];
-    let text = format!("{}({x} {} {y})", if is_negated { "not " } else { "" }, ["<", "<=", ">", ">=", "="][sign]);
-    (text, Box::new(move |values| compare(&left(values), &right(values)) != is_negated))
+    let text = format!(
+        "{}({x} {} {y})",
+        if is_negated { "not " } else { "" },
+        ["<", "<=", ">", ">=", "="][sign]
+    );
+    (
+        text,
+        Box::new(move |values| compare(&left(values), &right(values)) != is_negated),
+    )
 }
 
 #[derive(Clone)]
@@ -52,8 +65,11 @@ fn counts_verdicts_and_the_plain_game_match() {
     // In the last, two moves are legal under the same condition.
     for seed in seeds(80).chain([320]) {
         let random = &mut Rng::with_seed(31_000_000 + seed);
-        let (high, [a, b], [legal, seen]) =
-            (number(random, 2, 1), [(); 2].map(|()| number(random, 3, 2)), [(); 2].map(|()| comparison(random, 3)));
+        let (high, [a, b], [legal, seen]) = (
+            number(random, 2, 1),
+            [(); 2].map(|()| number(random, 3, 2)),
+            [(); 2].map(|()| comparison(random, 3)),
+        );
         let rules = format!(
             "role(p). role(random). variable(a). variable(b). variable(step). init(<1, 2, 0>). legal(p, wait).
             legal(random, go(N)) :- between(-1, N, min({}, 2)), or({}, N = -1).
@@ -64,35 +80,66 @@ fn counts_verdicts_and_the_plain_game_match() {
         );
         let context = Context(seed, rules);
         let game = Game::compile_as(context.1.as_bytes(), Dialect::Gdlz, &budget).unwrap();
-        let plain = game.export(GameFormat::Bounded(Syntax::Kif, [-999, 999]), &budget).unwrap().text;
+        let plain = game
+            .export(GameFormat::Bounded(Syntax::Kif, [-999, 999]), &budget)
+            .unwrap()
+            .text;
         let plain = Game::compile(plain.as_bytes(), &budget).unwrap();
 
-        let mut level = vec![Node { after: Vec::new(), view: Vec::new(), values: [1, 2, 0] }];
+        let mut level = vec![Node {
+            after: Vec::new(),
+            view: Vec::new(),
+            values: [1, 2, 0],
+        }];
         for depth in 1..=3 {
             let moves = level.iter().flat_map(|node| {
-                (-1..=high.1(node.values).min(2)).map(move |n| (node, [node.values[0], node.values[1], n]))
+                (-1..=high.1(node.values).min(2))
+                    .map(move |n| (node, [node.values[0], node.values[1], n]))
             });
             let child = |(node, values): (&Node, Values)| Node {
                 after: [&node.after[..], &[format!("wait, go('{}')", values[2])]].concat(),
                 view: [&node.view[..], &[seen.1(values)]].concat(),
                 values: [a.1(values), b.1(values), 0],
             };
-            level = moves.filter(|(_, values)| legal.1(*values) || values[2] == -1).map(child).collect();
+            level = moves
+                .filter(|(_, values)| legal.1(*values) || values[2] == -1)
+                .map(child)
+                .collect();
             let counts = game.count(depth, &budget).unwrap();
-            assert_eq!((&counts.plays, &counts), (&level.len().to_string(), &plain.count(depth, &budget).unwrap()));
+            assert_eq!(
+                (&counts.plays, &counts),
+                (
+                    &level.len().to_string(),
+                    &plain.count(depth, &budget).unwrap()
+                )
+            );
 
-            let (Some(node), (formula, holds)) = (random.choice(&level), comparison(random, 2)) else { break };
-            let is_known = level.iter().filter(|other| other.view == node.view).all(|other| holds(other.values));
+            let (Some(node), (formula, holds)) = (random.choice(&level), comparison(random, 2))
+            else {
+                break;
+            };
+            let is_known = level
+                .iter()
+                .filter(|other| other.view == node.view)
+                .all(|other| holds(other.values));
             ignorant += usize::from(holds(node.values) && !is_known);
-            let ([low, high], (about_n, fits)) = ([(); 2].map(|()| number(random, 2, 1)), comparison(random, 3));
+            let ([low, high], (about_n, fits)) = (
+                [(); 2].map(|()| number(random, 2, 1)),
+                comparison(random, 3),
+            );
             let [a, b, _] = node.values;
-            let fitting = (low.1(node.values)..=high.1(node.values)).filter(|&n| fits([a, b, n])).count();
+            let fitting = (low.1(node.values)..=high.1(node.values))
+                .filter(|&n| fits([a, b, n]))
+                .count();
             let range = format!("{} <= N <= {}", low.0, high.0);
             for (formula, truth) in [
                 (format!("knows(p, {formula})"), is_known),
                 (formula, holds(node.values)),
                 (format!("exactly {fitting} N: {range} and {about_n}"), true),
-                (format!("forall N: N = {} -> {about_n}", low.0), fits([a, b, low.1(node.values)])),
+                (
+                    format!("forall N: N = {} -> {about_n}", low.0),
+                    fits([a, b, low.1(node.values)]),
+                ),
             ] {
                 for (engine, _) in ENGINES {
                     let verdict = game

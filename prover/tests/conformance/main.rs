@@ -1,6 +1,7 @@
 //! Every engine against the naive reference, on random games and random formulas.
 //!
-//! A failure names its seed. `KEN_SEEDS=100..5000 cargo test --release --test conformance` runs more than usual.
+//! A failure names its seed. `KEN_SEEDS=100..5000 cargo test --release --test conformance` runs
+//! more than usual.
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
@@ -36,7 +37,16 @@ const ENGINES: [(Engine, &[&str]); 5] = [
     (Engine::Auto, &[]),
     (Engine::Regression, TIME_AND_COMMON),
 ];
-const TIME_AND_COMMON: &[&str] = &["common(", "next(", "always(", "eventually(", "until(", "does(", "sees(", "effect("];
+const TIME_AND_COMMON: &[&str] = &[
+    "common(",
+    "next(",
+    "always(",
+    "eventually(",
+    "until(",
+    "does(",
+    "sees(",
+    "effect(",
+];
 const TIME: &[&str] = TIME_AND_COMMON.split_at(1).1;
 
 struct Case {
@@ -57,35 +67,63 @@ impl Drop for Context {
     }
 }
 
-/// Runs a check on `count` games of at most three steps, or on endless ones listed to that depth. Some have integers.
+/// Runs a check on `count` games of at most three steps, or on endless ones listed to that depth.
+/// Some have integers.
 fn for_games(first_seed: u64, count: u64, endless: bool, check: impl FnMut(&mut Case)) {
     let make = |random: &mut Rng| {
-        let ending = if endless { Ending::Never } else { Ending::After(random.usize(2..=3)) };
-        let features = Features { integers: random.usize(..4) == 0, ..Features::plain(ending) };
+        let ending = if endless {
+            Ending::Never
+        } else {
+            Ending::After(random.usize(2..=3))
+        };
+        let features = Features {
+            integers: random.usize(..4) == 0,
+            ..Features::plain(ending)
+        };
         games::game(random, features)
     };
     for_games_of(make, first_seed, count, check);
 }
 
 fn seeds(count: u64) -> std::ops::Range<u64> {
-    let range = std::env::var("KEN_SEEDS")
-        .ok()
-        .map(|seeds| seeds.split("..").map(|n| n.parse().unwrap()).collect::<Vec<u64>>());
+    let range = std::env::var("KEN_SEEDS").ok().map(|seeds| {
+        seeds
+            .split("..")
+            .map(|n| n.parse().unwrap())
+            .collect::<Vec<u64>>()
+    });
     range.map_or(0..count, |range| range[0]..range[1])
 }
 
-fn for_games_of(make: impl Fn(&mut Rng) -> String, first_seed: u64, count: u64, mut check: impl FnMut(&mut Case)) {
+fn for_games_of(
+    make: impl Fn(&mut Rng) -> String,
+    first_seed: u64,
+    count: u64,
+    mut check: impl FnMut(&mut Case),
+) {
     let mut checked = 0;
     for seed in seeds(count).map(|seed| first_seed + seed) {
         let mut random = Rng::with_seed(seed);
         let context = Context(seed - first_seed, make(&mut random));
-        let Some(tree) = Tree::new(&context.1, 3, 500) else { continue };
+        let Some(tree) = Tree::new(&context.1, 3, 500) else {
+            continue;
+        };
         // A search without end then fails with its seed, and does not hang.
         let seconds = std::env::var("KEN_TIMEOUT").map_or(600, |seconds| seconds.parse().unwrap());
         let budget = Budget::new(Some(std::time::Duration::from_secs(seconds)), 2 << 30);
-        let dialect = if tree.has_integers() { Dialect::Gdlz } else { Dialect::Gdl };
-        let game = Game::compile_as(context.1.as_bytes(), dialect, &budget).unwrap_or_else(|error| panic!("{error}"));
-        check(&mut Case { random, game, tree, budget });
+        let dialect = if tree.has_integers() {
+            Dialect::Gdlz
+        } else {
+            Dialect::Gdl
+        };
+        let game = Game::compile_as(context.1.as_bytes(), dialect, &budget)
+            .unwrap_or_else(|error| panic!("{error}"));
+        check(&mut Case {
+            random,
+            game,
+            tree,
+            budget,
+        });
         checked += 1;
     }
     assert!(checked > 0);
@@ -115,7 +153,11 @@ impl Case {
         let takes = |&(engine, lacks): &(Engine, _)| {
             !has(lacks) && (is_for_all || [Engine::Auto, Engine::Strategy].contains(&engine))
         };
-        ENGINES.into_iter().filter(takes).map(|entry| entry.0).collect()
+        ENGINES
+            .into_iter()
+            .filter(takes)
+            .map(|entry| entry.0)
+            .collect()
     }
 
     /// For each situation, whether a formula holds. `None` if that is too much for the reference.
@@ -124,15 +166,33 @@ impl Case {
         Some(meaning.of(formula, values)).filter(|_| !meaning.paths.has_given_up.get())
     }
 
-    /// Asks after a random play or on a view of it, and returns the situations that the question is about.
-    fn ask_somewhere(&mut self, formula: &Formula, mut check: impl FnMut(&Self, Answer, &[usize], String)) {
-        let (node, role) = (self.random.usize(..self.tree.nodes.len()), self.random.usize(..self.tree.roles.len()));
-        let node = if self.random.usize(..4) == 0 { self.tree.nodes[node].parent.unwrap_or(node) } else { node };
+    /// Asks after a random play or on a view of it, and returns the situations that the question is
+    /// about.
+    fn ask_somewhere(
+        &mut self,
+        formula: &Formula,
+        mut check: impl FnMut(&Self, Answer, &[usize], String),
+    ) {
+        let (node, role) = (
+            self.random.usize(..self.tree.nodes.len()),
+            self.random.usize(..self.tree.roles.len()),
+        );
+        let node = if self.random.usize(..4) == 0 {
+            self.tree.nodes[node].parent.unwrap_or(node)
+        } else {
+            node
+        };
         let (after, view) = (self.tree.after(node), self.tree.view(node, role));
         let (at, nodes) = if self.random.bool() {
             (At::After(&after), vec![node])
         } else {
-            (At::View { role: self.tree.roles[role].0, view: &view }, self.tree.look_alikes(node, role))
+            (
+                At::View {
+                    role: self.tree.roles[role].0,
+                    view: &view,
+                },
+                self.tree.look_alikes(node, role),
+            )
         };
         for engine in self.engines_for(formula) {
             let about = format!("{formula} at {at:?} by {engine:?}");
@@ -149,9 +209,19 @@ impl Case {
         let mut node = self.tree.find(&witness.play.after());
         assert_eq!(witness.holds, truth[node], "{about}");
         // A continuation may go past the plays that are listed.
-        for hop in witness.chain.iter().filter(|hop| hop.play.steps.len() <= self.tree.depth) {
+        for hop in witness
+            .chain
+            .iter()
+            .filter(|hop| hop.play.steps.len() <= self.tree.depth)
+        {
             let next = self.tree.find(&hop.play.after());
-            for role in hop.roles.iter().map(|name| self.tree.roles.iter().position(|role| role.0 == name).unwrap()) {
+            for role in hop.roles.iter().map(|name| {
+                self.tree
+                    .roles
+                    .iter()
+                    .position(|role| role.0 == name)
+                    .unwrap()
+            }) {
                 assert_eq!(
                     self.tree.nodes[node].views[role][..hop.at],
                     self.tree.nodes[next].views[role][..hop.at],
@@ -167,20 +237,42 @@ impl Case {
         let mut verdicts = Vec::new();
         for _ in 0..formulas {
             let depth = self.random.usize(1..=4);
-            let formula = Generator { with_time, ..Generator::new(&mut self.random, &self.tree) }.formula(depth);
-            let Some(truth) = self.truth(&formula, &Values::new()) else { continue };
+            let formula = Generator {
+                with_time,
+                ..Generator::new(&mut self.random, &self.tree)
+            }
+            .formula(depth);
+            let Some(truth) = self.truth(&formula, &Values::new()) else {
+                continue;
+            };
             let check = |case: &Case, answer: Answer, nodes: &[usize], about: String| {
                 assert_eq!(answer.verdict, verdict(&truth, nodes), "{about}");
-                assert_eq!(answer.evidence.len(), 1 + usize::from(answer.verdict == Verdict::Depends), "{about}");
+                assert_eq!(
+                    answer.evidence.len(),
+                    1 + usize::from(answer.verdict == Verdict::Depends),
+                    "{about}"
+                );
                 for witness in &answer.evidence {
-                    assert!(nodes.contains(&case.tree.find(&witness.play.after())), "{about}");
+                    assert!(
+                        nodes.contains(&case.tree.find(&witness.play.after())),
+                        "{about}"
+                    );
                     case.check_witness(witness, &truth, &about);
                 }
                 let again = case
                     .game
-                    .ask(&answer.reading, At::After(&case.tree.after(nodes[0])), Engine::Auto, &case.budget)
+                    .ask(
+                        &answer.reading,
+                        At::After(&case.tree.after(nodes[0])),
+                        Engine::Auto,
+                        &case.budget,
+                    )
                     .unwrap();
-                assert_eq!((again.reading, again.verdict), (answer.reading, verdict(&truth, &nodes[..1])), "{about}");
+                assert_eq!(
+                    (again.reading, again.verdict),
+                    (answer.reading, verdict(&truth, &nodes[..1])),
+                    "{about}"
+                );
                 verdicts.push(answer.verdict);
             };
             self.ask_somewhere(&formula, check);

@@ -14,15 +14,20 @@ pub struct Meaning<'a> {
 pub type Values = BTreeMap<&'static str, Ground>;
 
 fn resolve(term: &Ground, values: &Values) -> Ground {
-    values
-        .get(term.0)
-        .cloned()
-        .unwrap_or_else(|| Ground(term.0, term.1.iter().map(|arg| resolve(arg, values)).collect()))
+    values.get(term.0).cloned().unwrap_or_else(|| {
+        Ground(
+            term.0,
+            term.1.iter().map(|arg| resolve(arg, values)).collect(),
+        )
+    })
 }
 
 impl<'a> Meaning<'a> {
     pub fn new(tree: &'a Tree) -> Self {
-        Self { tree, paths: Paths::new(tree) }
+        Self {
+            tree,
+            paths: Paths::new(tree),
+        }
     }
 
     /// For each situation, whether the formula holds on every continuation.
@@ -33,9 +38,10 @@ impl<'a> Meaning<'a> {
     /// For each situation, whether the formula holds in the one before on every play through both.
     pub fn on_the_way_to(&self, formula: &Formula) -> Vec<bool> {
         let mut holds = vec![true; self.tree.nodes.len()];
-        for (arc, fails) in
-            self.paths.arcs.iter().zip(self.paths.on_some_play(&self.path(formula, &Values::new()).negated()))
-        {
+        for (arc, fails) in self.paths.arcs.iter().zip(
+            self.paths
+                .on_some_play(&self.path(formula, &Values::new()).negated()),
+        ) {
             arc.1.into_iter().for_each(|next| holds[next] &= !fails);
         }
         holds
@@ -47,33 +53,60 @@ impl<'a> Meaning<'a> {
             Path::Given(truth) => truth.iter().map(|truth| !truth).collect(),
             _ => self.paths.on_some_play(&path.clone().negated()),
         };
-        self.paths.arcs.iter().zip(fails).for_each(|(arc, fails)| holds[arc.0] &= !fails);
+        self.paths
+            .arcs
+            .iter()
+            .zip(fails)
+            .for_each(|(arc, fails)| holds[arc.0] &= !fails);
         holds
     }
 
     /// For each situation, whether `holds` in all that look like it to these roles together.
     fn known(&self, roles: &[usize], holds: &[bool]) -> Vec<bool> {
-        let views = |node: usize| roles.iter().map(|&role| &self.tree.nodes[node].views[role]).collect::<Vec<_>>();
-        let doubted: std::collections::BTreeSet<_> = (0..holds.len()).filter(|&node| !holds[node]).map(views).collect();
-        (0..holds.len()).map(|node| !doubted.contains(&views(node))).collect()
+        let views = |node: usize| {
+            roles
+                .iter()
+                .map(|&role| &self.tree.nodes[node].views[role])
+                .collect::<Vec<_>>()
+        };
+        let doubted: std::collections::BTreeSet<_> = (0..holds.len())
+            .filter(|&node| !holds[node])
+            .map(views)
+            .collect();
+        (0..holds.len())
+            .map(|node| !doubted.contains(&views(node)))
+            .collect()
     }
 
     fn knowledge(&self, operator: &str, roles: &[usize], body: &Path) -> Vec<bool> {
-        let (yes, no) = (self.everywhere(body), self.everywhere(&body.clone().negated()));
+        let (yes, no) = (
+            self.everywhere(body),
+            self.everywhere(&body.clone().negated()),
+        );
         let everyone = |holds: &[bool]| {
-            let each: Vec<_> = roles.iter().map(|&role| self.known(&[role], holds)).collect();
-            (0..holds.len()).map(|node| each.iter().all(|known| known[node])).collect::<Vec<_>>()
+            let each: Vec<_> = roles
+                .iter()
+                .map(|&role| self.known(&[role], holds))
+                .collect();
+            (0..holds.len())
+                .map(|node| each.iter().all(|known| known[node]))
+                .collect::<Vec<_>>()
         };
         match operator {
             "knows" | "distributed" => self.known(roles, &yes),
             "possible" => self.known(roles, &no).iter().map(|known| !known).collect(),
-            "knows_whether" => {
-                self.known(roles, &yes).iter().zip(self.known(roles, &no)).map(|(yes, no)| *yes || no).collect()
-            }
+            "knows_whether" => self
+                .known(roles, &yes)
+                .iter()
+                .zip(self.known(roles, &no))
+                .map(|(yes, no)| *yes || no)
+                .collect(),
             "everyone" => everyone(&yes),
-            _ => std::iter::successors(Some(yes), |holds| Some(everyone(holds)).filter(|next| next != holds))
-                .last()
-                .unwrap(),
+            _ => std::iter::successors(Some(yes), |holds| {
+                Some(everyone(holds)).filter(|next| next != holds)
+            })
+            .last()
+            .unwrap(),
         }
     }
 
@@ -85,7 +118,10 @@ impl<'a> Meaning<'a> {
     /// The formula, or else what follows it on the plays where no continuation has it.
     fn or_else(&self, first: Path, second: Path) -> Path {
         let never = self.everywhere(&first.clone().negated());
-        Path::any(vec![first, Path::all(vec![self.of_situations(|node| never[node]), second])])
+        Path::any(vec![
+            first,
+            Path::all(vec![self.of_situations(|node| never[node]), second]),
+        ])
     }
 
     fn path(&self, formula: &Formula, values: &Values) -> Path {
@@ -94,7 +130,9 @@ impl<'a> Meaning<'a> {
             Atom(atom) if ["does", "sees", "effect"].contains(&atom.0) => {
                 let atom = resolve(atom, values);
                 let happens = |&(node, next): &(usize, Option<usize>)| {
-                    next.is_some_and(|next| is_so(&atom, &nodes[next].step_facts, &nodes[node].facts))
+                    next.is_some_and(|next| {
+                        is_so(&atom, &nodes[next].step_facts, &nodes[node].facts)
+                    })
                 };
                 Path::Given(self.paths.arcs.iter().map(happens).collect())
             }
@@ -122,23 +160,47 @@ impl<'a> Meaning<'a> {
                 }
             }
             Quantified(quantifier, variable, body) => {
-                let with = |value: Ground| values.clone().into_iter().chain([(*variable, value)]).collect();
-                let instances: Vec<_> =
-                    domain(variable, self.tree).into_iter().map(|value| self.path(body, &with(value))).collect();
-                match quantifier.strip_prefix("exactly ").map(|count| count.parse().unwrap()) {
+                let with = |value: Ground| {
+                    values
+                        .clone()
+                        .into_iter()
+                        .chain([(*variable, value)])
+                        .collect()
+                };
+                let instances: Vec<_> = domain(variable, self.tree)
+                    .into_iter()
+                    .map(|value| self.path(body, &with(value)))
+                    .collect();
+                match quantifier
+                    .strip_prefix("exactly ")
+                    .map(|count| count.parse().unwrap())
+                {
                     Some(count) => Path::Count(count, count, instances),
                     None if *quantifier == "exists" => Path::any(instances),
                     None => Path::all(instances),
                 }
             }
             Modal(operator, roles, body) => {
-                let index = |role| self.tree.roles.iter().position(|known| *known == resolve(role, values)).unwrap();
-                let known =
-                    self.knowledge(operator, &roles.iter().map(index).collect::<Vec<_>>(), &self.path(body, values));
+                let index = |role| {
+                    self.tree
+                        .roles
+                        .iter()
+                        .position(|known| *known == resolve(role, values))
+                        .unwrap()
+                };
+                let known = self.knowledge(
+                    operator,
+                    &roles.iter().map(index).collect::<Vec<_>>(),
+                    &self.path(body, values),
+                );
                 self.of_situations(|node| known[node])
             }
             KnowsValue(role) => {
-                let whether = Modal("knows_whether", vec![role.clone()], fluent("f", vec![constant("W")]).into());
+                let whether = Modal(
+                    "knows_whether",
+                    vec![role.clone()],
+                    fluent("f", vec![constant("W")]).into(),
+                );
                 self.path(&Quantified("forall", "W", whether.into()), values)
             }
             Temporal(operator, body) => {

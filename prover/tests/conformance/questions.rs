@@ -9,11 +9,21 @@ use crate::meaning::{Meaning, Values};
 use crate::reference::{Facts, values_of};
 use crate::{Case, for_games, sorted, verdict};
 
-pub fn check_states_and_counts(Case { game, tree, budget, .. }: &mut Case) {
+pub fn check_states_and_counts(
+    Case {
+        game, tree, budget, ..
+    }: &mut Case,
+) {
     for (index, node) in tree.nodes.iter().enumerate().step_by(7) {
         let state = game.state(&tree.after(index), budget).unwrap();
-        assert_eq!(sorted(state.fluents), sorted(values_of(&node.facts, "true", &[])));
-        assert_eq!(state.terminal, node.facts.iter().any(|fact| fact.0 == "terminal"));
+        assert_eq!(
+            sorted(state.fluents),
+            sorted(values_of(&node.facts, "true", &[]))
+        );
+        assert_eq!(
+            state.terminal,
+            node.facts.iter().any(|fact| fact.0 == "terminal")
+        );
         for (role, part) in state.roles.into_iter().enumerate() {
             let of = |facts, relation| sorted(values_of(facts, relation, &tree.roles[role..=role]));
             assert_eq!(sorted(part.legal), of(&node.facts, "legal"));
@@ -23,15 +33,33 @@ pub fn check_states_and_counts(Case { game, tree, budget, .. }: &mut Case) {
     }
     for depth in 0..=tree.depth + usize::from(tree.rules.contains("terminal :- true(step(")) {
         let counts = game.count(depth, budget).unwrap();
-        let states: BTreeSet<Facts> =
-            tree.at_depth(depth).map(|node| values_of(&tree.nodes[node].facts, "true", &[])).collect();
-        assert_eq!((counts.plays, counts.states), (tree.at_depth(depth).count().to_string(), states.len().to_string()));
-        let views =
-            |role: usize| tree.at_depth(depth).map(|node| &tree.nodes[node].views[role]).collect::<BTreeSet<_>>().len();
-        let players = tree.roles.iter().enumerate().filter(|(_, name)| name.0 != "random");
+        let states: BTreeSet<Facts> = tree
+            .at_depth(depth)
+            .map(|node| values_of(&tree.nodes[node].facts, "true", &[]))
+            .collect();
+        assert_eq!(
+            (counts.plays, counts.states),
+            (
+                tree.at_depth(depth).count().to_string(),
+                states.len().to_string()
+            )
+        );
+        let views = |role: usize| {
+            tree.at_depth(depth)
+                .map(|node| &tree.nodes[node].views[role])
+                .collect::<BTreeSet<_>>()
+                .len()
+        };
+        let players = tree
+            .roles
+            .iter()
+            .enumerate()
+            .filter(|(_, name)| name.0 != "random");
         assert_eq!(
             counts.information_sets,
-            players.map(|(role, name)| (name.to_string(), views(role).to_string())).collect::<Vec<_>>()
+            players
+                .map(|(role, name)| (name.to_string(), views(role).to_string()))
+                .collect::<Vec<_>>()
         );
     }
 }
@@ -43,17 +71,28 @@ fn states_and_counts_match() {
 
 #[test]
 fn a_walk_meets_every_play() {
-    for_games(1_500_000, 40, true, |Case { game, tree, budget, .. }| {
-        let plays: Vec<_> =
-            (0..=3).map(|depth| tree.at_depth(depth).count() as u64).filter(|&plays| plays > 0).collect();
-        assert_eq!(game.walk(3, budget).unwrap(), plays);
-    });
+    for_games(
+        1_500_000,
+        40,
+        true,
+        |Case {
+             game, tree, budget, ..
+         }| {
+            let plays: Vec<_> = (0..=3)
+                .map(|depth| tree.at_depth(depth).count() as u64)
+                .filter(|&plays| plays > 0)
+                .collect();
+            assert_eq!(game.walk(3, budget).unwrap(), plays);
+        },
+    );
 }
 
 #[test]
 fn verdicts_and_evidence_match() {
     let mut verdicts = Vec::new();
-    for_games(2_000_000, 80, false, |case| verdicts.extend(case.check_verdicts(25, false)));
+    for_games(2_000_000, 80, false, |case| {
+        verdicts.extend(case.check_verdicts(25, false))
+    });
     for kind in [Verdict::True, Verdict::False, Verdict::Depends] {
         assert!(
             verdicts.iter().filter(|&&verdict| verdict == kind).count() * 100 > verdicts.len(),
@@ -65,7 +104,9 @@ fn verdicts_and_evidence_match() {
 #[test]
 fn verdicts_about_time_match() {
     let mut verdicts = Vec::new();
-    for_games(6_000_000, 60, false, |case| verdicts.extend(case.check_verdicts(25, true)));
+    for_games(6_000_000, 60, false, |case| {
+        verdicts.extend(case.check_verdicts(25, true))
+    });
     assert!(verdicts.contains(&Verdict::Depends));
 }
 
@@ -75,21 +116,34 @@ fn what_is_not_known_is_shown_by_one_play_for_each_knows() {
     for_games(3_000_000, 40, false, |case| {
         for nesting in [1, 1, 2, 2, 3, 3, 4, 5] {
             let mut generator = Generator::new(&mut case.random, &case.tree);
-            let (leaf, knowers) = (generator.atom(), (0..nesting).map(|_| generator.role()).collect::<Vec<_>>());
-            let formula = knowers
-                .iter()
-                .rev()
-                .fold(leaf.clone(), |body, role| Formula::Modal("knows", vec![role.clone()], body.into()));
-            let [truth, leaf_truth] =
-                [&formula, &leaf].map(|formula| Meaning::new(&case.tree).of(formula, &Values::new()));
+            let (leaf, knowers) = (
+                generator.atom(),
+                (0..nesting).map(|_| generator.role()).collect::<Vec<_>>(),
+            );
+            let formula = knowers.iter().rev().fold(leaf.clone(), |body, role| {
+                Formula::Modal("knows", vec![role.clone()], body.into())
+            });
+            let [truth, leaf_truth] = [&formula, &leaf]
+                .map(|formula| Meaning::new(&case.tree).of(formula, &Values::new()));
             let needs_chain = !case.game.moves_are_public() && !matches!(leaf, Formula::Equal(..));
             let check = |case: &Case, answer: Answer, _: &[usize], about: String| {
-                for witness in answer.evidence.iter().filter(|witness| !witness.holds && needs_chain) {
+                for witness in answer
+                    .evidence
+                    .iter()
+                    .filter(|witness| !witness.holds && needs_chain)
+                {
                     assert!(
-                        witness.chain.iter().map(|hop| &hop.roles[0]).eq(knowers.iter().map(|role| role.0)),
+                        witness
+                            .chain
+                            .iter()
+                            .map(|hop| &hop.roles[0])
+                            .eq(knowers.iter().map(|role| role.0)),
                         "{about}"
                     );
-                    assert!(!leaf_truth[case.check_witness(witness, &truth, &about)], "{about}");
+                    assert!(
+                        !leaf_truth[case.check_witness(witness, &truth, &about)],
+                        "{about}"
+                    );
                     shown += 1;
                 }
             };
@@ -100,7 +154,8 @@ fn what_is_not_known_is_shown_by_one_play_for_each_knows() {
 }
 
 impl Case {
-    /// A guard for one or two variables, a formula in which they are free, and all values that they can have.
+    /// A guard for one or two variables, a formula in which they are free, and all values that they
+    /// can have.
     pub fn open_formula(&mut self, depth: usize) -> ([Formula; 2], Vec<Values>) {
         let mut generator = Generator::new(&mut self.random, &self.tree);
         let variable = generator.new_variable(9);
@@ -112,9 +167,19 @@ impl Case {
             (generator.guarded(variable, depth), vec![variable])
         };
         let with_each = |all: Vec<Values>, variable: &'static str| {
-            let with = |values: &Values, value| values.clone().into_iter().chain([(variable, value)]).collect();
+            let with = |values: &Values, value| {
+                values
+                    .clone()
+                    .into_iter()
+                    .chain([(variable, value)])
+                    .collect()
+            };
             all.iter()
-                .flat_map(|values| domain(variable, &self.tree).into_iter().map(|value| with(values, value)))
+                .flat_map(|values| {
+                    domain(variable, &self.tree)
+                        .into_iter()
+                        .map(|value| with(values, value))
+                })
                 .collect()
         };
         let mut all: Vec<Values> = variables.into_iter().fold(vec![Values::new()], with_each);
@@ -127,20 +192,39 @@ impl Case {
     pub fn check_free_variables(&mut self) -> usize {
         let ((sides, all), mut listed) = (self.open_formula(2), 0);
         let formula = Formula::Binary("and", sides.into());
-        let truths: Vec<_> = all.iter().map(|values| (values, Meaning::new(&self.tree).of(&formula, values))).collect();
+        let truths: Vec<_> = all
+            .iter()
+            .map(|values| (values, Meaning::new(&self.tree).of(&formula, values)))
+            .collect();
         let check = |_: &Case, answer: Answer, nodes: &[usize], about: String| {
-            let shown =
-                |values: &Values| sorted(values.iter().map(|(variable, value)| format!("{variable} = {value}")));
-            let expected = truths.iter().map(|(values, truth)| (shown(values), verdict(truth, nodes)));
+            let shown = |values: &Values| {
+                sorted(
+                    values
+                        .iter()
+                        .map(|(variable, value)| format!("{variable} = {value}")),
+                )
+            };
+            let expected = truths
+                .iter()
+                .map(|(values, truth)| (shown(values), verdict(truth, nodes)));
             let found = answer.bindings.iter().map(|binding| {
                 (
-                    sorted(binding.values.iter().map(|(variable, value)| format!("{variable} = {value}"))),
+                    sorted(
+                        binding
+                            .values
+                            .iter()
+                            .map(|(variable, value)| format!("{variable} = {value}")),
+                    ),
                     binding.verdict,
                 )
             });
             assert_eq!(
                 sorted(found.map(|pair| format!("{pair:?}"))),
-                sorted(expected.filter(|pair| pair.1 != Verdict::False).map(|pair| format!("{pair:?}"))),
+                sorted(
+                    expected
+                        .filter(|pair| pair.1 != Verdict::False)
+                        .map(|pair| format!("{pair:?}"))
+                ),
                 "{about}"
             );
             listed += answer.bindings.len();
@@ -153,51 +237,100 @@ impl Case {
 #[test]
 fn free_variables_list_the_right_values() {
     let mut listed = 0;
-    for_games(4_000_000, 30, false, |case| listed += (0..10).map(|_| case.check_free_variables()).sum::<usize>());
+    for_games(4_000_000, 30, false, |case| {
+        listed += (0..10).map(|_| case.check_free_variables()).sum::<usize>()
+    });
     assert!(listed > 50);
 }
 
 #[test]
 fn odds_match() {
     let mut fractions = 0;
-    for_games(5_000_000, 40, false, |Case { random, game, tree, budget }| {
-        for _ in 0..15 {
-            let (node, role, depth) =
-                (random.usize(..tree.nodes.len()), random.usize(..tree.roles.len()), random.usize(..=2));
-            let formula = Generator::new(random, tree).formula(depth);
-            let (truth, nodes) = (Meaning::new(tree).of(&formula, &Values::new()), tree.look_alikes(node, role));
-            let odds = game.odds(&formula.to_string(), tree.roles[role].0, &tree.view(node, role), budget).unwrap();
-            assert_eq!(odds.probability, Ok(tree.chance(&truth, &nodes)), "{formula}");
-            fractions += usize::from(odds.probability.unwrap().contains('/'));
-        }
-    });
+    for_games(
+        5_000_000,
+        40,
+        false,
+        |Case {
+             random,
+             game,
+             tree,
+             budget,
+         }| {
+            for _ in 0..15 {
+                let (node, role, depth) = (
+                    random.usize(..tree.nodes.len()),
+                    random.usize(..tree.roles.len()),
+                    random.usize(..=2),
+                );
+                let formula = Generator::new(random, tree).formula(depth);
+                let (truth, nodes) = (
+                    Meaning::new(tree).of(&formula, &Values::new()),
+                    tree.look_alikes(node, role),
+                );
+                let odds = game
+                    .odds(
+                        &formula.to_string(),
+                        tree.roles[role].0,
+                        &tree.view(node, role),
+                        budget,
+                    )
+                    .unwrap();
+                assert_eq!(
+                    odds.probability,
+                    Ok(tree.chance(&truth, &nodes)),
+                    "{formula}"
+                );
+                fractions += usize::from(odds.probability.unwrap().contains('/'));
+            }
+        },
+    );
     assert!(fractions > 10);
 }
 
 #[test]
 fn odds_by_diagrams_match() {
     let mut fractions = 0;
-    for_games(5_500_000, 80, false, |Case { random, game, tree, budget }| {
-        for _ in 0..20 {
-            let (node, role, depth) =
-                (random.usize(..tree.nodes.len()), random.usize(..tree.roles.len()), random.usize(..=2));
-            let formula = Generator::new(random, tree).formula(depth);
-            let odds = game.odds_by(
-                &formula.to_string(),
-                tree.roles[role].0,
-                &tree.view(node, role),
-                Engine::Diagrams,
-                budget,
-            );
-            match odds.unwrap().probability {
-                Ok(chance) => {
-                    let truth = Meaning::new(tree).of(&formula, &Values::new());
-                    assert_eq!(chance, tree.chance(&truth, &tree.look_alikes(node, role)), "{formula}");
-                    fractions += usize::from(chance.contains('/'));
+    for_games(
+        5_500_000,
+        80,
+        false,
+        |Case {
+             random,
+             game,
+             tree,
+             budget,
+         }| {
+            for _ in 0..20 {
+                let (node, role, depth) = (
+                    random.usize(..tree.nodes.len()),
+                    random.usize(..tree.roles.len()),
+                    random.usize(..=2),
+                );
+                let formula = Generator::new(random, tree).formula(depth);
+                let odds = game.odds_by(
+                    &formula.to_string(),
+                    tree.roles[role].0,
+                    &tree.view(node, role),
+                    Engine::Diagrams,
+                    budget,
+                );
+                match odds.unwrap().probability {
+                    Ok(chance) => {
+                        let truth = Meaning::new(tree).of(&formula, &Values::new());
+                        assert_eq!(
+                            chance,
+                            tree.chance(&truth, &tree.look_alikes(node, role)),
+                            "{formula}"
+                        );
+                        fractions += usize::from(chance.contains('/'));
+                    }
+                    Err(limit) => assert!(
+                        limit.to_string().contains("without knowledge or time"),
+                        "{formula}: {limit}"
+                    ),
                 }
-                Err(limit) => assert!(limit.to_string().contains("without knowledge or time"), "{formula}: {limit}"),
             }
-        }
-    });
+        },
+    );
     assert!(fractions > 20);
 }

@@ -2,7 +2,9 @@
 
 use std::collections::BTreeSet;
 
-use ken_prover::{At, Engine, Limit, ProofOptions, ProofVerdict, Regressed, RegressionOptions, Verdict};
+use ken_prover::{
+    At, Engine, Limit, ProofOptions, ProofVerdict, Regressed, RegressionOptions, Verdict,
+};
 
 use crate::formulas::{Formula, Generator};
 use crate::meaning::{Meaning, Values};
@@ -12,7 +14,13 @@ use crate::{Case, for_games, verdict};
 fn joined(steps: &[Vec<Ground>]) -> String {
     steps
         .iter()
-        .map(|moves| moves.iter().map(Ground::to_string).collect::<Vec<_>>().join(", "))
+        .map(|moves| {
+            moves
+                .iter()
+                .map(Ground::to_string)
+                .collect::<Vec<_>>()
+                .join(", ")
+        })
         .collect::<Vec<_>>()
         .join("; ")
 }
@@ -20,7 +28,11 @@ fn joined(steps: &[Vec<Ground>]) -> String {
 impl Case {
     fn formula_to_regress(&mut self) -> Formula {
         let depth = self.random.usize(0..=3);
-        Generator { with_common: false, ..Generator::new(&mut self.random, &self.tree) }.formula(depth)
+        Generator {
+            with_common: false,
+            ..Generator::new(&mut self.random, &self.tree)
+        }
+        .formula(depth)
     }
 
     /// `None` if the result is too large to write out.
@@ -36,13 +48,30 @@ impl Case {
             .game
             .regress(&formula.to_string(), after, &options, &self.budget)
             .unwrap_or_else(|e| panic!("{formula} through {after}: {e}"));
-        assert!(matches!(regressed.formula, Ok(_) | Err(Limit::FormulaSize)), "{regressed:?}");
-        Some((regressed.formula.clone().ok().filter(|text| text.len() < 20_000)?, regressed))
+        assert!(
+            matches!(regressed.formula, Ok(_) | Err(Limit::FormulaSize)),
+            "{regressed:?}"
+        );
+        Some((
+            regressed
+                .formula
+                .clone()
+                .ok()
+                .filter(|text| text.len() < 20_000)?,
+            regressed,
+        ))
     }
 
     fn verdict_at(&self, formula: &str, node: usize, engine: Engine) -> Verdict {
-        let answer = self.game.ask(formula, At::After(&self.tree.after(node)), engine, &self.budget);
-        answer.unwrap_or_else(|error| panic!("{formula}: {error}")).verdict
+        let answer = self.game.ask(
+            formula,
+            At::After(&self.tree.after(node)),
+            engine,
+            &self.budget,
+        );
+        answer
+            .unwrap_or_else(|error| panic!("{formula}: {error}"))
+            .verdict
     }
 
     fn ancestor(&self, node: usize, steps: usize) -> usize {
@@ -55,13 +84,25 @@ fn a_regression_holds_just_where_the_formula_holds_after_the_moves() {
     let (mut open, mut shortened) = (0, 0);
     for_games(11_000_000, 60, false, |case| {
         for _ in 0..8 {
-            let (formula, node) = (case.formula_to_regress(), case.random.usize(..case.tree.nodes.len()));
+            let (formula, node) = (
+                case.formula_to_regress(),
+                case.random.usize(..case.tree.nodes.len()),
+            );
             let play = case.tree.nodes[node].play.clone();
             let last = &play[play.len().saturating_sub(case.random.usize(1..=2))..];
-            let (truth, after) = (Meaning::new(&case.tree).of(&formula, &Values::new()), joined(last));
-            let results = [false, true].map(|raw| case.regress(&formula, &after, |options| options.raw = raw));
-            let ends = (0..truth.len()).filter(|&end| case.tree.nodes[end].play.ends_with(last)).step_by(3).take(8);
-            for (end, (text, _)) in ends.flat_map(|end| results.iter().flatten().map(move |result| (end, result))) {
+            let (truth, after) = (
+                Meaning::new(&case.tree).of(&formula, &Values::new()),
+                joined(last),
+            );
+            let results = [false, true]
+                .map(|raw| case.regress(&formula, &after, |options| options.raw = raw));
+            let ends = (0..truth.len())
+                .filter(|&end| case.tree.nodes[end].play.ends_with(last))
+                .step_by(3)
+                .take(8);
+            for (end, (text, _)) in
+                ends.flat_map(|end| results.iter().flatten().map(move |result| (end, result)))
+            {
                 let found = case.verdict_at(text, case.ancestor(end, last.len()), Engine::Worlds);
                 assert_eq!(
                     found,
@@ -72,14 +113,27 @@ fn a_regression_holds_just_where_the_formula_holds_after_the_moves() {
             }
             if let [Some((text, simple)), Some((_, raw))] = &results {
                 // What is printed parses back to itself, but for `true(..)` around the fluents.
-                let reading = case.game.ask(text, At::After(""), Engine::Worlds, &case.budget).unwrap().reading;
+                let reading = case
+                    .game
+                    .ask(text, At::After(""), Engine::Worlds, &case.budget)
+                    .unwrap()
+                    .reading;
                 let bare = |text: &str| text.replace("true(", "").replace(')', "");
                 assert_eq!(bare(&reading), bare(text));
                 open += usize::from(simple.size > Some(1));
                 shortened += usize::from(simple.size < raw.size);
             }
-            let (text, _) = case.regress(&formula, &joined(&play), |options| options.from_start = true).unwrap();
-            assert_eq!(text, truth[node].to_string(), "{formula} from the start through {}", joined(&play));
+            let (text, _) = case
+                .regress(&formula, &joined(&play), |options| {
+                    options.from_start = true
+                })
+                .unwrap();
+            assert_eq!(
+                text,
+                truth[node].to_string(),
+                "{formula} from the start through {}",
+                joined(&play)
+            );
         }
     });
     assert!(open > 40 && shortened > 40, "{open} {shortened}");
@@ -98,8 +152,14 @@ fn unknown_moves_give_a_condition_on_them() {
             if let Some((text, _)) = case.regress(&formula, &any, |_| {}) {
                 let (then, over) = (["next(", "next(next("][steps - 1], ")".repeat(steps));
                 let claim = format!("{then}false{over} or (({text}) <-> {then}{formula}{over})");
-                let proof = case.game.prove(&claim, &ProofOptions::default(), &case.budget, |_| {}).unwrap();
-                assert!(matches!(proof.verdict, ProofVerdict::Holds(_)), "{claim}: {proof:?}");
+                let proof = case
+                    .game
+                    .prove(&claim, &ProofOptions::default(), &case.budget, |_| {})
+                    .unwrap();
+                assert!(
+                    matches!(proof.verdict, ProofVerdict::Holds(_)),
+                    "{claim}: {proof:?}"
+                );
                 conditions += usize::from(text.contains("does("));
             }
             let ends: Vec<_> = (1..case.tree.nodes.len())
@@ -107,14 +167,22 @@ fn unknown_moves_give_a_condition_on_them() {
                 .step_by(5)
                 .take(6)
                 .collect();
-            let Some((text, _)) = ends.first().and_then(|_| case.regress(&formula, "x: m(VALUE)", |_| {})) else {
+            let Some((text, _)) = ends
+                .first()
+                .and_then(|_| case.regress(&formula, "x: m(VALUE)", |_| {}))
+            else {
                 continue;
             };
             let truth = Meaning::new(&case.tree).of(&formula, &Values::new());
             for end in ends {
                 let moves = case.tree.nodes[end].play.last().unwrap();
-                let made: Vec<_> =
-                    case.tree.roles.iter().zip(moves).map(|(role, choice)| format!("does({role},{choice})")).collect();
+                let made: Vec<_> = case
+                    .tree
+                    .roles
+                    .iter()
+                    .zip(moves)
+                    .map(|(role, choice)| format!("does({role},{choice})"))
+                    .collect();
                 let given = format!(
                     "{} -> (({}) <-> {})",
                     made.join(" and "),
@@ -139,10 +207,15 @@ fn every_step_of_a_derivation_is_an_equivalence() {
     let mut rules = BTreeSet::new();
     for_games(13_000_000, 25, false, |case| {
         for _ in 0..6 {
-            let (formula, node) = (case.formula_to_regress(), case.random.usize(..case.tree.nodes.len()));
+            let (formula, node) = (
+                case.formula_to_regress(),
+                case.random.usize(..case.tree.nodes.len()),
+            );
             let play = &case.tree.nodes[node].play;
             let after = joined(&play[play.len().saturating_sub(1)..]);
-            let Some((text, regressed)) = case.regress(&formula, &after, |options| options.steps = true) else {
+            let Some((text, regressed)) =
+                case.regress(&formula, &after, |options| options.steps = true)
+            else {
                 continue;
             };
             assert_eq!(text, case.regress(&formula, &after, |_| {}).unwrap().0);
@@ -153,19 +226,31 @@ fn every_step_of_a_derivation_is_an_equivalence() {
                 .filter(|(index, step)| rules.insert(step.rule) || index % 8 == 0)
                 .map(|(_, step)| step)
             {
-                let (Some(from), Some(to)) = (&step.from, &step.to) else { continue };
-                let claim = step.through.as_ref().map_or(format!("({from}) <-> ({to})"), |moves| {
-                    let made: Vec<_> = case
-                        .tree
-                        .roles
-                        .iter()
-                        .zip(moves.split(", "))
-                        .map(|(role, choice)| format!("does({role},{choice})"))
-                        .collect();
-                    format!("{} -> (next({from}) <-> ({to}))", made.join(" and "))
-                });
-                let proof = case.game.prove(&claim, &ProofOptions::default(), &case.budget, |_| {}).unwrap();
-                assert!(matches!(proof.verdict, ProofVerdict::Holds(_)), "{}: {claim}", step.rule);
+                let (Some(from), Some(to)) = (&step.from, &step.to) else {
+                    continue;
+                };
+                let claim = step
+                    .through
+                    .as_ref()
+                    .map_or(format!("({from}) <-> ({to})"), |moves| {
+                        let made: Vec<_> = case
+                            .tree
+                            .roles
+                            .iter()
+                            .zip(moves.split(", "))
+                            .map(|(role, choice)| format!("does({role},{choice})"))
+                            .collect();
+                        format!("{} -> (next({from}) <-> ({to}))", made.join(" and "))
+                    });
+                let proof = case
+                    .game
+                    .prove(&claim, &ProofOptions::default(), &case.budget, |_| {})
+                    .unwrap();
+                assert!(
+                    matches!(proof.verdict, ProofVerdict::Holds(_)),
+                    "{}: {claim}",
+                    step.rule
+                );
             }
         }
     });
@@ -189,21 +274,38 @@ fn a_regression_keeps_the_values_of_free_variables() {
     let mut outcomes = BTreeSet::new();
     for_games(13_500_000, 25, false, |case| {
         for _ in 0..6 {
-            let ((sides, all), node) = (case.open_formula(1), case.random.usize(..case.tree.nodes.len()));
+            let ((sides, all), node) = (
+                case.open_formula(1),
+                case.random.usize(..case.tree.nodes.len()),
+            );
             let formula = Formula::Binary("->", sides.into());
             // A number has infinitely many values, which no result lists.
             if formula.to_string().contains("common(")
-                || all[0].keys().any(|variable| !variable.starts_with(['X', 'R']))
+                || all[0]
+                    .keys()
+                    .any(|variable| !variable.starts_with(['X', 'R']))
             {
                 continue;
             }
-            let (text, _) =
-                case.regress(&formula, &case.tree.after(node), |options| options.from_start = true).unwrap();
+            let (text, _) = case
+                .regress(&formula, &case.tree.after(node), |options| {
+                    options.from_start = true
+                })
+                .unwrap();
             // For a variable without values the result is `false`, as the answer of `ask` is.
-            let has_values =
-                case.verdict_at(&format!("({formula}) or not ({formula})"), node, Engine::Auto) == Verdict::True;
-            let holds = has_values && all.iter().all(|values| Meaning::new(&case.tree).of(&formula, values)[node]);
-            let proof = case.game.prove(&text, &ProofOptions::default(), &case.budget, |_| {}).unwrap();
+            let has_values = case.verdict_at(
+                &format!("({formula}) or not ({formula})"),
+                node,
+                Engine::Auto,
+            ) == Verdict::True;
+            let holds = has_values
+                && all
+                    .iter()
+                    .all(|values| Meaning::new(&case.tree).of(&formula, values)[node]);
+            let proof = case
+                .game
+                .prove(&text, &ProofOptions::default(), &case.budget, |_| {})
+                .unwrap();
             assert_eq!(
                 matches!(proof.verdict, ProofVerdict::Holds(_)),
                 holds,
@@ -213,5 +315,8 @@ fn a_regression_keeps_the_values_of_free_variables() {
             outcomes.insert((holds, text.contains('=')));
         }
     });
-    assert!(outcomes.contains(&(true, true)) && outcomes.contains(&(false, true)), "{outcomes:?}");
+    assert!(
+        outcomes.contains(&(true, true)) && outcomes.contains(&(false, true)),
+        "{outcomes:?}"
+    );
 }

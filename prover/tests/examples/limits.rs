@@ -27,8 +27,21 @@ fn time_memory_and_cancellation_give_unknown() {
     ] {
         let view = "noop;".repeat(12);
         assert_eq!(game.count(12, &budget), Err(Error::Unknown(limit)));
-        assert_eq!(game.odds("terminal", "a", &view, &budget).unwrap().probability, Err(limit));
-        let asked = game.ask("terminal", At::View { role: "a", view: &view }, Engine::Worlds, &budget);
+        assert_eq!(
+            game.odds("terminal", "a", &view, &budget)
+                .unwrap()
+                .probability,
+            Err(limit)
+        );
+        let asked = game.ask(
+            "terminal",
+            At::View {
+                role: "a",
+                view: &view,
+            },
+            Engine::Worlds,
+            &budget,
+        );
         assert_eq!(asked.unwrap().verdict, Verdict::Unknown(limit));
     }
 }
@@ -37,9 +50,15 @@ fn time_memory_and_cancellation_give_unknown() {
 fn terms_that_grow_with_the_play_end_in_unknown() {
     let game = game("role(a). init(n(0)). legal(a, go). next(n(s(X))) :- true(n(X)).");
     assert_eq!(game.count(100, &Budget::default()).unwrap().plays, "1");
-    assert_eq!(game.count(200, &Budget::default()), Err(Error::Unknown(Limit::TermDepth(128))));
+    assert_eq!(
+        game.count(200, &Budget::default()),
+        Err(Error::Unknown(Limit::TermDepth(128)))
+    );
     assert!(holds(&game, "exists X: n(s(X))", "go"));
-    assert_eq!(answer(&game, "forall X: n(X)", At::After("go")).verdict, Verdict::Unknown(Limit::GroundSize));
+    assert_eq!(
+        answer(&game, "forall X: n(X)", At::After("go")).verdict,
+        Verdict::Unknown(Limit::GroundSize)
+    );
 }
 
 #[test]
@@ -49,12 +68,16 @@ fn counts_are_exact_past_any_machine_word() {
     );
     let counts = game.count(100, &Budget::default()).unwrap();
     let power = |base: u8| num_bigint::BigUint::from(base).pow(100).to_string();
-    assert_eq!((counts.plays, &counts.information_sets[0].1), (power(3), &power(2)));
+    assert_eq!(
+        (counts.plays, &counts.information_sets[0].1),
+        (power(3), &power(2))
+    );
 }
 
 #[test]
 fn states_whose_joint_circuit_is_too_large_go_one_by_one() {
-    // Each state has one value in each of four places, but together the 40 states have 40^4 combinations.
+    // Each state has one value in each of four places, but together the 40 states have 40^4
+    // combinations.
     let values: String = (0..40).map(|value| format!("v({value}). ")).collect();
     let game = game(&format!(
         "role(a). role(random). {values} legal(random, V) :- v(V).
@@ -64,27 +87,54 @@ fn states_whose_joint_circuit_is_too_large_go_one_by_one() {
          next(was(A,B,C,D)) :- all(A,B,C,D). sees(a, A) :- all(A,B,C,D)."
     ));
     let counts = game.count(2, &Budget::default()).unwrap();
-    assert_eq!((&*counts.plays, &*counts.states, &*counts.information_sets[0].1), ("1600", "1600", "40"));
+    assert_eq!(
+        (
+            &*counts.plays,
+            &*counts.states,
+            &*counts.information_sets[0].1
+        ),
+        ("1600", "1600", "40")
+    );
 }
 
 #[test]
 fn formulas_nest_up_to_the_limit_and_are_refused_past_it() {
     let monty = builtin("monty-hall.kif");
-    let wrap =
-        |open: &str, close: &str, depth: usize| format!("{}closed(1){}", open.repeat(depth), close.repeat(depth));
-    for (open, close) in
-        [("knows(candidate, knows_whether(random, ", "))"), ("not not ", ""), ("((", "))"), ("step(2) <-> ", "")]
-    {
-        assert!(holds(&monty, &wrap(open, close, 60), "choose(1), hide_car(2)"), "{open}");
-        let refusal = errors(monty.ask(&wrap(open, close, 20_000), At::After(""), Engine::Auto, &Budget::default()));
+    let wrap = |open: &str, close: &str, depth: usize| {
+        format!("{}closed(1){}", open.repeat(depth), close.repeat(depth))
+    };
+    for (open, close) in [
+        ("knows(candidate, knows_whether(random, ", "))"),
+        ("not not ", ""),
+        ("((", "))"),
+        ("step(2) <-> ", ""),
+    ] {
+        assert!(
+            holds(&monty, &wrap(open, close, 60), "choose(1), hide_car(2)"),
+            "{open}"
+        );
+        let refusal = errors(monty.ask(
+            &wrap(open, close, 20_000),
+            At::After(""),
+            Engine::Auto,
+            &Budget::default(),
+        ));
         assert_eq!(refusal[0].code, "too-deep", "{open}");
     }
 }
 
 #[test]
 fn a_long_chain_of_relations_needs_no_deep_stack() {
-    let chain: String = (0..20_000).map(|link| format!("p{link} :- p{}.\n", link + 1)).collect();
-    assert!(holds(&game(&format!("role(a). init(q). terminal :- p0. {chain} p20000 :- true(q).")), "terminal", ""));
+    let chain: String = (0..20_000)
+        .map(|link| format!("p{link} :- p{}.\n", link + 1))
+        .collect();
+    assert!(holds(
+        &game(&format!(
+            "role(a). init(q). terminal :- p0. {chain} p20000 :- true(q)."
+        )),
+        "terminal",
+        ""
+    ));
 }
 
 #[test]
@@ -103,5 +153,8 @@ fn a_late_step_of_a_followed_match_takes_no_more_work_than_an_early_one() {
         (0..30).map(&mut step).collect::<Vec<_>>()
     });
     let efforts = efforts.unwrap();
-    assert!(0 < efforts[29] && efforts[29] < 3 * efforts[3], "{efforts:?}");
+    assert!(
+        0 < efforts[29] && efforts[29] < 3 * efforts[3],
+        "{efforts:?}"
+    );
 }

@@ -18,7 +18,9 @@ mod strategies;
 mod suites;
 mod trees;
 
-use ken_prover::{Answer, At, Budget, Diagnostic, Dialect, Engine, Error, Game, ProofVerdict, Verdict};
+use ken_prover::{
+    Answer, At, Budget, Diagnostic, Dialect, Engine, Error, Game, ProofVerdict, Verdict,
+};
 
 fn game(rules: &str) -> Game {
     Game::compile(rules.as_bytes(), &Budget::default()).unwrap_or_else(|error| panic!("{error}"))
@@ -33,7 +35,11 @@ fn rules_of(file: &str) -> String {
 }
 
 fn builtin(file: &str) -> Game {
-    if file.ends_with(".gdlz") { with_integers(&rules_of(file)).unwrap() } else { game(&rules_of(file)) }
+    if file.ends_with(".gdlz") {
+        with_integers(&rules_of(file)).unwrap()
+    } else {
+        game(&rules_of(file))
+    }
 }
 
 fn is_valid(game: &Game, formula: &str) -> bool {
@@ -49,12 +55,24 @@ fn is_valid(game: &Game, formula: &str) -> bool {
 
 /// The values of the free variables that make a formula true.
 fn values(game: &Game, formula: &str, at: At) -> Vec<String> {
-    let sure = answer(game, formula, at).bindings.into_iter().filter(|binding| binding.verdict == Verdict::True);
-    sure.map(|binding| binding.values.into_iter().map(|pair| pair.1).collect::<Vec<_>>().join(",")).collect()
+    let sure = answer(game, formula, at)
+        .bindings
+        .into_iter()
+        .filter(|binding| binding.verdict == Verdict::True);
+    sure.map(|binding| {
+        binding
+            .values
+            .into_iter()
+            .map(|pair| pair.1)
+            .collect::<Vec<_>>()
+            .join(",")
+    })
+    .collect()
 }
 
 fn answer(game: &Game, formula: &str, at: At) -> Answer {
-    game.ask(formula, at, Engine::Auto, &Budget::default()).unwrap_or_else(|error| panic!("{formula}: {error}"))
+    game.ask(formula, at, Engine::Auto, &Budget::default())
+        .unwrap_or_else(|error| panic!("{formula}: {error}"))
 }
 
 fn holds(game: &Game, formula: &str, after: &str) -> bool {
@@ -67,16 +85,31 @@ fn holds(game: &Game, formula: &str, after: &str) -> bool {
 
 fn errors<T: std::fmt::Debug>(result: Result<T, Error>) -> Vec<Diagnostic> {
     match result {
-        Err(Error::Input(diagnostics)) => diagnostics.into_iter().filter(Diagnostic::is_error).collect(),
+        Err(Error::Input(diagnostics)) => diagnostics
+            .into_iter()
+            .filter(Diagnostic::is_error)
+            .collect(),
         other => panic!("expected bad input, got {other:?}"),
     }
 }
 
 /// Each diagnostic as `code line:column underlined`. All must have a hint.
 fn places(diagnostics: &[Diagnostic]) -> Vec<String> {
-    assert!(diagnostics.iter().all(|diagnostic| !diagnostic.hint.is_empty()));
+    assert!(
+        diagnostics
+            .iter()
+            .all(|diagnostic| !diagnostic.hint.is_empty())
+    );
     diagnostics
         .iter()
-        .map(|d| format!("{} {}:{} {}", d.code, d.location.line, d.location.column, d.underlined()))
+        .map(|d| {
+            format!(
+                "{} {}:{} {}",
+                d.code,
+                d.location.line,
+                d.location.column,
+                d.underlined()
+            )
+        })
         .collect()
 }

@@ -41,7 +41,9 @@ const SPY: &str = "role(alice). role(bob). role(carol). role(random).
 fn proof_warnings(game: &Game, formula: &str, depth: Option<usize>) -> Vec<String> {
     let mut options = ProofOptions::default();
     options.depth = depth;
-    let proof = game.prove(formula, &options, &Budget::default(), |_| {}).unwrap();
+    let proof = game
+        .prove(formula, &options, &Budget::default(), |_| {})
+        .unwrap();
     assert!(matches!(proof.verdict, ProofVerdict::Holds(_)), "{formula}");
     places(&proof.warnings)
 }
@@ -51,31 +53,58 @@ fn a_relation_without_a_rule_gets_a_warning_at_each_condition() {
     let game = game(UNDEFINED);
     assert_eq!(
         places(game.warnings()),
-        ["undefined-relation 7:18 wno", "undefined-relation 8:21 wno", "undefined-relation 9:20 lit"]
+        [
+            "undefined-relation 7:18 wno",
+            "undefined-relation 8:21 wno",
+            "undefined-relation 9:20 lit"
+        ]
     );
     assert_eq!(
         [&game.warnings()[0].hint, &game.warnings()[2].hint],
-        ["did you mean `won`?", "`lit` is a fluent: write `true(lit)`"]
+        [
+            "did you mean `won`?",
+            "`lit` is a fluent: write `true(lit)`"
+        ]
     );
     assert_eq!(game.check_strictly(), Ok(()));
-    assert_eq!(places(&answer(&game, "wno", At::After("")).warnings), ["never-holds 1:1 wno"]);
+    assert_eq!(
+        places(&answer(&game, "wno", At::After("")).warnings),
+        ["never-holds 1:1 wno"]
+    );
 }
 
 #[test]
 fn such_a_relation_hides_no_fluent() {
     assert!(holds(&game(UNDEFINED), "lit", ""));
     let game = game(SPY);
-    let hints: Vec<_> = game.warnings().iter().map(|warning| &*warning.hint).collect();
-    assert_eq!(hints, ["`spy` is a fluent: write `true(spy(...))`", "`out` is a fluent: write `true(out(...))`"]);
+    let hints: Vec<_> = game
+        .warnings()
+        .iter()
+        .map(|warning| &*warning.hint)
+        .collect();
+    assert_eq!(
+        hints,
+        [
+            "`spy` is a fluent: write `true(spy(...))`",
+            "`out` is a fluent: write `true(out(...))`"
+        ]
+    );
     assert!(
-        holds(&game, "spy(carol) and knows(carol, spy)", "random: deal(carol)") && !is_valid(&game, "not spy(bob)")
+        holds(
+            &game,
+            "spy(carol) and knows(carol, spy)",
+            "random: deal(carol)"
+        ) && !is_valid(&game, "not spy(bob)")
     );
 }
 
 #[test]
 fn a_fact_that_was_meant_as_something_else_gets_a_warning() {
     for (rules, expected) in [
-        ("(role a)\n(door 1) ... (door 5)\n(<= (legal a (open ?d)) (door ?d))", "ellipsis 2:10 ..."),
+        (
+            "(role a)\n(door 1) ... (door 5)\n(<= (legal a (open ?d)) (door ?d))",
+            "ellipsis 2:10 ...",
+        ),
         ("(role a) (doors 1 … 5)", "ellipsis 1:19 …"),
         ("(role a) (door 1) etc", "stray-word 1:19 etc"),
         (
@@ -83,21 +112,33 @@ fn a_fact_that_was_meant_as_something_else_gets_a_warning() {
             "empty-body 1:123 (base (tick 1))",
         ),
     ] {
-        assert_eq!((places(game(rules).warnings()), game(rules).check_strictly()), (vec![expected.to_owned()], Ok(())));
+        assert_eq!(
+            (places(game(rules).warnings()), game(rules).check_strictly()),
+            (vec![expected.to_owned()], Ok(()))
+        );
     }
 }
 
 #[test]
 fn a_proof_whose_premise_is_never_true_gets_a_warning() {
     let monty = builtin("monty-hall.kif");
-    assert_eq!(proof_warnings(&monty, "car(1) and car(2) -> false", None), ["vacuous-premise 1:1 car(1) and car(2)"]);
-    assert_eq!(proof_warnings(&monty, "forall D: car(D) -> initial -> false", None), ["vacuous-premise 1:21 initial"]);
+    assert_eq!(
+        proof_warnings(&monty, "car(1) and car(2) -> false", None),
+        ["vacuous-premise 1:1 car(1) and car(2)"]
+    );
+    assert_eq!(
+        proof_warnings(&monty, "forall D: car(D) -> initial -> false", None),
+        ["vacuous-premise 1:21 initial"]
+    );
     let certain = "step(2) and knows(candidate, car(D))";
     assert_eq!(
         proof_warnings(&monty, &format!("{certain} -> false"), None),
         [format!("vacuous-premise 1:1 {certain}")]
     );
-    assert_eq!(proof_warnings(&monty, "terminal -> step(4)", Some(2)), ["vacuous-premise 1:1 terminal"]);
+    assert_eq!(
+        proof_warnings(&monty, "terminal -> step(4)", Some(2)),
+        ["vacuous-premise 1:1 terminal"]
+    );
     assert!(proof_warnings(&monty, "terminal -> step(4)", None).is_empty());
     assert!(proof_warnings(&monty, "knows(candidate, not car(D)) -> not car(D)", None).is_empty());
 }
@@ -105,9 +146,20 @@ fn a_proof_whose_premise_is_never_true_gets_a_warning() {
 #[test]
 fn a_proof_about_plays_that_get_stuck_gets_a_warning() {
     let stuck = game(&SPY.replace("legal(random, noop) :- not true(phase(start)).", ""));
-    let proof = stuck.prove("not out(bob)", &ProofOptions::default(), &Budget::default(), |_| {}).unwrap();
+    let proof = stuck
+        .prove(
+            "not out(bob)",
+            &ProofOptions::default(),
+            &Budget::default(),
+            |_| {},
+        )
+        .unwrap();
     assert_eq!(places(&proof.warnings), ["dead-end 1:1 not out(bob)"]);
-    assert!(proof.warnings[0].message.contains("random has no legal move after \"noop, noop, noop, deal("));
+    assert!(
+        proof.warnings[0]
+            .message
+            .contains("random has no legal move after \"noop, noop, noop, deal(")
+    );
     assert!(proof_warnings(&stuck, "not out(bob)", Some(1)).is_empty());
 }
 
@@ -120,7 +172,10 @@ fn a_percept_that_is_never_seen_gets_a_warning() {
     );
     assert_eq!(
         places(&found.warnings),
-        ["never-holds 1:1 sees(alice, guilt(bob))", "never-holds 1:28 sees(bob, guilty(bob))"]
+        [
+            "never-holds 1:1 sees(alice, guilt(bob))",
+            "never-holds 1:28 sees(bob, guilty(bob))"
+        ]
     );
     assert_eq!(found.warnings[0].hint, "did you mean `guilty(bob)`?");
 }
@@ -131,10 +186,19 @@ fn a_free_variable_that_spells_a_constant_gets_a_warning() {
     let (spy, krieg) = (game(SPY), builtin("krieg-tictactoe.kif"));
     assert_eq!(
         warnings(&spy, "spy(Carol) and phase(Night)"),
-        ["constant-as-variable 1:5 Carol", "constant-as-variable 1:22 Night"]
+        [
+            "constant-as-variable 1:5 Carol",
+            "constant-as-variable 1:22 Night"
+        ]
     );
-    assert_eq!(warnings(&spy, "knows(Carol, spy(Carol))"), ["role-as-variable 1:7 Carol"]);
-    assert_eq!(warnings(&krieg, "cell(1, 1, X)"), ["constant-as-variable 1:12 X"]);
+    assert_eq!(
+        warnings(&spy, "knows(Carol, spy(Carol))"),
+        ["role-as-variable 1:7 Carol"]
+    );
+    assert_eq!(
+        warnings(&krieg, "cell(1, 1, X)"),
+        ["constant-as-variable 1:12 X"]
+    );
     assert!(
         warnings(&krieg, "cell(X, Y, b)").is_empty()
             && warnings(&spy, "(spy ?carol) or exists Bob: spy(Bob)").is_empty()
@@ -144,6 +208,9 @@ fn a_free_variable_that_spells_a_constant_gets_a_warning() {
 #[test]
 fn a_helper_that_lists_no_values_gets_a_warning_where_that_matters() {
     let game = game("role(a). item(x). init(dirty(y)). clean(I) :- not true(dirty(I)).");
-    assert_eq!(proof_warnings(&game, "clean(I) <-> item(I)", Some(0)), ["unlisted-values 1:7 I"]);
+    assert_eq!(
+        proof_warnings(&game, "clean(I) <-> item(I)", Some(0)),
+        ["unlisted-values 1:7 I"]
+    );
     assert!(proof_warnings(&game, "item(I) -> clean(I)", Some(0)).is_empty());
 }

@@ -1,6 +1,8 @@
 //! Strategy files, and objectives in games that go round.
 
-use ken_prover::{At, Budget, Conduct, Engine, Game, GameFormat, Limit, Strategies, TheoryFormat, Verdict};
+use ken_prover::{
+    At, Budget, Conduct, Engine, Game, GameFormat, Limit, Strategies, TheoryFormat, Verdict,
+};
 
 use crate::{answer, builtin, errors, game, holds, places};
 
@@ -31,11 +33,21 @@ fn going_round_for_ever_keeps_things_so_but_brings_nothing_about() {
             ("can([b], always(first))", false),
             ("can([a, b], eventually(out))", true),
         ] {
-            assert_eq!(holds(&rooms, formula, ""), expected, "{formula} by {strategies:?}");
+            assert_eq!(
+                holds(&rooms, formula, ""),
+                expected,
+                "{formula} by {strategies:?}"
+            );
         }
-        let both =
-            answer(&rooms, "can([a], always(eventually(first) and not out) and eventually(second))", At::After(""));
-        assert!(matches!(both.verdict, Verdict::Unknown(Limit::Unsupported(_))), "{both:?}");
+        let both = answer(
+            &rooms,
+            "can([a], always(eventually(first) and not out) and eventually(second))",
+            At::After(""),
+        );
+        assert!(
+            matches!(both.verdict, Verdict::Unknown(Limit::Unsupported(_))),
+            "{both:?}"
+        );
     }
     let proof = following(&game(ROOMS), "", "b", "does(b, hold)").prove(
         "not out",
@@ -43,49 +55,103 @@ fn going_round_for_ever_keeps_things_so_but_brings_nothing_about() {
         &Budget::default(),
         |_| {},
     );
-    assert_eq!(proof.unwrap().reason, "It holds in each of the 2 states that can be reached.");
+    assert_eq!(
+        proof.unwrap().reason,
+        "It holds in each of the 2 states that can be reached."
+    );
 }
 
 #[test]
 fn refine_does_not_associate() {
     let game = game("role(a). legal(a, 1). legal(a, 2). legal(a, 3).");
     let (first, third) = ("does(a,1) or does(a,2)", "does(a,1) or does(a,3)");
-    let moves = |rule: String| game.recommend("a", &rule, At::After(""), &Budget::default()).unwrap().moves;
-    assert_eq!(moves(format!("refine({first}, false, {third})")), ["1", "2"]);
-    assert_eq!(moves(format!("refine(refine({first}, false), {third})")), ["1"]);
-    assert_eq!(moves(format!("{first} andalso false andalso {third}")), ["1"]);
+    let moves = |rule: String| {
+        game.recommend("a", &rule, At::After(""), &Budget::default())
+            .unwrap()
+            .moves
+    };
+    assert_eq!(
+        moves(format!("refine({first}, false, {third})")),
+        ["1", "2"]
+    );
+    assert_eq!(
+        moves(format!("refine(refine({first}, false), {third})")),
+        ["1"]
+    );
+    assert_eq!(
+        moves(format!("{first} andalso false andalso {third}")),
+        ["1"]
+    );
 }
 
 #[test]
 fn faults_in_rules_are_located() {
     let monty = builtin("monty-hall.kif");
     for (file, rule, expected) in [
-        ("a := does(Me, switch)\nb := (.\nc := true.", "c", &["syntax 2:1 b", "syntax 2:7 ."][..]),
+        (
+            "a := does(Me, switch)\nb := (.\nc := true.",
+            "c",
+            &["syntax 2:1 b", "syntax 2:7 ."][..],
+        ),
         (
             "a := b.\nb := cra(1).\nb := true.",
             "a",
-            &["unknown-relation 1:6 b", "unknown-relation 2:6 cra(1)", "name-taken 3:1 b"],
+            &[
+                "unknown-relation 1:6 b",
+                "unknown-relation 2:6 cra(1)",
+                "name-taken 3:1 b",
+            ],
         ),
         ("a := does(Me, choose(D)).", "a", &["free-variable 1:22 D"]),
-        ("a := prefer(true).\nb := not a.", "b", &["not-a-formula 2:10 a"]),
-        ("a := prefer(each closed(D): true).", "a", &["not-static 1:18 closed(D)"]),
-        ("a := table(host view []: noop).", "a", &["unknown-role 1:12 host"]),
+        (
+            "a := prefer(true).\nb := not a.",
+            "b",
+            &["not-a-formula 2:10 a"],
+        ),
+        (
+            "a := prefer(each closed(D): true).",
+            "a",
+            &["not-static 1:18 closed(D)"],
+        ),
+        (
+            "a := table(host view []: noop).",
+            "a",
+            &["unknown-role 1:12 host"],
+        ),
         ("version 2.", "true", &["unknown-version 1:9 2"]),
-        ("stubborn := true.", "stuborn", &["unknown-relation 1:1 stuborn"]),
+        (
+            "stubborn := true.",
+            "stuborn",
+            &["unknown-relation 1:1 stuborn"],
+        ),
     ] {
         assert_eq!(
-            places(&errors(following(&monty, file, "candidate", rule).count(1, &Budget::default()))),
+            places(&errors(
+                following(&monty, file, "candidate", rule).count(1, &Budget::default())
+            )),
             expected,
             "{file}"
         );
     }
     let picky = following(&monty, "", "candidate", "does(Me, choose(2))");
     assert_eq!(
-        errors(picky.ask("true", At::After("choose(1), hide_car(1)"), Engine::Auto, &Budget::default()))[0].code,
+        errors(picky.ask(
+            "true",
+            At::After("choose(1), hide_car(1)"),
+            Engine::Auto,
+            &Budget::default()
+        ))[0]
+            .code,
         "not-complying"
     );
-    assert_eq!(errors(picky.lint(&Budget::default()))[0].code, "not-followed");
-    assert_eq!(picky.count(3, &Budget::default()).unwrap().warnings[0].code, "incomplete-rule");
+    assert_eq!(
+        errors(picky.lint(&Budget::default()))[0].code,
+        "not-followed"
+    );
+    assert_eq!(
+        picky.count(3, &Budget::default()).unwrap().warnings[0].code,
+        "incomplete-rule"
+    );
 }
 
 /// Users have such files, so this one must read alike in every release.
@@ -98,13 +164,19 @@ fn every_construct_of_version_1_is_read() {
         plan := prefer(rows, least).";
     let monty = following(
         &builtin("monty-hall.kif"),
-        file.encode_utf16().flat_map(u16::to_le_bytes).collect::<Vec<_>>(),
+        file.encode_utf16()
+            .flat_map(u16::to_le_bytes)
+            .collect::<Vec<_>>(),
         "candidate",
         "plan",
     );
     let outcomes = monty.outcomes(At::After(""), &Budget::default()).unwrap();
     assert_eq!(
-        outcomes.endings.iter().map(|ending| (&*ending.goals[0][0], &*ending.plays)).collect::<Vec<_>>(),
+        outcomes
+            .endings
+            .iter()
+            .map(|ending| (&*ending.goals[0][0], &*ending.plays))
+            .collect::<Vec<_>>(),
         [("0", "2"), ("100", "2")]
     );
 }
@@ -112,18 +184,31 @@ fn every_construct_of_version_1_is_read() {
 #[test]
 fn rules_and_formulas_are_translated() {
     let (crossdot, budget) = (builtin("crossdot.gdl"), Budget::default());
-    let axioms = following(&crossdot, "win := next(wins(Me)).", "x", "prefer(win, true)")
-        .export_theory(TheoryFormat::Text, &budget)
-        .unwrap()
-        .text;
+    let axioms = following(
+        &crossdot,
+        "win := next(wins(Me)).",
+        "x",
+        "prefer(win, true)",
+    )
+    .export_theory(TheoryFormat::Text, &budget)
+    .unwrap()
+    .text;
     for part in [
         "win(x,M,S) ≡ Legal(x, M, S) ∧ (∀A1. Poss(A1, S) ∧ Act(x, A1) = M ⊃ Goal(x, 100, Do(A1, S)))",
         "∨ rule_2(x,M,S) ∧ ¬(∃M'. win(x,M',S))",
     ] {
         assert!(axioms.contains(part), "{axioms}");
     }
-    let translated = |formula| crossdot.export(GameFormat::AtlStar(formula), &budget).unwrap().text;
-    assert_eq!(translated("[[x]] [] terminal"), "<<x>>G (!sink -> <<>>X (!sink -> terminal))\n");
+    let translated = |formula| {
+        crossdot
+            .export(GameFormat::AtlStar(formula), &budget)
+            .unwrap()
+            .text
+    };
+    assert_eq!(
+        translated("[[x]] [] terminal"),
+        "<<x>>G (!sink -> <<>>X (!sink -> terminal))\n"
+    );
     assert_eq!(
         translated("[x] (does(o, noop) orelse open)"),
         "<<x>>X (!sink -> (X done(o,noop) | (is(open) & <<>>!X done(o,noop))))\n"

@@ -50,7 +50,8 @@ pub struct Export {
     /// For dot: draw only the plays of that length, joined where they look alike to a player
     #[arg(long)]
     pub look_alike: bool,
-    /// For kif and prolog: write a game with integers as plain GDL, if they stay within these bounds
+    /// For kif and prolog: write a game with integers as plain GDL, if they stay within these
+    /// bounds
     #[arg(long, value_name = "LOW..HIGH", value_parser = bounds, allow_hyphen_values = true)]
     pub bounds: Option<api::Bounds>,
     /// For kif and prolog: write as plain GDL the game that has this play and no other

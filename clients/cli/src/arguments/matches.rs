@@ -13,7 +13,8 @@ use super::values::address;
 pub struct Match {
     #[command(flatten)]
     pub game: Game,
-    /// Who plays a role: an address like 127.0.0.1:9147, or `random`. Give one for each role but random
+    /// Who plays a role: an address like 127.0.0.1:9147, or `random`. Give one for each role but
+    /// random
     #[arg(long = "player", value_name = "ROLE=URL", value_parser = seat)]
     pub players: Vec<(String, Option<Uri>)>,
     /// The seed for all random moves [default: any, which the result names]
@@ -55,7 +56,8 @@ pub struct Player {
     /// A file of strategy rules
     #[arg(long, value_name = "FILE")]
     pub strategy_file: Option<PathBuf>,
-    /// The rule to follow: a name from that file, or a rule spelled out [default: `plan`, if there is a file]
+    /// The rule to follow: a name from that file, or a rule spelled out [default: `plan`, if there
+    /// is a file]
     #[arg(long)]
     pub rule: Option<String>,
     /// The seed for choosing among equal moves
@@ -64,12 +66,22 @@ pub struct Player {
 }
 
 fn seat(text: &str) -> Result<(String, Option<Uri>), String> {
-    let (role, url) = text.split_once('=').ok_or("give a role and an address, like xplayer=127.0.0.1:9147")?;
+    let (role, url) = text
+        .split_once('=')
+        .ok_or("give a role and an address, like xplayer=127.0.0.1:9147")?;
     if url == "random" {
         return Ok((role.into(), None));
     }
-    let url = if url.contains("://") { url.parse() } else { format!("http://{url}").parse::<Uri>() };
-    let url =
-        url.ok().filter(|url| url.scheme_str() == Some("http") && url.host().is_some_and(|host| !host.is_empty()));
-    Ok((role.into(), Some(url.ok_or("give an address like 127.0.0.1:9147 or http://host:9147/")?)))
+    let url = if url.contains("://") {
+        url.parse()
+    } else {
+        format!("http://{url}").parse::<Uri>()
+    };
+    let url = url.ok().filter(|url| {
+        url.scheme_str() == Some("http") && url.host().is_some_and(|host| !host.is_empty())
+    });
+    Ok((
+        role.into(),
+        Some(url.ok_or("give an address like 127.0.0.1:9147 or http://host:9147/")?),
+    ))
 }

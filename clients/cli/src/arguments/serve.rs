@@ -12,14 +12,21 @@ use super::values::{address, size, time};
 
 #[derive(Args)]
 pub struct Serve {
-    /// One that others can reach needs a token, --client-ca or --insecure. Port 0 takes any free one
+    /// One that others can reach needs a token, --client-ca or --insecure. Port 0 takes any free
+    /// one
     #[arg(long, env = "KEN_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:50051", value_parser = address)]
     pub listen: SocketAddr,
     /// Serve the explorer, a page for the browser, at the same address
     #[arg(long, env = "KEN_WEB", value_parser = FalseyValueParser::new())]
     pub web: bool,
     /// A name by which browsers may reach the explorer, besides localhost and IP addresses
-    #[arg(long, env = "KEN_WEB_HOST", value_name = "NAME", value_delimiter = ',', requires = "web")]
+    #[arg(
+        long,
+        env = "KEN_WEB_HOST",
+        value_name = "NAME",
+        value_delimiter = ',',
+        requires = "web"
+    )]
     pub web_host: Vec<String>,
     /// Serve Prometheus metrics at http://ADDR/metrics
     #[arg(long, env = "KEN_METRICS", value_name = "ADDR", value_parser = address)]
@@ -40,7 +47,12 @@ pub struct Serve {
     #[arg(long, env = "KEN_LOG_JSON", value_parser = FalseyValueParser::new())]
     pub log_json: bool,
     /// error, warn, info or debug. At info, each call has a line
-    #[arg(long, env = "KEN_LOG_LEVEL", value_name = "LEVEL", default_value = "info")]
+    #[arg(
+        long,
+        env = "KEN_LOG_LEVEL",
+        value_name = "LEVEL",
+        default_value = "info"
+    )]
     pub log_level: tracing::Level,
     /// How long calls may go on after SIGTERM
     #[arg(long, env = "KEN_DRAIN", value_name = "TIME", default_value = "30s", value_parser = time)]
@@ -49,7 +61,13 @@ pub struct Serve {
     #[arg(long, env = "KEN_WORKERS", value_name = "N", help_heading = "Limits")]
     pub workers: Option<NonZero<u16>>,
     /// How many short requests may wait, and how many long ones
-    #[arg(long, env = "KEN_QUEUE", value_name = "N", default_value = "256", help_heading = "Limits")]
+    #[arg(
+        long,
+        env = "KEN_QUEUE",
+        value_name = "N",
+        default_value = "256",
+        help_heading = "Limits"
+    )]
     pub queue: u16,
     /// The most time that a request may ask for
     #[arg(long, env = "KEN_MAX_TIME", value_name = "TIME", default_value = "10m", value_parser = time, help_heading = "Limits")]
@@ -70,19 +88,43 @@ pub struct Serve {
     #[arg(long, env = "KEN_MAX_NESTING", value_name = "N", default_value = "128", value_parser = clap::value_parser!(u8).range(1..=128), help_heading = "Limits")]
     pub max_nesting: u8,
     /// The steps of a play, a view or a match
-    #[arg(long, env = "KEN_MAX_STEPS", value_name = "N", default_value = "10000", help_heading = "Limits")]
+    #[arg(
+        long,
+        env = "KEN_MAX_STEPS",
+        value_name = "N",
+        default_value = "10000",
+        help_heading = "Limits"
+    )]
     pub max_steps: usize,
     /// The ground atoms and gates that a request holds at one time
-    #[arg(long, env = "KEN_MAX_GROUND", value_name = "N", default_value = "50000000", help_heading = "Limits")]
+    #[arg(
+        long,
+        env = "KEN_MAX_GROUND",
+        value_name = "N",
+        default_value = "50000000",
+        help_heading = "Limits"
+    )]
     pub max_ground: usize,
     /// The queries, cases, standing questions or worlds to draw in one request
-    #[arg(long, env = "KEN_MAX_BATCH", value_name = "N", default_value = "10000", help_heading = "Limits")]
+    #[arg(
+        long,
+        env = "KEN_MAX_BATCH",
+        value_name = "N",
+        default_value = "10000",
+        help_heading = "Limits"
+    )]
     pub max_batch: usize,
     /// The most time for all queries of a batch or a suite together
     #[arg(long, env = "KEN_MAX_BATCH_TIME", value_name = "TIME", default_value = "1h", value_parser = time, help_heading = "Limits")]
     pub max_batch_time: Duration,
     /// How many matches may be followed at one time
-    #[arg(long, env = "KEN_MAX_STREAMS", value_name = "N", default_value = "256", help_heading = "Limits")]
+    #[arg(
+        long,
+        env = "KEN_MAX_STREAMS",
+        value_name = "N",
+        default_value = "256",
+        help_heading = "Limits"
+    )]
     pub max_streams: usize,
     /// Close a match's stream after this long without a message
     #[arg(long, env = "KEN_MAX_IDLE", value_name = "TIME", default_value = "1h", value_parser = time, help_heading = "Limits")]

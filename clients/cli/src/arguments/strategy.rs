@@ -11,7 +11,8 @@ use super::values::steps;
 #[derive(Args, Default)]
 #[command(next_help_heading = "Strategies")]
 pub struct Conduct {
-    /// Count only the plays in which this role follows this rule: a name from the strategy file, or a rule spelled out
+    /// Count only the plays in which this role follows this rule: a name from the strategy file, or
+    /// a rule spelled out
     #[arg(long, value_name = "ROLE=RULE", value_parser = follower)]
     pub follow: Vec<api::Follower>,
     /// The file of strategy rules [default: a built-in game's own]
@@ -43,8 +44,13 @@ impl From<Strategies> for api::Strategies {
 }
 
 fn follower(text: &str) -> Result<api::Follower, String> {
-    let (role, rule) = text.split_once('=').ok_or("give a role and a rule, like x=thoughtful")?;
-    Ok(api::Follower { role: role.into(), rule: rule.into() })
+    let (role, rule) = text
+        .split_once('=')
+        .ok_or("give a role and a rule, like x=thoughtful")?;
+    Ok(api::Follower {
+        role: role.into(),
+        rule: rule.into(),
+    })
 }
 
 #[derive(Subcommand)]
@@ -61,7 +67,8 @@ pub enum Strategy {
         #[command(flatten)]
         conduct: Conduct,
     },
-    /// Say whether a rule is valid, complete, deterministic, functional, and playable from the role's own view
+    /// Say whether a rule is valid, complete, deterministic, functional, and playable from the
+    /// role's own view
     Check {
         #[command(flatten)]
         game: Game,
@@ -83,7 +90,8 @@ pub enum Strategy {
         #[command(flatten)]
         conduct: Conduct,
     },
-    /// Find the greatest goal value that a role can make sure of while the others follow their rules
+    /// Find the greatest goal value that a role can make sure of while the others follow their
+    /// rules
     Reply {
         #[command(flatten)]
         game: Game,

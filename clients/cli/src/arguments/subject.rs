@@ -29,6 +29,10 @@ pub struct Place {
 impl Place {
     pub fn at(&self) -> At {
         let text = |given: &Option<String>| given.clone().unwrap_or_default();
-        self.as_role.as_ref().map_or(At::after(text(&self.after)), |role| At::view(role, text(&self.view)))
+        self.as_role
+            .as_ref()
+            .map_or(At::after(text(&self.after)), |role| {
+                At::view(role, text(&self.view))
+            })
     }
 }

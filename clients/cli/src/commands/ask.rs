@@ -54,7 +54,12 @@ pub async fn ask(arguments: Ask, options: &Options) -> Result<Report, Problem> {
 }
 
 pub async fn answered(session: &Session, formula: &str, place: &Place) -> Result<Report, Problem> {
-    let (answer, on_view) = (session.finish(session.game.ask(formula, place.at())).await?, place.as_role.is_some());
+    let (answer, on_view) = (
+        session
+            .finish(session.game.ask(formula, place.at()))
+            .await?,
+        place.as_role.is_some(),
+    );
     let status = match answer.verdict() {
         Verdict::True => Status::Yes,
         Verdict::False | Verdict::Depends => Status::No,
@@ -72,13 +77,21 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
         text += &format!("reason:  {}\n", answer.reason);
     }
     for binding in &answer.bindings {
-        let doubt = if binding.verdict() == Verdict::Depends { "  (depends)" } else { "" };
+        let doubt = if binding.verdict() == Verdict::Depends {
+            "  (depends)"
+        } else {
+            ""
+        };
         text += &format!("  {}{doubt}\n", evidence::values(&binding.assignments));
     }
     let roles = answer.game.as_ref().map_or(&[][..], |game| &game.roles);
     let mut beside = None;
     // A single play with no chain shows nothing that the user did not give or cannot guess.
-    for witness in answer.evidence.iter().flat_map(|evidence| &evidence.witnesses) {
+    for witness in answer
+        .evidence
+        .iter()
+        .flat_map(|evidence| &evidence.witnesses)
+    {
         if answer.verdict() == Verdict::Depends || !witness.chain.is_empty() {
             let title = match (on_view, witness.holds) {
                 (false, _) => "The play",
@@ -89,7 +102,11 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
             beside = witness.play.as_ref();
         }
     }
-    text + &answer.strategy.as_ref().map(strategy::table_text).unwrap_or_default()
+    text + &answer
+        .strategy
+        .as_ref()
+        .map(strategy::table_text)
+        .unwrap_or_default()
 }
 
 pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem> {
@@ -102,8 +119,15 @@ pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem>
     .await
 }
 
-pub async fn chance(session: &Session, formula: &str, role: &str, view: &str) -> Result<Report, Problem> {
-    let odds = session.finish(session.game.odds(formula, role, view)).await?;
+pub async fn chance(
+    session: &Session,
+    formula: &str,
+    role: &str,
+    view: &str,
+) -> Result<Report, Problem> {
+    let odds = session
+        .finish(session.game.odds(formula, role, view))
+        .await?;
     let text = format!("{}\nreading: {}\n", odds.probability, odds.reading);
     Ok(session.report(&odds, Status::Yes, text))
 }

@@ -33,7 +33,11 @@ fn check_json(check: &Check) -> Value {
         "formula": Some(&check.formula).filter(|formula| !formula.is_empty()),
     });
     if let Some(witness) = &check.witness {
-        json[if witness.holds { "example" } else { "counterexample" }] = json_of(witness);
+        json[if witness.holds {
+            "example"
+        } else {
+            "counterexample"
+        }] = json_of(witness);
     }
     json
 }
@@ -41,18 +45,47 @@ fn check_json(check: &Check) -> Value {
 pub async fn lint(arguments: Game, options: &Options) -> Result<Report, Problem> {
     let session = Session::open(&arguments.game, options).await?;
     let lint = session.finish(session.game.lint()).await?;
-    let rows: Vec<_> =
-        lint.checks.iter().map(|check| vec![check.verdict().name(), statement(check), check.reason.clone()]).collect();
+    let rows: Vec<_> = lint
+        .checks
+        .iter()
+        .map(|check| {
+            vec![
+                check.verdict().name(),
+                statement(check),
+                check.reason.clone(),
+            ]
+        })
+        .collect();
     let mut text = columns(&rows, "");
     let roles = lint.game.as_ref().map_or(&[][..], |game| &game.roles);
-    for check in lint.checks.iter().filter(|check| check.verdict() == ProofVerdict::Refuted) {
+    for check in lint
+        .checks
+        .iter()
+        .filter(|check| check.verdict() == ProofVerdict::Refuted)
+    {
         let title = format!("A counterexample to \"{}\"", statement(check));
-        text.extend(check.witness.iter().map(|witness| evidence::text(witness, &title, None, roles)));
+        text.extend(
+            check
+                .witness
+                .iter()
+                .map(|witness| evidence::text(witness, &title, None, roles)),
+        );
     }
     let remarks = session.locate(&lint.remarks);
-    text += &format!("{}{}", if lint.remarks.is_empty() { "" } else { "\n" }, remarks.text());
-    let cut_short = lint.remarks_cut_short.as_ref().map(|unknown| &unknown.message);
-    text.extend(cut_short.iter().map(|why| format!("\nThe search for what can never matter did not finish: {why}.\n")));
+    text += &format!(
+        "{}{}",
+        if lint.remarks.is_empty() { "" } else { "\n" },
+        remarks.text()
+    );
+    let cut_short = lint
+        .remarks_cut_short
+        .as_ref()
+        .map(|unknown| &unknown.message);
+    text.extend(
+        cut_short
+            .iter()
+            .map(|why| format!("\nThe search for what can never matter did not finish: {why}.\n")),
+    );
     let worst = worst(lint.checks.iter().map(Check::verdict));
     let json = json!({
         "verdict": worst.name(),

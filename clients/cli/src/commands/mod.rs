@@ -50,7 +50,8 @@ pub enum Command {
     Lint(Game),
     /// Print a game's Situation Calculus theory
     Axioms(Axioms),
-    /// Rewrite a formula about the situation after some moves into one about the situation before them
+    /// Rewrite a formula about the situation after some moves into one about the situation before
+    /// them
     Regress(regress::Regress),
     /// Run suites of questions with expected answers
     Test(test::Test),
@@ -84,7 +85,11 @@ fn completions(shell: clap_complete::Shell) -> Report {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut Arguments::command(), "ken", &mut script);
     let script = String::from_utf8_lossy(&script);
-    Report::new(Status::Yes, script.to_string(), serde_json::json!({ "script": script }))
+    Report::new(
+        Status::Yes,
+        script.to_string(),
+        serde_json::json!({ "script": script }),
+    )
 }
 
 pub async fn run(command: Command, options: &Options) -> Result<Report, Problem> {

@@ -41,20 +41,38 @@ pub struct Prove {
 pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Problem> {
     let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
     let game = session.game.clone().engine(arguments.engine);
-    let scope = arguments.depth.map_or(Scope::whole_game(), Scope::up_to).certified(arguments.certificate.is_some());
+    let scope = arguments
+        .depth
+        .map_or(Scope::whole_game(), Scope::up_to)
+        .certified(arguments.certificate.is_some());
     let proof = if std::io::stderr().is_terminal() {
         let cleared = Cell::new(None);
-        let call = game.watch_proof(&arguments.formula, scope, |progress| cleared.set(Some(progress.cleared_depth)));
+        let call = game.watch_proof(&arguments.formula, scope, |progress| {
+            cleared.set(Some(progress.cleared_depth))
+        });
         showing_progress(session.finish(call), &cleared).await?
     } else {
-        session.finish(game.prove(&arguments.formula, scope)).await?
+        session
+            .finish(game.prove(&arguments.formula, scope))
+            .await?
     };
     let mut report = report(&session, &proof);
-    if let Some(folder) = arguments.certificate.filter(|_| proof.verdict() == ProofVerdict::Holds) {
-        let failed =
-            |error| Problem::BadInput(format!("the formula holds, but cannot write to {}: {error}", folder.display()));
+    if let Some(folder) = arguments
+        .certificate
+        .filter(|_| proof.verdict() == ProofVerdict::Holds)
+    {
+        let failed = |error| {
+            Problem::BadInput(format!(
+                "the formula holds, but cannot write to {}: {error}",
+                folder.display()
+            ))
+        };
         let files = write_certificate(&folder, &proof.certificate).map_err(failed)?;
-        report.text += &format!("certificate: {} in {}\n", files.join(", "), folder.display());
+        report.text += &format!(
+            "certificate: {} in {}\n",
+            files.join(", "),
+            folder.display()
+        );
         report.json.insert("certificate".into(), files.into());
     }
     Ok(report)
@@ -75,7 +93,9 @@ async fn showing_progress<T>(call: impl Future<Output = T>, cleared: &Cell<Optio
             }
             return result;
         }
-        let so_far = cleared.get().map_or("starting".into(), |depth| format!("holds up to depth {depth}"));
+        let so_far = cleared.get().map_or("starting".into(), |depth| {
+            format!("holds up to depth {depth}")
+        });
         draw(&format!("{so_far}, {:.1} s", began.elapsed().as_secs_f64()));
     }
 }
@@ -98,8 +118,10 @@ pub fn proof_text(proof: &ProveResponse) -> String {
     if !proof.reading.is_empty() {
         text += &format!("reading: {}\nreason:  {}\n", proof.reading, proof.reason);
     }
-    if let Some((found, witness)) =
-        proof.counterexample.as_ref().and_then(|found| Some((found, found.witness.as_ref()?)))
+    if let Some((found, witness)) = proof
+        .counterexample
+        .as_ref()
+        .and_then(|found| Some((found, found.witness.as_ref()?)))
     {
         let with = if found.assignments.is_empty() {
             String::new()

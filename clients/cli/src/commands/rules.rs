@@ -26,9 +26,19 @@ pub async fn check(arguments: Game, options: &Options) -> Result<Report, Problem
 pub async fn checked(session: &Session) -> Result<Report, Problem> {
     let response = session.finish(session.game.check()).await?;
     let tally = |severity, noun| {
-        counted(response.diagnostics.iter().filter(|diagnostic| diagnostic.severity() == severity).count(), noun)
+        counted(
+            response
+                .diagnostics
+                .iter()
+                .filter(|diagnostic| diagnostic.severity() == severity)
+                .count(),
+            noun,
+        )
     };
-    let (errors, warnings) = (tally(Severity::Error, "error"), tally(Severity::Warning, "warning"));
+    let (errors, warnings) = (
+        tally(Severity::Error, "error"),
+        tally(Severity::Warning, "warning"),
+    );
     let game = response.game.clone().unwrap_or_default();
     let (status, text) = if response.valid {
         let language = if game.uses_knowledge {
@@ -38,8 +48,19 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
         } else {
             "GDL-II"
         };
-        let language = language.to_owned() + if game.dialect() == api::Dialect::Gdlz { " with integers" } else { "" };
-        (Status::Yes, format!("valid {language}, {warnings}\nroles: {}\n", game.roles.join(", ")))
+        let language = language.to_owned()
+            + if game.dialect() == api::Dialect::Gdlz {
+                " with integers"
+            } else {
+                ""
+            };
+        (
+            Status::Yes,
+            format!(
+                "valid {language}, {warnings}\nroles: {}\n",
+                game.roles.join(", ")
+            ),
+        )
     } else {
         (Status::BadInput, format!("invalid: {errors}, {warnings}\n"))
     };
@@ -49,7 +70,10 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
 
 pub async fn export(arguments: Export, options: &Options) -> Result<Report, Problem> {
     let session = Session::conducted(&arguments.game.game, arguments.conduct, options).await?;
-    let translation = arguments.bounds.map(Translation::Bounds).or(arguments.after.map(Translation::After));
+    let translation = arguments
+        .bounds
+        .map(Translation::Bounds)
+        .or(arguments.after.map(Translation::After));
     let mut request = api::ExportGameRequest {
         depth: arguments.depth,
         formula: arguments.formula,
@@ -58,7 +82,9 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
     };
     request.set_format(match arguments.format {
         GameFormat::Dot if arguments.look_alike => api::GameFormat::DotLookAlike,
-        _ if arguments.look_alike => return Err(Problem::BadInput("--look-alike is for --format dot".into())),
+        _ if arguments.look_alike => {
+            return Err(Problem::BadInput("--look-alike is for --format dot".into()));
+        }
         GameFormat::Dot => api::GameFormat::Dot,
         GameFormat::Efg => api::GameFormat::Efg,
         GameFormat::Kif => api::GameFormat::Kif,
@@ -72,7 +98,10 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
     let mut report = Report::new(Status::Yes, response.document.clone(), json_of(&response));
     if let Some((before, after)) = response.original_size.zip(response.translated_size) {
         let size = |size: api::RulesSize| json!({ "rules": size.rules, "bytes": size.bytes });
-        report.json.insert("sizes".into(), json!({ "before": size(before), "after": size(after) }));
+        report.json.insert(
+            "sizes".into(),
+            json!({ "before": size(before), "after": size(after) }),
+        );
         report.remarks = format!(
             "from {} rules in {} bytes to {} rules in {} bytes\n",
             before.rules, before.bytes, after.rules, after.bytes
@@ -83,16 +112,29 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
 
 pub async fn import(arguments: Import, options: &Options) -> Result<Report, Problem> {
     let time = options.timeout.and_then(|time| time.try_into().ok());
-    let limits = Some(api::Limits { time, memory_bytes: options.memory.unwrap_or(0) as u64 });
-    let request = api::ImportGameRequest { efg: read_file(&arguments.file)?, limits };
-    let response = client(options).await?.import(request).await.map_err(|error| {
-        let mut problem = Problem::from(error);
-        if let Problem::Refused(_, _, located) = &mut problem {
-            located.file = arguments.file.display().to_string();
-        }
-        problem
-    })?;
-    Ok(Report::new(Status::Yes, response.rules.clone(), json_of(&response)).or_unknown(response.unknown.as_ref()))
+    let limits = Some(api::Limits {
+        time,
+        memory_bytes: options.memory.unwrap_or(0) as u64,
+    });
+    let request = api::ImportGameRequest {
+        efg: read_file(&arguments.file)?,
+        limits,
+    };
+    let response = client(options)
+        .await?
+        .import(request)
+        .await
+        .map_err(|error| {
+            let mut problem = Problem::from(error);
+            if let Problem::Refused(_, _, located) = &mut problem {
+                located.file = arguments.file.display().to_string();
+            }
+            problem
+        })?;
+    Ok(
+        Report::new(Status::Yes, response.rules.clone(), json_of(&response))
+            .or_unknown(response.unknown.as_ref()),
+    )
 }
 
 pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Problem> {
@@ -103,23 +145,53 @@ pub async fn axioms(arguments: Axioms, options: &Options) -> Result<Report, Prob
         TheoryFormat::Tptp => api::TheoryFormat::Tptp,
         TheoryFormat::Smt2 => api::TheoryFormat::Smt2,
     };
-    let response =
-        session.finish(session.game.axioms_as(format, arguments.depth, arguments.conjecture.as_deref())).await?;
+    let response = session
+        .finish(
+            session
+                .game
+                .axioms_as(format, arguments.depth, arguments.conjecture.as_deref()),
+        )
+        .await?;
     Ok(session.report(&response, Status::Yes, response.document.clone()))
 }
 
 pub async fn games(arguments: Games, options: &Options) -> Result<Report, Problem> {
-    listed(&client(options).await?, arguments.name, arguments.strategy_file).await
+    listed(
+        &client(options).await?,
+        arguments.name,
+        arguments.strategy_file,
+    )
+    .await
 }
 
-pub async fn listed(client: &ken_client::Client, name: Option<String>, strategy_file: bool) -> Result<Report, Problem> {
+pub async fn listed(
+    client: &ken_client::Client,
+    name: Option<String>,
+    strategy_file: bool,
+) -> Result<Report, Problem> {
     let Some(name) = name else {
         let games = client.games().await?;
-        let rows: Vec<_> = games.iter().map(|game| vec![game.name.clone(), game.summary.clone()]).collect();
-        let listed: Value = games.iter().map(|game| json!({ "name": game.name, "summary": game.summary })).collect();
-        return Ok(Report::new(Status::Yes, columns(&rows, ""), json!({ "games": listed })));
+        let rows: Vec<_> = games
+            .iter()
+            .map(|game| vec![game.name.clone(), game.summary.clone()])
+            .collect();
+        let listed: Value = games
+            .iter()
+            .map(|game| json!({ "name": game.name, "summary": game.summary }))
+            .collect();
+        return Ok(Report::new(
+            Status::Yes,
+            columns(&rows, ""),
+            json!({ "games": listed }),
+        ));
     };
-    let BuiltinGame { name, summary, rules, strategies, dialect } = client.describe(&name).await?;
+    let BuiltinGame {
+        name,
+        summary,
+        rules,
+        strategies,
+        dialect,
+    } = client.describe(&name).await?;
     let text = if strategy_file { &strategies } else { &rules };
     Ok(Report::new(
         Status::Yes,

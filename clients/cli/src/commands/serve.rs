@@ -14,25 +14,38 @@ use crate::secrets::{optional_file, tokens};
 
 fn config(arguments: &Serve) -> Config {
     let mut config = Config::default();
-    (config.max_time, config.max_memory, config.total_memory) =
-        (arguments.max_time, arguments.max_memory, arguments.total_memory);
+    (config.max_time, config.max_memory, config.total_memory) = (
+        arguments.max_time,
+        arguments.max_memory,
+        arguments.total_memory,
+    );
     (config.cache_bytes, config.queue, config.max_batch) =
         (arguments.cache, arguments.queue.into(), arguments.max_batch);
     (config.max_streams, config.max_idle) = (arguments.max_streams, arguments.max_idle);
-    (config.bounds.rule_bytes, config.bounds.nesting) = (arguments.max_rules, arguments.max_nesting.into());
+    (config.bounds.rule_bytes, config.bounds.nesting) =
+        (arguments.max_rules, arguments.max_nesting.into());
     (config.bounds.steps, config.bounds.ground_size) = (arguments.max_steps, arguments.max_ground);
     config.max_batch_time = arguments.max_batch_time;
-    config.workers = arguments.workers.map_or(config.workers, |workers| workers.get().into());
+    config.workers = arguments
+        .workers
+        .map_or(config.workers, |workers| workers.get().into());
     config
 }
 
 fn security(arguments: &Serve, options: &Options) -> Result<Security, Problem> {
-    let security =
-        tokens(options)?.iter().fold(Security::default().insecure(arguments.insecure), |all, token| all.token(token));
-    let identity = optional_file(arguments.tls_cert.as_ref())?.zip(optional_file(arguments.tls_key.as_ref())?);
+    let security = tokens(options)?.iter().fold(
+        Security::default().insecure(arguments.insecure),
+        |all, token| all.token(token),
+    );
+    let identity =
+        optional_file(arguments.tls_cert.as_ref())?.zip(optional_file(arguments.tls_key.as_ref())?);
     let client_authority = optional_file(arguments.client_ca.as_ref())?;
     Ok(identity
-        .map(|(certificate, key)| Tls { certificate, key, client_authority })
+        .map(|(certificate, key)| Tls {
+            certificate,
+            key,
+            client_authority,
+        })
         .into_iter()
         .fold(security, Security::tls))
 }
@@ -50,7 +63,10 @@ fn refused(error: ServeError) -> Problem {
 #[cfg(unix)]
 pub fn stop_signal() -> std::io::Result<impl Future<Output = ()>> {
     use tokio::signal::unix::{SignalKind, signal};
-    let (mut terminate, mut interrupt) = (signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+    let (mut terminate, mut interrupt) = (
+        signal(SignalKind::terminate())?,
+        signal(SignalKind::interrupt())?,
+    );
     Ok(async move {
         tokio::select! {
             _ = terminate.recv() => {}
@@ -71,18 +87,21 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
         .with_target("ken", arguments.log_level)
         .with_default(tracing::Level::WARN.min(arguments.log_level));
     let service = Service::new(config(&arguments));
-    let (lines, _writer) =
-        log::open(&service).map_err(|error| Problem::Unavailable(format!("cannot start: {error}")))?;
-    let log = tracing_subscriber::fmt::layer().with_writer(Arc::new(lines)).log_internal_errors(false);
+    let (lines, _writer) = log::open(&service)
+        .map_err(|error| Problem::Unavailable(format!("cannot start: {error}")))?;
+    let log = tracing_subscriber::fmt::layer()
+        .with_writer(Arc::new(lines))
+        .log_internal_errors(false);
     let log = if arguments.log_json {
         log.json().flatten_event(true).with_span_list(false).boxed()
     } else {
         log.with_ansi(std::io::stderr().is_terminal()).boxed()
     };
     tracing_subscriber::registry().with(ours).with(log).init();
-    let mut server = Server::bind_secured(service, arguments.listen, security(&arguments, options)?)
-        .map_err(refused)?
-        .drain_for(arguments.drain);
+    let mut server =
+        Server::bind_secured(service, arguments.listen, security(&arguments, options)?)
+            .map_err(refused)?
+            .drain_for(arguments.drain);
     if arguments.web {
         server = server.with_web(arguments.web_host);
     }
@@ -90,8 +109,17 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
         Some(address) => Some(server.serve_metrics(address).await.map_err(refused)?),
         None => None,
     };
-    let stop = stop_signal().map_err(|error| Problem::Unavailable(format!("cannot listen for signals: {error}")))?;
-    let url = format!("http{}://{}", if arguments.tls_cert.is_some() { "s" } else { "" }, server.address());
+    let stop = stop_signal()
+        .map_err(|error| Problem::Unavailable(format!("cannot listen for signals: {error}")))?;
+    let url = format!(
+        "http{}://{}",
+        if arguments.tls_cert.is_some() {
+            "s"
+        } else {
+            ""
+        },
+        server.address()
+    );
     tracing::info!("listening on {url}");
     if arguments.web {
         tracing::info!("the explorer is at {url}/");
@@ -100,6 +128,13 @@ pub async fn serve(arguments: Serve, options: &Options) -> Result<Report, Proble
     if !server.address().ip().is_loopback() && arguments.tls_cert.is_none() {
         tracing::warn!("without --tls-cert, calls and their tokens cross the network in the clear");
     }
-    server.run(stop).await.map_err(|error| Problem::Unavailable(error.to_string()))?;
-    Ok(Report::new(Status::Yes, String::new(), json!({ "served": url })))
+    server
+        .run(stop)
+        .await
+        .map_err(|error| Problem::Unavailable(error.to_string()))?;
+    Ok(Report::new(
+        Status::Yes,
+        String::new(),
+        json!({ "served": url }),
+    ))
 }

@@ -31,14 +31,23 @@ pub struct Count {
 }
 
 pub async fn state(arguments: State, options: &Options) -> Result<Report, Problem> {
-    state_after(&Session::open(&arguments.game.game, options).await?, &arguments.after).await
+    state_after(
+        &Session::open(&arguments.game.game, options).await?,
+        &arguments.after,
+    )
+    .await
 }
 
 pub async fn state_after(session: &Session, after: &str) -> Result<Report, Problem> {
     let mut response = session.finish(session.game.state(after)).await?;
     let state = response.state.take().unwrap_or_default();
-    let by_role =
-        |part: fn(&RoleState) -> &[String]| state.roles.iter().map(|role| (&role.role, part(role))).collect::<Value>();
+    let by_role = |part: fn(&RoleState) -> &[String]| {
+        state
+            .roles
+            .iter()
+            .map(|role| (&role.role, part(role)))
+            .collect::<Value>()
+    };
     let json = json!({
         "terminal": state.terminal,
         "fluents": state.fluents,
@@ -47,11 +56,28 @@ pub async fn state_after(session: &Session, after: &str) -> Result<Report, Probl
         "goals": by_role(|role| &role.goals),
     });
     let row = |label: &str, terms: &[String]| {
-        vec![label.to_owned(), if terms.is_empty() { "-".into() } else { terms.join(", ") }]
+        vec![
+            label.to_owned(),
+            if terms.is_empty() {
+                "-".into()
+            } else {
+                terms.join(", ")
+            },
+        ]
     };
-    let mut text = columns(&[row("terminal:", &[state.terminal.to_string()]), row("fluents:", &state.fluents)], "");
+    let mut text = columns(
+        &[
+            row("terminal:", &[state.terminal.to_string()]),
+            row("fluents:", &state.fluents),
+        ],
+        "",
+    );
     for role in &state.roles {
-        let rows = [row("legal:", &role.legal), row("percepts:", &role.percepts), row("goals:", &role.goals)];
+        let rows = [
+            row("legal:", &role.legal),
+            row("percepts:", &role.percepts),
+            row("goals:", &role.goals),
+        ];
         text += &format!("{}\n{}", role.role, columns(&rows, "  "));
     }
     let report = Report::new(Status::Yes, text, json);
@@ -64,9 +90,15 @@ pub async fn count(arguments: Count, options: &Options) -> Result<Report, Proble
     let counts = response.counts.take().unwrap_or_default();
     let mut json = json_of(&counts);
     json["depth"] = arguments.depth.into();
-    let mut rows = vec![vec!["plays:".into(), counts.plays], vec!["states:".into(), counts.states]];
+    let mut rows = vec![
+        vec!["plays:".into(), counts.plays],
+        vec!["states:".into(), counts.states],
+    ];
     rows.extend(
-        counts.information_sets.into_iter().map(|sets| vec![format!("information sets of {}:", sets.role), sets.count]),
+        counts
+            .information_sets
+            .into_iter()
+            .map(|sets| vec![format!("information sets of {}:", sets.role), sets.count]),
     );
     let report = Report::new(Status::Yes, columns(&rows, ""), json);
     Ok(session.complete(report, &response))

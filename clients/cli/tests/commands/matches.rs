@@ -12,9 +12,20 @@ struct Player(Child, String);
 
 impl Player {
     fn start(flags: &[&str]) -> Self {
-        let mut process = binary().args(["player", "--listen", "127.0.0.1:0"]).args(flags).spawn().unwrap();
+        let mut process = binary()
+            .args(["player", "--listen", "127.0.0.1:0"])
+            .args(flags)
+            .spawn()
+            .unwrap();
         let mut log = BufReader::new(process.stderr.take().unwrap()).lines();
-        let url = log.next().unwrap().unwrap().split_once("http://").unwrap().1.to_owned();
+        let url = log
+            .next()
+            .unwrap()
+            .unwrap()
+            .split_once("http://")
+            .unwrap()
+            .1
+            .to_owned();
         std::thread::spawn(|| log.for_each(|line| eprintln!("{}", line.unwrap())));
         Self(process, url)
     }
@@ -28,25 +39,47 @@ impl Drop for Player {
 
 fn post(address: &str, message: &str) -> String {
     let (mut stream, mut reply) = (TcpStream::connect(address).unwrap(), String::new());
-    write!(stream, "POST / HTTP/1.0\r\nContent-length: {}\r\n\r\n{message}", message.len()).unwrap();
+    write!(
+        stream,
+        "POST / HTTP/1.0\r\nContent-length: {}\r\n\r\n{message}",
+        message.len()
+    )
+    .unwrap();
     stream.read_to_string(&mut reply).unwrap();
     reply.split_once("\r\n\r\n").unwrap().1.into()
 }
 
 /// A real player that fails in its first three moves: it is slow, then talks nonsense, then dies.
 fn failing() -> String {
-    let (listener, player) = (TcpListener::bind("127.0.0.1:0").unwrap(), Player::start(&[]));
+    let (listener, player) = (
+        TcpListener::bind("127.0.0.1:0").unwrap(),
+        Player::start(&[]),
+    );
     let address = listener.local_addr().unwrap().to_string();
     std::thread::spawn(move || {
         let mut waiting = Vec::new();
         for (number, stream) in listener.incoming().take(4).enumerate() {
             let mut stream = BufReader::new(stream.unwrap());
-            let head: Vec<_> = (&mut stream).lines().map(Result::unwrap).take_while(|line| !line.is_empty()).collect();
-            let mut message =
-                vec![0; head.iter().find_map(|line| line.strip_prefix("Content-Length: ")).unwrap().parse().unwrap()];
+            let head: Vec<_> = (&mut stream)
+                .lines()
+                .map(Result::unwrap)
+                .take_while(|line| !line.is_empty())
+                .collect();
+            let mut message = vec![
+                0;
+                head.iter()
+                    .find_map(|line| line.strip_prefix("Content-Length: "))
+                    .unwrap()
+                    .parse()
+                    .unwrap()
+            ];
             stream.read_exact(&mut message).unwrap();
             let reply = post(&player.1, std::str::from_utf8(&message).unwrap());
-            let reply = if number == 2 { ")) \u{1b}[2J (" } else { &reply };
+            let reply = if number == 2 {
+                ")) \u{1b}[2J ("
+            } else {
+                &reply
+            };
             match number {
                 1 => waiting.push(stream),
                 3 => {}
@@ -60,7 +93,9 @@ fn failing() -> String {
 impl Ken {
     /// Plays a match, and checks its log against its result.
     fn play(&self, game: &str, players: &[(&str, &str)], flags: &[&str]) -> Value {
-        let seats = players.iter().map(|(role, address)| format!("--player={role}={address}"));
+        let seats = players
+            .iter()
+            .map(|(role, address)| format!("--player={role}={address}"));
         let output = binary()
             .current_dir(&self.folder)
             .args(["match", game, "--json", "--log", "log"])
@@ -68,74 +103,152 @@ impl Ken {
             .args(flags)
             .output()
             .unwrap();
-        assert!(output.status.success() && !output.stderr.contains(&0x1b), "{output:?}");
+        assert!(
+            output.status.success() && !output.stderr.contains(&0x1b),
+            "{output:?}"
+        );
         let result: Value = serde_json::from_slice(&output.stdout).unwrap();
         let end = self.json(&["state", game, "--after", "@log"], 0);
         assert_eq!(end["terminal"], true);
-        players.iter().for_each(|(role, _)| assert_eq!(end["goals"][role], result["goals"][role]));
+        players
+            .iter()
+            .for_each(|(role, _)| assert_eq!(end["goals"][role], result["goals"][role]));
         result
     }
 }
 
 fn slips(result: &Value) -> Vec<String> {
-    let slip = |slip: &Value| format!("{} {} {}", slip["turn"], slip["role"], slip["kind"]).replace('"', "");
-    result["slips"].as_array().unwrap().iter().map(slip).collect()
+    let slip = |slip: &Value| {
+        format!("{} {} {}", slip["turn"], slip["role"], slip["kind"]).replace('"', "")
+    };
+    result["slips"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(slip)
+        .collect()
 }
 
 #[test]
 fn players_make_only_legal_moves_in_both_protocols() {
-    let (ken, [one, other]) = (Ken::start(), [(); 2].map(|()| Player::start(&["--seed", "1"])));
+    let (ken, [one, other]) = (
+        Ken::start(),
+        [(); 2].map(|()| Player::start(&["--seed", "1"])),
+    );
     for (game, roles, flags) in [
         ("krieg-tictactoe", ["xplayer", "oplayer"], &[][..]),
         ("kuhn-poker", ["first", "second"], &[]),
         ("nim", ["player1", "player2"], &[]),
         ("nim", ["player1", "player2"], &["--protocol", "gdl-ii"]),
     ] {
-        assert_eq!(ken.play(game, &[(roles[0], &one.1), (roles[1], &other.1)], flags)["slips"], json!([]), "{game}");
+        assert_eq!(
+            ken.play(game, &[(roles[0], &one.1), (roles[1], &other.1)], flags)["slips"],
+            json!([]),
+            "{game}"
+        );
     }
     let counting = Player::start(&["--gdlz"]);
     assert_eq!(
-        ken.play("russian-cards", &[("anne", &counting.1), ("bill", "random"), ("cath", "random")], &[])["slips"],
+        ken.play(
+            "russian-cards",
+            &[
+                ("anne", &counting.1),
+                ("bill", "random"),
+                ("cath", "random")
+            ],
+            &[]
+        )["slips"],
         json!([])
     );
-    let puzzle = ken.play("cheryls-birthday", &[("albert", &one.1), ("bernard", &other.1), ("reader", "random")], &[]);
+    let puzzle = ken.play(
+        "cheryls-birthday",
+        &[
+            ("albert", &one.1),
+            ("bernard", &other.1),
+            ("reader", "random"),
+        ],
+        &[],
+    );
     assert_eq!(puzzle["slips"], json!([]));
 }
 
 #[test]
 fn a_match_goes_on_if_a_player_is_slow_talks_nonsense_and_dies() {
-    let (ken, steady, flags) = (Ken::start(), Player::start(&[]), ["--play-clock", "2", "--seed", "7"]);
-    let result = ken.play("krieg-tictactoe", &[("xplayer", &steady.1), ("oplayer", &failing())], &flags);
+    let (ken, steady, flags) = (
+        Ken::start(),
+        Player::start(&[]),
+        ["--play-clock", "2", "--seed", "7"],
+    );
+    let result = ken.play(
+        "krieg-tictactoe",
+        &[("xplayer", &steady.1), ("oplayer", &failing())],
+        &flags,
+    );
     assert_eq!(
         slips(&result)[..4],
-        ["0 oplayer late", "1 oplayer illegal", "2 oplayer unreachable", "3 oplayer unreachable"]
+        [
+            "0 oplayer late",
+            "1 oplayer illegal",
+            "2 oplayer unreachable",
+            "3 oplayer unreachable"
+        ]
     );
 
     let result = ken.play("monty-hall", &[("candidate", &failing())], &flags);
-    assert_eq!(slips(&result), ["0 candidate late", "1 candidate illegal", "2 candidate unreachable"]);
-    assert_eq!(result["after"], ken.play("monty-hall", &[("candidate", "random")], &flags)["after"]);
+    assert_eq!(
+        slips(&result),
+        [
+            "0 candidate late",
+            "1 candidate illegal",
+            "2 candidate unreachable"
+        ]
+    );
+    assert_eq!(
+        result["after"],
+        ken.play("monty-hall", &[("candidate", "random")], &flags)["after"]
+    );
 }
 
 #[test]
 #[ignore = "it needs the published games in ../shared"]
 fn a_match_of_transit_goes_on_too() {
     let (ken, steady) = (Ken::start(), Player::start(&[]));
-    let game = concat!(env!("CARGO_MANIFEST_DIR"), "/../../../shared/games/gdl2/transit.gdl");
-    let result =
-        ken.play(game, &[("transit", &steady.1), ("patrol", &failing())], &["--play-clock", "2", "--seed", "7"]);
-    assert_eq!(slips(&result)[..3], ["0 patrol late", "1 patrol illegal", "2 patrol unreachable"]);
+    let game = concat!(
+        env!("CARGO_MANIFEST_DIR"),
+        "/../../../shared/games/gdl2/transit.gdl"
+    );
+    let result = ken.play(
+        game,
+        &[("transit", &steady.1), ("patrol", &failing())],
+        &["--play-clock", "2", "--seed", "7"],
+    );
+    assert_eq!(
+        slips(&result)[..3],
+        ["0 patrol late", "1 patrol illegal", "2 patrol unreachable"]
+    );
     assert!(slips(&result).iter().all(|slip| slip.contains("patrol")));
 }
 
 #[test]
 fn a_player_follows_its_strategy_file() {
     let ken = Ken::start();
-    ken.write("always.strategies", "stubborn := prefer(does(Me, switch), does(Me, choose(2)), true).");
+    ken.write(
+        "always.strategies",
+        "stubborn := prefer(does(Me, switch), does(Me, choose(2)), true).",
+    );
     let file = ken.folder.path().join("always.strategies");
-    let player = Player::start(&["--strategy-file", file.to_str().unwrap(), "--rule", "stubborn"]);
+    let player = Player::start(&[
+        "--strategy-file",
+        file.to_str().unwrap(),
+        "--rule",
+        "stubborn",
+    ]);
     for _ in 0..4 {
         let after = ken.play("monty-hall", &[("candidate", &player.1)], &[])["after"].to_string();
-        assert!(after.contains("choose(2)") && after.contains("switch"), "{after}");
+        assert!(
+            after.contains("choose(2)") && after.contains("switch"),
+            "{after}"
+        );
     }
 }
 
@@ -152,7 +265,12 @@ fn a_player_takes_any_letter_case_and_survives_bad_messages() {
         assert!(say(bad).starts_with("this "), "{bad}");
     }
     // `risky` may be legal from now on, and is never known to be.
-    (1..9).for_each(|turn| assert_eq!(say(&format!("(Play M1 {turn} (Safe-Bet 1) NIL)")), "(safe-bet 1)"));
+    (1..9).for_each(|turn| {
+        assert_eq!(
+            say(&format!("(Play M1 {turn} (Safe-Bet 1) NIL)")),
+            "(safe-bet 1)"
+        )
+    });
     assert_eq!(say("(STOP M1 9 (SAFE-BET 1) ())"), "DONE");
 }
 
@@ -160,7 +278,10 @@ fn a_player_takes_any_letter_case_and_survives_bad_messages() {
 fn a_log_of_the_first_format_still_opens() {
     let ken = Ken::start();
     ken.write("log", "candidate: choose(1), random: hide_car(2);\ncandidate: noop, random: open_door(3);\ncandidate: switch, random: noop;\n");
-    assert_eq!(ken.json(&["state", "monty-hall", "--after", "@log"], 0)["goals"]["candidate"], json!(["100"]));
+    assert_eq!(
+        ken.json(&["state", "monty-hall", "--after", "@log"], 0)["goals"]["candidate"],
+        json!(["100"])
+    );
 }
 
 #[test]
@@ -169,7 +290,14 @@ fn what_cannot_be_a_match_is_refused() {
     for arguments in [
         &["match", "monty-hall"][..],
         &["match", "monty-hall", "--player", "host=random"],
-        &["match", "monty-hall", "--player", "candidate=random", "--protocol", "gdl"],
+        &[
+            "match",
+            "monty-hall",
+            "--player",
+            "candidate=random",
+            "--protocol",
+            "gdl",
+        ],
         &["player", "--listen", "0.0.0.0:0"],
     ] {
         assert_eq!(ken.run(arguments).status, 2, "{arguments:?}");

@@ -31,8 +31,20 @@ fn changing_any_expectation_fails_its_case_and_update_puts_it_back() {
     ] {
         ken.write("monty.toml", SUITE.replace(right, wrong));
         let counts = ken.json(&["test", "monty.toml"], 1)["counts"].take();
-        assert_eq!((&counts["passed"], &counts["failed"]), (&json!(5), &json!(1)), "{wrong}");
-        assert!(binary().current_dir(&ken.folder).args(["test", "--update", "."]).output().unwrap().status.success());
+        assert_eq!(
+            (&counts["passed"], &counts["failed"]),
+            (&json!(5), &json!(1)),
+            "{wrong}"
+        );
+        assert!(
+            binary()
+                .current_dir(&ken.folder)
+                .args(["test", "--update", "."])
+                .output()
+                .unwrap()
+                .status
+                .success()
+        );
         assert_eq!(ken.read("monty.toml"), SUITE);
     }
 }
@@ -40,12 +52,22 @@ fn changing_any_expectation_fails_its_case_and_update_puts_it_back() {
 #[test]
 fn a_failure_shows_expected_beside_actual_with_the_evidence_and_goes_into_junit() {
     let ken = Ken::start();
-    ken.write("monty.toml", SUITE.replace("expect = \"false\"", "name = '</a>&'\nexpect = true"));
-    let shown = ken.run(&["test", "monty.toml", "--junit", "out/report.xml"]).stdout;
-    assert!(shown.contains("expected true, got false") && shown.contains("candidate cannot tell"), "{shown}");
+    ken.write(
+        "monty.toml",
+        SUITE.replace("expect = \"false\"", "name = '</a>&'\nexpect = true"),
+    );
+    let shown = ken
+        .run(&["test", "monty.toml", "--junit", "out/report.xml"])
+        .stdout;
+    assert!(
+        shown.contains("expected true, got false") && shown.contains("candidate cannot tell"),
+        "{shown}"
+    );
     let report = ken.read("out/report.xml");
     assert!(
-        report.contains("tests=\"6\"") && report.contains("failures=\"1\"") && report.contains("&lt;/a&gt;&amp;"),
+        report.contains("tests=\"6\"")
+            && report.contains("failures=\"1\"")
+            && report.contains("&lt;/a&gt;&amp;"),
         "{report}"
     );
 }
@@ -53,10 +75,18 @@ fn a_failure_shows_expected_beside_actual_with_the_evidence_and_goes_into_junit(
 #[test]
 fn a_bad_case_is_an_error_and_does_not_stop_the_others() {
     let ken = Ken::start();
-    for bad in ["formula = 'cra(1)'\nexpect = true", "formula = 'true'\nexpected = true", "formula = 'true'"] {
+    for bad in [
+        "formula = 'cra(1)'\nexpect = true",
+        "formula = 'true'\nexpected = true",
+        "formula = 'true'",
+    ] {
         ken.write("monty.toml", format!("{SUITE}[[ask]]\n{bad}"));
         let counts = ken.json(&["test", "monty.toml"], 2)["counts"].take();
-        assert_eq!((&counts["passed"], &counts["error"]), (&json!(6), &json!(1)), "{bad}");
+        assert_eq!(
+            (&counts["passed"], &counts["error"]),
+            (&json!(6), &json!(1)),
+            "{bad}"
+        );
     }
     for empty in ["", "game = 'monty-hall'"] {
         ken.write("empty.toml", empty);

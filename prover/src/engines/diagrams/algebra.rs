@@ -28,11 +28,22 @@ pub(super) struct Algebra {
 
 impl Algebra {
     pub fn new(meter: Meter) -> Self {
-        Self { variables: BddVariableSet::new_anonymous(VARIABLES), used: 0, meter, nodes: Map::default(), size: 0 }
+        Self {
+            variables: BddVariableSet::new_anonymous(VARIABLES),
+            used: 0,
+            meter,
+            nodes: Map::default(),
+            size: 0,
+        }
     }
 
     pub fn constant(&self, value: bool) -> Diagram {
-        if value { self.variables.mk_true() } else { self.variables.mk_false() }.into()
+        if value {
+            self.variables.mk_true()
+        } else {
+            self.variables.mk_false()
+        }
+        .into()
     }
 
     /// Whether an operation would give anything but false. Fails if it is too much work.
@@ -42,9 +53,11 @@ impl Algebra {
         b: &Bdd,
         operation: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
     ) -> Result<bool> {
-        let too_large =
-            Limit::Unsupported("the plays that fit the view are too many to list, and too irregular to count");
-        let (is_satisfiable, tasks) = Bdd::check_binary_op(MAX_TASKS, a, b, operation).ok_or(too_large)?;
+        let too_large = Limit::Unsupported(
+            "the plays that fit the view are too many to list, and too irregular to count",
+        );
+        let (is_satisfiable, tasks) =
+            Bdd::check_binary_op(MAX_TASKS, a, b, operation).ok_or(too_large)?;
         self.meter.spend(16 + 4 * tasks)?;
         self.meter.hold(NODE_BYTES * self.size + 64 * tasks)?;
         Ok(is_satisfiable)
@@ -56,8 +69,11 @@ impl Algebra {
         b: &Bdd,
         operation: impl Fn(Option<bool>, Option<bool>) -> Option<bool> + Copy,
     ) -> Result<Diagram> {
-        let result =
-            if self.try_out(a, b, operation)? { Bdd::binary_op(a, b, operation).into() } else { self.constant(false) };
+        let result = if self.try_out(a, b, operation)? {
+            Bdd::binary_op(a, b, operation).into()
+        } else {
+            self.constant(false)
+        };
         self.size += result.size();
         Ok(result)
     }
@@ -68,7 +84,11 @@ impl Algebra {
 
     /// That `a` holds, and that `b` has this value.
     pub fn and_has(&mut self, a: &Bdd, b: &Bdd, value: bool) -> Result<Diagram> {
-        if value { self.apply(a, b, op_function::and) } else { self.apply(a, b, op_function::and_not) }
+        if value {
+            self.apply(a, b, op_function::and)
+        } else {
+            self.apply(a, b, op_function::and_not)
+        }
     }
 
     pub fn or(&mut self, a: &Bdd, b: &Bdd) -> Result<Diagram> {
@@ -89,13 +109,19 @@ impl Algebra {
         let variables = self.used..self.used + count.next_power_of_two().ilog2() as usize;
         self.used = variables.end;
         if self.used > VARIABLES.into() {
-            return Err(Limit::Unsupported("the plays that fit the view have too many choices to count").into());
+            return Err(Limit::Unsupported(
+                "the plays that fit the view have too many choices to count",
+            )
+            .into());
         }
         let option = |number: usize| {
             let literals = variables.clone().rev().enumerate().map(|(bit, variable)| {
-                self.variables.mk_literal(BddVariable::from_index(variable), number >> bit & 1 == 1)
+                self.variables
+                    .mk_literal(BddVariable::from_index(variable), number >> bit & 1 == 1)
             });
-            literals.fold(self.variables.mk_true(), |all, literal| all.and(&literal)).into()
+            literals
+                .fold(self.variables.mk_true(), |all, literal| all.and(&literal))
+                .into()
         };
         self.meter.spend(count * variables.len() * 16)?;
         Ok((0..count).map(option).collect())
@@ -103,8 +129,10 @@ impl Algebra {
 
     /// Starts on another circuit. These diagrams stay in use.
     pub fn forget_wires<'a>(&mut self, kept: impl Iterator<Item = &'a Diagram>) {
-        (self.nodes, self.size) =
-            ([(0, self.constant(true))].into_iter().collect(), kept.map(|kept| kept.size()).sum());
+        (self.nodes, self.size) = (
+            [(0, self.constant(true))].into_iter().collect(),
+            kept.map(|kept| kept.size()).sum(),
+        );
     }
 
     pub fn input(&mut self, circuit: &mut Circuit, diagram: &Diagram) -> Wire {
@@ -120,28 +148,43 @@ impl Algebra {
         // A loop's atom stands for the plain gates of its least solution.
         let mut solved = Map::default();
         let operands = |node: usize| -> Result<Vec<usize>> {
-            if let (Node::Looped(number), false) =
-                (circuit.node(node), self.nodes.contains_key(&node) || solved.contains_key(&node))
-            {
+            if let (Node::Looped(number), false) = (
+                circuit.node(node),
+                self.nodes.contains_key(&node) || solved.contains_key(&node),
+            ) {
                 solved.extend(
-                    circuit.loop_at(number).atoms.clone().zip(circuit.least_solution(number, &mut self.meter)?),
+                    circuit
+                        .loop_at(number)
+                        .atoms
+                        .clone()
+                        .zip(circuit.least_solution(number, &mut self.meter)?),
                 );
             }
             let all = circuit.operands(node).iter().chain(solved.get(&node));
-            Ok(all.map(|operand: &Wire| operand.node()).filter(|_| !self.nodes.contains_key(&node)).collect())
+            Ok(all
+                .map(|operand: &Wire| operand.node())
+                .filter(|_| !self.nodes.contains_key(&node))
+                .collect())
         };
         for node in post_order(wire.node(), operands)? {
             if !self.nodes.contains_key(&node) {
                 let mut all = self.constant(true);
                 for operand in circuit.operands(node).iter().chain(solved.get(&node)) {
-                    let diagram =
-                        self.nodes.get(&operand.node()).ok_or(Error::Internal("a wire has no diagram"))?.clone();
+                    let diagram = self
+                        .nodes
+                        .get(&operand.node())
+                        .ok_or(Error::Internal("a wire has no diagram"))?
+                        .clone();
                     all = self.and_has(&all, &diagram, !operand.is_negated())?;
                 }
                 self.nodes.insert(node, all);
             }
         }
         let diagram = self.nodes[&wire.node()].clone();
-        if wire.is_negated() { self.apply(&self.constant(true), &diagram, op_function::and_not) } else { Ok(diagram) }
+        if wire.is_negated() {
+            self.apply(&self.constant(true), &diagram, op_function::and_not)
+        } else {
+            Ok(diagram)
+        }
     }
 }

@@ -10,18 +10,32 @@ use crate::rules::{Pattern, Relation, TermId, Variables};
 fn choice(claims: &mut Claims, mut results: Vec<(Claim, Vec<Claim>)>) -> Claim {
     // What all results have in common needs no condition: first as conjuncts, then as disjuncts.
     let common = [false, true].map(|negated| {
-        let parts: Vec<_> = results.iter().map(|result| claims.conjuncts(result.0.negate_if(negated))).collect();
-        let shared: Vec<_> =
-            parts[0].iter().copied().filter(|part| parts.iter().all(|all| all.binary_search(part).is_ok())).collect();
+        let parts: Vec<_> = results
+            .iter()
+            .map(|result| claims.conjuncts(result.0.negate_if(negated)))
+            .collect();
+        let shared: Vec<_> = parts[0]
+            .iter()
+            .copied()
+            .filter(|part| parts.iter().all(|all| all.binary_search(part).is_ok()))
+            .collect();
         for (result, parts) in results.iter_mut().zip(parts) {
-            result.0 =
-                claims.and(parts.into_iter().filter(|part| shared.binary_search(part).is_err())).negate_if(negated);
+            result.0 = claims
+                .and(
+                    parts
+                        .into_iter()
+                        .filter(|part| shared.binary_search(part).is_err()),
+                )
+                .negate_if(negated);
         }
         claims.and(shared).negate_if(negated)
     });
     // Nor does a result that most cases have.
     let all: usize = results.iter().map(|result| result.1.len()).sum();
-    let usual = results.iter().position(|result| 2 * result.1.len() > all).map(|index| results.remove(index).0);
+    let usual = results
+        .iter()
+        .position(|result| 2 * result.1.len() > all)
+        .map(|index| results.remove(index).0);
     let (mut cases, mut otherwise) = (Vec::new(), vec![usual.unwrap_or(Claim::FALSE)]);
     for (result, conditions) in results {
         let condition = claims.or(conditions);
@@ -34,14 +48,24 @@ fn choice(claims: &mut Claims, mut results: Vec<(Claim, Vec<Claim>)>) -> Claim {
 }
 
 impl Rewriter<'_> {
-    /// What a question about the situation after the moves comes to before them, wherever they are possible. A move
-    /// that was left open is filled in if it can only be one.
+    /// What a question about the situation after the moves comes to before them, wherever they are
+    /// possible. A move that was left open is filled in if it can only be one.
     pub fn regress(&mut self, question: &Question, sketch: &mut Sketch) -> Result<Claim> {
-        let steps = (0..sketch.steps.len()).map(|step| self.candidates(sketch, step)).collect::<Result<Vec<_>>>()?;
+        let steps = (0..sketch.steps.len())
+            .map(|step| self.candidates(sketch, step))
+            .collect::<Result<Vec<_>>>()?;
         let (present, mut cases) = (self.work.inquiry.ever_present(question.claim)?, Vec::new());
-        for instance in self.work.inquiry.instances(question.free, question.claim, &present)? {
-            let mut parts: Vec<_> =
-                question.free.iter().zip(instance.values).map(|(v, value)| self.equation(v, value)).collect();
+        for instance in self
+            .work
+            .inquiry
+            .instances(question.free, question.claim, &present)?
+        {
+            let mut parts: Vec<_> = question
+                .free
+                .iter()
+                .zip(instance.values)
+                .map(|(v, value)| self.equation(v, value))
+                .collect();
             parts.push(self.rewrite(instance.claim, Pass::Ground)?);
             cases.push(self.work.inquiry.claims.and(parts));
         }
@@ -49,10 +73,18 @@ impl Rewriter<'_> {
         claim = self.simplify(claim)?;
         for (step, candidates) in steps.iter().enumerate().rev() {
             let before = self.by_cases(claim, sketch, step, candidates)?;
-            if claim.positive() != Claim::TRUE && self.work.inquiry.claims.size(claim) > 1 || candidates.len() > 1 {
-                let action = Some(&candidates[0]).filter(|_| candidates.len() == 1).map(|only| self.work.action(only));
+            if claim.positive() != Claim::TRUE && self.work.inquiry.claims.size(claim) > 1
+                || candidates.len() > 1
+            {
+                let action = Some(&candidates[0])
+                    .filter(|_| candidates.len() == 1)
+                    .map(|only| self.work.action(only));
                 self.work.note(
-                    if action.is_some() { "the parts together" } else { "cases of the unknown moves" },
+                    if action.is_some() {
+                        "the parts together"
+                    } else {
+                        "cases of the unknown moves"
+                    },
                     action,
                     claim,
                     before,
@@ -70,8 +102,14 @@ impl Rewriter<'_> {
             .filter_map(|(role, shape)| Some((role, shape.as_ref()?.ground()?)))
             .collect();
         let mut candidates = self.joint_moves(&known)?;
-        candidates.retain(|joint_move| sketch.values(step, joint_move, self.work.inquiry.terms()).is_some());
-        let Some(first) = candidates.first() else { return Err(sketch.impossible(step, &self.some_steps(&known)?)) };
+        candidates.retain(|joint_move| {
+            sketch
+                .values(step, joint_move, self.work.inquiry.terms())
+                .is_some()
+        });
+        let Some(first) = candidates.first() else {
+            return Err(sketch.impossible(step, &self.some_steps(&known)?));
+        };
         for (role, shape) in sketch.steps[step].iter_mut().enumerate() {
             if shape.is_none() && candidates.iter().all(|other| other[role] == first[role]) {
                 *shape = Some(Pattern::Ground(first[role]));
@@ -80,7 +118,8 @@ impl Rewriter<'_> {
         Ok(candidates)
     }
 
-    /// For a message: the joint moves that have all but one of these moves, if there are any, and else all.
+    /// For a message: the joint moves that have all but one of these moves, if there are any, and
+    /// else all.
     fn some_steps(&mut self, known: &[(usize, TermId)]) -> Result<Vec<String>> {
         let mut found = Vec::new();
         for left_out in 0..known.len() {
@@ -90,17 +129,30 @@ impl Rewriter<'_> {
             found = self.joint_moves(&[])?;
         }
         let show = |moves: Vec<TermId>| {
-            moves.iter().map(|&choice| self.work.inquiry.terms().show(choice)).collect::<Vec<_>>().join(", ")
+            moves
+                .iter()
+                .map(|&choice| self.work.inquiry.terms().show(choice))
+                .collect::<Vec<_>>()
+                .join(", ")
         };
         Ok(found.into_iter().map(show).collect())
     }
 
     fn equation(&mut self, variable: usize, value: TermId) -> Claim {
-        self.work.inquiry.claims.state(Statement::Equal(Pattern::Variable(variable), Pattern::Ground(value)))
+        self.work.inquiry.claims.state(Statement::Equal(
+            Pattern::Variable(variable),
+            Pattern::Ground(value),
+        ))
     }
 
     /// Splits on the first role whose move is open.
-    fn by_cases(&mut self, claim: Claim, sketch: &Sketch, step: usize, candidates: &[Vec<TermId>]) -> Result<Claim> {
+    fn by_cases(
+        &mut self,
+        claim: Claim,
+        sketch: &Sketch,
+        step: usize,
+        candidates: &[Vec<TermId>],
+    ) -> Result<Claim> {
         let (first, last) = (&candidates[0], &candidates[candidates.len() - 1]);
         let Some(role) = (0..first.len()).find(|&role| first[role] != last[role]) else {
             return self.through_one(claim, sketch, step, first);
@@ -108,8 +160,10 @@ impl Rewriter<'_> {
         let mut results: Vec<(Claim, Vec<Claim>)> = Vec::new();
         for alike in candidates.chunk_by(|a, b| a[role] == b[role]) {
             self.work.spend(results.len())?;
-            let (result, is_made) =
-                (self.by_cases(claim, sketch, step, alike)?, self.is_made(sketch, step, role, &alike[0]));
+            let (result, is_made) = (
+                self.by_cases(claim, sketch, step, alike)?,
+                self.is_made(sketch, step, role, &alike[0]),
+            );
             match results.iter_mut().find(|known| known.0 == result) {
                 Some((_, conditions)) => conditions.push(is_made),
                 None => results.push((result, vec![is_made])),
@@ -119,28 +173,64 @@ impl Rewriter<'_> {
     }
 
     /// One case: the step is this joint move, and its variables have the values that make it so.
-    fn through_one(&mut self, claim: Claim, sketch: &Sketch, step: usize, joint_move: &[TermId]) -> Result<Claim> {
-        let values = sketch.values(step, joint_move, self.work.inquiry.terms()).unwrap_or_default();
+    fn through_one(
+        &mut self,
+        claim: Claim,
+        sketch: &Sketch,
+        step: usize,
+        joint_move: &[TermId],
+    ) -> Result<Claim> {
+        let values = sketch
+            .values(step, joint_move, self.work.inquiry.terms())
+            .unwrap_or_default();
         let named = Variables::of(sketch.steps[step].iter().flatten()) - sketch.nameless;
-        let equations = named.iter().map(|variable| self.equation(variable, values[&variable])).collect();
-        let (claim, action) = (self.assuming(Context::UniqueNames, equations, claim)?, self.work.action(joint_move));
+        let equations = named
+            .iter()
+            .map(|variable| self.equation(variable, values[&variable]))
+            .collect();
+        let (claim, action) = (
+            self.assuming(Context::UniqueNames, equations, claim)?,
+            self.work.action(joint_move),
+        );
         let before = self.rewrite(claim, Pass::Through(action))?;
-        let is_known = sketch.steps[step].iter().all(|shape| shape.as_ref().and_then(Pattern::ground).is_some());
-        if is_known { Ok(before) } else { self.simplify(before) }
+        let is_known = sketch.steps[step]
+            .iter()
+            .all(|shape| shape.as_ref().and_then(Pattern::ground).is_some());
+        if is_known {
+            Ok(before)
+        } else {
+            self.simplify(before)
+        }
     }
 
-    /// That a role makes its part of a joint move: in terms of its variables, and with `does` if they do not say all.
-    fn is_made(&mut self, sketch: &Sketch, step: usize, role: usize, joint_move: &[TermId]) -> Claim {
-        let (shape, values) =
-            (&sketch.steps[step][role], sketch.values(step, joint_move, self.work.inquiry.terms()).unwrap_or_default());
+    /// That a role makes its part of a joint move: in terms of its variables, and with `does` if
+    /// they do not say all.
+    fn is_made(
+        &mut self,
+        sketch: &Sketch,
+        step: usize,
+        role: usize,
+        joint_move: &[TermId],
+    ) -> Claim {
+        let (shape, values) = (
+            &sketch.steps[step][role],
+            sketch
+                .values(step, joint_move, self.work.inquiry.terms())
+                .unwrap_or_default(),
+        );
         let variables = Variables::of(shape);
         if shape.is_some() && (variables & sketch.nameless).is_empty() {
-            let equations: Vec<_> =
-                variables.iter().map(|variable| self.equation(variable, values[&variable])).collect();
+            let equations: Vec<_> = variables
+                .iter()
+                .map(|variable| self.equation(variable, values[&variable]))
+                .collect();
             return self.work.inquiry.claims.and(equations);
         }
         let claims = &mut self.work.inquiry.claims;
-        let does = claims.atom(Relation::DOES, &[self.work.inquiry.theory.roles[role], joint_move[role]]);
+        let does = claims.atom(
+            Relation::DOES,
+            &[self.work.inquiry.theory.roles[role], joint_move[role]],
+        );
         (0..step).fold(does, |claim, _| !claims.state(Statement::Next(!claim)))
     }
 }

@@ -1,4 +1,5 @@
-//! Claims in egg's e-graph: adding them, extracting the smallest, and reading the steps off its proofs.
+//! Claims in egg's e-graph: adding them, extracting the smallest, and reading the steps off its
+//! proofs.
 
 use std::rc::Rc;
 
@@ -50,11 +51,19 @@ impl Operator {
         match (&*claims.statement(claim), claims.as_possible(claim)) {
             (Statement::And(operands), _) => (
                 if negated { Self::Or } else { Self::And },
-                operands.iter().map(|operand| operand.negate_if(negated)).collect(),
+                operands
+                    .iter()
+                    .map(|operand| operand.negate_if(negated))
+                    .collect(),
             ),
-            (_, Some((group, body))) => {
-                (if negated { Self::Knows(group) } else { Self::Possible(group) }, vec![body.negate_if(negated)])
-            }
+            (_, Some((group, body))) => (
+                if negated {
+                    Self::Knows(group)
+                } else {
+                    Self::Possible(group)
+                },
+                vec![body.negate_if(negated)],
+            ),
             _ => (Self::Literal(claim), Vec::new()),
         }
     }
@@ -96,7 +105,11 @@ impl Extraction<'_> {
     }
 
     fn of_node(&mut self, node: &Node) -> Claim {
-        let operands: Vec<_> = node.operands.iter().map(|&class| self.of_class(class)).collect();
+        let operands: Vec<_> = node
+            .operands
+            .iter()
+            .map(|&class| self.of_class(class))
+            .collect();
         let claim = node.operator.apply(&operands, self.claims);
         self.forms.push((node.operator.clone(), operands, claim));
         claim
@@ -105,8 +118,13 @@ impl Extraction<'_> {
 
 impl Graph {
     pub fn new() -> Self {
-        let egraph = EGraph::default().with_explanations_enabled().without_explanation_length_optimization();
-        Self { egraph, ids: Map::default() }
+        let egraph = EGraph::default()
+            .with_explanations_enabled()
+            .without_explanation_length_optimization();
+        Self {
+            egraph,
+            ids: Map::default(),
+        }
     }
 
     pub fn nodes(&self) -> usize {
@@ -120,7 +138,8 @@ impl Graph {
         self.egraph.union_trusted(from, to, law);
     }
 
-    /// The laws that lead from the root to an equivalent claim, each with the part that it replaces and its result.
+    /// The laws that lead from the root to an equivalent claim, each with the part that it replaces
+    /// and its result.
     pub fn explain(
         &mut self,
         root: Id,
@@ -130,10 +149,18 @@ impl Graph {
         let end = self.add(claim, claims);
         self.egraph.rebuild();
         if self.egraph.find(root) != self.egraph.find(end) {
-            return Err(Error::Internal("the smallest form is not in the formula's class"));
+            return Err(Error::Internal(
+                "the smallest form is not in the formula's class",
+            ));
         }
         let mut narration = Narration::default();
-        narration.follow(&self.egraph.explain_id_equivalence(root, end).explanation_trees, claims);
+        narration.follow(
+            &self
+                .egraph
+                .explain_id_equivalence(root, end)
+                .explanation_trees,
+            claims,
+        );
         Ok(narration.steps)
     }
 
@@ -147,7 +174,10 @@ impl Graph {
     }
 
     fn add_node(&mut self, operator: Operator, operands: &[Claim], claims: &Claims) -> Id {
-        let operands = operands.iter().map(|&operand| self.add(operand, claims)).collect();
+        let operands = operands
+            .iter()
+            .map(|&operand| self.add(operand, claims))
+            .collect();
         self.egraph.add_uncanonical(Node { operator, operands })
     }
 
@@ -155,17 +185,31 @@ impl Graph {
     pub fn extract(&mut self, root: Id, claims: &mut Claims) -> (Claim, Vec<Claim>) {
         self.egraph.rebuild();
         let extractor = Extractor::new(&self.egraph, AstSize);
-        let mut extraction = Extraction { extractor, claims, smallest: Map::default(), forms: Vec::new() };
+        let mut extraction = Extraction {
+            extractor,
+            claims,
+            smallest: Map::default(),
+            forms: Vec::new(),
+        };
         let smallest = extraction.of_class(self.egraph.find(root));
         for class in extraction.smallest.keys().copied().collect::<Vec<_>>() {
-            self.egraph[class].iter().for_each(|node| _ = extraction.of_node(node));
+            self.egraph[class]
+                .iter()
+                .for_each(|node| _ = extraction.of_node(node));
         }
         let Extraction { forms, .. } = extraction;
         for (operator, operands, claim) in &forms {
-            let (written, tidy) = (self.add_node(operator.clone(), operands, claims), self.add(*claim, claims));
-            self.egraph.union_trusted(written, tidy, "Boolean identities");
+            let (written, tidy) = (
+                self.add_node(operator.clone(), operands, claims),
+                self.add(*claim, claims),
+            );
+            self.egraph
+                .union_trusted(written, tidy, "Boolean identities");
         }
-        (smallest, forms.into_iter().rev().map(|form| form.2).collect())
+        (
+            smallest,
+            forms.into_iter().rev().map(|form| form.2).collect(),
+        )
     }
 }
 
@@ -183,12 +227,23 @@ impl Narration {
         let mut ends: Option<[Claim; 2]> = None;
         for term in proof {
             let place = self.steps.len();
-            let [before, after] = self.ends.get(&Rc::as_ptr(term)).copied().unwrap_or_else(|| {
-                let operands: Vec<_> = term.child_proofs.iter().map(|proof| self.follow(proof, claims)).collect();
-                [0, 1].map(|end| {
-                    term.node.operator.apply(&operands.iter().map(|ends| ends[end]).collect::<Vec<_>>(), claims)
-                })
-            });
+            let [before, after] = self
+                .ends
+                .get(&Rc::as_ptr(term))
+                .copied()
+                .unwrap_or_else(|| {
+                    let operands: Vec<_> = term
+                        .child_proofs
+                        .iter()
+                        .map(|proof| self.follow(proof, claims))
+                        .collect();
+                    [0, 1].map(|end| {
+                        term.node.operator.apply(
+                            &operands.iter().map(|ends| ends[end]).collect::<Vec<_>>(),
+                            claims,
+                        )
+                    })
+                });
             self.ends.insert(Rc::as_ptr(term), [before, after]);
             if let (Some(law), Some([_, last])) = (term.forward_rule.or(term.backward_rule), ends) {
                 self.steps.insert(place, (law.as_str(), last, before));

@@ -1,5 +1,5 @@
-//! The laws that simplify a claim. A disjunction is a negated conjunction and `knows` a negated possibility, so each
-//! law is its own dual.
+//! The laws that simplify a claim. A disjunction is a negated conjunction and `knows` a negated
+//! possibility, so each law is its own dual.
 
 use super::workspace::Workspace;
 use crate::budget::Meter;
@@ -66,12 +66,17 @@ fn assignment(claims: &Claims, mut claim: Claim) -> Option<(Slot, TermId)> {
 
 /// Whether a claim is the same in all situations that are indistinguishable to the group.
 fn is_introspective(claims: &Claims, claim: Claim, group: &[usize]) -> bool {
-    claims.as_possible(claim).is_some_and(|(knowers, _)| knowers.iter().all(|role| group.contains(role)))
+    claims
+        .as_possible(claim)
+        .is_some_and(|(knowers, _)| knowers.iter().all(|role| group.contains(role)))
 }
 
 /// The conjuncts of what a claim says is known.
 fn known(claims: &Claims, claim: Claim) -> Vec<Claim> {
-    claims.as_possible(claim).filter(|_| claim.is_negated()).map_or(Vec::new(), |(_, body)| claims.conjuncts(!body))
+    claims
+        .as_possible(claim)
+        .filter(|_| claim.is_negated())
+        .map_or(Vec::new(), |(_, body)| claims.conjuncts(!body))
 }
 
 /// `(a or b) and (a or c)` is `a or (b and c)`, for the `a` that saves most.
@@ -82,14 +87,25 @@ fn factor(claims: &mut Claims, operands: &[Claim]) -> Option<Claim> {
         .flat_map(|&operand| claims.conjuncts(!operand))
         .for_each(|part| *counts.entry(part).or_default() += 1);
     let repeated = counts.iter().filter(|(_, count)| **count > 1);
-    let (_, best) = repeated.map(|(&part, count)| (claims.size(part).saturating_mul(count - 1), part)).max()?;
-    let (sharing, mut rest): (Vec<_>, Vec<_>) =
-        operands.iter().partition(|&&operand| claims.conjuncts(!operand).contains(&best));
-    let cases: Vec<_> = sharing.into_iter().map(|operand: Claim| claims.conjuncts(!operand)).collect();
-    let mut shared: Vec<_> =
-        cases[0].iter().copied().filter(|part| cases.iter().all(|case| case.binary_search(part).is_ok())).collect();
-    let remainders: Vec<_> =
-        cases.into_iter().map(|case| claims.and(case.into_iter().filter(|part| !shared.contains(part)))).collect();
+    let (_, best) = repeated
+        .map(|(&part, count)| (claims.size(part).saturating_mul(count - 1), part))
+        .max()?;
+    let (sharing, mut rest): (Vec<_>, Vec<_>) = operands
+        .iter()
+        .partition(|&&operand| claims.conjuncts(!operand).contains(&best));
+    let cases: Vec<_> = sharing
+        .into_iter()
+        .map(|operand: Claim| claims.conjuncts(!operand))
+        .collect();
+    let mut shared: Vec<_> = cases[0]
+        .iter()
+        .copied()
+        .filter(|part| cases.iter().all(|case| case.binary_search(part).is_ok()))
+        .collect();
+    let remainders: Vec<_> = cases
+        .into_iter()
+        .map(|case| claims.and(case.into_iter().filter(|part| !shared.contains(part))))
+        .collect();
     shared.push(claims.or(remainders));
     rest.push(!claims.and(shared));
     Some(claims.and(rest))
@@ -114,8 +130,10 @@ fn gather_knowledge(claims: &mut Claims, operands: &[Claim]) -> Claim {
 /// Takes the group's own knowledge out of what is possible for it.
 fn introspect(claims: &mut Claims, group: &[usize], body: Claim) -> Claim {
     let negated = body.is_negated();
-    let (mut outside, inside): (Vec<_>, Vec<_>) =
-        claims.conjuncts(body.positive()).into_iter().partition(|&part| is_introspective(claims, part, group));
+    let (mut outside, inside): (Vec<_>, Vec<_>) = claims
+        .conjuncts(body.positive())
+        .into_iter()
+        .partition(|&part| is_introspective(claims, part, group));
     let inside = claims.and(inside).negate_if(negated);
     outside.push(claims.possible_for(group, inside).negate_if(negated));
     claims.and(outside).negate_if(negated)
@@ -134,7 +152,8 @@ impl Laws<'_, '_> {
         self.work.spend(steps)
     }
 
-    /// Claims that are equivalent to this one, which is not negated, each with the law that says so.
+    /// Claims that are equivalent to this one, which is not negated, each with the law that says
+    /// so.
     pub fn equivalents(&mut self, claim: Claim) -> Result<Vec<(&'static str, Claim)>> {
         let claims = &mut self.work.inquiry.claims;
         if let Some((relation, _)) = claims.as_atom(claim) {
@@ -143,17 +162,24 @@ impl Laws<'_, '_> {
             } else {
                 "invariants of the game"
             };
-            return Ok(vec![(law, self.assuming(Context::Invariants, Vec::new(), claim)?)]);
+            return Ok(vec![(
+                law,
+                self.assuming(Context::Invariants, Vec::new(), claim)?,
+            )]);
         }
         if let Some((group, body)) = claims.as_possible(claim) {
             return Ok(vec![("S5 introspection", introspect(claims, &group, body))]);
         }
         let operands = claims.conjuncts(claim);
-        let flat: Vec<_> = operands.iter().flat_map(|&operand| claims.conjuncts(operand)).collect();
+        let flat: Vec<_> = operands
+            .iter()
+            .flat_map(|&operand| claims.conjuncts(operand))
+            .collect();
         if flat.len() > operands.len() {
             return Ok(vec![("associativity", claims.and(flat))]);
         }
-        // These only ever drop parts, so there is nothing to lose by going on from the first that does.
+        // These only ever drop parts, so there is nothing to lose by going on from the first that
+        // does.
         for (context, law) in CONTEXTS.into_iter().filter(|_| operands.len() > 1) {
             let simpler = self.each_assuming_the_others(context, operands.clone())?;
             if simpler != claim {
@@ -162,10 +188,17 @@ impl Laws<'_, '_> {
         }
         let claims = &mut self.work.inquiry.claims;
         let factored = factor(claims, &operands).map(|factored| ("distributivity", factored));
-        Ok(factored.into_iter().chain([("S5 distribution", gather_knowledge(claims, &operands))]).collect())
+        Ok(factored
+            .into_iter()
+            .chain([("S5 distribution", gather_knowledge(claims, &operands))])
+            .collect())
     }
 
-    fn each_assuming_the_others(&mut self, context: Context, mut operands: Vec<Claim>) -> Result<Claim> {
+    fn each_assuming_the_others(
+        &mut self,
+        context: Context,
+        mut operands: Vec<Claim>,
+    ) -> Result<Claim> {
         operands.sort_by_key(|&operand| std::cmp::Reverse(self.work.inquiry.claims.size(operand)));
         for index in 0..operands.len() {
             let others = [&operands[..index], &operands[index + 1..]].concat();
@@ -175,18 +208,30 @@ impl Laws<'_, '_> {
     }
 
     fn is_about_state(&self, claim: Claim) -> bool {
-        matches!(*self.work.inquiry.claims.statement(claim), Statement::Atom(..))
-            && !self.work.inquiry.claims.looks_ahead(claim)
+        matches!(
+            *self.work.inquiry.claims.statement(claim),
+            Statement::Atom(..)
+        ) && !self.work.inquiry.claims.looks_ahead(claim)
     }
 
     /// What a claim comes to where the facts hold.
-    pub(super) fn assuming(&mut self, context: Context, mut facts: Vec<Claim>, claim: Claim) -> Result<Claim> {
+    pub(super) fn assuming(
+        &mut self,
+        context: Context,
+        mut facts: Vec<Claim>,
+        claim: Claim,
+    ) -> Result<Claim> {
         self.spend(facts.len())?;
         let claims = &self.work.inquiry.claims;
         match context {
             Context::Absorption => {}
             Context::UniqueNames => facts.retain(|&fact| assignment(claims, fact).is_some()),
-            Context::Truth => facts.extend(facts.iter().flat_map(|&fact| known(claims, fact)).collect::<Vec<_>>()),
+            Context::Truth => facts.extend(
+                facts
+                    .iter()
+                    .flat_map(|&fact| known(claims, fact))
+                    .collect::<Vec<_>>(),
+            ),
             Context::Introspection => facts.retain(|&fact| claims.as_possible(fact).is_some()),
             Context::Invariants => facts.retain(|&fact| self.is_about_state(fact)),
         }
@@ -239,8 +284,13 @@ impl Laws<'_, '_> {
                 refuted = (self.under(context, facts, body, done)? == Claim::TRUE).then_some(!claim)
             }
             (Context::Introspection, Some((group, body))) => {
-                let own = facts.iter().copied().filter(|&fact| is_introspective(claims, fact, &group));
-                let inside = own.flat_map(|fact| known(claims, fact).into_iter().chain([fact])).collect();
+                let own = facts
+                    .iter()
+                    .copied()
+                    .filter(|&fact| is_introspective(claims, fact, &group));
+                let inside = own
+                    .flat_map(|fact| known(claims, fact).into_iter().chain([fact]))
+                    .collect();
                 let body = self.assuming(Context::Absorption, inside, body)?;
                 return Ok(self.work.inquiry.claims.possible_for(&group, body));
             }
@@ -251,19 +301,25 @@ impl Laws<'_, '_> {
                         .filter_map(|&fact| assignment(claims, fact))
                         .any(|fact| fact.0 == slot && fact.1 != value)
                 };
-                refuted = [claim, !claim].into_iter().find(|&literal| assignment(claims, literal).is_some_and(clashes));
+                refuted = [claim, !claim]
+                    .into_iter()
+                    .find(|&literal| assignment(claims, literal).is_some_and(clashes));
             }
             (Context::Invariants, _) if self.is_about_state(claim) => {
                 self.spend(8 * facts.len())?;
                 let (states, inquiry) = self.work.any_state()?;
                 for literal in [claim, !claim] {
-                    if refuted.is_none() && states.excludes(&[facts, &[literal]].concat(), inquiry)? {
+                    if refuted.is_none()
+                        && states.excludes(&[facts, &[literal]].concat(), inquiry)?
+                    {
                         refuted = Some(literal);
                     }
                 }
             }
             _ => {}
         }
-        Ok(refuted.map_or(claim, |literal| Claim::FALSE.negate_if(literal.is_negated())))
+        Ok(refuted.map_or(claim, |literal| {
+            Claim::FALSE.negate_if(literal.is_negated())
+        }))
     }
 }

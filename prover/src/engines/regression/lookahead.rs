@@ -1,5 +1,5 @@
-//! Takes `next` and `does` out of a claim, by regressing it through each way in which the play can go on (Zhang and
-//! Thielscher, section 7.5).
+//! Takes `next` and `does` out of a claim, by regressing it through each way in which the play can
+//! go on (Zhang and Thielscher, section 7.5).
 
 use super::rewrite::{Pass, Rewriter};
 use super::workspace::Action;
@@ -8,14 +8,26 @@ use crate::interner::Map;
 use crate::query::{Claim, Link, Statement};
 use crate::rules::{Relation, TermId};
 
-const NOT_LINEAR: Limit =
-    Limit::Unsupported("only a rule that looks a fixed number of steps ahead, without knowledge, can be regressed");
+const NOT_LINEAR: Limit = Limit::Unsupported(
+    "only a rule that looks a fixed number of steps ahead, without knowledge, can be regressed",
+);
 
 impl Rewriter<'_> {
-    /// The condition on the state on which a ground claim holds on some play that starts with this move of a role.
+    /// The condition on the state on which a ground claim holds on some play that starts with this
+    /// move of a role.
     pub fn may_hold(&mut self, claim: Claim, first: Option<(usize, TermId)>) -> Result<Claim> {
-        let actions: Vec<_> = self.joint_moves(&[])?.iter().map(|joint_move| self.work.action(joint_move)).collect();
-        let horizon = self.work.inquiry.claims.horizon(claim).ok_or(NOT_LINEAR)?.max(first.is_some().into());
+        let actions: Vec<_> = self
+            .joint_moves(&[])?
+            .iter()
+            .map(|joint_move| self.work.action(joint_move))
+            .collect();
+        let horizon = self
+            .work
+            .inquiry
+            .claims
+            .horizon(claim)
+            .ok_or(NOT_LINEAR)?
+            .max(first.is_some().into());
         self.on_some_play(claim, &actions, horizon, &mut Vec::new(), first)
     }
 
@@ -51,10 +63,13 @@ impl Rewriter<'_> {
     }
 
     fn back(&mut self, claim: Claim, steps: &[Action]) -> Result<Claim> {
-        steps.iter().rev().try_fold(claim, |claim, &action| self.rewrite(claim, Pass::Through(action)))
+        steps.iter().rev().try_fold(claim, |claim, &action| {
+            self.rewrite(claim, Pass::Through(action))
+        })
     }
 
-    /// What a claim about the play after `time` of these steps, which are all that it has, says about its start.
+    /// What a claim about the play after `time` of these steps, which are all that it has, says
+    /// about its start.
     fn along(
         &mut self,
         claim: Claim,
@@ -62,12 +77,18 @@ impl Rewriter<'_> {
         time: usize,
         done: &mut Map<(Claim, usize), Claim>,
     ) -> Result<Claim> {
-        let (positive, looks_ahead) = (claim.positive(), self.work.inquiry.claims.looks_ahead(claim));
+        let (positive, looks_ahead) = (
+            claim.positive(),
+            self.work.inquiry.claims.looks_ahead(claim),
+        );
         if let Some(result) = done.get(&(positive, time)) {
             return Ok(result.negate_if(claim.is_negated()));
         }
         self.work.spend(4)?;
-        let result = match (&*self.work.inquiry.claims.statement(claim), self.work.inquiry.claims.as_atom(claim)) {
+        let result = match (
+            &*self.work.inquiry.claims.statement(claim),
+            self.work.inquiry.claims.as_atom(claim),
+        ) {
             (Statement::And(operands), _) => {
                 let operands = operands
                     .iter()
@@ -79,13 +100,21 @@ impl Rewriter<'_> {
             (Statement::Next(body), _) => self.along(*body, steps, time + 1, done)?,
             (statement, atom) => {
                 let then = match (statement, atom) {
-                    (_, Some((Relation::DOES, _))) => self.rewrite(positive, Pass::Given(steps[time]))?,
-                    (_, Some((relation, args))) if looks_ahead => self.effect(relation, &args, steps[time])?,
+                    (_, Some((Relation::DOES, _))) => {
+                        self.rewrite(positive, Pass::Given(steps[time]))?
+                    }
+                    (_, Some((relation, args))) if looks_ahead => {
+                        self.effect(relation, &args, steps[time])?
+                    }
                     (_, Some((relation, _))) if self.work.inquiry.theory.on_demand[relation.0] => {
                         self.definition(positive)?
                     }
-                    (Statement::Possible(Link::Continuation, body), _) => self.may_hold(*body, None)?,
-                    (Statement::Possible(..) | Statement::Can(..), _) => return Err(NOT_LINEAR.into()),
+                    (Statement::Possible(Link::Continuation, body), _) => {
+                        self.may_hold(*body, None)?
+                    }
+                    (Statement::Possible(..) | Statement::Can(..), _) => {
+                        return Err(NOT_LINEAR.into());
+                    }
                     _ => positive,
                 };
                 self.back(then, &steps[..time])?

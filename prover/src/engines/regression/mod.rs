@@ -1,8 +1,8 @@
-//! Regression (Reiter, 1991; for knowledge, Scherl and Levesque, 2003), and the engine that answers by regressing to
-//! the start.
+//! Regression (Reiter, 1991; for knowledge, Scherl and Levesque, 2003), and the engine that answers
+//! by regressing to the start.
 //!
-//! The engine regresses one atom or knowledge operator at a time, and remembers its truth in each situation. A formula
-//! without knowledge thus takes time linear in the length of the play.
+//! The engine regresses one atom or knowledge operator at a time, and remembers its truth in each
+//! situation. A formula without knowledge thus takes time linear in the length of the play.
 
 mod cases;
 mod egraph;
@@ -40,13 +40,16 @@ impl Backend for Engine {
         }
     }
 
-    /// It needs the whole game grounded, and is never the quickest. So it works only when it is named.
+    /// It needs the whole game grounded, and is never the quickest. So it works only when it is
+    /// named.
     fn turn(&self, _: &Inquiry, _: &Problem, _: u32) -> Option<u64> {
         None
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
-        Regression::new(turn.inquiry, turn.problem.claim)?.at(root).map(boxed)
+        Regression::new(turn.inquiry, turn.problem.claim)?
+            .at(root)
+            .map(boxed)
     }
 
     fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
@@ -97,8 +100,11 @@ impl<'a> Regression<'a> {
                 self.after(situation, action)
             })),
             Root::View(view) => {
-                let steps: Vec<GroupObservation> =
-                    view.steps.iter().map(|step| [(view.role, step.clone())].into()).collect();
+                let steps: Vec<GroupObservation> = view
+                    .steps
+                    .iter()
+                    .map(|step| [(view.role, step.clone())].into())
+                    .collect();
                 if self.search(&steps, Claim::TRUE)?.is_none() {
                     let mut step = 0;
                     while self.search(&steps[..=step], Claim::TRUE)?.is_some() {
@@ -113,44 +119,70 @@ impl<'a> Regression<'a> {
     }
 
     fn after(&mut self, situation: Situation, action: Action) -> Situation {
-        *self.successors.entry((situation, action)).or_insert_with(|| {
-            self.pasts.push(Some((situation, action)));
-            Situation(self.pasts.len() - 1)
-        })
+        *self
+            .successors
+            .entry((situation, action))
+            .or_insert_with(|| {
+                self.pasts.push(Some((situation, action)));
+                Situation(self.pasts.len() - 1)
+            })
     }
 
     /// The steps that lead to a situation, each with the situation that it starts from.
     fn history(&self, situation: Situation) -> Vec<(Situation, Action)> {
-        let mut steps: Vec<_> =
-            std::iter::successors(self.pasts[situation.0], |(earlier, _)| self.pasts[earlier.0]).collect();
+        let mut steps: Vec<_> = std::iter::successors(self.pasts[situation.0], |(earlier, _)| {
+            self.pasts[earlier.0]
+        })
+        .collect();
         steps.reverse();
         steps
     }
 
-    fn observation(&mut self, (situation, action): (Situation, Action), group: &[usize]) -> Result<GroupObservation> {
+    fn observation(
+        &mut self,
+        (situation, action): (Situation, Action),
+        group: &[usize],
+    ) -> Result<GroupObservation> {
         let of_role = |&role: &usize| {
             let mut seen: Vec<TermId> = Vec::new();
             for percept in self.rewriter.instances.percepts[role].clone() {
                 let condition = self.rewriter.sees(role, percept, action)?;
                 seen.extend(self.truth(situation, condition)?.then_some(percept));
             }
-            Ok((role, Observation { own_move: self.rewriter.work.joint_move(action)[role], percepts: seen }))
+            Ok((
+                role,
+                Observation {
+                    own_move: self.rewriter.work.joint_move(action)[role],
+                    percepts: seen,
+                },
+            ))
         };
         group.iter().map(of_role).collect()
     }
 
-    /// A claim about an earlier situation, or at the start a constant, that is as true as this atom or possibility.
+    /// A claim about an earlier situation, or at the start a constant, that is as true as this atom
+    /// or possibility.
     fn regress(&mut self, situation: Situation, claim: Claim) -> Result<(Situation, Claim)> {
         let Some((earlier, action)) = self.pasts[situation.0] else {
             return Ok((START, self.rewriter.at_start(claim)?));
         };
         let Some((group, body)) = self.rewriter.work.inquiry.claims.as_possible(claim) else {
-            return Ok((earlier, self.rewriter.rewrite(claim, Pass::Through(action))?));
+            return Ok((
+                earlier,
+                self.rewriter.rewrite(claim, Pass::Through(action))?,
+            ));
         };
         // Of the cases of axiom (9), only the one for what was really perceived matters.
         let observation = self.observation((earlier, action), &group)?;
         let before = self.rewriter.some_way_to(body, &observation)?;
-        Ok((earlier, self.rewriter.work.inquiry.claims.possible_for(&group, before)))
+        Ok((
+            earlier,
+            self.rewriter
+                .work
+                .inquiry
+                .claims
+                .possible_for(&group, before),
+        ))
     }
 
     /// Keeps a stack of its own, since a play may be of any length.
@@ -167,9 +199,13 @@ impl<'a> Regression<'a> {
         let mut open = vec![(None, vec![(situation, claim)])];
         while let Some((goal, conjuncts)) = open.last_mut() {
             if self.meter.spend(2)? {
-                self.meter.hold(64 * (self.truths.len() + self.pasts.len()))?;
+                self.meter
+                    .hold(64 * (self.truths.len() + self.pasts.len()))?;
             }
-            let truth = match conjuncts.last().map(|&conjunct| (conjunct, known(&self.truths, conjunct))) {
+            let truth = match conjuncts
+                .last()
+                .map(|&conjunct| (conjunct, known(&self.truths, conjunct)))
+            {
                 None => true,
                 Some((_, Some(false))) => false,
                 Some((_, Some(true))) => {
@@ -178,9 +214,11 @@ impl<'a> Regression<'a> {
                 }
                 Some(((situation, claim), None)) => {
                     let conjuncts = match &*self.rewriter.work.inquiry.claims.statement(claim) {
-                        Statement::And(operands) => {
-                            operands.iter().rev().map(|&operand| (situation, operand)).collect()
-                        }
+                        Statement::And(operands) => operands
+                            .iter()
+                            .rev()
+                            .map(|&operand| (situation, operand))
+                            .collect(),
                         _ => vec![self.regress(situation, claim.positive())?],
                     };
                     open.push((Some((situation, claim.positive())), conjuncts));
@@ -194,12 +232,18 @@ impl<'a> Regression<'a> {
         Err(Error::Internal("a claim has no truth value"))
     }
 
-    /// Regresses that some play with these observations brings the claim about, and then follows the cases that hold.
+    /// Regresses that some play with these observations brings the claim about, and then follows
+    /// the cases that hold.
     fn search(&mut self, steps: &[GroupObservation], claim: Claim) -> Result<Option<Situation>> {
         let (mut goal, mut ways) = (self.rewriter.rewrite(claim, Pass::Ground)?, Vec::new());
         for observation in steps.iter().rev() {
             ways.push(self.rewriter.ways_to(goal, observation)?);
-            goal = self.rewriter.work.inquiry.claims.or(ways[ways.len() - 1].iter().map(|way| way.1));
+            goal = self
+                .rewriter
+                .work
+                .inquiry
+                .claims
+                .or(ways[ways.len() - 1].iter().map(|way| way.1));
         }
         if !self.truth(START, goal)? {
             return Ok(None);
@@ -212,7 +256,9 @@ impl<'a> Regression<'a> {
                     continue 'steps;
                 }
             }
-            return Err(Error::Internal("a regressed claim holds, but none of its cases"));
+            return Err(Error::Internal(
+                "a regressed claim holds, but none of its cases",
+            ));
         }
         Ok(Some(situation))
     }
@@ -229,9 +275,11 @@ impl Oracle for Regression<'_> {
         match &self.roots {
             &Roots::One(situation) => Ok(self.holds(&situation, claim)?.then_some(situation)),
             Roots::Observed(steps) => {
-                // A claim grows with each step that it is regressed through, so first see that there is any such play.
+                // A claim grows with each step that it is regressed through, so first see that
+                // there is any such play.
                 let steps = steps.clone();
-                self.search(&steps, Claim::TRUE)?.map_or(Ok(None), |_| self.search(&steps, claim))
+                self.search(&steps, Claim::TRUE)?
+                    .map_or(Ok(None), |_| self.search(&steps, claim))
             }
         }
     }
@@ -241,12 +289,24 @@ impl Oracle for Regression<'_> {
         self.truth(*situation, ground)
     }
 
-    fn follow(&mut self, from: &Situation, link: &Link, claim: Claim) -> Result<Option<Path<Situation>>> {
-        let Link::Indistinguishable(roles) = link else { return Err(Error::Internal("a link has no regression")) };
+    fn follow(
+        &mut self,
+        from: &Situation,
+        link: &Link,
+        claim: Claim,
+    ) -> Result<Option<Path<Situation>>> {
+        let Link::Indistinguishable(roles) = link else {
+            return Err(Error::Internal("a link has no regression"));
+        };
         let group = self.rewriter.work.inquiry.claims.group(roles);
-        let steps =
-            self.history(*from).into_iter().map(|step| self.observation(step, &group)).collect::<Result<Vec<_>>>()?;
-        Ok(self.search(&steps, claim)?.map(|there| vec![(group, there)]))
+        let steps = self
+            .history(*from)
+            .into_iter()
+            .map(|step| self.observation(step, &group))
+            .collect::<Result<Vec<_>>>()?;
+        Ok(self
+            .search(&steps, claim)?
+            .map(|there| vec![(group, there)]))
     }
 
     fn present(&mut self, _: Option<&Situation>, claim: Claim) -> Result<Present> {
@@ -255,11 +315,19 @@ impl Oracle for Regression<'_> {
 
     fn play(&self, situation: &Situation) -> Result<(Play, usize)> {
         let history = self.history(*situation);
-        Ok((history.iter().map(|&(_, action)| self.rewriter.work.joint_move(action).to_vec()).collect(), history.len()))
+        Ok((
+            history
+                .iter()
+                .map(|&(_, action)| self.rewriter.work.joint_move(action).to_vec())
+                .collect(),
+            history.len(),
+        ))
     }
 
     fn deepen(&mut self) -> Result<()> {
-        let Roots::Observed(steps) = &mut self.roots else { return Err(Error::Internal("the root is not all plays")) };
+        let Roots::Observed(steps) = &mut self.roots else {
+            return Err(Error::Internal("the root is not all plays"));
+        };
         steps.push([].into());
         Ok(())
     }

@@ -1,5 +1,5 @@
-//! Reiter's regression operator: each atom about the situation after a joint move gives way to the right side of its
-//! axiom. Claims are shared, so each is rewritten once for each joint move.
+//! Reiter's regression operator: each atom about the situation after a joint move gives way to the
+//! right side of its axiom. Claims are shared, so each is rewritten once for each joint move.
 
 use std::rc::Rc;
 
@@ -88,17 +88,33 @@ impl<'a> Rewriter<'a> {
 
     /// Whether simplifying has stopped at one of its limits.
     pub fn was_cut_short(&self) -> bool {
-        self.simplifier.as_ref().is_some_and(|simplifier| simplifier.allowance.is_spent)
+        self.simplifier
+            .as_ref()
+            .is_some_and(|simplifier| simplifier.allowance.is_spent)
     }
 
     pub(super) fn simplify(&mut self, claim: Claim) -> Result<Claim> {
-        self.simplifier.as_mut().map_or(Ok(claim), |simplifier| simplifier.simplify(&mut self.work, claim))
+        self.simplifier.as_mut().map_or(Ok(claim), |simplifier| {
+            simplifier.simplify(&mut self.work, claim)
+        })
     }
 
     /// What a claim comes to where the facts hold.
-    pub(super) fn assuming(&mut self, context: Context, facts: Vec<Claim>, claim: Claim) -> Result<Claim> {
-        let allowance = self.simplifier.as_mut().map(|simplifier| &mut simplifier.allowance);
-        Laws { work: &mut self.work, allowance }.assuming(context, facts, claim)
+    pub(super) fn assuming(
+        &mut self,
+        context: Context,
+        facts: Vec<Claim>,
+        claim: Claim,
+    ) -> Result<Claim> {
+        let allowance = self
+            .simplifier
+            .as_mut()
+            .map(|simplifier| &mut simplifier.allowance);
+        Laws {
+            work: &mut self.work,
+            allowance,
+        }
+        .assuming(context, facts, claim)
     }
 
     /// What a claim about the start comes to.
@@ -126,12 +142,16 @@ impl<'a> Rewriter<'a> {
         match pass {
             Pass::Given(_) if !self.work.inquiry.claims.looks_ahead(claim) => Some(claim),
             Pass::NoDoubt if !self.work.inquiry.claims.is_modal(claim) => Some(claim),
-            _ => self.done.get(&(pass, claim.positive())).map(|result| result.negate_if(claim.is_negated())),
+            _ => self
+                .done
+                .get(&(pass, claim.positive()))
+                .map(|result| result.negate_if(claim.is_negated())),
         }
     }
 
     fn rewritten(&self, claim: Claim, pass: Pass) -> Result<Claim> {
-        self.result(claim, pass).ok_or(Error::Internal("a claim was rewritten before its parts"))
+        self.result(claim, pass)
+            .ok_or(Error::Internal("a claim was rewritten before its parts"))
     }
 
     /// The claims that must be rewritten before this one.
@@ -140,7 +160,9 @@ impl<'a> Rewriter<'a> {
             _ if self.result(claim, pass).is_some() => Vec::new(),
             Statement::And(operands) => operands.clone(),
             Statement::Atom(Relation::TRUE | Relation::DOES, _) => Vec::new(),
-            Statement::Atom(..) if matches!(pass, Pass::Through(_) | Pass::Initially) => vec![self.definition(claim)?],
+            Statement::Atom(..) if matches!(pass, Pass::Through(_) | Pass::Initially) => {
+                vec![self.definition(claim)?]
+            }
             _ => Vec::new(),
         };
         self.work.spend(4 + parts.len())?;
@@ -149,15 +171,28 @@ impl<'a> Rewriter<'a> {
 
     pub(super) fn definition(&mut self, atom: Claim) -> Result<Claim> {
         if !self.definitions.contains_key(&atom) {
-            let (relation, args) =
-                self.work.inquiry.claims.as_atom(atom).ok_or(Error::Internal("a claim is not closed"))?;
-            self.definitions.insert(atom, self.instances.definition(relation, &args, self.work.inquiry)?);
+            let (relation, args) = self
+                .work
+                .inquiry
+                .claims
+                .as_atom(atom)
+                .ok_or(Error::Internal("a claim is not closed"))?;
+            self.definitions.insert(
+                atom,
+                self.instances
+                    .definition(relation, &args, self.work.inquiry)?,
+            );
         }
         Ok(self.definitions[&atom])
     }
 
     /// What an atom of `next` or `sees` comes to under a joint move.
-    pub(super) fn effect(&mut self, relation: Relation, args: &[TermId], action: Action) -> Result<Claim> {
+    pub(super) fn effect(
+        &mut self,
+        relation: Relation,
+        args: &[TermId],
+        action: Action,
+    ) -> Result<Claim> {
         let atom = self.work.inquiry.claims.atom(relation, args);
         let definition = self.definition(atom)?;
         self.rewrite(definition, Pass::Given(action))
@@ -170,16 +205,20 @@ impl<'a> Rewriter<'a> {
         if let Some((group, body)) = self.work.inquiry.claims.as_possible(claim) {
             return match pass {
                 Pass::Through(action) => self.possible_after(claim, &group, body, action),
-                Pass::NoDoubt => {
-                    self.rewrite(body, pass).inspect(|&plain| self.work.note("axiom (8)", None, !claim, !plain))
-                }
-                _ => self.rewrite(body, pass).map(|body| self.work.inquiry.claims.possible_for(&group, body)),
+                Pass::NoDoubt => self
+                    .rewrite(body, pass)
+                    .inspect(|&plain| self.work.note("axiom (8)", None, !claim, !plain)),
+                _ => self
+                    .rewrite(body, pass)
+                    .map(|body| self.work.inquiry.claims.possible_for(&group, body)),
             };
         }
         Ok(match (&*self.work.inquiry.claims.statement(claim), pass) {
             (Statement::And(operands), _) => {
-                let operands =
-                    operands.iter().map(|&operand| self.rewritten(operand, pass)).collect::<Result<Vec<_>>>()?;
+                let operands = operands
+                    .iter()
+                    .map(|&operand| self.rewritten(operand, pass))
+                    .collect::<Result<Vec<_>>>()?;
                 self.work.inquiry.claims.and(operands)
             }
             (Statement::Exists(..) | Statement::Exactly(..), _) => {
@@ -188,7 +227,8 @@ impl<'a> Rewriter<'a> {
                 self.rewrite(expanded, pass)?
             }
             (Statement::Initial, Pass::Through(action)) => {
-                self.work.note("unique names", Some(action), claim, Claim::FALSE);
+                self.work
+                    .note("unique names", Some(action), claim, Claim::FALSE);
                 Claim::FALSE
             }
             (Statement::Initial, Pass::Initially) => Claim::TRUE,
@@ -197,27 +237,48 @@ impl<'a> Rewriter<'a> {
         })
     }
 
-    fn replace_atom(&mut self, atom: Claim, relation: Relation, args: &[TermId], pass: Pass) -> Result<Claim> {
+    fn replace_atom(
+        &mut self,
+        atom: Claim,
+        relation: Relation,
+        args: &[TermId],
+        pass: Pass,
+    ) -> Result<Claim> {
         let (rule, action, result) = match (relation, pass) {
             (Relation::DOES, Pass::Given(action)) => {
-                let made = self.work.inquiry.theory.role_index(args[0]).map(|role| self.work.joint_move(action)[role]);
+                let made = self
+                    .work
+                    .inquiry
+                    .theory
+                    .role_index(args[0])
+                    .map(|role| self.work.joint_move(action)[role]);
                 return Ok(Claim::FALSE.negate_if(made == Some(args[1])));
             }
-            (Relation::DOES, _) | (_, Pass::Ground | Pass::Given(_) | Pass::NoDoubt) => return Ok(atom),
+            (Relation::DOES, _) | (_, Pass::Ground | Pass::Given(_) | Pass::NoDoubt) => {
+                return Ok(atom);
+            }
             (Relation::TRUE, Pass::Initially) => {
                 return Ok(Claim::FALSE.negate_if(self.initial_state.contains(&args[0])));
             }
             (_, Pass::Initially) => return self.rewritten(self.definitions[&atom], pass),
-            (Relation::TRUE, Pass::Through(action)) => {
-                ("successor state axiom (6)", action, self.effect(Relation::NEXT, args, action)?)
-            }
+            (Relation::TRUE, Pass::Through(action)) => (
+                "successor state axiom (6)",
+                action,
+                self.effect(Relation::NEXT, args, action)?,
+            ),
             (_, Pass::Through(action)) => {
-                let (definition, is_static) =
-                    (self.definitions[&atom], self.work.inquiry.theory.stage(relation) == Stage::Static);
+                let (definition, is_static) = (
+                    self.definitions[&atom],
+                    self.work.inquiry.theory.stage(relation) == Stage::Static,
+                );
                 let before = self.rewritten(definition, pass)?;
                 let is_untouched = before == definition && before.positive() != Claim::TRUE;
                 (
-                    if is_static { "static facts" } else { "completion (4)" },
+                    if is_static {
+                        "static facts"
+                    } else {
+                        "completion (4)"
+                    },
                     action,
                     if is_untouched { atom } else { before },
                 )

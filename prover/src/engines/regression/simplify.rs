@@ -1,8 +1,8 @@
 //! Equality saturation in egg, and extraction of the smallest form.
 //!
-//! Rules for associativity and commutativity would flood the e-graph, so `and` and `or` are n-ary, and the laws are
-//! functions rather than patterns. Each round applies them to every e-node in the classes of the smallest form so far,
-//! with the smallest forms of its operands.
+//! Rules for associativity and commutativity would flood the e-graph, so `and` and `or` are n-ary,
+//! and the laws are functions rather than patterns. Each round applies them to every e-node in the
+//! classes of the smallest form so far, with the smallest forms of its operands.
 
 use std::rc::Rc;
 
@@ -29,8 +29,15 @@ pub(super) struct Simplifier {
 impl Simplifier {
     /// It gets half of the request's time.
     pub fn new(budget: &Budget) -> Self {
-        let allowance = Allowance { meter: Meter::limited(&budget.part(2), EFFORT), is_spent: false };
-        Self { allowance, equivalents: Map::default(), smallest: Map::default() }
+        let allowance = Allowance {
+            meter: Meter::limited(&budget.part(2), EFFORT),
+            is_spent: false,
+        };
+        Self {
+            allowance,
+            equivalents: Map::default(),
+            smallest: Map::default(),
+        }
     }
 
     pub fn simplify(&mut self, work: &mut Workspace, claim: Claim) -> Result<Claim> {
@@ -51,7 +58,12 @@ impl Simplifier {
                 work.note(law, None, from, to);
             }
         }
-        self.smallest.extend([(claim, smallest), (!claim, !smallest), (smallest, smallest), (!smallest, !smallest)]);
+        self.smallest.extend([
+            (claim, smallest),
+            (!claim, !smallest),
+            (smallest, smallest),
+            (!smallest, !smallest),
+        ]);
         Ok(smallest)
     }
 
@@ -64,7 +76,11 @@ impl Simplifier {
         let mut memory = Meter::new(&work.inquiry.budget);
         for _ in 0..MAX_ROUNDS {
             let (smallest, mut pending) = graph.extract(root, &mut work.inquiry.claims);
-            Laws { work, allowance: Some(&mut self.allowance) }.spend(16 * graph.nodes())?;
+            Laws {
+                work,
+                allowance: Some(&mut self.allowance),
+            }
+            .spend(16 * graph.nodes())?;
             memory.hold(512 * graph.nodes())?;
             pending.retain(|claim| !tried.contains(claim));
             if pending.is_empty() || self.must_stop(graph) {
@@ -89,8 +105,15 @@ impl Simplifier {
         if let Some(known) = self.equivalents.get(&claim) {
             return Ok(known.clone());
         }
-        let found = Laws { work, allowance: Some(&mut self.allowance) }.equivalents(claim)?;
-        let found: Equivalents = found.into_iter().filter(|&(_, result)| result != claim).collect();
+        let found = Laws {
+            work,
+            allowance: Some(&mut self.allowance),
+        }
+        .equivalents(claim)?;
+        let found: Equivalents = found
+            .into_iter()
+            .filter(|&(_, result)| result != claim)
+            .collect();
         self.equivalents.insert(claim, found.clone());
         Ok(found)
     }

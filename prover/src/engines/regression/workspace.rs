@@ -1,4 +1,5 @@
-//! What rewriting and simplifying both work on: the claims, the joint moves, the game's invariants, and the derivation.
+//! What rewriting and simplifying both work on: the claims, the joint moves, the game's invariants,
+//! and the derivation.
 
 use crate::budget::Meter;
 use crate::error::Result;
@@ -43,7 +44,14 @@ pub(crate) struct Workspace<'a> {
 impl<'a> Workspace<'a> {
     pub(super) fn new(inquiry: &'a mut Inquiry) -> Self {
         let meter = Meter::new(&inquiry.budget);
-        Self { inquiry, derivation: None, cached: 0, meter, any_state: None, actions: Interner::default() }
+        Self {
+            inquiry,
+            derivation: None,
+            cached: 0,
+            meter,
+            any_state: None,
+            actions: Interner::default(),
+        }
     }
 
     pub(super) fn action(&mut self, joint_move: &[TermId]) -> Action {
@@ -63,13 +71,30 @@ impl<'a> Workspace<'a> {
         Ok((states, self.inquiry))
     }
 
-    pub(super) fn note(&mut self, rule: &'static str, through: Option<Action>, from: Claim, to: Claim) {
-        let Some(derivation) = self.derivation.as_mut().filter(|_| from != to || through.is_some()) else { return };
+    pub(super) fn note(
+        &mut self,
+        rule: &'static str,
+        through: Option<Action>,
+        from: Claim,
+        to: Claim,
+    ) {
+        let Some(derivation) = self
+            .derivation
+            .as_mut()
+            .filter(|_| from != to || through.is_some())
+        else {
+            return;
+        };
         if derivation.steps.len() == MAX_STEPS {
             derivation.omitted += 1;
         } else {
             let through = through.map(|action| self.actions.get(action.0).to_vec());
-            derivation.steps.push(Rewrite { rule, through, from, to });
+            derivation.steps.push(Rewrite {
+                rule,
+                through,
+                from,
+                to,
+            });
         }
     }
 

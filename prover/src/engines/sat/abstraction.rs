@@ -24,7 +24,10 @@ impl Moment {
     }
 
     pub fn next(self) -> Self {
-        Self { time: self.time + 1, ..self }
+        Self {
+            time: self.time + 1,
+            ..self
+        }
     }
 }
 
@@ -45,7 +48,8 @@ pub(super) struct Encoded {
 /// Tells apart the witnesses that one copy has for one group of roles.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Slot {
-    /// Conjuncts get different numbers. Disjuncts share one, since only one of them needs a witness.
+    /// Conjuncts get different numbers. Disjuncts share one, since only one of them needs a
+    /// witness.
     Numbered(usize),
     /// Along a continuation, each claim has a witness of its own.
     For(Claim),
@@ -61,7 +65,8 @@ pub(super) struct WitnessKey {
     pub time: Option<usize>,
 }
 
-/// A claim that something is possible, with the wire that says that its body holds in the witness copy.
+/// A claim that something is possible, with the wire that says that its body holds in the witness
+/// copy.
 #[derive(Clone, Copy)]
 pub(super) struct Witnessed {
     pub modal: Modal,
@@ -75,16 +80,19 @@ pub(super) struct Encoding {
     /// By moment, claim and first witness slot.
     pub wires: Map<(Moment, Claim, usize), Encoded>,
     pub witnessed: Vec<Witnessed>,
-    /// What `until` comes to past the horizon: true to find all that may be so, false to find only what is.
+    /// What `until` comes to past the horizon: true to find all that may be so, false to find only
+    /// what is.
     pub beyond: Option<Wire>,
-    /// The derived fluents that have been grounded. A claim goes back and forth between copies, atom by atom.
+    /// The derived fluents that have been grounded. A claim goes back and forth between copies,
+    /// atom by atom.
     pub tables: Map<(Moment, Relation), Arc<Table>>,
     pub table_bytes: usize,
     /// The moment that the grounder was last set to, and its generation then.
     pub loaded: Option<(Moment, u64)>,
 }
 
-/// The free variables that stand for claims which no finite number of copies can express. See [`super::cegar`].
+/// The free variables that stand for claims which no finite number of copies can express. See
+/// [`super::cegar`].
 #[derive(Default)]
 pub(super) struct AbstractionVariables {
     wires: Map<Modal, Wire>,
@@ -104,8 +112,8 @@ impl AbstractionVariables {
     }
 }
 
-/// For each claim that was found to hold, the moves of all copies in its model. One step later in a match, the same
-/// moves nearly always lead to a model again, or do with a few changes.
+/// For each claim that was found to hold, the moves of all copies in its model. One step later in a
+/// match, the same moves nearly always lead to a model again, or do with a few changes.
 #[derive(Default)]
 pub(super) struct Hints {
     moves: Map<Claim, Vec<Wire>>,
@@ -114,13 +122,24 @@ pub(super) struct Hints {
 
 impl Hints {
     pub fn take(&mut self, claim: Claim) -> Vec<Wire> {
-        self.moves.remove(&claim).inspect(|moves| self.wires -= moves.len()).unwrap_or_default()
+        self.moves
+            .remove(&claim)
+            .inspect(|moves| self.wires -= moves.len())
+            .unwrap_or_default()
     }
 
     pub fn note(&mut self, claim: Claim, unrolling: &Unrolling, model: &Model) {
-        let steps = unrolling.copies.iter().filter(|copy| !copy.is_branch).flat_map(|copy| &copy.steps);
-        let wires = steps.flat_map(|step| step.moves.iter().flatten()).map(|entry| entry.1);
-        let made: Vec<_> = wires.filter(|&wire| !wire.is_constant() && unrolling.solver.value(model, wire)).collect();
+        let steps = unrolling
+            .copies
+            .iter()
+            .filter(|copy| !copy.is_branch)
+            .flat_map(|copy| &copy.steps);
+        let wires = steps
+            .flat_map(|step| step.moves.iter().flatten())
+            .map(|entry| entry.1);
+        let made: Vec<_> = wires
+            .filter(|&wire| !wire.is_constant() && unrolling.solver.value(model, wire))
+            .collect();
         self.wires += made.len();
         self.moves.insert(claim, made);
     }
@@ -153,20 +172,32 @@ impl Abstraction {
 
     /// Starts on a new depth or horizon. Witness copies and abstraction variables stay.
     pub fn forget_wires(&mut self) {
-        self.encoding = Encoding { loaded: self.encoding.loaded, ..Encoding::default() };
+        self.encoding = Encoding {
+            loaded: self.encoding.loaded,
+            ..Encoding::default()
+        };
     }
 
     /// Declares the memory of all but the solver's search.
     pub fn hold(&mut self) -> Result<()> {
-        let entries = self.encoding.wires.len() + self.encoding.witnessed.len() + 2 * self.variables.wires.len();
-        let hints = self.hints.as_ref().map_or(0, |hints| 64 * hints.moves.len() + 8 * hints.wires);
-        self.memory.hold(96 * entries + self.encoding.table_bytes + hints)?;
+        let entries = self.encoding.wires.len()
+            + self.encoding.witnessed.len()
+            + 2 * self.variables.wires.len();
+        let hints = self
+            .hints
+            .as_ref()
+            .map_or(0, |hints| 64 * hints.moves.len() + 8 * hints.wires);
+        self.memory
+            .hold(96 * entries + self.encoding.table_bytes + hints)?;
         self.unrolling.hold()
     }
 
     /// The conjunction of the wires, or its dual if `negated`.
     pub fn join(&mut self, negated: bool, wires: &[Wire]) -> Wire {
-        let all = self.unrolling.circuit.and(wires.iter().map(|wire| wire.negate_if(negated)));
+        let all = self
+            .unrolling
+            .circuit
+            .and(wires.iter().map(|wire| wire.negate_if(negated)));
         if !all.is_constant() && wires.iter().any(|&part| self.variables.influence(part)) {
             self.variables.dependents.insert(all.node());
         }
@@ -176,7 +207,8 @@ impl Abstraction {
     /// The abstraction variable for a claim.
     pub fn variable(&mut self, modal: Modal) -> Wire {
         *self.variables.wires.entry(modal).or_insert_with(|| {
-            // Negated, because the solver tries true first, and a variable that is false needs no check.
+            // Negated, because the solver tries true first, and a variable that is false needs no
+            // check.
             let wire = !self.unrolling.circuit.input();
             self.variables.meanings.insert(wire.node(), modal);
             self.variables.dependents.insert(wire.node());

@@ -24,7 +24,12 @@ pub(super) struct Bmc {
 impl Bmc {
     pub fn new(inquiry: &Inquiry, pool: &Pool, clauses: Clauses) -> Self {
         Self {
-            all: pool.wrap(Unrolling::new(InformationSet::all_plays(0), &inquiry.grounder, &pool.meter, clauses)),
+            all: pool.wrap(Unrolling::new(
+                InformationSet::all_plays(0),
+                &inquiry.grounder,
+                &pool.meter,
+                clauses,
+            )),
             certificate: Certificate::new(clauses, &pool.meter),
             lemmas: Lemmas::default(),
             pacing: Pacing::default(),
@@ -37,7 +42,12 @@ impl Bmc {
         match cegar::search(&mut evaluator, &mut self.all, claim)? {
             Outcome::Found(play) => evaluator.point(play[..depth].to_vec()).map(Some),
             Outcome::Unsatisfiable(goal) => {
-                self.certificate.add(&format!("depth-{depth}"), &mut self.all.unrolling, &[goal], evaluator.inquiry)?;
+                self.certificate.add(
+                    &format!("depth-{depth}"),
+                    &mut self.all.unrolling,
+                    &[goal],
+                    evaluator.inquiry,
+                )?;
                 Ok(None)
             }
         }
@@ -53,22 +63,40 @@ impl Bmc {
         let unrolling = &mut self.all.unrolling;
         let has_plays = unrolling.solve(&[])?.is_some();
         if !has_plays {
-            self.certificate.add(&format!("no-play-of-{}-steps", unrolling.depth()), unrolling, &[], inquiry)?;
+            self.certificate.add(
+                &format!("no-play-of-{}-steps", unrolling.depth()),
+                unrolling,
+                &[],
+                inquiry,
+            )?;
         }
         Ok(has_plays)
     }
 
     /// Tries the kinds of induction that are due, to show that a claim holds in every play.
-    pub fn induct(&mut self, evaluator: Evaluator, claim: Claim, progress: Progress) -> Result<Option<Argument>> {
-        self.pacing.note_depth(self.all.unrolling.solver.search_steps);
-        let mut induction = Induction { evaluator, certificate: &mut self.certificate, claim, effort: 0 };
+    pub fn induct(
+        &mut self,
+        evaluator: Evaluator,
+        claim: Claim,
+        progress: Progress,
+    ) -> Result<Option<Argument>> {
+        self.pacing
+            .note_depth(self.all.unrolling.solver.search_steps);
+        let mut induction = Induction {
+            evaluator,
+            certificate: &mut self.certificate,
+            claim,
+            effort: 0,
+        };
         if let Some(attempt) = self.pacing.induction(progress) {
             induction.effort = attempt.effort;
             if let Some(argument) = induction.over(attempt.k, &mut self.lemmas)? {
                 return Ok(Some(argument));
             }
         }
-        let Some(effort) = self.pacing.after_opening(progress) else { return Ok(None) };
+        let Some(effort) = self.pacing.after_opening(progress) else {
+            return Ok(None);
+        };
         induction.effort = effort;
         let length = opening_length(&self.all.unrolling, induction.evaluator.inquiry.terms());
         induction.after_opening(length, &mut self.lemmas)

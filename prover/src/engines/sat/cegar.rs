@@ -1,8 +1,10 @@
-//! Counterexample-guided abstraction refinement (CEGAR): finds a play in which a claim with knowledge in it holds.
+//! Counterexample-guided abstraction refinement (CEGAR): finds a play in which a claim with
+//! knowledge in it holds.
 //!
-//! "Some play in which `a` knows `p`" has the form ∃ play ∀ indistinguishable play, which one SAT call cannot decide. So
-//! `knows(a, p)` is encoded as `p ∧ v`, with a free abstraction variable `v`. When a model relies on `v`, the claim is
-//! evaluated at the model's play. If it is false there, clauses are added that rule the model out, and the search goes on.
+//! "Some play in which `a` knows `p`" has the form ∃ play ∀ indistinguishable play, which one SAT
+//! call cannot decide. So `knows(a, p)` is encoded as `p ∧ v`, with a free abstraction variable
+//! `v`. When a model relies on `v`, the claim is evaluated at the model's play. If it is false
+//! there, clauses are added that rule the model out, and the search goes on.
 //!
 //! # Example
 //!
@@ -10,18 +12,21 @@
 //!
 //! 1. The solver proposes the play `heads`, with `v` true.
 //! 2. The check finds the play `tails`, which `a` cannot tell from it. The model is spurious.
-//! 3. The first refinement says that `v` is false in all plays in which `a` observes what it observes here.
-//! 4. The second generalises the counterexample. It adds a copy of the play with `heads` and `tails` swapped, and says: if
-//!    `v` holds, and that copy is legal and indistinguishable to `a`, then the coin shows `heads` in the copy too. This
-//!    rules out every other play that the same swap refutes, whatever else has happened in it.
+//! 3. The first refinement says that `v` is false in all plays in which `a` observes what it
+//!    observes here.
+//! 4. The second generalises the counterexample. It adds a copy of the play with `heads` and
+//!    `tails` swapped, and says: if `v` holds, and that copy is legal and indistinguishable to `a`,
+//!    then the coin shows `heads` in the copy too. This rules out every other play that the same
+//!    swap refutes, whatever else has happened in it.
 //! 5. Now there is no model, so `a` never knows.
 //!
 //! # Soundness
 //!
-//! Give each abstraction variable the truth value of its claim. Every refinement is then true: knowledge is the same
-//! throughout an information set, and what is known holds in each indistinguishable play. So no play that satisfies the
-//! claim is ever ruled out, and "no model" is right. A play is returned only after each variable that it relies on has
-//! been checked, so that answer is right too. Each refinement rules out the play at hand, and there are finitely many, so
+//! Give each abstraction variable the truth value of its claim. Every refinement is then true:
+//! knowledge is the same throughout an information set, and what is known holds in each
+//! indistinguishable play. So no play that satisfies the claim is ever ruled out, and "no model" is
+//! right. A play is returned only after each variable that it relies on has been checked, so that
+//! answer is right too. Each refinement rules out the play at hand, and there are finitely many, so
 //! the loop ends.
 
 use super::abstraction::{Abstraction, Modal, Moment, Witnessed};
@@ -36,10 +41,12 @@ use crate::solver::Model;
 use crate::tuning::sat::{FIRST_HORIZON, LAST_HORIZON};
 use crate::unrolling::{Constraint, InformationSet, ROOT, wire_of};
 
-const ENDLESS: Limit = Limit::Unsupported("the formula looks to the end of plays that go on for over 1024 steps");
+const ENDLESS: Limit =
+    Limit::Unsupported("the formula looks to the end of plays that go on for over 1024 steps");
 
 pub(super) enum Outcome {
-    /// A play of the root in which the claim holds. For the claim that it can go on in some way, the play that does.
+    /// A play of the root in which the claim holds. For the claim that it can go on in some way,
+    /// the play that does.
     Found(Play),
     /// The unrolling has no model in which this wire is true.
     Unsatisfiable(Wire),
@@ -54,16 +61,29 @@ impl Outcome {
     }
 }
 
-pub(super) fn search(engine: &mut impl Subqueries, target: &mut Abstraction, claim: Claim) -> Result<Outcome> {
+pub(super) fn search(
+    engine: &mut impl Subqueries,
+    target: &mut Abstraction,
+    claim: Claim,
+) -> Result<Outcome> {
     let at = Moment::of_root(target.unrolling.depth());
     target.horizon = target.horizon.max(FIRST_HORIZON);
-    let mut hints = target.hints.as_mut().map(|hints| hints.take(claim)).unwrap_or_default();
+    let mut hints = target
+        .hints
+        .as_mut()
+        .map(|hints| hints.take(claim))
+        .unwrap_or_default();
     'horizons: while target.horizon <= LAST_HORIZON {
         let goal = engine.encoder().encode(target, at, claim)?;
         loop {
             let beyond = target.encoding.beyond;
-            let within_horizon: Vec<_> = std::iter::once(goal).chain(beyond.map(|beyond| !beyond)).collect();
-            match target.unrolling.solve_with_hints(&within_horizon, &mut hints)? {
+            let within_horizon: Vec<_> = std::iter::once(goal)
+                .chain(beyond.map(|beyond| !beyond))
+                .collect();
+            match target
+                .unrolling
+                .solve_with_hints(&within_horizon, &mut hints)?
+            {
                 Some(model) if check_or_refine(engine, target, &model, goal)? => {
                     if let Some(hints) = &mut target.hints {
                         hints.note(claim, &target.unrolling, &model);
@@ -84,15 +104,26 @@ pub(super) fn search(engine: &mut impl Subqueries, target: &mut Abstraction, cla
     Err(ENDLESS.into())
 }
 
-/// Reads the root's play off a model. Its witnesses are noted, so that the evidence need not search for them again.
-fn read_model(engine: &mut impl Subqueries, target: &Abstraction, model: &Model, claim: Claim) -> Result<Play> {
+/// Reads the root's play off a model. Its witnesses are noted, so that the evidence need not search
+/// for them again.
+fn read_model(
+    engine: &mut impl Subqueries,
+    target: &Abstraction,
+    model: &Model,
+    claim: Claim,
+) -> Result<Play> {
     let unrolling = &target.unrolling;
     let (mut answer, mut length) = (ROOT, unrolling.depth());
     for &Witnessed { modal, wire, copy } in &target.encoding.witnessed {
-        let Statement::Possible(link, body) = &*engine.encoder().inquiry.claims.statement(modal.claim) else {
+        let Statement::Possible(link, body) =
+            &*engine.encoder().inquiry.claims.statement(modal.claim)
+        else {
             continue;
         };
-        if unrolling.solver.literal(wire) == 0 || !unrolling.solver.value(model, wire) || modal.claim.is_negated() {
+        if unrolling.solver.literal(wire) == 0
+            || !unrolling.solver.value(model, wire)
+            || modal.claim.is_negated()
+        {
             continue;
         }
         match link {
@@ -113,10 +144,14 @@ fn read_model(engine: &mut impl Subqueries, target: &Abstraction, model: &Model,
     unrolling.play(model, answer, length)
 }
 
-/// The abstraction variables that justify the goal in this model. Of a disjunction one true case is enough, and one
-/// without such variables is best.
+/// The abstraction variables that justify the goal in this model. Of a disjunction one true case is
+/// enough, and one without such variables is best.
 fn relied_on(target: &Abstraction, model: &Model, goal: Wire) -> Vec<(Wire, Modal)> {
-    let Abstraction { unrolling, variables, .. } = target;
+    let Abstraction {
+        unrolling,
+        variables,
+        ..
+    } = target;
     let mut pending = vec![goal];
     let mut seen = Set::default();
     let mut relied = Vec::new();
@@ -124,8 +159,11 @@ fn relied_on(target: &Abstraction, model: &Model, goal: Wire) -> Vec<(Wire, Moda
         if !variables.influence(wire) || !seen.insert(wire) {
             continue;
         }
-        let operands =
-            unrolling.circuit.operands(wire.node()).iter().map(|operand| operand.negate_if(wire.is_negated()));
+        let operands = unrolling
+            .circuit
+            .operands(wire.node())
+            .iter()
+            .map(|operand| operand.negate_if(wire.is_negated()));
         match variables.meaning(wire) {
             Some(modal) => relied.push((wire, modal)),
             None if wire.is_negated() => {
@@ -139,11 +177,22 @@ fn relied_on(target: &Abstraction, model: &Model, goal: Wire) -> Vec<(Wire, Moda
 }
 
 /// Whether the model is genuine. If it is spurious, the abstraction is refined.
-fn check_or_refine(engine: &mut impl Subqueries, target: &mut Abstraction, model: &Model, goal: Wire) -> Result<bool> {
+fn check_or_refine(
+    engine: &mut impl Subqueries,
+    target: &mut Abstraction,
+    model: &Model,
+    goal: Wire,
+) -> Result<bool> {
     for (variable, modal) in relied_on(target, model, goal) {
         let point = engine.point(target.unrolling.play(model, modal.at.copy, modal.at.time)?)?;
         if !engine.holds(&point, modal.claim)? {
-            Refinement { target, variable, modal, point }.apply(engine)?;
+            Refinement {
+                target,
+                variable,
+                modal,
+                point,
+            }
+            .apply(engine)?;
             return Ok(false);
         }
     }
@@ -162,7 +211,10 @@ impl Refinement<'_> {
     /// Adds that the variable implies the clause, wherever its moment is reached.
     fn implies(&mut self, mut clause: Vec<Wire>) -> Result<()> {
         let Moment { copy, time } = self.modal.at;
-        clause.extend([!self.variable, !self.target.unrolling.copies[copy].reached[time]]);
+        clause.extend([
+            !self.variable,
+            !self.target.unrolling.copies[copy].reached[time],
+        ]);
         self.target.unrolling.add_clause(&clause)
     }
 
@@ -172,22 +224,30 @@ impl Refinement<'_> {
 
     fn apply(mut self, engine: &mut impl Subqueries) -> Result<()> {
         let Modal { at, claim } = self.modal;
-        let Statement::Possible(link, body) = &*engine.encoder().inquiry.claims.statement(claim) else {
-            return Err(Error::Internal("an abstraction variable is not about a link"));
+        let Statement::Possible(link, body) = &*engine.encoder().inquiry.claims.statement(claim)
+        else {
+            return Err(Error::Internal(
+                "an abstraction variable is not about a link",
+            ));
         };
         let copy = &self.target.unrolling.copies[at.copy];
         match (link, engine.follow(&self.point, link, *body)?) {
             // What can come next depends on the state alone, unless knowledge comes into it.
             (Link::Continuation, _) if !engine.encoder().inquiry.claims.is_modal(*body) => {
                 let state = &self.point.replay.state;
-                let differs =
-                    copy.states[at.time].iter().map(|&(fluent, wire)| wire.negate_if(state.contains(&fluent)));
+                let differs = copy.states[at.time]
+                    .iter()
+                    .map(|&(fluent, wire)| wire.negate_if(state.contains(&fluent)));
                 self.implies(differs.collect())
             }
             (Link::Continuation, _) => {
                 let steps = copy.steps.iter().zip(&self.point.play);
-                let differs = steps
-                    .flat_map(|(step, made)| step.moves.iter().zip(made).map(|(moves, &own)| !wire_of(moves, own)));
+                let differs = steps.flat_map(|(step, made)| {
+                    step.moves
+                        .iter()
+                        .zip(made)
+                        .map(|(moves, &own)| !wire_of(moves, own))
+                });
                 self.implies(differs.collect())
             }
             (Link::Indistinguishable(_), Some(path)) => self.generalise(engine, &path, !*body),
@@ -197,28 +257,51 @@ impl Refinement<'_> {
                 match engine.component(&self.point, &roles, *body)? {
                     Component::Closed => self.implies(Vec::new()),
                     Component::Explored(sets) => sets.iter().try_for_each(|set| self.rule_out(set)),
-                    Component::Reaches(_) => Err(Error::Internal("a chain both exists and does not")),
+                    Component::Reaches(_) => {
+                        Err(Error::Internal("a chain both exists and does not"))
+                    }
                 }
             }
-            (Link::Indistinguishable(_), None) => Err(Error::Internal("a spurious model has no counterexample")),
+            (Link::Indistinguishable(_), None) => {
+                Err(Error::Internal("a spurious model has no counterexample"))
+            }
         }
     }
 
-    /// Rules out the information sets on the way to a counterexample, and every play that its first swap of moves
-    /// refutes. `known` must hold one link away from wherever the variable's claim does.
-    fn generalise(&mut self, engine: &mut impl Subqueries, path: &Path<Point>, known: Claim) -> Result<()> {
+    /// Rules out the information sets on the way to a counterexample, and every play that its first
+    /// swap of moves refutes. `known` must hold one link away from wherever the variable's claim
+    /// does.
+    fn generalise(
+        &mut self,
+        engine: &mut impl Subqueries,
+        path: &Path<Point>,
+        known: Claim,
+    ) -> Result<()> {
         for (roles, there) in path {
             self.rule_out(&there.information_set(roles))?;
         }
         let (roles, there) = path.first().ok_or(Error::Internal("a path is empty"))?;
         let steps = self.point.play.iter().zip(&there.play);
-        let swaps = steps.map(|(own, other)| own.iter().copied().zip(other.iter().copied()).collect()).collect();
+        let swaps = steps
+            .map(|(own, other)| own.iter().copied().zip(other.iter().copied()).collect())
+            .collect();
         let Moment { copy: parent, time } = self.modal.at;
         let unrolling = &mut self.target.unrolling;
-        let copy = unrolling.add_copy(parent, Constraint::Swapped { parent, roles: roles.clone(), swaps }, time)?;
+        let copy = unrolling.add_copy(
+            parent,
+            Constraint::Swapped {
+                parent,
+                roles: roles.clone(),
+                swaps,
+            },
+            time,
+        )?;
         let mut encoder = engine.encoder();
         unrolling.extend(copy, time, &mut encoder.inquiry.grounder)?;
         let holds = encoder.encode(self.target, Moment { copy, time }, known)?;
-        self.implies(vec![!self.target.unrolling.copies[copy].reached[time], holds])
+        self.implies(vec![
+            !self.target.unrolling.copies[copy].reached[time],
+            holds,
+        ])
     }
 }

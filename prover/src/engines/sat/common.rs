@@ -1,7 +1,7 @@
 //! Common knowledge: whether a chain of indistinguishable plays leads to where a claim holds.
 //!
-//! Induction over the length of chains is tried first. If that fails, a breadth-first search goes through the
-//! information sets.
+//! Induction over the length of chains is tried first. If that fails, a breadth-first search goes
+//! through the information sets.
 
 use std::collections::VecDeque;
 
@@ -22,20 +22,36 @@ pub(super) fn component(
     claim: Claim,
 ) -> Result<Component> {
     if engine.holds(from, claim)? {
-        Ok(Component::Reaches(vec![(roles[..1].to_vec(), from.clone())]))
+        Ok(Component::Reaches(vec![(
+            roles[..1].to_vec(),
+            from.clone(),
+        )]))
     } else if is_closed(engine, from.play.len(), roles, claim)? {
         Ok(Component::Closed)
     } else {
-        Search { claim, seen: Set::default(), sets: Vec::new(), queue: VecDeque::new() }.run(engine, from, roles)
+        Search {
+            claim,
+            seen: Set::default(),
+            sets: Vec::new(),
+            queue: VecDeque::new(),
+        }
+        .run(engine, from, roles)
     }
 }
 
-/// The induction step: no link leads from a play in which the claim fails to one in which it holds. It goes role by
-/// role, since that keeps each question to two copies.
-fn is_closed(engine: &mut impl Subqueries, depth: usize, roles: &[usize], claim: Claim) -> Result<bool> {
+/// The induction step: no link leads from a play in which the claim fails to one in which it holds.
+/// It goes role by role, since that keeps each question to two copies.
+fn is_closed(
+    engine: &mut impl Subqueries,
+    depth: usize,
+    roles: &[usize],
+    claim: Claim,
+) -> Result<bool> {
     let all = InformationSet::all_plays(depth);
     if !engine.encoder().inquiry.claims.is_modal(claim) {
-        return engine.with_abstraction(&all, |engine, target| is_closed_for_fact(engine, target, roles, claim));
+        return engine.with_abstraction(&all, |engine, target| {
+            is_closed_for_fact(engine, target, roles, claim)
+        });
     }
     for &role in roles {
         let claims = &mut engine.encoder().inquiry.claims;
@@ -48,7 +64,8 @@ fn is_closed(engine: &mut impl Subqueries, depth: usize, roles: &[usize], claim:
     Ok(true)
 }
 
-/// The same with one pair of copies for all roles, so that what the solver learns for one serves the next.
+/// The same with one pair of copies for all roles, so that what the solver learns for one serves
+/// the next.
 fn is_closed_for_fact(
     engine: &mut impl Subqueries,
     target: &mut Abstraction,
@@ -59,16 +76,27 @@ fn is_closed_for_fact(
     let time = target.unrolling.depth();
     let fails = encoder.encode(target, Moment::of_root(time), !claim)?;
     let copy = independent_copy(&mut target.unrolling)?;
-    target.unrolling.extend(copy, time, &mut encoder.inquiry.grounder)?;
+    target
+        .unrolling
+        .extend(copy, time, &mut encoder.inquiry.grounder)?;
     let holds = encoder.encode(target, Moment { copy, time }, claim)?;
 
     let unrolling = &mut target.unrolling;
-    let by_role: Vec<_> = roles.iter().map(|&role| indistinguishable(unrolling, copy, role)).collect();
-    let mut has_link =
-        |equalities: &[Wire]| unrolling.solve(&[&[fails, holds], equalities].concat()).map(|model| model.is_some());
+    let by_role: Vec<_> = roles
+        .iter()
+        .map(|&role| indistinguishable(unrolling, copy, role))
+        .collect();
+    let mut has_link = |equalities: &[Wire]| {
+        unrolling
+            .solve(&[&[fails, holds], equalities].concat())
+            .map(|model| model.is_some())
+    };
     // What all of them observe is often enough.
-    let public: Vec<_> =
-        by_role[0].iter().copied().filter(|wire| by_role.iter().all(|own| own.contains(wire))).collect();
+    let public: Vec<_> = by_role[0]
+        .iter()
+        .copied()
+        .filter(|wire| by_role.iter().all(|own| own.contains(wire)))
+        .collect();
     if !has_link(&public)? {
         return Ok(true);
     }
@@ -86,7 +114,16 @@ fn independent_copy(unrolling: &mut Unrolling) -> Result<usize> {
         |copy| matches!(&copy.constraint, Constraint::Indistinguishable { parent: ROOT, roles } if roles.is_empty()),
     );
     known.map_or_else(
-        || unrolling.add_copy(ROOT, Constraint::Indistinguishable { parent: ROOT, roles: Vec::new() }, 0),
+        || {
+            unrolling.add_copy(
+                ROOT,
+                Constraint::Indistinguishable {
+                    parent: ROOT,
+                    roles: Vec::new(),
+                },
+                0,
+            )
+        },
         Ok,
     )
 }
@@ -94,9 +131,16 @@ fn independent_copy(unrolling: &mut Unrolling) -> Result<usize> {
 /// The wires that are all true just if a role cannot tell a copy from the root.
 fn indistinguishable(unrolling: &mut Unrolling, copy: usize, role: usize) -> Vec<Wire> {
     let mut equalities = Vec::new();
-    for (own, other) in unrolling.copies[ROOT].steps.iter().zip(&unrolling.copies[copy].steps) {
+    for (own, other) in unrolling.copies[ROOT]
+        .steps
+        .iter()
+        .zip(&unrolling.copies[copy].steps)
+    {
         let (own, other) = (own.observation(role), other.observation(role));
-        equalities.extend(own.equations(&other, pairs).map(|(a, b)| unrolling.circuit.same(a, b)));
+        equalities.extend(
+            own.equations(&other, pairs)
+                .map(|(a, b)| unrolling.circuit.same(a, b)),
+        );
     }
     equalities
 }
@@ -111,7 +155,12 @@ struct Search {
 }
 
 impl Search {
-    fn run<E: Subqueries>(mut self, engine: &mut E, from: &Point, roles: &[usize]) -> Result<Component> {
+    fn run<E: Subqueries>(
+        mut self,
+        engine: &mut E,
+        from: &Point,
+        roles: &[usize],
+    ) -> Result<Component> {
         for &role in roles {
             if let Some(path) = self.visit(engine, &Vec::new(), from, role)? {
                 return Ok(Component::Reaches(path));
@@ -130,7 +179,8 @@ impl Search {
         Ok(Component::Explored(self.sets.into()))
     }
 
-    /// Visits each information set of `role` that overlaps `set`. They are enumerated by blocking clauses.
+    /// Visits each information set of `role` that overlaps `set`. They are enumerated by blocking
+    /// clauses.
     fn neighbours(
         &mut self,
         engine: &mut impl Subqueries,

@@ -1,8 +1,9 @@
 //! Turns a claim about a copy of the play into a wire that implies it.
 //!
-//! That something is possible for a role is existential. It gets a witness: one more copy, which the role cannot tell
-//! from this one. That something is known is universal, and no finite number of copies can say it. It gets an
-//! abstraction variable, which [`super::cegar`] checks when a model relies on it.
+//! That something is possible for a role is existential. It gets a witness: one more copy, which
+//! the role cannot tell from this one. That something is known is universal, and no finite number
+//! of copies can say it. It gets an abstraction variable, which [`super::cegar`] checks when a
+//! model relies on it.
 
 use super::abstraction::{Abstraction, Encoded, Modal, Moment, Slot, WitnessKey, Witnessed};
 use super::pool::Pool;
@@ -16,21 +17,37 @@ use crate::unrolling::{Constraint, InformationSet, wire_of};
 pub(super) struct Encoder<'a> {
     pub inquiry: &'a mut Inquiry,
     pub pool: &'a mut Pool,
-    /// The steps to spend on the game's reach, before a quantifier takes the atoms of all plays instead.
+    /// The steps to spend on the game's reach, before a quantifier takes the atoms of all plays
+    /// instead.
     pub reach_effort: u64,
 }
 
 impl Encoder<'_> {
-    /// A wire that implies the claim at a moment that is reached. Any model of the unrolling in which the claim holds
-    /// there can be changed, in the witnesses and abstraction variables only, into one in which the wire is true.
+    /// A wire that implies the claim at a moment that is reached. Any model of the unrolling in
+    /// which the claim holds there can be changed, in the witnesses and abstraction variables only,
+    /// into one in which the wire is true.
     pub fn encode(&mut self, target: &mut Abstraction, at: Moment, claim: Claim) -> Result<Wire> {
         Ok(self.encode_from(target, at, claim, 0)?.wire)
     }
 
-    /// The claim may use the witness slots from `slot` on. Those below belong to conjuncts that come before it.
-    fn encode_from(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, slot: usize) -> Result<Encoded> {
-        let is_continuation = matches!(target.unrolling.copies[at.copy].constraint, Constraint::Continuation);
-        let first = if self.inquiry.claims.is_modal(claim) && !is_continuation { slot } else { 0 };
+    /// The claim may use the witness slots from `slot` on. Those below belong to conjuncts that
+    /// come before it.
+    fn encode_from(
+        &mut self,
+        target: &mut Abstraction,
+        at: Moment,
+        claim: Claim,
+        slot: usize,
+    ) -> Result<Encoded> {
+        let is_continuation = matches!(
+            target.unrolling.copies[at.copy].constraint,
+            Constraint::Continuation
+        );
+        let first = if self.inquiry.claims.is_modal(claim) && !is_continuation {
+            slot
+        } else {
+            0
+        };
         let encoded = match target.encoding.wires.get(&(at, claim, first)) {
             Some(&known) => known,
             None => {
@@ -42,24 +59,41 @@ impl Encoder<'_> {
                 encoded
             }
         };
-        Ok(Encoded { free_slot: encoded.free_slot.max(slot), ..encoded })
+        Ok(Encoded {
+            free_slot: encoded.free_slot.max(slot),
+            ..encoded
+        })
     }
 
-    fn encode_new(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, slot: usize) -> Result<Encoded> {
+    fn encode_new(
+        &mut self,
+        target: &mut Abstraction,
+        at: Moment,
+        claim: Claim,
+        slot: usize,
+    ) -> Result<Encoded> {
         let negated = claim.is_negated();
         let wire = match &*self.inquiry.claims.statement(claim) {
             Statement::True => Wire::constant(!negated),
-            Statement::Initial if at.time == 0 => target.unrolling.starts_initially.negate_if(negated),
+            Statement::Initial if at.time == 0 => {
+                target.unrolling.starts_initially.negate_if(negated)
+            }
             Statement::Initial => Wire::constant(negated),
-            Statement::Atom(relation, args) => self.atom(target, at, *relation, args)?.negate_if(negated),
-            Statement::Equal(..) | Statement::Can(..) => return Err(Error::Internal("a claim is not closed")),
+            Statement::Atom(relation, args) => {
+                self.atom(target, at, *relation, args)?.negate_if(negated)
+            }
+            Statement::Equal(..) | Statement::Can(..) => {
+                return Err(Error::Internal("a claim is not closed"));
+            }
             Statement::And(operands) => return self.junction(target, at, operands, negated, slot),
             Statement::Exists(..) | Statement::Exactly(..) => {
                 let present = self.present(target, at, claim)?;
                 let expanded = self.inquiry.expand(claim, &present)?;
                 return self.encode_from(target, at, expanded, slot);
             }
-            Statement::Possible(link, body) => return self.modal(target, Modal { at, claim }, link, *body, slot),
+            Statement::Possible(link, body) => {
+                return self.modal(target, Modal { at, claim }, link, *body, slot);
+            }
             Statement::Next(body) => {
                 let goes_on = self.goes_on(target, at)?;
                 let then = if goes_on == Wire::FALSE {
@@ -69,13 +103,18 @@ impl Encoder<'_> {
                 };
                 target.join(negated, &[goes_on.negate_if(negated), then])
             }
-            Statement::Until(meanwhile, goal) => self.until(target, at, [*meanwhile, *goal], negated)?,
+            Statement::Until(meanwhile, goal) => {
+                self.until(target, at, [*meanwhile, *goal], negated)?
+            }
         };
-        Ok(Encoded { wire, free_slot: slot })
+        Ok(Encoded {
+            wire,
+            free_slot: slot,
+        })
     }
 
-    /// A conjunction, or if `negated` a disjunction. Plain operands come first, since they may settle the matter before
-    /// any copy is made.
+    /// A conjunction, or if `negated` a disjunction. Plain operands come first, since they may
+    /// settle the matter before any copy is made.
     fn junction(
         &mut self,
         target: &mut Abstraction,
@@ -92,12 +131,18 @@ impl Encoder<'_> {
             let first = if negated { slot } else { free_slot };
             let encoded = self.encode_from(target, at, operand.negate_if(negated), first)?;
             if encoded.wire == Wire::constant(negated) {
-                return Ok(Encoded { free_slot: slot, ..encoded });
+                return Ok(Encoded {
+                    free_slot: slot,
+                    ..encoded
+                });
             }
             wires.push(encoded.wire);
             free_slot = free_slot.max(encoded.free_slot);
         }
-        Ok(Encoded { wire: target.join(negated, &wires), free_slot })
+        Ok(Encoded {
+            wire: target.join(negated, &wires),
+            free_slot,
+        })
     }
 
     fn modal(
@@ -116,7 +161,10 @@ impl Encoder<'_> {
             Link::Indistinguishable(_) | Link::Chain(_) => None,
         };
         let instance = match witnessed_by {
-            Some(roles) => Encoded { wire: self.witness(target, modal, roles, body, slot)?, free_slot: slot + 1 },
+            Some(roles) => Encoded {
+                wire: self.witness(target, modal, roles, body, slot)?,
+                free_slot: slot + 1,
+            },
             // These links are reflexive, so the play at hand is one instance.
             None => self.encode_from(target, modal.at, body, slot)?,
         };
@@ -124,10 +172,14 @@ impl Encoder<'_> {
             return Ok(instance);
         }
         let variable = target.variable(modal);
-        Ok(Encoded { wire: target.join(!negated, &[instance.wire, variable]), ..instance })
+        Ok(Encoded {
+            wire: target.join(!negated, &[instance.wire, variable]),
+            ..instance
+        })
     }
 
-    /// That the body holds in a copy which the roles cannot tell from this one, or with no roles in a continuation.
+    /// That the body holds in a copy which the roles cannot tell from this one, or with no roles in
+    /// a continuation.
     fn witness(
         &mut self,
         target: &mut Abstraction,
@@ -150,24 +202,46 @@ impl Encoder<'_> {
         };
         let copy = match target.witnesses.get(&key) {
             Some(&copy) => copy,
-            None if roles.is_empty() => target.unrolling.add_copy(parent, Constraint::Continuation, time)?,
-            None => target.unrolling.add_copy(parent, Constraint::Indistinguishable { parent, roles }, time)?,
+            None if roles.is_empty() => {
+                target
+                    .unrolling
+                    .add_copy(parent, Constraint::Continuation, time)?
+            }
+            None => target.unrolling.add_copy(
+                parent,
+                Constraint::Indistinguishable { parent, roles },
+                time,
+            )?,
         };
         target.witnesses.insert(key, copy);
-        target.unrolling.extend(copy, time, &mut self.inquiry.grounder)?;
+        target
+            .unrolling
+            .extend(copy, time, &mut self.inquiry.grounder)?;
         let wire = self.encode(target, Moment { copy, time }, body)?;
-        target.encoding.witnessed.push(Witnessed { modal, wire, copy });
+        target
+            .encoding
+            .witnessed
+            .push(Witnessed { modal, wire, copy });
         Ok(wire)
     }
 
     /// That a continuation has another step.
     fn goes_on(&mut self, target: &mut Abstraction, at: Moment) -> Result<Wire> {
-        target.unrolling.extend(at.copy, at.time + 1, &mut self.inquiry.grounder)?;
+        target
+            .unrolling
+            .extend(at.copy, at.time + 1, &mut self.inquiry.grounder)?;
         Ok(target.unrolling.copies[at.copy].reached[at.time + 1])
     }
 
-    /// Unfolds `goal or (meanwhile and next(until))` up to the horizon. If `negated`, it builds the dual.
-    fn until(&mut self, target: &mut Abstraction, mut at: Moment, operands: [Claim; 2], negated: bool) -> Result<Wire> {
+    /// Unfolds `goal or (meanwhile and next(until))` up to the horizon. If `negated`, it builds the
+    /// dual.
+    fn until(
+        &mut self,
+        target: &mut Abstraction,
+        mut at: Moment,
+        operands: [Claim; 2],
+        negated: bool,
+    ) -> Result<Wire> {
         let horizon = target.unrolling.depth() + target.horizon;
         let mut steps = Vec::new();
         let mut rest = loop {
@@ -181,7 +255,10 @@ impl Encoder<'_> {
             if goes_on == Wire::FALSE {
                 break Wire::FALSE;
             } else if at.time >= horizon {
-                break *target.encoding.beyond.get_or_insert_with(|| target.unrolling.circuit.input());
+                break *target
+                    .encoding
+                    .beyond
+                    .get_or_insert_with(|| target.unrolling.circuit.input());
             }
             at = at.next();
         };
@@ -201,7 +278,13 @@ impl Encoder<'_> {
     }
 
     /// An atom that depends on the move is false where the play ends.
-    fn atom(&mut self, target: &mut Abstraction, at: Moment, relation: Relation, args: &[Pattern]) -> Result<Wire> {
+    fn atom(
+        &mut self,
+        target: &mut Abstraction,
+        at: Moment,
+        relation: Relation,
+        args: &[Pattern],
+    ) -> Result<Wire> {
         let args: Vec<_> = args.iter().filter_map(Pattern::ground).collect();
         if relation == Relation::TRUE {
             let wire = wire_of(&target.unrolling.copies[at.copy].states[at.time], args[0]);
@@ -210,7 +293,11 @@ impl Encoder<'_> {
         let stage = self.inquiry.theory.stage(relation);
         if stage == Stage::State && !target.encoding.tables.contains_key(&(at, relation)) {
             self.load(target, at);
-            let table = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.snapshot(relation))?;
+            let table = target
+                .unrolling
+                .ground(&mut self.inquiry.grounder, |grounder| {
+                    grounder.snapshot(relation)
+                })?;
             if let Some(table) = table {
                 target.encoding.table_bytes += table.bytes();
                 target.encoding.tables.insert((at, relation), table);
@@ -220,26 +307,43 @@ impl Encoder<'_> {
         if let Some(table) = target.encoding.tables.get(&(at, relation)) {
             return Ok(target.unrolling.circuit.known(table.wire(&args)));
         }
-        let defined = if stage == Stage::Action { self.goes_on(target, at)? } else { Wire::TRUE };
+        let defined = if stage == Stage::Action {
+            self.goes_on(target, at)?
+        } else {
+            Wire::TRUE
+        };
         self.load(target, at);
-        let wire = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.wire(relation, &args))?;
+        let wire = target
+            .unrolling
+            .ground(&mut self.inquiry.grounder, |grounder| {
+                grounder.wire(relation, &args)
+            })?;
         Ok(target.unrolling.circuit.both(defined, wire))
     }
 
     /// The atoms that give the variables of a claim their values at a moment.
-    pub fn present(&mut self, target: &mut Abstraction, at: Moment, claim: Claim) -> Result<Present> {
+    pub fn present(
+        &mut self,
+        target: &mut Abstraction,
+        at: Moment,
+        claim: Claim,
+    ) -> Result<Present> {
         match self.present_in_all_plays(at.time, claim)? {
             Some(present) => Ok(present),
             None => self.atoms(target, at, claim, Scope::Here),
         }
     }
 
-    /// The atoms of all plays of this length, if a claim needs more than those of one and the game's reach is large.
+    /// The atoms of all plays of this length, if a claim needs more than those of one and the
+    /// game's reach is large.
     pub fn present_in_all_plays(&mut self, time: usize, claim: Claim) -> Result<Option<Present>> {
         let inquiry = &self.inquiry;
         if inquiry.is_guarded(claim, Scope::Here)
             || !inquiry.is_guarded(claim, Scope::Everywhere)
-            || inquiry.grounding.reach(self.reach_effort, &inquiry.budget)?.is_some()
+            || inquiry
+                .grounding
+                .reach(self.reach_effort, &inquiry.budget)?
+                .is_some()
         {
             return Ok(None);
         }
@@ -250,11 +354,24 @@ impl Encoder<'_> {
         Ok(Some(present))
     }
 
-    fn atoms(&mut self, target: &mut Abstraction, at: Moment, claim: Claim, scope: Scope) -> Result<Present> {
+    fn atoms(
+        &mut self,
+        target: &mut Abstraction,
+        at: Moment,
+        claim: Claim,
+        scope: Scope,
+    ) -> Result<Present> {
         self.load(target, at);
-        let mut present = Present { scope, atoms: Map::default() };
+        let mut present = Present {
+            scope,
+            atoms: Map::default(),
+        };
         for relation in self.inquiry.guards(claim) {
-            let atoms = target.unrolling.ground(&mut self.inquiry.grounder, |grounder| grounder.atoms(relation))?;
+            let atoms = target
+                .unrolling
+                .ground(&mut self.inquiry.grounder, |grounder| {
+                    grounder.atoms(relation)
+                })?;
             present.atoms.insert(relation, atoms);
         }
         Ok(present)

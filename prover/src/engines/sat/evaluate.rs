@@ -1,7 +1,7 @@
 //! Evaluates a claim at a concrete play.
 //!
-//! That is direct down to the knowledge operators. Each of those asks whether some play of an information set satisfies
-//! a claim, which is a question for the solver.
+//! That is direct down to the knowledge operators. Each of those asks whether some play of an
+//! information set satisfies a claim, which is a question for the solver.
 
 use super::cegar;
 use super::common;
@@ -49,20 +49,34 @@ impl Evaluator<'_> {
         }
         self.memo.replays.enter(point, &mut self.inquiry.grounder);
         let relations = self.inquiry.guards(claim).into_iter();
-        let atoms = relations.map(|relation| Ok((relation, self.inquiry.grounder.atoms(relation)?)));
-        Ok(Present { scope: Scope::Here, atoms: atoms.collect::<Result<_>>()? })
+        let atoms =
+            relations.map(|relation| Ok((relation, self.inquiry.grounder.atoms(relation)?)));
+        Ok(Present {
+            scope: Scope::Here,
+            atoms: atoms.collect::<Result<_>>()?,
+        })
     }
 
     /// A play that starts with the point's, and on which the claim holds.
     fn continuation(&mut self, from: &Point, claim: Claim) -> Result<Option<Point>> {
         // All roles together observe the whole play.
         let everyone = Vec::from_iter(0..self.inquiry.theory.roles.len());
-        let possible = self.inquiry.claims.state(Statement::Possible(Link::Continuation, claim));
-        let outcome = self
-            .with_abstraction(&from.information_set(&everyone), |this, target| cegar::search(this, target, possible))?;
-        let Some(play) = outcome.play() else { return Ok(None) };
+        let possible = self
+            .inquiry
+            .claims
+            .state(Statement::Possible(Link::Continuation, claim));
+        let outcome = self.with_abstraction(&from.information_set(&everyone), |this, target| {
+            cegar::search(this, target, possible)
+        })?;
+        let Some(play) = outcome.play() else {
+            return Ok(None);
+        };
         let whole = self.point(play)?;
-        Ok(Some(Situation::new(whole.play.clone(), whole.replay.clone(), from.at)))
+        Ok(Some(Situation::new(
+            whole.play.clone(),
+            whole.replay.clone(),
+            from.at,
+        )))
     }
 
     fn evaluate(&mut self, point: &Point, claim: Claim) -> Result<bool> {
@@ -89,11 +103,16 @@ impl Evaluator<'_> {
                 let expanded = self.inquiry.expand(claim, &present)?;
                 self.holds(point, expanded)?
             }
-            Statement::Possible(link @ Link::Indistinguishable(_), body) if !self.inquiry.claims.is_modal(*body) => {
+            Statement::Possible(link @ Link::Indistinguishable(_), body)
+                if !self.inquiry.claims.is_modal(*body) =>
+            {
                 self.holds(point, *body)? || self.follow(point, link, *body)?.is_some()
             }
             Statement::Possible(link, body) => self.follow(point, link, *body)?.is_some(),
-            Statement::Equal(..) | Statement::Next(_) | Statement::Until(..) | Statement::Can(..) => {
+            Statement::Equal(..)
+            | Statement::Next(_)
+            | Statement::Until(..)
+            | Statement::Can(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
         })
@@ -102,12 +121,20 @@ impl Evaluator<'_> {
 
 impl Subqueries for Evaluator<'_> {
     fn encoder(&mut self) -> Encoder<'_> {
-        Encoder { inquiry: self.inquiry, pool: self.pool, reach_effort: reach::QUICK }
+        Encoder {
+            inquiry: self.inquiry,
+            pool: self.pool,
+            reach_effort: reach::QUICK,
+        }
     }
 
     fn point(&mut self, play: Play) -> Result<Point> {
-        let point = self.memo.replays.point(play, &mut self.inquiry.grounder, &self.pool.meter)?;
-        let bytes = self.memo.replays.bytes + self.inquiry.claims.bytes() + 128 * self.memo.found.len();
+        let point = self
+            .memo
+            .replays
+            .point(play, &mut self.inquiry.grounder, &self.pool.meter)?;
+        let bytes =
+            self.memo.replays.bytes + self.inquiry.claims.bytes() + 128 * self.memo.found.len();
         self.pool.meter.borrow_mut().hold(bytes)?;
         Ok(point)
     }
@@ -125,8 +152,12 @@ impl Subqueries for Evaluator<'_> {
         if let Some(known) = self.memo.found.get(&key) {
             return Ok(known.clone());
         }
-        let outcome = self.with_abstraction(set, |this, target| cegar::search(this, target, claim))?;
-        let point = outcome.play().map(|play| self.point(play[..set.steps.len()].to_vec())).transpose()?;
+        let outcome =
+            self.with_abstraction(set, |this, target| cegar::search(this, target, claim))?;
+        let point = outcome
+            .play()
+            .map(|play| self.point(play[..set.steps.len()].to_vec()))
+            .transpose()?;
         self.memo.found.insert(key, point.clone());
         Ok(point)
     }
@@ -139,25 +170,38 @@ impl Subqueries for Evaluator<'_> {
         Ok(match link {
             Link::Indistinguishable(roles) => {
                 let roles = self.inquiry.claims.group(roles);
-                let is_fact_here = !self.inquiry.claims.is_modal(claim) && self.holds(from, claim)?;
-                let there =
-                    if is_fact_here { Some(from.clone()) } else { self.find_in(&from.information_set(&roles), claim)? };
+                let is_fact_here =
+                    !self.inquiry.claims.is_modal(claim) && self.holds(from, claim)?;
+                let there = if is_fact_here {
+                    Some(from.clone())
+                } else {
+                    self.find_in(&from.information_set(&roles), claim)?
+                };
                 there.map(|there| vec![(roles, there)])
             }
-            Link::Chain(roles) => match self.component(from, &self.inquiry.claims.group(roles), claim)? {
-                Component::Reaches(path) => Some(path),
-                Component::Closed | Component::Explored(_) => None,
-            },
-            Link::Continuation => self.continuation(from, claim)?.map(|there| vec![(Vec::new(), there)]),
+            Link::Chain(roles) => {
+                match self.component(from, &self.inquiry.claims.group(roles), claim)? {
+                    Component::Reaches(path) => Some(path),
+                    Component::Closed | Component::Explored(_) => None,
+                }
+            }
+            Link::Continuation => self
+                .continuation(from, claim)?
+                .map(|there| vec![(Vec::new(), there)]),
         })
     }
 
     fn component(&mut self, from: &Point, roles: &[usize], claim: Claim) -> Result<Component> {
         let first = &roles[..1];
-        let query = ChainQuery { start: from.information_set(first), roles: roles.to_vec(), claim };
+        let query = ChainQuery {
+            start: from.information_set(first),
+            roles: roles.to_vec(),
+            claim,
+        };
         if let Some((origin, known)) = self.memo.components.get(&query) {
             return Ok(match known {
-                // A path that starts with another role's link starts at the origin, so one more link leads there first.
+                // A path that starts with another role's link starts at the origin, so one more
+                // link leads there first.
                 Component::Reaches(path) if origin.play != from.play && path[0].0 != first => {
                     Component::Reaches([&[(first.to_vec(), origin.clone())], &path[..]].concat())
                 }
@@ -165,7 +209,9 @@ impl Subqueries for Evaluator<'_> {
             });
         }
         let component = common::component(self, from, roles, claim)?;
-        self.memo.components.insert(query, (from.clone(), component.clone()));
+        self.memo
+            .components
+            .insert(query, (from.clone(), component.clone()));
         Ok(component)
     }
 }

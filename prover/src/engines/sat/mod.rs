@@ -1,8 +1,10 @@
-//! The sat engine: the completion with loop formulas (ST section 4.6), unrolled to a depth and given to CaDiCaL.
+//! The sat engine: the completion with loop formulas (ST section 4.6), unrolled to a depth and
+//! given to CaDiCaL.
 //!
-//! From the bottom up: [`encode`] turns a claim into a wire of an [`abstraction`], and [`cegar`] finds a play in which it
-//! holds. [`evaluate`] tells the truth of a claim at one play, with [`common`] for common knowledge. [`bmc`] searches
-//! ever longer plays, and [`induction`] ends that search. A [`session`] holds all this for one root.
+//! From the bottom up: [`encode`] turns a claim into a wire of an [`abstraction`], and [`cegar`]
+//! finds a play in which it holds. [`evaluate`] tells the truth of a claim at one play, with
+//! [`common`] for common knowledge. [`bmc`] searches ever longer plays, and [`induction`] ends that
+//! search. A [`session`] holds all this for one root.
 
 mod abstraction;
 mod bmc;
@@ -22,7 +24,9 @@ use std::borrow::BorrowMut;
 
 use super::backend::{Backend, Problem, Rank, Task, Turn};
 use super::learnt::Lesson;
-use super::oracle::{Argument, Boxed, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play};
+use super::oracle::{
+    Argument, Boxed, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play,
+};
 use crate::budget::Meter;
 use crate::error::{Error, Limit, Result, or_give_up};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root};
@@ -52,7 +56,12 @@ impl Backend for Engine {
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
-        let Turn { inquiry, learnt, steps, .. } = turn;
+        let Turn {
+            inquiry,
+            learnt,
+            steps,
+            ..
+        } = turn;
         if let Some(session) = learnt.get::<Session>() {
             (*session.pool.meter).borrow_mut().allow(steps);
             return Ok(boxed(Sat { inquiry, session }));
@@ -63,16 +72,38 @@ impl Backend for Engine {
     }
 
     fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
-        let wants_certificate = matches!(turn.problem.task, Task::Prove { certificate: true, .. });
-        let clauses = if wants_certificate { Clauses::Kept } else { Clauses::Dropped };
+        let wants_certificate = matches!(
+            turn.problem.task,
+            Task::Prove {
+                certificate: true,
+                ..
+            }
+        );
+        let clauses = if wants_certificate {
+            Clauses::Kept
+        } else {
+            Clauses::Dropped
+        };
         let session = Session::for_search(turn.inquiry, turn.steps, clauses);
-        Ok(boxed(Sat { inquiry: turn.inquiry, session }))
+        Ok(boxed(Sat {
+            inquiry: turn.inquiry,
+            session,
+        }))
     }
 
     fn termination(&self, turn: Turn) -> Result<Termination> {
-        let meter = Meter::limited(&turn.inquiry.budget, turn.steps.saturating_mul(SIMULATION_SHARE)).shared();
+        let meter = Meter::limited(
+            &turn.inquiry.budget,
+            turn.steps.saturating_mul(SIMULATION_SHARE),
+        )
+        .shared();
         let grounder = &mut turn.inquiry.grounder;
-        let unrolling = Unrolling::new(InformationSet::all_plays(0), grounder, &meter, Clauses::Dropped);
+        let unrolling = Unrolling::new(
+            InformationSet::all_plays(0),
+            grounder,
+            &meter,
+            Clauses::Dropped,
+        );
         match or_give_up(termination::bound_by_simulation(unrolling, grounder))? {
             Some(bound) => Ok(Termination::Within(bound)),
             None => longest_play(&mut *self.search(turn)?),
@@ -91,7 +122,10 @@ impl Backend for Engine {
     }
 
     fn least_play(&self, turn: Turn, rank: Rank) -> Result<Play> {
-        let session = turn.learnt.get::<Session>().ok_or(Error::Internal("no match is being followed"))?;
+        let session = turn
+            .learnt
+            .get::<Session>()
+            .ok_or(Error::Internal("no match is being followed"))?;
         (*session.pool.meter).borrow_mut().allow(turn.steps);
         session.least_play(turn.inquiry, rank)
     }
@@ -115,11 +149,17 @@ impl<S: BorrowMut<Session>> Oracle for Sat<'_, S> {
     }
 
     fn holds(&mut self, point: &Point, claim: Claim) -> Result<bool> {
-        self.session.borrow_mut().evaluator(self.inquiry).holds(point, claim)
+        self.session
+            .borrow_mut()
+            .evaluator(self.inquiry)
+            .holds(point, claim)
     }
 
     fn follow(&mut self, from: &Point, link: &Link, claim: Claim) -> Result<Option<Path<Point>>> {
-        self.session.borrow_mut().evaluator(self.inquiry).follow(from, link, claim)
+        self.session
+            .borrow_mut()
+            .evaluator(self.inquiry)
+            .follow(from, link, claim)
     }
 
     fn present(&mut self, point: Option<&Point>, claim: Claim) -> Result<Present> {
@@ -143,7 +183,9 @@ impl<S: BorrowMut<Session>> Oracle for Sat<'_, S> {
     }
 
     fn rule_out(&mut self, sought: Claim, progress: Progress) -> Result<Option<Argument>> {
-        self.session.borrow_mut().induct(self.inquiry, !sought, progress)
+        self.session
+            .borrow_mut()
+            .induct(self.inquiry, !sought, progress)
     }
 
     fn lasso(&mut self) -> Result<Option<Lasso>> {

@@ -2,8 +2,8 @@
 
 use crate::engines::oracle::Progress;
 use crate::tuning::induction::{
-    BOUNDED_MAX_K, DEPTHS_FORESEEN, LEAST_EFFORT, MAX_K, OPENING_EFFORT_PER_DEPTH, OPENING_RETRY_GROWTH, OPENING_SHARE,
-    RETRY_GROWTH, SAVINGS_FACTOR, UNBOUNDED_EFFORT_PER_DEPTH,
+    BOUNDED_MAX_K, DEPTHS_FORESEEN, LEAST_EFFORT, MAX_K, OPENING_EFFORT_PER_DEPTH,
+    OPENING_RETRY_GROWTH, OPENING_SHARE, RETRY_GROWTH, SAVINGS_FACTOR, UNBOUNDED_EFFORT_PER_DEPTH,
 };
 use crate::tuning::reach;
 
@@ -29,20 +29,27 @@ impl Pacing {
         self.searched = searched;
     }
 
-    /// Far from any bound, induction is due each time that the cleared lengths double. Near one, it is only a short cut,
-    /// and is due if the depths that are left look likely to take much more than the last attempt.
+    /// Far from any bound, induction is due each time that the cleared lengths double. Near one, it
+    /// is only a short cut, and is due if the depths that are left look likely to take much more
+    /// than the last attempt.
     pub fn induction(&mut self, progress: Progress) -> Option<Attempt> {
         let cleared = progress.cleared;
         let attempt = match progress.near_depths_left() {
             None if !cleared.is_power_of_two() => return None,
-            None => {
-                Attempt { k: cleared.min(MAX_K), effort: UNBOUNDED_EFFORT_PER_DEPTH.saturating_mul(cleared as u64) }
-            }
+            None => Attempt {
+                k: cleared.min(MAX_K),
+                effort: UNBOUNDED_EFFORT_PER_DEPTH.saturating_mul(cleared as u64),
+            },
             Some(left) => {
                 // Each depth is taken to cost twice as much as the one before: 1 + 2 + 4 + ...
                 let depths_to_come = (1 << left.min(DEPTHS_FORESEEN)) - 1;
-                let effort = self.last_depth.saturating_mul(SAVINGS_FACTOR * depths_to_come);
-                Attempt { k: cleared.min(BOUNDED_MAX_K), effort }
+                let effort = self
+                    .last_depth
+                    .saturating_mul(SAVINGS_FACTOR * depths_to_come);
+                Attempt {
+                    k: cleared.min(BOUNDED_MAX_K),
+                    effort,
+                }
             }
         };
         let least = LEAST_EFFORT.max(self.last_effort.saturating_mul(RETRY_GROWTH));
@@ -53,12 +60,19 @@ impl Pacing {
         Some(attempt)
     }
 
-    /// The effort for the invariants after an opening, if they are due. They get little until the search grows hard.
+    /// The effort for the invariants after an opening, if they are due. They get little until the
+    /// search grows hard.
     pub fn after_opening(&mut self, progress: Progress) -> Option<u64> {
         let mut effort = self.last_depth.saturating_mul(OPENING_SHARE);
-        let mut least = self.last_opening_effort.saturating_mul(OPENING_RETRY_GROWTH);
+        let mut least = self
+            .last_opening_effort
+            .saturating_mul(OPENING_RETRY_GROWTH);
         match progress.near_depths_left() {
-            None => effort = effort.saturating_add(OPENING_EFFORT_PER_DEPTH.saturating_mul(progress.cleared as u64)),
+            None => {
+                effort = effort.saturating_add(
+                    OPENING_EFFORT_PER_DEPTH.saturating_mul(progress.cleared as u64),
+                )
+            }
             Some(_) => least = least.max(reach::THOROUGH),
         }
         if effort < least {

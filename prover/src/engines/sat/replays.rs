@@ -15,7 +15,8 @@ use crate::unrolling::InformationSet;
 pub(crate) struct Situation {
     pub play: Play,
     pub replay: Replay,
-    /// After how many steps the situation is. It is before the end only in a continuation that is shown as evidence.
+    /// After how many steps the situation is. It is before the end only in a continuation that is
+    /// shown as evidence.
     pub at: usize,
     /// The claims that have been evaluated here.
     pub truths: RefCell<Map<Claim, bool>>,
@@ -25,15 +26,27 @@ pub(super) type Point = Rc<Situation>;
 
 impl Situation {
     pub(super) fn new(play: Play, replay: Replay, at: usize) -> Point {
-        Rc::new(Self { play, replay, at, truths: RefCell::default() })
+        Rc::new(Self {
+            play,
+            replay,
+            at,
+            truths: RefCell::default(),
+        })
     }
 
     /// The plays that these roles together cannot tell from this one.
     pub(super) fn information_set(&self, roles: &[usize]) -> InformationSet {
         let steps = self.play.iter().zip(&self.replay.percepts);
-        let steps =
-            steps.map(|(moves, percepts)| roles.iter().map(|&role| Observation::of(role, moves, percepts)).collect());
-        InformationSet { roles: roles.to_vec(), steps: steps.collect() }
+        let steps = steps.map(|(moves, percepts)| {
+            roles
+                .iter()
+                .map(|&role| Observation::of(role, moves, percepts))
+                .collect()
+        });
+        InformationSet {
+            roles: roles.to_vec(),
+            steps: steps.collect(),
+        }
     }
 }
 
@@ -47,13 +60,21 @@ pub(super) struct Replays {
 
 impl Replays {
     /// The situation after a play, which a solver's model may have given.
-    pub fn point(&mut self, play: Play, grounder: &mut Grounder, meter: &SharedMeter) -> Result<Point> {
+    pub fn point(
+        &mut self,
+        play: Play,
+        grounder: &mut Grounder,
+        meter: &SharedMeter,
+    ) -> Result<Point> {
         if let Some(point) = self.points.get(&play) {
             return Ok(point.clone());
         }
-        let replay = grounder.metered(u64::MAX, &mut meter.borrow_mut(), |grounder| grounder.replay(&play))?;
+        let replay = grounder.metered(u64::MAX, &mut meter.borrow_mut(), |grounder| {
+            grounder.replay(&play)
+        })?;
         let replay = replay.ok_or(Error::Internal("a model is not a legal play"))?;
-        self.bytes += 256 + 8 * replay.state.len() + 200 * play.len() * grounder.theory().roles.len();
+        self.bytes +=
+            256 + 8 * replay.state.len() + 200 * play.len() * grounder.theory().roles.len();
         let point = Situation::new(play.clone(), replay, play.len());
         self.points.insert(play, point.clone());
         Ok(point)
@@ -61,8 +82,9 @@ impl Replays {
 
     /// Sets the grounder to a point's state, unless it is there already.
     pub fn enter(&mut self, point: &Point, grounder: &mut Grounder) {
-        let is_there =
-            |(last, generation): &(Point, u64)| Rc::ptr_eq(last, point) && *generation == grounder.generation;
+        let is_there = |(last, generation): &(Point, u64)| {
+            Rc::ptr_eq(last, point) && *generation == grounder.generation
+        };
         if !self.entered.as_ref().is_some_and(is_there) {
             grounder.enter(&point.replay.state);
             self.entered = Some((point.clone(), grounder.generation));

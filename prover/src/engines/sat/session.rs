@@ -1,4 +1,5 @@
-//! The engine at one root. In a followed match it lives on from step to step, with all that its solvers have learnt.
+//! The engine at one root. In a followed match it lives on from step to step, with all that its
+//! solvers have learnt.
 
 use super::abstraction::Moment;
 use super::bmc::Bmc;
@@ -44,16 +45,32 @@ impl Session {
     /// The same for a search through ever longer plays.
     pub fn for_search(inquiry: &Inquiry, steps: u64, clauses: Clauses) -> Self {
         let session = Self::new(inquiry, steps);
-        Self { roots: Roots::All(Bmc::new(inquiry, &session.pool, clauses).into()), ..session }
+        Self {
+            roots: Roots::All(Bmc::new(inquiry, &session.pool, clauses).into()),
+            ..session
+        }
     }
 
     pub fn evaluator<'a>(&'a mut self, inquiry: &'a mut Inquiry) -> Evaluator<'a> {
-        Evaluator { inquiry, pool: &mut self.pool, memo: &mut self.memo }
+        Evaluator {
+            inquiry,
+            pool: &mut self.pool,
+            memo: &mut self.memo,
+        }
     }
 
     fn bmc<'a>(&'a mut self, inquiry: &'a mut Inquiry) -> Result<(&'a mut Bmc, Evaluator<'a>)> {
-        let Roots::All(bmc) = &mut self.roots else { return Err(NOT_ALL_PLAYS) };
-        Ok((bmc, Evaluator { inquiry, pool: &mut self.pool, memo: &mut self.memo }))
+        let Roots::All(bmc) = &mut self.roots else {
+            return Err(NOT_ALL_PLAYS);
+        };
+        Ok((
+            bmc,
+            Evaluator {
+                inquiry,
+                pool: &mut self.pool,
+                memo: &mut self.memo,
+            },
+        ))
     }
 
     /// Leaves the root as it was if that fails.
@@ -65,7 +82,8 @@ impl Session {
         Ok(())
     }
 
-    /// The same after a step of a match. The memo is about shorter plays, but the unrollings can grow.
+    /// The same after a step of a match. The memo is about shorter plays, but the unrollings can
+    /// grow.
     pub fn step_to(&mut self, inquiry: &mut Inquiry, root: Root) -> Result<()> {
         self.memo = Memo::default();
         self.pool.prepare_for_step(|set| match &self.roots {
@@ -79,21 +97,32 @@ impl Session {
     /// Fails, at the first step that no play fits, if the set is empty.
     fn information_set(&mut self, inquiry: &mut Inquiry, view: &View) -> Result<InformationSet> {
         let set = InformationSet::of_view(view);
-        if self.evaluator(inquiry).find_in(&set, Claim::TRUE)?.is_some() {
+        if self
+            .evaluator(inquiry)
+            .find_in(&set, Claim::TRUE)?
+            .is_some()
+        {
             return Ok(set);
         }
-        let mut unrolling = Unrolling::new(set, &inquiry.grounder, &self.pool.meter, Clauses::Dropped);
+        let mut unrolling =
+            Unrolling::new(set, &inquiry.grounder, &self.pool.meter, Clauses::Dropped);
         for step in 0..view.steps.len() {
             unrolling.extend(ROOT, step + 1, &mut inquiry.grounder)?;
             if unrolling.solve(&[])?.is_none() {
                 return Err(view.impossible(step, &[]));
             }
         }
-        Err(Error::Internal("a view is impossible, but none of its steps"))
+        Err(Error::Internal(
+            "a view is impossible, but none of its steps",
+        ))
     }
 
     pub fn find(&mut self, inquiry: &mut Inquiry, claim: Claim) -> Result<Option<Point>> {
-        let mut evaluator = Evaluator { inquiry, pool: &mut self.pool, memo: &mut self.memo };
+        let mut evaluator = Evaluator {
+            inquiry,
+            pool: &mut self.pool,
+            memo: &mut self.memo,
+        };
         match &mut self.roots {
             Roots::One(point) => Ok(evaluator.holds(point, claim)?.then(|| point.clone())),
             Roots::Observed(set) => evaluator.find_in(set, claim),
@@ -103,12 +132,18 @@ impl Session {
 
     /// The atoms that give the variables of a claim their values anywhere in the root.
     pub fn present(&mut self, inquiry: &mut Inquiry, claim: Claim) -> Result<Present> {
-        let mut evaluator = Evaluator { inquiry, pool: &mut self.pool, memo: &mut self.memo };
+        let mut evaluator = Evaluator {
+            inquiry,
+            pool: &mut self.pool,
+            memo: &mut self.memo,
+        };
         match &mut self.roots {
             Roots::One(point) => evaluator.present(point, claim),
             Roots::Observed(set) => {
                 let at = Moment::of_root(set.steps.len());
-                evaluator.with_abstraction(set, |evaluator, target| evaluator.encoder().present(target, at, claim))
+                evaluator.with_abstraction(set, |evaluator, target| {
+                    evaluator.encoder().present(target, at, claim)
+                })
             }
             Roots::All(bmc) => {
                 let at = Moment::of_root(bmc.all.unrolling.depth());
@@ -127,7 +162,12 @@ impl Session {
         bmc.has_plays(evaluator.inquiry)
     }
 
-    pub fn induct(&mut self, inquiry: &mut Inquiry, claim: Claim, progress: Progress) -> Result<Option<Argument>> {
+    pub fn induct(
+        &mut self,
+        inquiry: &mut Inquiry,
+        claim: Claim,
+        progress: Progress,
+    ) -> Result<Option<Argument>> {
         let (bmc, evaluator) = self.bmc(inquiry)?;
         bmc.induct(evaluator, claim, progress)
     }
@@ -144,36 +184,42 @@ impl Session {
         }
     }
 
-    /// The play of the root in which, step by step, each role makes the move of the lowest rank that still fits. It
-    /// depends on the ranks alone, and not on what the solver happens to find first.
+    /// The play of the root in which, step by step, each role makes the move of the lowest rank
+    /// that still fits. It depends on the ranks alone, and not on what the solver happens to find
+    /// first.
     pub fn least_play(&mut self, inquiry: &mut Inquiry, rank: Rank) -> Result<Play> {
         let set = match &self.roots {
             Roots::Observed(set) => set.clone(),
             Roots::One(point) => return Ok(point.play.clone()),
             Roots::All(_) => return Err(Error::Internal("there is no view to draw from")),
         };
-        self.evaluator(inquiry).with_abstraction(&set, |evaluator, target| {
-            let unrolling = &mut target.unrolling;
-            let mut made = Vec::new();
-            let mut model = unrolling.solve(&[])?.ok_or(Error::Internal("a view that was checked has no play"))?;
-            for (time, step) in unrolling.copies[ROOT].steps.clone().iter().enumerate() {
-                for (role, moves) in step.moves.iter().enumerate() {
-                    let mut moves = moves.clone();
-                    moves.sort_by_cached_key(|entry| rank(time, role, &evaluator.inquiry.terms().show(entry.0)));
-                    for (_, wire) in moves {
-                        made.push(wire);
-                        if unrolling.solver.value(&model, wire) {
-                            break;
-                        } else if let Some(other) = unrolling.solve(&made)? {
-                            model = other;
-                            break;
+        self.evaluator(inquiry)
+            .with_abstraction(&set, |evaluator, target| {
+                let unrolling = &mut target.unrolling;
+                let mut made = Vec::new();
+                let mut model = unrolling
+                    .solve(&[])?
+                    .ok_or(Error::Internal("a view that was checked has no play"))?;
+                for (time, step) in unrolling.copies[ROOT].steps.clone().iter().enumerate() {
+                    for (role, moves) in step.moves.iter().enumerate() {
+                        let mut moves = moves.clone();
+                        moves.sort_by_cached_key(|entry| {
+                            rank(time, role, &evaluator.inquiry.terms().show(entry.0))
+                        });
+                        for (_, wire) in moves {
+                            made.push(wire);
+                            if unrolling.solver.value(&model, wire) {
+                                break;
+                            } else if let Some(other) = unrolling.solve(&made)? {
+                                model = other;
+                                break;
+                            }
+                            made.pop();
                         }
-                        made.pop();
                     }
                 }
-            }
-            unrolling.play(&model, ROOT, unrolling.depth())
-        })
+                unrolling.play(&model, ROOT, unrolling.depth())
+            })
     }
 }
 
@@ -204,14 +250,30 @@ mod tests {
         let budget = Budget::default();
         let text = include_bytes!("../../../../games/hidden-network.kif");
         let (rules, _) = Rules::read(text, Default::default(), &budget).unwrap();
-        let mut inquiry = Inquiry::new(&Grounding::new(Theory::new(rules), &budget).unwrap().into(), &budget);
+        let mut inquiry = Inquiry::new(
+            &Grounding::new(Theory::new(rules), &budget).unwrap().into(),
+            &budget,
+        );
         let claim = inquiry.question("lit(a) -> fed").unwrap().claim;
         let mut session = Session::new(&inquiry, u64::MAX);
-        let mut target = session.pool.take(&InformationSet::all_plays(2), &mut inquiry.grounder).unwrap();
-        let fails = session.evaluator(&mut inquiry).encoder().encode(&mut target, Moment::of_root(2), !claim).unwrap();
+        let mut target = session
+            .pool
+            .take(&InformationSet::all_plays(2), &mut inquiry.grounder)
+            .unwrap();
+        let fails = session
+            .evaluator(&mut inquiry)
+            .encoder()
+            .encode(&mut target, Moment::of_root(2), !claim)
+            .unwrap();
 
         let unrolling = &mut target.unrolling;
-        assert!(unrolling.solver.solve_completion(&unrolling.circuit, &[fails]).unwrap().is_some());
+        assert!(
+            unrolling
+                .solver
+                .solve_completion(&unrolling.circuit, &[fails])
+                .unwrap()
+                .is_some()
+        );
         assert!(unrolling.solve(&[fails]).unwrap().is_none());
     }
 }

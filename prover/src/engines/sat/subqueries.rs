@@ -1,7 +1,8 @@
 //! What a search may ask about the smaller claims inside its own.
 //!
-//! Searching for a claim checks candidate plays, and evaluating a claim at a play searches for the claims under its
-//! knowledge operators. The recursion ends because each round goes one operator deeper.
+//! Searching for a claim checks candidate plays, and evaluating a claim at a play searches for the
+//! claims under its knowledge operators. The recursion ends because each round goes one operator
+//! deeper.
 
 use std::rc::Rc;
 
@@ -17,7 +18,8 @@ use crate::unrolling::InformationSet;
 #[derive(Clone)]
 pub(super) enum Component {
     Reaches(Path<Point>),
-    /// No play of this length in which the claim fails is indistinguishable from one in which it holds.
+    /// No play of this length in which the claim fails is indistinguishable from one in which it
+    /// holds.
     Closed,
     /// These are all the information sets that chains lead to, and the claim holds in none.
     Explored(Rc<[InformationSet]>),

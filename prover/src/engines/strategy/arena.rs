@@ -1,4 +1,5 @@
-//! The graph of a game's states and the tree of its situations, both built as far as they are looked at.
+//! The graph of a game's states and the tree of its situations, both built as far as they are
+//! looked at.
 
 use crate::budget::SharedMeter;
 use crate::circuit::{Grounder, Wire};
@@ -16,7 +17,8 @@ pub(crate) struct Situation(u32);
 
 pub(super) const START: Situation = Situation(0);
 
-/// A situation, or all situations that agree on as much as matters: the state, or the state and some beliefs.
+/// A situation, or all situations that agree on as much as matters: the state, or the state and
+/// some beliefs.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) enum Node {
     State(u32),
@@ -72,7 +74,10 @@ impl Arena {
         self.states.held += bytes;
         let mut meter = self.meter.borrow_mut();
         if meter.spend(steps)? {
-            self.states.hold(64 * self.situations.len() + 8 * self.batch_of.len(), &mut meter)?;
+            self.states.hold(
+                64 * self.situations.len() + 8 * self.batch_of.len(),
+                &mut meter,
+            )?;
         }
         Ok(())
     }
@@ -95,40 +100,66 @@ impl Arena {
     fn batch(&mut self, state: u32) -> (usize, usize) {
         self.batch_of.resize(self.states.len(), None);
         let number = self.batch_of[state as usize].unwrap_or_else(|| {
-            let is_free =
-                |other: &u32| other / BATCH == state / BATCH && self.batch_of.get(*other as usize) == Some(&None);
-            let states = (0..=state).rev().take_while(is_free).last().unwrap_or(state)
+            let is_free = |other: &u32| {
+                other / BATCH == state / BATCH && self.batch_of.get(*other as usize) == Some(&None)
+            };
+            let states = (0..=state)
+                .rev()
+                .take_while(is_free)
+                .last()
+                .unwrap_or(state)
                 ..(state..).find(|other| !is_free(other)).unwrap_or(state);
-            self.batch_of[states.start as usize..states.end as usize].fill(Some(self.batches.len() as u32));
-            self.batches.push(Batch { states, ..Batch::default() });
+            self.batch_of[states.start as usize..states.end as usize]
+                .fill(Some(self.batches.len() as u32));
+            self.batches.push(Batch {
+                states,
+                ..Batch::default()
+            });
             self.batches.len() as u32 - 1
         }) as usize;
         (number, (state - self.batches[number].states.start) as usize)
     }
 
-    /// In the order that a person would list their joint moves. There are none where the play is over.
+    /// In the order that a person would list their joint moves. There are none where the play is
+    /// over.
     pub fn edges(&mut self, node: Node, grounder: &mut Grounder) -> Result<Vec<Edge>> {
         let (number, place) = self.batch(self.state(node));
         let batch = &mut self.batches[number];
         if !batch.is_expanded {
             let roles = grounder.theory().roles.len();
-            let (states, demand) = (Vec::from_iter(batch.states.clone()), Demand::new(roles, (0..roles).collect()));
-            batch.transitions = self.states.expand(&states, demand, grounder, &mut self.meter.borrow_mut())?;
+            let (states, demand) = (
+                Vec::from_iter(batch.states.clone()),
+                Demand::new(roles, (0..roles).collect()),
+            );
+            batch.transitions =
+                self.states
+                    .expand(&states, demand, grounder, &mut self.meter.borrow_mut())?;
             batch.is_expanded = true;
             self.states.held += batch.transitions.bytes() + size_of::<Batch>();
         }
-        let edges: Vec<_> =
-            batch.transitions.from(place).map(|transition| Edge { batch: number as u32, transition }).collect();
+        let edges: Vec<_> = batch
+            .transitions
+            .from(place)
+            .map(|transition| Edge {
+                batch: number as u32,
+                transition,
+            })
+            .collect();
         self.spend(1 + edges.len() / 4, 0).map(|()| edges)
     }
 
     pub fn joint_move(&self, edge: Edge) -> &[TermId] {
-        self.batches[edge.batch as usize].transitions.joint_move(edge.transition)
+        self.batches[edge.batch as usize]
+            .transitions
+            .joint_move(edge.transition)
     }
 
     /// The different moves that a role makes in these joint moves, sorted.
     pub fn moves(&self, edges: &[Edge], role: usize) -> Vec<TermId> {
-        let mut moves: Vec<_> = edges.iter().map(|&edge| self.joint_move(edge)[role]).collect();
+        let mut moves: Vec<_> = edges
+            .iter()
+            .map(|&edge| self.joint_move(edge)[role])
+            .collect();
         moves.sort_unstable();
         moves.dedup();
         moves
@@ -136,12 +167,17 @@ impl Arena {
 
     /// A number for a role's own move and percepts.
     pub fn observation(&self, edge: Edge, role: usize) -> u32 {
-        self.batches[edge.batch as usize].transitions.observation(edge.transition, role)
+        self.batches[edge.batch as usize]
+            .transitions
+            .observation(edge.transition, role)
     }
 
     /// The same for each role of a group.
     pub fn observations(&self, edge: Edge, group: &[usize]) -> Vec<u32> {
-        group.iter().map(|&role| self.observation(edge, role)).collect()
+        group
+            .iter()
+            .map(|&role| self.observation(edge, role))
+            .collect()
     }
 
     pub fn observed(&self, edge: Edge, role: usize) -> Observation {
@@ -149,7 +185,9 @@ impl Arena {
     }
 
     pub fn next_state(&self, edge: Edge) -> u32 {
-        self.batches[edge.batch as usize].transitions.next(edge.transition)
+        self.batches[edge.batch as usize]
+            .transitions
+            .next(edge.transition)
     }
 
     pub fn child(&mut self, situation: Situation, edge: Edge) -> Situation {
@@ -163,7 +201,8 @@ impl Arena {
     /// The steps that lead to a situation, each with the situation that it starts from.
     pub fn history(&self, situation: Situation) -> Vec<(Situation, Edge)> {
         let mut steps: Vec<_> =
-            std::iter::successors(self.last_step(situation), |step| self.last_step(step.0)).collect();
+            std::iter::successors(self.last_step(situation), |step| self.last_step(step.0))
+                .collect();
         steps.reverse();
         steps
     }
@@ -173,24 +212,42 @@ impl Arena {
     }
 
     pub fn play(&self, situation: Situation) -> Play {
-        self.history(situation).iter().map(|step| self.joint_move(step.1).to_vec()).collect()
+        self.history(situation)
+            .iter()
+            .map(|step| self.joint_move(step.1).to_vec())
+            .collect()
     }
 
     /// Whether an atom about the state holds.
-    pub fn holds(&mut self, node: Node, relation: Relation, args: &[TermId], grounder: &mut Grounder) -> Result<bool> {
+    pub fn holds(
+        &mut self,
+        node: Node,
+        relation: Relation,
+        args: &[TermId],
+        grounder: &mut Grounder,
+    ) -> Result<bool> {
         if relation == Relation::TRUE {
             return Ok(self.states.has(self.state(node), args[0]));
         }
         let (number, place) = self.batch(self.state(node));
-        let (batch, asked) =
-            (&mut self.batches[number], (relation, grounder.theory().on_demand[relation.0].then(|| args.to_vec())));
+        let (batch, asked) = (
+            &mut self.batches[number],
+            (
+                relation,
+                grounder.theory().on_demand[relation.0].then(|| args.to_vec()),
+            ),
+        );
         if !batch.extensions.contains_key(&asked) {
             let states = Vec::from_iter(batch.states.clone());
-            let extension = self.states.extension(&states, &asked, grounder, &mut self.meter.borrow_mut())?;
+            let extension =
+                self.states
+                    .extension(&states, &asked, grounder, &mut self.meter.borrow_mut())?;
             self.states.held += 256 + extension.bytes();
             batch.extensions.insert(asked.clone(), extension);
         }
-        Ok(batch.extensions[&asked].get(args).is_some_and(|states| states[0] >> place & 1 == 1))
+        Ok(batch.extensions[&asked]
+            .get(args)
+            .is_some_and(|states| states[0] >> place & 1 == 1))
     }
 
     /// Whether an atom about the step holds.

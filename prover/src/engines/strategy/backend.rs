@@ -1,7 +1,8 @@
 //! The strategy engine in the portfolio.
 //!
-//! It takes every formula, so it is the last resort. The others are better at all games but those with few states and very
-//! many plays. So in a turn among them it first surveys the game, and declines the rest.
+//! It takes every formula, so it is the last resort. The others are better at all games but those
+//! with few states and very many plays. So in a turn among them it first surveys the game, and
+//! declines the rest.
 
 use super::Strategy;
 use super::survey::Survey;
@@ -21,15 +22,23 @@ struct Surveyed {
 
 impl Lesson for Surveyed {}
 
-/// An earlier survey serves only where a new one would have finished too, so that keeping it changes no result.
+/// An earlier survey serves only where a new one would have finished too, so that keeping it
+/// changes no result.
 fn survey(turn: &mut Turn) -> Result<Survey> {
     if let Some(known) = turn.learnt.get::<Surveyed>() {
-        return Ok(if known.steps <= turn.steps { known.survey } else { Survey::Unfinished });
+        return Ok(if known.steps <= turn.steps {
+            known.survey
+        } else {
+            Survey::Unfinished
+        });
     }
     let meter = Meter::limited(&turn.inquiry.budget, turn.steps).shared();
     let survey = Survey::of(turn.inquiry, meter.clone())?;
     if survey != Survey::Unfinished {
-        turn.learnt.insert(Surveyed { survey, steps: meter.borrow().steps() });
+        turn.learnt.insert(Surveyed {
+            survey,
+            steps: meter.borrow().steps(),
+        });
     }
     Ok(survey)
 }
@@ -40,10 +49,17 @@ fn set_up(mut turn: Turn<'_>) -> Result<Strategy<'_>> {
     let steps = match survey {
         None => turn.steps,
         Some(Survey::Unfinished) => return Err(Limit::Effort.into()),
-        Some(Survey::FewPlays) => return Err(Limit::Unsupported("the plays are few enough to list").into()),
-        Some(Survey::ManyPlays | Survey::Cyclic) => turn.steps.saturating_mul(turns::STRATEGY_AFTER_SURVEY),
+        Some(Survey::FewPlays) => {
+            return Err(Limit::Unsupported("the plays are few enough to list").into());
+        }
+        Some(Survey::ManyPlays | Survey::Cyclic) => {
+            turn.steps.saturating_mul(turns::STRATEGY_AFTER_SURVEY)
+        }
     };
-    let engine = Strategy { survey, ..Strategy::new(turn.inquiry, turn.problem.claim) };
+    let engine = Strategy {
+        survey,
+        ..Strategy::new(turn.inquiry, turn.problem.claim)
+    };
     engine.arena.meter.borrow_mut().allow(steps);
     Ok(engine)
 }
@@ -53,7 +69,9 @@ pub(crate) struct Engine;
 impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
         match problem.task {
-            Task::Follow => Err(Limit::Unsupported("the strategy engine does not follow a match")),
+            Task::Follow => Err(Limit::Unsupported(
+                "the strategy engine does not follow a match",
+            )),
             Task::Count if !problem.needs_strategies(inquiry) => {
                 Err(Limit::Unsupported("the worlds engine counts in less room"))
             }
@@ -64,7 +82,9 @@ impl Backend for Engine {
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
         match (problem.task, round) {
             (Task::Vacuity { .. }, 1..) => None,
-            (Task::Vacuity { .. }, 0) if problem.needs_strategies(inquiry) => Some(vacuity::SOLE_EFFORT),
+            (Task::Vacuity { .. }, 0) if problem.needs_strategies(inquiry) => {
+                Some(vacuity::SOLE_EFFORT)
+            }
             // Only this engine can tell that plays without end go round in a cycle.
             _ if !problem.is_unbounded(inquiry) => None,
             (_, 0) => Some(turns::STRATEGY_OPENING),

@@ -1,8 +1,9 @@
 //! Situations up to what is believed in them, so that a game with cycles has finitely many.
 //!
-//! Knowledge nested k deep depends only on a k-tree (van der Meyden, 1998), and the tree after a step depends only on
-//! the tree before it (van der Meyden and Shilov, 1999). Common knowledge needs a whole Kripke structure, up to
-//! bisimulation. There are finitely many trees over finitely many states, whereas structures may grow for ever.
+//! Knowledge nested k deep depends only on a k-tree (van der Meyden, 1998), and the tree after a
+//! step depends only on the tree before it (van der Meyden and Shilov, 1999). Common knowledge
+//! needs a whole Kripke structure, up to bisimulation. There are finitely many trees over finitely
+//! many states, whereas structures may grow for ever.
 
 use std::collections::BTreeMap;
 use std::rc::Rc;
@@ -20,9 +21,15 @@ type Group = Rc<[usize]>;
 #[derive(PartialEq, Eq, Hash)]
 enum World {
     /// A state, and for some groups the number of the set of worlds that they consider possible.
-    Tree { label: Label, beliefs: Vec<(Group, u32)> },
+    Tree {
+        label: Label,
+        beliefs: Vec<(Group, u32)>,
+    },
     /// A world of a structure that has a relation for each of these groups.
-    Pointed { groups: Rc<[Group]>, world: kripke::World },
+    Pointed {
+        groups: Rc<[Group]>,
+        world: kripke::World,
+    },
 }
 
 /// A state, and whether no move has been made.
@@ -70,15 +77,18 @@ impl Strategy<'_> {
         }
         let (label, parts) = match &world {
             World::Tree { label, beliefs } => (*label, beliefs.len()),
-            World::Pointed { world, .. } => {
-                (Label(self.beliefs.catalogue.get(world.structure).labels[world.index as usize]), 0)
-            }
+            World::Pointed { world, .. } => (
+                Label(self.beliefs.catalogue.get(world.structure).labels[world.index as usize]),
+                0,
+            ),
         };
         let (number, world) = (self.beliefs.worlds.len() as u32, Rc::new(world));
         self.beliefs.worlds.push((world.clone(), label));
         self.beliefs.numbers.insert(world, number);
         self.arena.world_states.push(label.state());
-        self.arena.spend(4 + parts, 160 + 24 * parts).map(|()| number)
+        self.arena
+            .spend(4 + parts, 160 + 24 * parts)
+            .map(|()| number)
     }
 
     pub(super) fn is_start(&self, world: u32) -> bool {
@@ -107,19 +117,28 @@ impl Strategy<'_> {
                 let statement = self.inquiry.claims.statement(claim);
                 has_chain |= matches!(*statement, Statement::Possible(Link::Chain(_), _));
                 match self.knowers(&statement).pop() {
-                    Some(group) => bodies.entry(group).or_default().extend(statement.operands()),
+                    Some(group) => bodies
+                        .entry(group)
+                        .or_default()
+                        .extend(statement.operands()),
                     None => pending.extend(statement.operands()),
                 }
             }
         }
         let world = if has_chain {
-            let parts = claims.iter().flat_map(|&claim| self.inquiry.claims.parts(claim));
-            let mut groups: Vec<_> =
-                parts.flat_map(|part| self.knowers(&self.inquiry.claims.statement(part))).collect();
+            let parts = claims
+                .iter()
+                .flat_map(|&claim| self.inquiry.claims.parts(claim));
+            let mut groups: Vec<_> = parts
+                .flat_map(|part| self.knowers(&self.inquiry.claims.statement(part)))
+                .collect();
             groups.sort_unstable();
             groups.dedup();
             let world = self.beliefs.catalogue.single(Label::START.0, groups.len());
-            World::Pointed { groups: groups.into_iter().map(Group::from).collect(), world }
+            World::Pointed {
+                groups: groups.into_iter().map(Group::from).collect(),
+                world,
+            }
         } else {
             let mut beliefs = Vec::new();
             for (group, mut bodies) in bodies {
@@ -127,7 +146,10 @@ impl Strategy<'_> {
                 let only = self.start_world(bodies)?;
                 beliefs.push((group.into(), self.beliefs.sets.intern(&[only])));
             }
-            World::Tree { label: Label::START, beliefs }
+            World::Tree {
+                label: Label::START,
+                beliefs,
+            }
         };
         let number = self.intern(world)?;
         self.arena.spend(1, 64 + 4 * claims.len())?;
@@ -149,7 +171,10 @@ impl Strategy<'_> {
         }
         for (situation, edge) in steps.into_iter().rev() {
             world = self.world_after(world, edge)?;
-            self.known().updates.situations.insert((start, situation), world);
+            self.known()
+                .updates
+                .situations
+                .insert((start, situation), world);
             self.arena.spend(1, 32)?;
         }
         Ok(world)
@@ -167,16 +192,25 @@ impl Strategy<'_> {
                     after.push((group.clone(), self.set_after(group, *set, edge)?));
                 }
                 let label = Label::after_step(self.arena.next_state(edge));
-                let next = self.intern(World::Tree { label, beliefs: after })?;
+                let next = self.intern(World::Tree {
+                    label,
+                    beliefs: after,
+                })?;
                 self.known().updates.worlds.insert((world, edge), next);
                 self.arena.spend(2, 32)?;
             }
             World::Pointed { groups, world } => self.update_structure(groups, world.structure)?,
         }
-        self.known().updates.worlds.get(&(world, edge)).copied().ok_or(Error::Internal("a step is not in the game"))
+        self.known()
+            .updates
+            .worlds
+            .get(&(world, edge))
+            .copied()
+            .ok_or(Error::Internal("a step is not in the game"))
     }
 
-    /// The worlds that a group considers possible after a step, if it considered these possible before.
+    /// The worlds that a group considers possible after a step, if it considered these possible
+    /// before.
     fn set_after(&mut self, group: &Group, set: u32, edge: Edge) -> Result<u32> {
         let key = (group.clone(), set);
         if !self.known().updates.sets.contains_key(&key) {
@@ -207,7 +241,13 @@ impl Strategy<'_> {
     }
 
     fn pointed(&mut self, groups: &Rc<[Group]>, structure: u32, index: usize) -> Result<u32> {
-        self.intern(World::Pointed { groups: groups.clone(), world: kripke::World { structure, index: index as u32 } })
+        self.intern(World::Pointed {
+            groups: groups.clone(),
+            world: kripke::World {
+                structure,
+                index: index as u32,
+            },
+        })
     }
 
     /// Makes every step from every world of a structure.
@@ -217,15 +257,26 @@ impl Strategy<'_> {
             let world = self.pointed(groups, structure, from)?;
             for edge in self.edges(Node::World(world))? {
                 self.arena.spend(4 * groups.len(), 96)?;
-                let observations = groups.iter().map(|group| observed.intern(&self.arena.observations(edge, group)));
+                let observations = groups
+                    .iter()
+                    .map(|group| observed.intern(&self.arena.observations(edge, group)));
                 let label = Label::after_step(self.arena.next_state(edge)).0;
-                events.push(Event { from: from as u32, label, observations: observations.collect() });
+                events.push(Event {
+                    from: from as u32,
+                    label,
+                    observations: observations.collect(),
+                });
                 steps.push((world, edge));
             }
         }
         let before = self.beliefs.catalogue.bytes();
-        let worlds = self.beliefs.catalogue.update(structure, &events, &mut self.arena.meter.borrow_mut())?;
-        self.arena.spend(1, self.beliefs.catalogue.bytes() - before)?;
+        let worlds = self.beliefs.catalogue.update(
+            structure,
+            &events,
+            &mut self.arena.meter.borrow_mut(),
+        )?;
+        self.arena
+            .spend(1, self.beliefs.catalogue.bytes() - before)?;
         for (step, world) in steps.into_iter().zip(worlds) {
             let next = self.pointed(groups, world.structure, world.index as usize)?;
             self.known().updates.worlds.insert(step, next);
@@ -233,28 +284,48 @@ impl Strategy<'_> {
         Ok(())
     }
 
-    /// The worlds that the relations of these groups connect to a world. A tree has only one step of one group's.
+    /// The worlds that the relations of these groups connect to a world. A tree has only one step
+    /// of one group's.
     pub(super) fn linked_worlds(&mut self, world: u32, linking: &[Vec<usize>]) -> Result<Vec<u32>> {
         let untracked = Error::Internal("a belief was not tracked");
         match &*self.beliefs.worlds[world as usize].0.clone() {
             World::Tree { beliefs, .. } => {
-                let belief = beliefs.iter().find(|belief| matches!(linking, [only] if **only == *belief.0));
+                let belief = beliefs
+                    .iter()
+                    .find(|belief| matches!(linking, [only] if **only == *belief.0));
                 Ok(self.beliefs.sets.get(belief.ok_or(untracked)?.1).to_vec())
             }
             World::Pointed { groups, world } => {
-                let relation = |wanted: &Vec<usize>| groups.iter().position(|group| **group == **wanted);
-                let relations = linking.iter().map(relation).collect::<Option<Vec<_>>>().ok_or(untracked.clone())?;
+                let relation =
+                    |wanted: &Vec<usize>| groups.iter().position(|group| **group == **wanted);
+                let relations = linking
+                    .iter()
+                    .map(relation)
+                    .collect::<Option<Vec<_>>>()
+                    .ok_or(untracked.clone())?;
                 let structure = self.beliefs.catalogue.get(world.structure);
-                self.arena.spend(structure.labels.len() * relations.len(), 0)?;
+                self.arena
+                    .spend(structure.labels.len() * relations.len(), 0)?;
                 let mut components = structure.components(relations).into_iter();
-                let members = components.find(|members| members.contains(&(world.index as usize))).ok_or(untracked)?;
-                members.into_iter().map(|index| self.pointed(groups, world.structure, index)).collect()
+                let members = components
+                    .find(|members| members.contains(&(world.index as usize)))
+                    .ok_or(untracked)?;
+                members
+                    .into_iter()
+                    .map(|index| self.pointed(groups, world.structure, index))
+                    .collect()
             }
         }
     }
 
     /// Evaluates `claim`, which says that `body` is possible along the link.
-    pub(super) fn is_possible_in(&mut self, world: u32, claim: Claim, link: &Link, body: Claim) -> Result<bool> {
+    pub(super) fn is_possible_in(
+        &mut self,
+        world: u32,
+        claim: Claim,
+        link: &Link,
+        body: Claim,
+    ) -> Result<bool> {
         let (linked, mut is_possible) = (self.linked_worlds(world, &self.groups(link))?, false);
         for &there in &linked {
             is_possible = self.truth(Node::World(there), body)?;
@@ -263,9 +334,16 @@ impl Strategy<'_> {
             }
         }
         // In a structure the linked worlds are of the same kind as this one, and share its answer.
-        if matches!(*self.beliefs.worlds[world as usize].0, World::Pointed { .. }) {
+        if matches!(
+            *self.beliefs.worlds[world as usize].0,
+            World::Pointed { .. }
+        ) {
             self.arena.spend(linked.len(), 32 * linked.len())?;
-            self.known().truths.extend(linked.into_iter().map(|there| ((Node::World(there), claim), is_possible)));
+            self.known().truths.extend(
+                linked
+                    .into_iter()
+                    .map(|there| ((Node::World(there), claim), is_possible)),
+            );
         }
         Ok(is_possible)
     }

@@ -1,4 +1,5 @@
-//! The properties of a strategy rule (Zhang and Thielscher, section 3.1), by a walk through all situations.
+//! The properties of a strategy rule (Zhang and Thielscher, section 3.1), by a walk through all
+//! situations.
 
 use std::collections::{BTreeMap, VecDeque};
 
@@ -29,7 +30,11 @@ impl Strategy<'_> {
     fn key(&self, situation: Situation, rule: usize) -> Node {
         let node = Node::Situation(situation);
         let needs_past = self.inquiry.strategy_rules[rule].needs_past || self.plays_need_past();
-        if needs_past { node } else { Node::State(self.arena.state(node)) }
+        if needs_past {
+            node
+        } else {
+            Node::State(self.arena.state(node))
+        }
     }
 
     pub fn check_moves(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
@@ -38,16 +43,24 @@ impl Strategy<'_> {
         while let Some(situation) = queue.pop_front() {
             let node = Node::Situation(situation);
             if let Some(moves) = self.on_turn(node, rule)? {
-                let Findings { some, none, several, .. } = findings;
-                for (example, applies) in
-                    [(some, !moves.is_empty()), (none, moves.is_empty()), (several, moves.len() > 1)]
-                {
+                let Findings {
+                    some,
+                    none,
+                    several,
+                    ..
+                } = findings;
+                for (example, applies) in [
+                    (some, !moves.is_empty()),
+                    (none, moves.is_empty()),
+                    (several, moves.len() > 1),
+                ] {
                     if applies && example.is_none() {
                         *example = Some((self.arena.play(situation), moves.clone()));
                     }
                 }
                 for choice in moves {
-                    // States that differ only in their hidden fluents count as one, since users do not see those.
+                    // States that differ only in their hidden fluents count as one, since users do
+                    // not see those.
                     let fluents = self.fluents(node);
                     if pairs.insert((fluents.clone(), choice)) {
                         self.arena.spend(4, 128 + 8 * fluents.len())?;
@@ -65,23 +78,31 @@ impl Strategy<'_> {
         Ok(())
     }
 
-    /// Goes through the role's information sets. Those with the same states have the same future, so each set of states is visited once.
+    /// Goes through the role's information sets. Those with the same states have the same future,
+    /// so each set of states is visited once.
     pub fn check_views(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
         let role = self.inquiry.strategy_rules[rule].role;
         let (mut queue, mut seen) = (VecDeque::from([vec![START]]), Set::default());
-        while let Some(members) = queue.pop_front().filter(|_| !self.inquiry.theory.moves_are_public) {
+        while let Some(members) = queue
+            .pop_front()
+            .filter(|_| !self.inquiry.theory.moves_are_public)
+        {
             let (mut first, mut next) = (None, BTreeMap::<_, BTreeMap<_, _>>::new());
             for situation in members {
                 let node = Node::Situation(situation);
                 let edges = self.all_edges(node)?;
-                let moves = self.on_turn(node, rule)?.unwrap_or_else(|| self.arena.moves(&edges, role));
+                let moves = self
+                    .on_turn(node, rule)?
+                    .unwrap_or_else(|| self.arena.moves(&edges, role));
                 match &first {
                     _ if edges.is_empty() => {}
                     None => first = Some((situation, moves)),
                     Some((_, same)) if *same == moves => {}
                     Some((other, others)) => {
-                        findings.unplayable =
-                            Some([(self.arena.play(*other), others.clone()), (self.arena.play(situation), moves)]);
+                        findings.unplayable = Some([
+                            (self.arena.play(*other), others.clone()),
+                            (self.arena.play(situation), moves),
+                        ]);
                         return Ok(());
                     }
                 }
@@ -96,7 +117,8 @@ impl Strategy<'_> {
             for alike in next.into_values() {
                 self.arena.spend(4 * alike.len(), 64 + 12 * alike.len())?;
                 queue.extend(
-                    seen.insert(alike.keys().copied().collect::<Vec<_>>()).then(|| alike.into_values().collect()),
+                    seen.insert(alike.keys().copied().collect::<Vec<_>>())
+                        .then(|| alike.into_values().collect()),
                 );
             }
         }

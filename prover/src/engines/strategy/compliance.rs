@@ -26,21 +26,41 @@ impl Strategy<'_> {
         if !self.is_complying {
             return self.all_edges(node);
         }
-        let node = if self.rules_need_past { node } else { Node::State(self.arena.state(node)) };
+        let node = if self.rules_need_past {
+            node
+        } else {
+            Node::State(self.arena.state(node))
+        };
         if let Some(edges) = self.complying.get(&node) {
             return Ok(edges.clone());
         }
         let mut edges = self.all_edges(node)?;
         for index in 0..self.inquiry.followers.len() {
-            let (role, rule) = (self.inquiry.followers[index].role, self.inquiry.followers[index].rule);
-            let Some(recommended) = self.on_turn(node, rule)? else { continue };
+            let (role, rule) = (
+                self.inquiry.followers[index].role,
+                self.inquiry.followers[index].rule,
+            );
+            let Some(recommended) = self.on_turn(node, rule)? else {
+                continue;
+            };
             edges.retain(|&edge| recommended.contains(&self.arena.joint_move(edge)[role]));
-            if recommended.is_empty() && self.inquiry.warnings.iter().all(|warning| warning.code != "incomplete-rule") {
+            if recommended.is_empty()
+                && self
+                    .inquiry
+                    .warnings
+                    .iter()
+                    .all(|warning| warning.code != "incomplete-rule")
+            {
                 let state = listing(&self.inquiry.terms().show_sorted(self.fluents(node)));
-                let message =
-                    format!("this rule recommends nothing in a state with {state}, so no play goes on from there");
-                let warning = self.inquiry.followers[index].blame("incomplete-rule", message).warning();
-                self.inquiry.warnings.push(warning.hint("`prefer(rule, true)` allows any move where it has none"));
+                let message = format!(
+                    "this rule recommends nothing in a state with {state}, so no play goes on from there"
+                );
+                let warning = self.inquiry.followers[index]
+                    .blame("incomplete-rule", message)
+                    .warning();
+                self.inquiry
+                    .warnings
+                    .push(warning.hint("`prefer(rule, true)` allows any move where it has none"));
             }
         }
         self.arena.spend(4, 96 + 8 * edges.len())?;
@@ -49,18 +69,29 @@ impl Strategy<'_> {
 
     /// The moves that a rule recommends, sorted, if it is its role's turn.
     pub(super) fn on_turn(&mut self, node: Node, rule: usize) -> Result<Option<Vec<TermId>>> {
-        let (role, edges) = (self.inquiry.strategy_rules[rule].role, self.all_edges(node)?);
+        let (role, edges) = (
+            self.inquiry.strategy_rules[rule].role,
+            self.all_edges(node)?,
+        );
         self.in_whole_game(|this| {
             let is_turn = match edges.len() {
                 1 => {
-                    let turns = this.inquiry.claims.turns(&mut this.inquiry.grounder.model.terms);
-                    let turn = this
-                        .ground(turns.ok_or(crate::Limit::Unsupported("the question has too many variables"))?[role])?;
+                    let turns = this
+                        .inquiry
+                        .claims
+                        .turns(&mut this.inquiry.grounder.model.terms);
+                    let turn = this.ground(
+                        turns.ok_or(crate::Limit::Unsupported(
+                            "the question has too many variables",
+                        ))?[role],
+                    )?;
                     this.truth(node, turn)?
                 }
                 _ => this.arena.moves(&edges, role).len() > 1,
             };
-            is_turn.then(|| this.recommended(node, &edges, rule, &mut Map::default())).transpose()
+            is_turn
+                .then(|| this.recommended(node, &edges, rule, &mut Map::default()))
+                .transpose()
         })
     }
 
@@ -93,9 +124,17 @@ impl Strategy<'_> {
                     let own = self.recommended(node, edges, operand, done)?;
                     let both: Vec<_> = own
                         .into_iter()
-                        .filter(|choice| index == 0 || priority == Priority::Disjunction || moves.contains(choice))
+                        .filter(|choice| {
+                            index == 0
+                                || priority == Priority::Disjunction
+                                || moves.contains(choice)
+                        })
                         .collect();
-                    let is_settled = if priority == Priority::Disjunction { !both.is_empty() } else { both.len() < 2 };
+                    let is_settled = if priority == Priority::Disjunction {
+                        !both.is_empty()
+                    } else {
+                        both.len() < 2
+                    };
                     moves = if both.is_empty() { moves } else { both };
                     if is_settled {
                         break;
@@ -112,8 +151,11 @@ impl Strategy<'_> {
                 let Shape::Table(table) = &self.inquiry.strategy_rules[rule].shape else {
                     return Err(Error::Internal("a rule has changed"));
                 };
-                moves
-                    .retain(|choice| cues.iter().filter_map(|cue| table.rows.get(cue)).any(|row| row.contains(choice)));
+                moves.retain(|choice| {
+                    cues.iter()
+                        .filter_map(|cue| table.rows.get(cue))
+                        .any(|row| row.contains(choice))
+                });
             }
         }
         done.insert(rule, moves.clone());
@@ -126,9 +168,17 @@ impl Strategy<'_> {
             CueKind::State => Cue::State(self.fluents(node)),
             CueKind::After => Cue::After(self.arena.play(situation_of(node)?)),
             CueKind::View => Cue::View(
-                self.arena.history(situation_of(node)?).iter().map(|step| self.arena.observed(step.1, role)).collect(),
+                self.arena
+                    .history(situation_of(node)?)
+                    .iter()
+                    .map(|step| self.arena.observed(step.1, role))
+                    .collect(),
             ),
-            CueKind::Last => self.last_cue(self.arena.last_step(situation_of(node)?).map(|step| step.1), node, role)?,
+            CueKind::Last => self.last_cue(
+                self.arena.last_step(situation_of(node)?).map(|step| step.1),
+                node,
+                role,
+            )?,
         })
     }
 
@@ -144,16 +194,27 @@ impl Strategy<'_> {
     /// The error for a legal joint move that does not comply.
     pub(super) fn breach(&mut self, situation: Situation, joint_move: &[TermId]) -> Result<Error> {
         for index in 0..self.inquiry.followers.len() {
-            let (role, rule) = (self.inquiry.followers[index].role, self.inquiry.followers[index].rule);
-            if let Some(moves) =
-                self.on_turn(Node::Situation(situation), rule)?.filter(|moves| !moves.contains(&joint_move[role]))
+            let (role, rule) = (
+                self.inquiry.followers[index].role,
+                self.inquiry.followers[index].rule,
+            );
+            if let Some(moves) = self
+                .on_turn(Node::Situation(situation), rule)?
+                .filter(|moves| !moves.contains(&joint_move[role]))
             {
-                let (terms, step) = (self.inquiry.terms(), self.arena.history(situation).len() + 1);
+                let (terms, step) = (
+                    self.inquiry.terms(),
+                    self.arena.history(situation).len() + 1,
+                );
                 let message = format!(
                     "step {step} of the play does not follow this rule: it has `{}`",
                     terms.show(joint_move[role])
                 );
-                let instead = if moves.is_empty() { "nothing".into() } else { listing(&terms.show_sorted(moves)) };
+                let instead = if moves.is_empty() {
+                    "nothing".into()
+                } else {
+                    listing(&terms.show_sorted(moves))
+                };
                 return Ok(self.inquiry.followers[index]
                     .blame("not-complying", message)
                     .hint(format!("there it recommends {instead}"))
@@ -163,8 +224,8 @@ impl Strategy<'_> {
         Ok(Error::Internal("a legal joint move has no edge"))
     }
 
-    /// The moves that a rule recommends in all situations of the root, and those that it does in some. `None` if it
-    /// is the role's turn in none.
+    /// The moves that a rule recommends in all situations of the root, and those that it does in
+    /// some. `None` if it is the role's turn in none.
     pub fn recommendation(&mut self, rule: usize) -> Result<Option<[Vec<TermId>; 2]>> {
         let each = self
             .roots(None)?
@@ -174,9 +235,13 @@ impl Strategy<'_> {
         let mut moves: Vec<_> = each.iter().flatten().flatten().copied().collect();
         moves.sort_unstable();
         moves.dedup();
-        let (always, sometimes) = moves
-            .into_iter()
-            .partition(|choice| each.iter().all(|there| there.as_ref().is_some_and(|moves| moves.contains(choice))));
-        Ok(each.iter().any(Option::is_some).then_some([always, sometimes]))
+        let (always, sometimes) = moves.into_iter().partition(|choice| {
+            each.iter()
+                .all(|there| there.as_ref().is_some_and(|moves| moves.contains(choice)))
+        });
+        Ok(each
+            .iter()
+            .any(Option::is_some)
+            .then_some([always, sometimes]))
     }
 }

@@ -1,8 +1,9 @@
-//! The strategy engine: what coalitions can bring about, and what comes of it if roles follow strategy rules.
+//! The strategy engine: what coalitions can bring about, and what comes of it if roles follow
+//! strategy rules.
 //!
-//! It walks the game only as far as a claim needs. Where the claim and the rules have no knowledge in them, plays that
-//! reach the same state are one. In a game with few states and very many plays, so are plays that reach the same state
-//! with the same beliefs.
+//! It walks the game only as far as a claim needs. Where the claim and the rules have no knowledge
+//! in them, plays that reach the same state are one. In a game with few states and very many plays,
+//! so are plays that reach the same state with the same beliefs.
 
 mod arena;
 mod backend;
@@ -73,7 +74,8 @@ pub(crate) struct Strategy<'a> {
 
 enum Roots {
     Listed(Rc<[Situation]>),
-    /// Those in which a role has made these observations. They are listed for each claim, as far as it tells them apart.
+    /// Those in which a role has made these observations. They are listed for each claim, as far as
+    /// it tells them apart.
     Observed {
         role: usize,
         steps: Rc<[Vec<u32>]>,
@@ -89,7 +91,10 @@ impl<'a> Strategy<'a> {
         Self {
             arena: Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget).shared()),
             is_complying: !inquiry.followers.is_empty(),
-            rules_need_past: inquiry.followers.iter().any(|follower| inquiry.strategy_rules[follower.rule].needs_past),
+            rules_need_past: inquiry
+                .followers
+                .iter()
+                .any(|follower| inquiry.strategy_rules[follower.rule].needs_past),
             inquiry,
             known: Default::default(),
             complying: Map::default(),
@@ -107,7 +112,9 @@ impl<'a> Strategy<'a> {
     pub fn at(mut self, root: Root) -> Result<Self> {
         self.roots = match root {
             Root::Play(play) => {
-                let end = play.iter().try_fold(START, |situation, joint_move| self.make(situation, joint_move))?;
+                let end = play.iter().try_fold(START, |situation, joint_move| {
+                    self.make(situation, joint_move)
+                })?;
                 Roots::Listed([end].into())
             }
             Root::View(view) => self.fitting(view)?,
@@ -118,37 +125,58 @@ impl<'a> Strategy<'a> {
     /// The joint move must be legal.
     fn make(&mut self, situation: Situation, joint_move: &[TermId]) -> Result<Situation> {
         let edges = self.edges(Node::Situation(situation))?;
-        match edges.into_iter().find(|&edge| self.arena.joint_move(edge) == joint_move) {
+        match edges
+            .into_iter()
+            .find(|&edge| self.arena.joint_move(edge) == joint_move)
+        {
             Some(edge) => Ok(self.arena.child(situation, edge)),
             None => Err(self.breach(situation, joint_move)?),
         }
     }
 
     fn fitting(&mut self, view: &View) -> Result<Roots> {
-        let steps: Rc<[_]> = view.steps.iter().map(|step| vec![self.arena.states.observation(step)]).collect();
+        let steps: Rc<[_]> = view
+            .steps
+            .iter()
+            .map(|step| vec![self.arena.states.observation(step)])
+            .collect();
         let mut fits = |length: usize| {
-            Ok::<_, Error>(!self.observing(&[view.role], &steps[..length], Some(Claim::TRUE))?.is_empty())
+            Ok::<_, Error>(
+                !self
+                    .observing(&[view.role], &steps[..length], Some(Claim::TRUE))?
+                    .is_empty(),
+            )
         };
         if fits(steps.len())? {
-            return Ok(Roots::Observed { role: view.role, steps });
+            return Ok(Roots::Observed {
+                role: view.role,
+                steps,
+            });
         }
         // A binary search for the first step that no play fits.
         let (mut possible, mut impossible) = (0, steps.len());
         while possible + 1 < impossible {
             let middle = possible.midpoint(impossible);
-            *if fits(middle)? { &mut possible } else { &mut impossible } = middle;
+            *if fits(middle)? {
+                &mut possible
+            } else {
+                &mut impossible
+            } = middle;
         }
         Err(view.impossible(possible, &[]))
     }
 
-    /// The situations of the root: all, or at least one for each that a ground claim can tell apart.
+    /// The situations of the root: all, or at least one for each that a ground claim can tell
+    /// apart.
     fn roots(&mut self, claim: Option<Claim>) -> Result<Rc<[Situation]>> {
         let (role, steps) = match &self.roots {
             Roots::Listed(all) => return Ok(all.clone()),
             Roots::Observed { role, steps } => (*role, steps.clone()),
         };
         let merges = claim.map_or(Ok(false), |claim| self.goes_by_beliefs(claim))?;
-        let roots: Rc<[_]> = self.observing(&[role], &steps, claim.filter(|_| merges))?.into();
+        let roots: Rc<[_]> = self
+            .observing(&[role], &steps, claim.filter(|_| merges))?
+            .into();
         if !merges {
             self.roots = Roots::Listed(roots.clone());
         }
@@ -179,7 +207,12 @@ impl<'a> Strategy<'a> {
 
     fn survey(&mut self) -> Result<Survey> {
         let survey = self.survey.map_or_else(
-            || Survey::of(self.inquiry, Meter::limited(&self.inquiry.budget, SURVEY_EFFORT).shared()),
+            || {
+                Survey::of(
+                    self.inquiry,
+                    Meter::limited(&self.inquiry.budget, SURVEY_EFFORT).shared(),
+                )
+            },
             Ok,
         )?;
         Ok(*self.survey.insert(survey))
@@ -187,7 +220,9 @@ impl<'a> Strategy<'a> {
 
     /// Whether plays are merged by their beliefs for a claim.
     fn goes_by_beliefs(&mut self, claim: Claim) -> Result<bool> {
-        Ok(!self.inquiry.claims.needs_views(claim) && !self.plays_need_past() && self.survey()?.calls_for_beliefs())
+        Ok(!self.inquiry.claims.needs_views(claim)
+            && !self.plays_need_past()
+            && self.survey()?.calls_for_beliefs())
     }
 
     fn is_at_start(&self, node: Node) -> bool {
@@ -203,7 +238,11 @@ impl<'a> Strategy<'a> {
     fn place(&mut self, node: Node, claim: Claim) -> Result<Node> {
         if self.goes_by_state(claim) {
             let is_special = self.inquiry.claims.needs_start(claim) && self.is_at_start(node);
-            return Ok(if is_special { node } else { Node::State(self.arena.state(node)) });
+            return Ok(if is_special {
+                node
+            } else {
+                Node::State(self.arena.state(node))
+            });
         }
         match node {
             Node::Situation(situation) if self.goes_by_beliefs(claim)? => {
@@ -216,7 +255,9 @@ impl<'a> Strategy<'a> {
     /// The same for the node after a step.
     fn after(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<Node> {
         match node {
-            Node::World(world) if !self.goes_by_state(claim) => self.world_after(world, edge).map(Node::World),
+            Node::World(world) if !self.goes_by_state(claim) => {
+                self.world_after(world, edge).map(Node::World)
+            }
             Node::Situation(situation) if !self.goes_by_state(claim) => {
                 let child = self.arena.child(situation, edge);
                 self.place(Node::Situation(child), claim)
@@ -229,11 +270,12 @@ impl<'a> Strategy<'a> {
         self.inquiry.ground(claim, &mut self.grounded)
     }
 
-    /// In a search through all plays: how many states there are, with their beliefs if the claim is about those, once
-    /// the next steps lead to no new one.
+    /// In a search through all plays: how many states there are, with their beliefs if the claim is
+    /// about those, once the next steps lead to no new one.
     pub fn closure(&self) -> Option<usize> {
         let goes_on = matches!(&self.roots, Roots::Listed(roots) if !roots.is_empty());
-        (!self.has_new_nodes && goes_on).then(|| self.seen.len() + usize::from(!self.seen.contains(&Node::State(0))))
+        (!self.has_new_nodes && goes_on)
+            .then(|| self.seen.len() + usize::from(!self.seen.contains(&Node::State(0))))
     }
 }
 
@@ -270,11 +312,15 @@ impl Oracle for Strategy<'_> {
         let claim = self.ground(claim)?;
         if *link == Link::Continuation {
             let at = Some(self.arena.history(from.0).len());
-            return Ok(self.continuation(from.0, claim)?.map(|end| vec![(Vec::new(), (end, at))]));
+            return Ok(self
+                .continuation(from.0, claim)?
+                .map(|end| vec![(Vec::new(), (end, at))]));
         }
-        Ok(self
-            .way_to(from.0, link, claim)?
-            .map(|path| path.into_iter().map(|(roles, there)| (roles, (there, None))).collect()))
+        Ok(self.way_to(from.0, link, claim)?.map(|path| {
+            path.into_iter()
+                .map(|(roles, there)| (roles, (there, None)))
+                .collect()
+        }))
     }
 
     fn present(&mut self, _: Option<&Point>, claim: Claim) -> Result<Present> {
@@ -288,7 +334,8 @@ impl Oracle for Strategy<'_> {
     }
 
     fn strategy(&mut self, claim: Claim) -> Result<Option<Plan>> {
-        self.find(claim)?.map_or(Ok(None), |point| self.plan(&point, claim))
+        self.find(claim)?
+            .map_or(Ok(None), |point| self.plan(&point, claim))
     }
 
     fn rule_out(&mut self, _: Claim, _: Progress) -> Result<Option<Argument>> {
@@ -297,12 +344,18 @@ impl Oracle for Strategy<'_> {
 
     fn lasso(&mut self) -> Result<Option<Lasso>> {
         // Once all states have been seen, a single search for a lasso decides it.
-        let is_due = self.closure().is_some() && !std::mem::replace(&mut self.has_sought_lasso, true);
-        if is_due { self.shortest_lasso() } else { Ok(None) }
+        let is_due =
+            self.closure().is_some() && !std::mem::replace(&mut self.has_sought_lasso, true);
+        if is_due {
+            self.shortest_lasso()
+        } else {
+            Ok(None)
+        }
     }
 
     fn deepen(&mut self) -> Result<()> {
-        let (sought, mut here, mut deeper) = (self.ground(self.sought)?, Set::default(), Vec::new());
+        let (sought, mut here, mut deeper) =
+            (self.ground(self.sought)?, Set::default(), Vec::new());
         self.has_new_nodes = false;
         for &situation in self.roots(None)?.iter() {
             for edge in self.edges(Node::Situation(situation))? {

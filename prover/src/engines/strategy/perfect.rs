@@ -1,5 +1,6 @@
-//! Games of perfect information on pairs of a node and what is left of an objective. They are solved by a local least
-//! fixpoint (Liu and Smolka, 1998), which looks at no more of the game than it needs, and is right on cycles.
+//! Games of perfect information on pairs of a node and what is left of an objective. They are
+//! solved by a local least fixpoint (Liu and Smolka, 1998), which looks at no more of the game than
+//! it needs, and is right on cycles.
 
 use super::Strategy;
 use super::arena::{Edge, Node};
@@ -8,15 +9,17 @@ use crate::error::{Limit, Result};
 use crate::interner::{Map, Set};
 use crate::query::{Claim, Claims, Statement};
 
-pub(super) const ENDLESS: Limit =
-    Limit::Unsupported("the answer hangs on plays without end, and the objective has both `always` and `eventually`");
+pub(super) const ENDLESS: Limit = Limit::Unsupported(
+    "the answer hangs on plays without end, and the objective has both `always` and `eventually`",
+);
 
 /// A reachability or a safety game for a coalition.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Contest {
     group: Vec<usize>,
     objective: Claim,
-    /// Whether the coalition must reach a point where the objective is settled. If not, it wins a play that never does.
+    /// Whether the coalition must reach a point where the objective is settled. If not, it wins a
+    /// play that never does.
     must_settle: bool,
 }
 
@@ -65,21 +68,33 @@ impl Fixpoint {
         while self.vertices.len() <= LOST as usize {
             self.add(None);
         }
-        let vertex =
-            self.turns.get(&(node, claim)).copied().unwrap_or_else(|| self.add(Some(Position::Turn(node, claim))));
+        let vertex = self
+            .turns
+            .get(&(node, claim))
+            .copied()
+            .unwrap_or_else(|| self.add(Some(Position::Turn(node, claim))));
         *self.turns.entry((node, claim)).or_insert(vertex)
     }
 
     fn win(&mut self, vertex: u32) {
         let own = &mut self.vertices[vertex as usize];
         own.is_won = true;
-        self.pending.extend(std::mem::take(&mut own.waiting).into_iter().map(|other| (other, Some(vertex))));
+        self.pending.extend(
+            std::mem::take(&mut own.waiting)
+                .into_iter()
+                .map(|other| (other, Some(vertex))),
+        );
     }
 
     /// Goes on with a vertex that has its successors, until it must wait for one.
     fn advance(&mut self, vertex: u32, needs_all: bool, won: Option<u32>) {
         let own = &mut self.vertices[vertex as usize];
-        if let Some(place) = own.successors.iter().flatten().position(|&other| !needs_all && Some(other) == won) {
+        if let Some(place) = own
+            .successors
+            .iter()
+            .flatten()
+            .position(|&other| !needs_all && Some(other) == won)
+        {
             own.cursor = place;
             return self.win(vertex);
         }
@@ -99,7 +114,9 @@ impl Fixpoint {
                 let other = &mut self.vertices[next as usize];
                 other.waiting.extend((next != LOST).then_some(vertex));
                 self.pending.extend((!needs_all).then_some((vertex, None)));
-                return self.pending.extend(other.successors.is_none().then_some((next, None)));
+                return self
+                    .pending
+                    .extend(other.successors.is_none().then_some((next, None)));
             }
         }
     }
@@ -112,15 +129,27 @@ pub(super) fn demands(claims: &Claims, claim: Claim) -> [bool; 2] {
         if claims.horizon(claim).is_none() && seen.insert(claim) {
             let statement = claims.statement(claim);
             demands[usize::from(claim.is_negated())] |= matches!(*statement, Statement::Until(..));
-            pending.extend(statement.operands().into_iter().map(|operand| operand.negate_if(claim.is_negated())));
+            pending.extend(
+                statement
+                    .operands()
+                    .into_iter()
+                    .map(|operand| operand.negate_if(claim.is_negated())),
+            );
         }
     }
     demands
 }
 
 impl Strategy<'_> {
-    /// Whether a coalition that sees everything can make `claim`, which is what is left of its objective, hold.
-    pub(super) fn wins(&mut self, group: &[usize], objective: Claim, node: Node, claim: Claim) -> Result<bool> {
+    /// Whether a coalition that sees everything can make `claim`, which is what is left of its
+    /// objective, hold.
+    pub(super) fn wins(
+        &mut self,
+        group: &[usize],
+        objective: Claim,
+        node: Node,
+        claim: Claim,
+    ) -> Result<bool> {
         Ok(self.solve(group, objective, node, claim)?.is_some())
     }
 
@@ -134,22 +163,49 @@ impl Strategy<'_> {
     ) -> Result<Option<Option<Edge>>> {
         let [comes, stays] = demands(&self.inquiry.claims, objective);
         if comes || !stays {
-            let found = self.contest(Contest { group: group.to_vec(), objective, must_settle: true }, node, claim)?;
+            let found = self.contest(
+                Contest {
+                    group: group.to_vec(),
+                    objective,
+                    must_settle: true,
+                },
+                node,
+                claim,
+            )?;
             if found.is_some() || !stays {
                 return Ok(found);
             }
         }
-        match self.contest(Contest { group: group.to_vec(), objective, must_settle: false }, node, claim)? {
+        match self.contest(
+            Contest {
+                group: group.to_vec(),
+                objective,
+                must_settle: false,
+            },
+            node,
+            claim,
+        )? {
             Some(_) if comes => Err(ENDLESS.into()),
             found => Ok(found),
         }
     }
 
-    fn contest(&mut self, contest: Contest, node: Node, claim: Claim) -> Result<Option<Option<Edge>>> {
-        // The fixpoint can be taken out of the table meanwhile: nested calls are only about smaller objectives.
+    fn contest(
+        &mut self,
+        contest: Contest,
+        node: Node,
+        claim: Claim,
+    ) -> Result<Option<Option<Edge>>> {
+        // The fixpoint can be taken out of the table meanwhile: nested calls are only about smaller
+        // objectives.
         let mut fixpoint = self.known().fixpoints.remove(&contest).unwrap_or_default();
         let root = fixpoint.turn(self.place(node, claim)?, claim);
-        fixpoint.pending.extend(fixpoint.vertices[root as usize].successors.is_none().then_some((root, None)));
+        fixpoint.pending.extend(
+            fixpoint.vertices[root as usize]
+                .successors
+                .is_none()
+                .then_some((root, None)),
+        );
         while !fixpoint.vertices[root as usize].is_won
             && let Some((vertex, won)) = fixpoint.pending.pop()
         {
@@ -166,10 +222,12 @@ impl Strategy<'_> {
         }
         let own = &fixpoint.vertices[root as usize];
         let chosen = own.successors.as_ref().and_then(|all| all.get(own.cursor));
-        let edge = chosen.and_then(|&choice| match &fixpoint.vertices[choice as usize].position {
-            Some(Position::Choice(_, _, edges)) => Some(edges[0]),
-            _ => None,
-        });
+        let edge = chosen.and_then(
+            |&choice| match &fixpoint.vertices[choice as usize].position {
+                Some(Position::Choice(_, _, edges)) => Some(edges[0]),
+                _ => None,
+            },
+        );
         let found = (own.is_won == contest.must_settle).then_some(edge);
         self.known().fixpoints.insert(contest, fixpoint);
         Ok(found)
@@ -177,12 +235,18 @@ impl Strategy<'_> {
 
     fn successors(
         &mut self,
-        Contest { group, must_settle, .. }: &Contest,
+        Contest {
+            group, must_settle, ..
+        }: &Contest,
         fixpoint: &mut Fixpoint,
         vertex: u32,
     ) -> Result<Vec<u32>> {
         let settled = |claim: Claim| {
-            (claim.positive() == Claim::TRUE).then_some(if (claim == Claim::TRUE) == *must_settle { WON } else { LOST })
+            (claim.positive() == Claim::TRUE).then_some(if (claim == Claim::TRUE) == *must_settle {
+                WON
+            } else {
+                LOST
+            })
         };
         let successors: Vec<_> = match &fixpoint.vertices[vertex as usize].position {
             &Some(Position::Turn(node, claim)) => {
@@ -191,7 +255,9 @@ impl Strategy<'_> {
                 }
                 let mut edges = self.edges(node)?;
                 if edges.is_empty() {
-                    return Ok(settled(self.progress(node, Step::End, claim)?).into_iter().collect());
+                    return Ok(settled(self.progress(node, Step::End, claim)?)
+                        .into_iter()
+                        .collect());
                 }
                 let arena = &self.arena;
                 let part = |edge: &Edge| {
@@ -200,7 +266,9 @@ impl Strategy<'_> {
                 };
                 edges.sort_by(|a, b| part(a).cmp(part(b)));
                 let choices = edges.chunk_by(|a, b| part(a).eq(part(b)));
-                choices.map(|edges| fixpoint.add(Some(Position::Choice(node, claim, edges.to_vec())))).collect()
+                choices
+                    .map(|edges| fixpoint.add(Some(Position::Choice(node, claim, edges.to_vec()))))
+                    .collect()
             }
             Some(Position::Choice(node, claim, edges)) => {
                 let (node, claim, mut turns) = (*node, *claim, Vec::new());
@@ -215,6 +283,8 @@ impl Strategy<'_> {
             }
             None => Vec::new(),
         };
-        self.arena.spend(successors.len(), 200 * successors.len()).map(|()| successors)
+        self.arena
+            .spend(successors.len(), 200 * successors.len())
+            .map(|()| successors)
     }
 }

@@ -1,4 +1,5 @@
-//! Claims about how a play goes on, by progression: what a claim asks of the rest of a play once one step is made.
+//! Claims about how a play goes on, by progression: what a claim asks of the rest of a play once
+//! one step is made.
 
 use super::Strategy;
 use super::arena::{Edge, Node, Situation};
@@ -30,11 +31,20 @@ impl Strategy<'_> {
         }
     }
 
-    fn progress_shared(&mut self, node: Node, step: Step, claim: Claim, done: &mut Map<Claim, Claim>) -> Result<Claim> {
+    fn progress_shared(
+        &mut self,
+        node: Node,
+        step: Step,
+        claim: Claim,
+        done: &mut Map<Claim, Claim>,
+    ) -> Result<Claim> {
         if !self.inquiry.claims.looks_ahead(claim) {
             return Ok(Claim::FALSE.negate_if(self.truth(node, claim)?));
         }
-        let (positive, is_large) = (claim.positive(), self.inquiry.claims.size(claim) > SMALL_CLAIM);
+        let (positive, is_large) = (
+            claim.positive(),
+            self.inquiry.claims.size(claim) > SMALL_CLAIM,
+        );
         if let Some(rest) = done.get(&positive).filter(|_| is_large) {
             return Ok(rest.negate_if(claim.is_negated()));
         }
@@ -47,10 +57,12 @@ impl Strategy<'_> {
         let rest = match (&*self.inquiry.claims.statement(claim), step) {
             (Statement::Atom(..), Step::Open) => positive,
             (Statement::Atom(..), Step::End) => Claim::FALSE,
-            (Statement::Atom(relation, args), Step::Along(edge)) => Claim::FALSE
-                .negate_if(with_arguments(args, |args| {
-                    self.arena.happens(node, edge, *relation, args, &mut self.inquiry.grounder)
-                })?),
+            (Statement::Atom(relation, args), Step::Along(edge)) => {
+                Claim::FALSE.negate_if(with_arguments(args, |args| {
+                    self.arena
+                        .happens(node, edge, *relation, args, &mut self.inquiry.grounder)
+                })?)
+            }
             (Statement::And(operands), _) => {
                 let mut rests = Vec::new();
                 for &operand in operands {
@@ -63,14 +75,19 @@ impl Strategy<'_> {
                 self.flat_and(rests)?
             }
             (Statement::Next(body), _) => later(self, *body),
-            (Statement::Until(meanwhile, goal), _) => match self.progress_shared(node, step, *goal, done)? {
-                Claim::TRUE => Claim::TRUE,
-                reached => {
-                    let parts = vec![self.progress_shared(node, step, *meanwhile, done)?, later(self, positive)];
-                    let waiting = self.flat_and(parts)?;
-                    !self.flat_and(vec![!reached, !waiting])?
+            (Statement::Until(meanwhile, goal), _) => {
+                match self.progress_shared(node, step, *goal, done)? {
+                    Claim::TRUE => Claim::TRUE,
+                    reached => {
+                        let parts = vec![
+                            self.progress_shared(node, step, *meanwhile, done)?,
+                            later(self, positive),
+                        ];
+                        let waiting = self.flat_and(parts)?;
+                        !self.flat_and(vec![!reached, !waiting])?
+                    }
                 }
-            },
+            }
             _ => return Err(Error::Internal("a claim is not ground")),
         };
         if is_large {
@@ -86,8 +103,13 @@ impl Strategy<'_> {
         if operands.len() < 2 {
             return Ok(operands.pop().unwrap_or(Claim::TRUE));
         }
-        let (before, flat) =
-            (claims.bytes(), operands.into_iter().flat_map(|operand| claims.conjuncts(operand)).collect::<Vec<_>>());
+        let (before, flat) = (
+            claims.bytes(),
+            operands
+                .into_iter()
+                .flat_map(|operand| claims.conjuncts(operand))
+                .collect::<Vec<_>>(),
+        );
         let claim = claims.and(flat);
         self.arena.spend(4, claims.bytes() - before).map(|()| claim)
     }
@@ -97,7 +119,12 @@ impl Strategy<'_> {
         if self.needs_tableau(claim) {
             return Ok(self.satisfying_play(node, claim)?.is_some());
         } else if self.inquiry.claims.horizon(claim).is_none() {
-            return self.wins(&Vec::from_iter(0..self.inquiry.theory.roles.len()), claim, node, claim);
+            return self.wins(
+                &Vec::from_iter(0..self.inquiry.theory.roles.len()),
+                claim,
+                node,
+                claim,
+            );
         }
         let edges = self.edges(node)?;
         if edges.is_empty() {
@@ -114,19 +141,29 @@ impl Strategy<'_> {
     /// The same for the continuations that start with this step.
     pub(super) fn may_come_along(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<bool> {
         let rest = self.progress(node, Step::Along(edge), claim)?;
-        let (next, claim) =
-            (self.after(node, edge, rest)?, self.inquiry.claims.state(Statement::Possible(Link::Continuation, rest)));
+        let (next, claim) = (
+            self.after(node, edge, rest)?,
+            self.inquiry
+                .claims
+                .state(Statement::Possible(Link::Continuation, rest)),
+        );
         self.truth(next, claim)
     }
 
-    /// A play from here on which the claim holds, as far as it takes to settle that. If no play ever does, it stops
-    /// where it would go round.
-    pub(super) fn continuation(&mut self, from: Situation, claim: Claim) -> Result<Option<Situation>> {
+    /// A play from here on which the claim holds, as far as it takes to settle that. If no play
+    /// ever does, it stops where it would go round.
+    pub(super) fn continuation(
+        &mut self,
+        from: Situation,
+        claim: Claim,
+    ) -> Result<Option<Situation>> {
         if self.needs_tableau(claim) {
             let steps = self.satisfying_play(Node::Situation(from), claim)?;
-            return Ok(
-                steps.map(|steps| steps.into_iter().fold(from, |situation, edge| self.arena.child(situation, edge)))
-            );
+            return Ok(steps.map(|steps| {
+                steps
+                    .into_iter()
+                    .fold(from, |situation, edge| self.arena.child(situation, edge))
+            }));
         }
         let (mut pending, mut seen, mut round) = (vec![(from, claim)], Set::default(), None);
         while let Some((situation, claim)) = pending.pop() {
@@ -137,15 +174,31 @@ impl Strategy<'_> {
                 continue;
             }
             let edges = self.edges(node)?;
-            if self.progress(node, if edges.is_empty() { Step::End } else { Step::Open }, claim)? == Claim::TRUE {
+            if self.progress(
+                node,
+                if edges.is_empty() {
+                    Step::End
+                } else {
+                    Step::Open
+                },
+                claim,
+            )? == Claim::TRUE
+            {
                 return Ok(Some(situation));
             }
-            // The tree of situations has no cycles, so the first step that will do is as good as any.
+            // The tree of situations has no cycles, so the first step that will do is as good as
+            // any.
             let is_in_tree = matches!(place, Node::Situation(_)) && !self.goes_by_state(claim);
-            let (mut steps, is_enough) = (Vec::new(), is_in_tree || self.inquiry.claims.horizon(claim).is_some());
+            let (mut steps, is_enough) = (
+                Vec::new(),
+                is_in_tree || self.inquiry.claims.horizon(claim).is_some(),
+            );
             for edge in edges {
                 if (steps.is_empty() || !is_enough) && self.may_come_along(node, edge, claim)? {
-                    steps.push((self.arena.child(situation, edge), self.progress(node, Step::Along(edge), claim)?));
+                    steps.push((
+                        self.arena.child(situation, edge),
+                        self.progress(node, Step::Along(edge), claim)?,
+                    ));
                 }
             }
             pending.extend(steps.into_iter().rev());

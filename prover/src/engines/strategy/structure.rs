@@ -1,4 +1,5 @@
-//! A game as a concurrent game structure with imperfect information (Zhu and Belardinelli, section 2.1).
+//! A game as a concurrent game structure with imperfect information (Zhu and Belardinelli, section
+//! 2.1).
 
 use super::Strategy;
 use super::arena::Node;
@@ -11,7 +12,8 @@ use crate::theory::Observation;
 pub(crate) struct Structure {
     /// For each state of the game, which of some claims hold.
     pub truths: Vec<Vec<bool>>,
-    /// For each state of the game, the arrivals that lead on from it. Where there are none, the play is over.
+    /// For each state of the game, the arrivals that lead on from it. Where there are none, the
+    /// play is over.
     pub exits: Vec<Vec<usize>>,
     /// The first is the start, and has no joint move.
     pub arrivals: Vec<Arrival>,
@@ -26,12 +28,26 @@ pub(crate) struct Arrival {
 
 impl Strategy<'_> {
     pub fn structure(&mut self, claims: &[Claim]) -> Result<Structure> {
-        let start = Arrival { from: None, to: 0, observed: Vec::new() };
-        let mut structure = Structure { truths: Vec::new(), exits: Vec::new(), arrivals: vec![start] };
+        let start = Arrival {
+            from: None,
+            to: 0,
+            observed: Vec::new(),
+        };
+        let mut structure = Structure {
+            truths: Vec::new(),
+            exits: Vec::new(),
+            arrivals: vec![start],
+        };
         let (mut states, mut numbers) = (vec![0], Map::from_iter([(0, 0)]));
         while let Some(&state) = states.get(structure.exits.len()) {
-            let (node, from, mut exits) = (Node::State(state), Some(structure.exits.len()), Vec::new());
-            structure.truths.push(claims.iter().map(|&claim| self.truth(node, claim)).collect::<Result<_>>()?);
+            let (node, from, mut exits) =
+                (Node::State(state), Some(structure.exits.len()), Vec::new());
+            structure.truths.push(
+                claims
+                    .iter()
+                    .map(|&claim| self.truth(node, claim))
+                    .collect::<Result<_>>()?,
+            );
             for edge in self.all_edges(node)? {
                 let (next, roles) = (self.arena.next_state(edge), self.inquiry.theory.roles.len());
                 let to = *numbers.entry(next).or_insert(states.len());
@@ -40,7 +56,9 @@ impl Strategy<'_> {
                 structure.arrivals.push(Arrival {
                     from,
                     to,
-                    observed: (0..roles).map(|role| self.arena.observed(edge, role)).collect(),
+                    observed: (0..roles)
+                        .map(|role| self.arena.observed(edge, role))
+                        .collect(),
                 });
                 self.arena.spend(8, 64 * (1 + roles))?;
             }

@@ -33,22 +33,32 @@ impl Survey {
         match successors(&mut Arena::new(&inquiry.grounder, meter), inquiry) {
             Ok(successors) => Ok(Self::of_graph(&successors)),
             Err(error @ Error::Unknown(Limit::Time(_) | Limit::Cancelled)) => Err(error),
-            // The question may never come to the state with this fault, so the fault must not fail it.
+            // The question may never come to the state with this fault, so the fault must not fail
+            // it.
             Err(_) => Ok(Self::Unfinished),
         }
     }
 
     fn of_graph(successors: &[Vec<usize>]) -> Self {
-        let edges = successors.iter().enumerate().flat_map(|(from, all)| all.iter().map(move |&to| (from, to)));
+        let edges = successors
+            .iter()
+            .enumerate()
+            .flat_map(|(from, all)| all.iter().map(move |&to| (from, to)));
         let mut plays = vec![0u64; successors.len()];
         for members in Components::new(successors.len(), edges).members {
             let state = members[0];
             if members.len() > 1 || successors[state].contains(&state) {
                 return Self::Cyclic;
             }
-            plays[state] = successors[state].iter().fold(1, |all: u64, &next| all.saturating_add(plays[next]));
+            plays[state] = successors[state]
+                .iter()
+                .fold(1, |all: u64, &next| all.saturating_add(plays[next]));
         }
-        if plays[0] > MANY_PLAYS { Self::ManyPlays } else { Self::FewPlays }
+        if plays[0] > MANY_PLAYS {
+            Self::ManyPlays
+        } else {
+            Self::FewPlays
+        }
     }
 }
 
@@ -58,7 +68,12 @@ fn successors(arena: &mut Arena, inquiry: &mut Inquiry) -> Result<Vec<Vec<usize>
     while successors.len() < arena.states.len() {
         let edges = arena.edges(Node::State(successors.len() as u32), &mut inquiry.grounder)?;
         arena.spend(edges.len(), 48 + 32 * edges.len())?;
-        successors.push(edges.into_iter().map(|edge| arena.next_state(edge) as usize).collect());
+        successors.push(
+            edges
+                .into_iter()
+                .map(|edge| arena.next_state(edge) as usize)
+                .collect(),
+        );
     }
     Ok(successors)
 }
@@ -74,13 +89,18 @@ struct Way {
 impl Strategy<'_> {
     /// One shortest way from a situation to each state that a step or more lead to, nearest first.
     fn nearest(&mut self, from: Situation) -> Result<Vec<Way>> {
-        let (mut found, mut seen, mut queue) = (Vec::new(), Set::default(), VecDeque::from([(from, 0)]));
+        let (mut found, mut seen, mut queue) =
+            (Vec::new(), Set::default(), VecDeque::from([(from, 0)]));
         while let Some((situation, steps)) = queue.pop_front() {
             for edge in self.edges(Node::Situation(situation))? {
                 let state = self.arena.next_state(edge);
                 if seen.insert(state) {
                     let child = self.arena.child(situation, edge);
-                    found.push(Way { state, situation: child, steps: steps + 1 });
+                    found.push(Way {
+                        state,
+                        situation: child,
+                        steps: steps + 1,
+                    });
                     queue.push_back((child, steps + 1));
                 }
             }
@@ -90,15 +110,25 @@ impl Strategy<'_> {
 
     pub(super) fn shortest_lasso(&mut self) -> Result<Option<Lasso>> {
         let mut best: Option<Lasso> = None;
-        let start = Way { state: 0, situation: START, steps: 0 };
+        let start = Way {
+            state: 0,
+            situation: START,
+            steps: 0,
+        };
         for stem in [vec![start], self.nearest(START)?].concat() {
             let shortest = best.as_ref().map_or(usize::MAX, |lasso| lasso.play.len());
             if shortest <= stem.steps + 1 {
                 break;
             }
-            let cycle = self.nearest(stem.situation)?.into_iter().find(|way| way.state == stem.state);
+            let cycle = self
+                .nearest(stem.situation)?
+                .into_iter()
+                .find(|way| way.state == stem.state);
             if let Some(cycle) = cycle.filter(|cycle| stem.steps + cycle.steps < shortest) {
-                best = Some(Lasso { play: self.arena.play(cycle.situation), stem: stem.steps });
+                best = Some(Lasso {
+                    play: self.arena.play(cycle.situation),
+                    stem: stem.steps,
+                });
             }
         }
         Ok(best)

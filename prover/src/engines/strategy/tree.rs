@@ -34,15 +34,26 @@ impl Strategy<'_> {
         while let Some(&situation) = situations.get(done) {
             let (edges, first) = (self.edges(Node::Situation(situation))?, tree.len());
             if edges.is_empty() {
-                self.inquiry.grounder.enter(&self.arena.fluents(Node::Situation(situation)));
+                self.inquiry
+                    .grounder
+                    .enter(&self.arena.fluents(Node::Situation(situation)));
                 tree[done].goals = Some(self.inquiry.grounder.by_role(Relation::GOAL)?);
             }
-            for edge in if tree[done].length < depth { edges } else { Vec::new() } {
+            for edge in if tree[done].length < depth {
+                edges
+            } else {
+                Vec::new()
+            } {
                 self.arena.spend(16, 512 + 128 * roles.len())?;
-                let observed = roles.clone().map(|role| self.arena.observed(edge, role)).collect();
+                let observed = roles
+                    .clone()
+                    .map(|role| self.arena.observed(edge, role))
+                    .collect();
                 let views = roles
                     .clone()
-                    .map(|role| views.intern(&[tree[done].views[role], self.arena.observation(edge, role)]))
+                    .map(|role| {
+                        views.intern(&[tree[done].views[role], self.arena.observation(edge, role)])
+                    })
                     .collect();
                 tree.push(Branch {
                     parent: Some(done),

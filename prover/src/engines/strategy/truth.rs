@@ -21,8 +21,14 @@ impl Strategy<'_> {
     pub(super) fn truth(&mut self, node: Node, claim: Claim) -> Result<bool> {
         let key = (self.place(node, claim)?, claim.positive());
         let claims = &self.inquiry.claims;
-        let is_costly = claims.size(claim) > SMALL_CLAIM || claims.is_modal(claim) || claims.is_strategic(claim);
-        let known = if is_costly { self.known().truths.get(&key).copied() } else { None };
+        let is_costly = claims.size(claim) > SMALL_CLAIM
+            || claims.is_modal(claim)
+            || claims.is_strategic(claim);
+        let known = if is_costly {
+            self.known().truths.get(&key).copied()
+        } else {
+            None
+        };
         let truth = known.map_or_else(|| self.evaluate(key.0, key.1), Ok)?;
         if is_costly && known.is_none() {
             self.known().truths.insert(key, truth);
@@ -36,9 +42,10 @@ impl Strategy<'_> {
         match &*self.inquiry.claims.statement(claim) {
             Statement::True => Ok(true),
             Statement::Initial => Ok(self.is_at_start(node)),
-            Statement::Atom(relation, args) => {
-                with_arguments(args, |args| self.arena.holds(node, *relation, args, &mut self.inquiry.grounder))
-            }
+            Statement::Atom(relation, args) => with_arguments(args, |args| {
+                self.arena
+                    .holds(node, *relation, args, &mut self.inquiry.grounder)
+            }),
             Statement::And(operands) => {
                 for is_hard in [false, true] {
                     for &operand in operands {
@@ -57,9 +64,12 @@ impl Strategy<'_> {
                 Node::World(world) => self.is_possible_in(world, claim, link, *body),
                 _ => self.is_possible(situation_of(node)?, claim, link, *body),
             },
-            Statement::Can(roles, Strategies::Perfect, objective) => {
-                self.wins(&self.inquiry.claims.group(roles), *objective, node, *objective)
-            }
+            Statement::Can(roles, Strategies::Perfect, objective) => self.wins(
+                &self.inquiry.claims.group(roles),
+                *objective,
+                node,
+                *objective,
+            ),
             Statement::Can(..) => self.is_able(node, claim),
             Statement::Equal(..)
             | Statement::Exists(..)

@@ -1,7 +1,7 @@
 //! Counts plays, states and information sets without listing them.
 //!
-//! Plays that reach one state have the same future, and so do information sets with the same set of states. Each is kept
-//! once, with how many it stands for.
+//! Plays that reach one state have the same future, and so do information sets with the same set of
+//! states. Each is kept once, with how many it stands for.
 
 use num_bigint::BigUint;
 use rayon::prelude::*;
@@ -36,7 +36,8 @@ impl Tally {
 
     #[cold]
     fn add_high(&mut self, other: &Self, carry: bool) {
-        **self.high.get_or_insert_default() += other.high.as_deref().unwrap_or(&BigUint::ZERO) + u8::from(carry);
+        **self.high.get_or_insert_default() +=
+            other.high.as_deref().unwrap_or(&BigUint::ZERO) + u8::from(carry);
     }
 
     fn sum(tallies: &[Self]) -> BigUint {
@@ -56,19 +57,36 @@ struct InformationSets {
 
 impl InformationSets {
     /// After the last step only the number of sets matters, and not what is in them.
-    fn advance(&mut self, transitions: &Transitions, next: &[u32], is_last: bool) -> Result<(), Limit> {
-        let (sets, tallies) = (std::mem::take(&mut self.sets), std::mem::take(&mut self.tallies));
+    fn advance(
+        &mut self,
+        transitions: &Transitions,
+        next: &[u32],
+        is_last: bool,
+    ) -> Result<(), Limit> {
+        let (sets, tallies) = (
+            std::mem::take(&mut self.sets),
+            std::mem::take(&mut self.tallies),
+        );
         let (mut arrivals, mut members, mut last_seen_in) = (Vec::new(), Vec::new(), Vec::new());
         for (number, (set, tally)) in sets.iter().zip(&tallies).enumerate() {
             arrivals.clear();
-            for transition in set.iter().flat_map(|&state| transitions.from(state as usize)) {
+            for transition in set
+                .iter()
+                .flat_map(|&state| transitions.from(state as usize))
+            {
                 let (observation, state) = (
                     transitions.observation(transition, self.role),
-                    if is_last { 0 } else { next[transition as usize] },
+                    if is_last {
+                        0
+                    } else {
+                        next[transition as usize]
+                    },
                 );
                 if is_last {
-                    last_seen_in.resize(last_seen_in.len().max(observation as usize + 1), usize::MAX);
-                    if std::mem::replace(&mut last_seen_in[observation as usize], number) == number {
+                    last_seen_in
+                        .resize(last_seen_in.len().max(observation as usize + 1), usize::MAX);
+                    if std::mem::replace(&mut last_seen_in[observation as usize], number) == number
+                    {
                         continue;
                     }
                 }
@@ -114,11 +132,20 @@ fn successors(
     is_last: bool,
     meter: &mut Meter,
 ) -> Result<Successors, Limit> {
-    let (mut index_of, mut found, mut all) = (vec![u32::MAX; states], Successors::default(), Tally::default());
-    found.of_transition.reserve(if is_last { 0 } else { transitions.len() });
+    let (mut index_of, mut found, mut all) = (
+        vec![u32::MAX; states],
+        Successors::default(),
+        Tally::default(),
+    );
+    found
+        .of_transition
+        .reserve(if is_last { 0 } else { transitions.len() });
     for (origin, tally) in plays.iter().enumerate() {
         meter.spend(transitions.from(origin).len())?;
-        for state in transitions.from(origin).map(|transition| transitions.next(transition)) {
+        for state in transitions
+            .from(origin)
+            .map(|transition| transitions.next(transition))
+        {
             let index = &mut index_of[state as usize];
             if *index == u32::MAX {
                 *index = found.level.len() as u32;
@@ -141,30 +168,55 @@ fn successors(
 pub(super) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let theory = inquiry.theory.clone();
     let (mut meter, mut states) = (Meter::new(&inquiry.budget), States::default());
-    let (mut level, mut plays) = (vec![states.intern(&inquiry.grounder.initial_state())], vec![Tally::ONE]);
+    let (mut level, mut plays) = (
+        vec![states.intern(&inquiry.grounder.initial_state())],
+        vec![Tally::ONE],
+    );
     let start = |role| {
         let mut sets = Interner::default();
         sets.intern(&[0]);
-        InformationSets { role, sets, tallies: vec![Tally::ONE], meter: Meter::new(&inquiry.budget) }
+        InformationSets {
+            role,
+            sets,
+            tallies: vec![Tally::ONE],
+            meter: Meter::new(&inquiry.budget),
+        }
     };
     // Where every role sees every move, each play is an information set of its own.
-    let mut players: Vec<_> = theory.players().filter(|_| !theory.moves_are_public).map(start).collect();
+    let mut players: Vec<_> = theory
+        .players()
+        .filter(|_| !theory.moves_are_public)
+        .map(start)
+        .collect();
     let payer = Payer::current();
     for step in 1..=depth {
-        let demand = Demand::new(theory.roles.len(), players.iter().map(|player| player.role).collect());
+        let demand = Demand::new(
+            theory.roles.len(),
+            players.iter().map(|player| player.role).collect(),
+        );
         let transitions = states.expand(&level, demand, &mut inquiry.grounder, &mut meter)?;
-        states.hold(transitions.bytes() + 4 * transitions.len() + 32 * states.len(), &mut meter)?;
+        states.hold(
+            transitions.bytes() + 4 * transitions.len() + 32 * states.len(),
+            &mut meter,
+        )?;
         let (is_last, is_large) = (step == depth, transitions.len() >= PARALLEL_TRANSITIONS);
         let mut follow = || successors(&transitions, &plays, states.len(), is_last, &mut meter);
         let mut advance = |next: &[u32]| {
-            let advance = |player: &mut InformationSets| player.advance(&transitions, next, is_last);
+            let advance =
+                |player: &mut InformationSets| player.advance(&transitions, next, is_last);
             if is_large {
-                players.par_iter_mut().try_for_each(|player| payer.pays_for(|| advance(player)))
+                players
+                    .par_iter_mut()
+                    .try_for_each(|player| payer.pays_for(|| advance(player)))
             } else {
                 players.iter_mut().try_for_each(advance)
             }
         };
-        let Successors { level: next_level, plays: next_plays, .. } = if is_last && is_large {
+        let Successors {
+            level: next_level,
+            plays: next_plays,
+            ..
+        } = if is_last && is_large {
             let (advanced, found) = rayon::join(|| advance(&[]), || payer.pays_for(follow));
             advanced.and(found)?
         } else {
@@ -180,7 +232,14 @@ pub(super) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let information_sets = if theory.moves_are_public {
         theory.players().map(|role| (role, plays.clone())).collect()
     } else {
-        players.iter().map(|player| (player.role, Tally::sum(&player.tallies))).collect()
+        players
+            .iter()
+            .map(|player| (player.role, Tally::sum(&player.tallies)))
+            .collect()
     };
-    Ok(Counts { plays, states: level.len(), information_sets })
+    Ok(Counts {
+        plays,
+        states: level.len(),
+        information_sets,
+    })
 }

@@ -1,7 +1,8 @@
 //! The worlds engine: moves sets of situations forward by axiom (9), and evaluates claims on them.
 //!
-//! It does not list plays. Knowledge nested k deep depends only on a k-tree (van der Meyden, 1998): a state and, for
-//! each role, the set of (k-1)-trees that it considers possible. Equal trees are one world.
+//! It does not list plays. Knowledge nested k deep depends only on a k-tree (van der Meyden, 1998):
+//! a state and, for each role, the set of (k-1)-trees that it considers possible. Equal trees are
+//! one world.
 
 mod count;
 mod level;
@@ -32,23 +33,40 @@ impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
         problem.needs_no_strategies(inquiry)?;
         let claims = &inquiry.claims;
-        let is_about_time = |part| matches!(*claims.statement(part), Statement::Possible(Link::Continuation, _));
+        let is_about_time = |part| {
+            matches!(
+                *claims.statement(part),
+                Statement::Possible(Link::Continuation, _)
+            )
+        };
         match problem.task {
-            Task::Follow => Err(Limit::Unsupported("the worlds engine does not follow a match")),
+            Task::Follow => Err(Limit::Unsupported(
+                "the worlds engine does not follow a match",
+            )),
             _ if claims.parts(problem.claim).into_iter().any(is_about_time) => Err(LOOKS_AHEAD),
             _ => Ok(()),
         }
     }
 
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
-        let scale = if inquiry.claims.is_modal(problem.claim) { 1 } else { turns::WORLDS_OPENING_FOR_FACTS };
+        let scale = if inquiry.claims.is_modal(problem.claim) {
+            1
+        } else {
+            turns::WORLDS_OPENING_FOR_FACTS
+        };
         match (problem.task, round) {
             // In a followed match the solver has the earlier steps at hand, so it goes first.
-            (Task::Ask { is_followed, .. }, 0) => (!is_followed).then_some(scale * turns::WORLDS_OPENING_ASK),
+            (Task::Ask { is_followed, .. }, 0) => {
+                (!is_followed).then_some(scale * turns::WORLDS_OPENING_ASK)
+            }
             (Task::Prove { .. }, 0) => Some(scale * turns::WORLDS_OPENING_PROVE),
             (Task::Termination, 0) => Some(turns::WORLDS_OPENING_TERMINATION),
             (Task::Vacuity { .. }, _) => (round == 0).then_some(vacuity::EFFORT),
-            _ => Some(problem.round_length(inquiry, round)?.saturating_mul(turns::WORLDS_SHARE)),
+            _ => Some(
+                problem
+                    .round_length(inquiry, round)?
+                    .saturating_mul(turns::WORLDS_SHARE),
+            ),
         }
     }
 
@@ -62,7 +80,10 @@ impl Backend for Engine {
 
     fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
         let claim = turn.problem.claim;
-        Worlds::new(turn)?.weighted().at(Root::View(view))?.odds(claim)
+        Worlds::new(turn)?
+            .weighted()
+            .at(Root::View(view))?
+            .odds(claim)
     }
 
     fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {
@@ -100,26 +121,46 @@ impl<'a> Worlds<'a> {
         let shape = TreeShape::new(inquiry, turn.problem.claim, &mut meter)?;
         let mut states = States::default();
         let start = Level::start(&shape, states.intern(&inquiry.grounder.initial_state()));
-        Ok(Self { inquiry, meter, states, shape, levels: vec![start], weights: None, truths: Truths::default() })
+        Ok(Self {
+            inquiry,
+            meter,
+            states,
+            shape,
+            levels: vec![start],
+            weights: None,
+            truths: Truths::default(),
+        })
     }
 
     /// Keeps track of chances from now on, for [`Self::odds`].
     fn weighted(self) -> Self {
-        Self { weights: Some(vec![1u8.into()]), ..self }
+        Self {
+            weights: Some(vec![1u8.into()]),
+            ..self
+        }
     }
 
     /// Moves forward to the situations of the root.
     fn at(mut self, root: Root) -> Result<Self> {
         match root {
-            Root::Play(play) => play.iter().try_for_each(|joint_move| self.advance(Filter::JointMove(joint_move)))?,
+            Root::Play(play) => play
+                .iter()
+                .try_for_each(|joint_move| self.advance(Filter::JointMove(joint_move)))?,
             Root::View(view) => {
                 for (step, observed) in view.steps.iter().enumerate() {
                     let observation = self.states.observation(observed);
-                    self.advance(Filter::Observation { role: view.role, observation })?;
+                    self.advance(Filter::Observation {
+                        role: view.role,
+                        observation,
+                    })?;
                     if self.is_empty() {
                         self.levels.pop();
-                        return Err(view
-                            .impossible(step, &self.possible_steps(view.role, observed.own_move).unwrap_or_default()));
+                        return Err(view.impossible(
+                            step,
+                            &self
+                                .possible_steps(view.role, observed.own_move)
+                                .unwrap_or_default(),
+                        ));
                     }
                 }
             }
@@ -141,16 +182,25 @@ impl<'a> Worlds<'a> {
         self.meter.allow(HINT_EFFORT);
         let demand = Demand::new(self.inquiry.theory.roles.len(), vec![role]);
         let from = self.last().layers[0].states();
-        let transitions = self.states.expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
-        let mut seen: Vec<_> =
-            (0..transitions.len()).map(|index| transitions.observation(index as u32, role)).collect();
+        let transitions =
+            self.states
+                .expand(&from, demand, &mut self.inquiry.grounder, &mut self.meter)?;
+        let mut seen: Vec<_> = (0..transitions.len())
+            .map(|index| transitions.observation(index as u32, role))
+            .collect();
         seen.sort_unstable();
         seen.dedup();
-        let mut steps: Vec<_> = seen.into_iter().map(|observation| self.states.observed(observation)).collect();
+        let mut steps: Vec<_> = seen
+            .into_iter()
+            .map(|observation| self.states.observed(observation))
+            .collect();
         if steps.iter().any(|step| step.own_move == own_move) {
             steps.retain(|step| step.own_move == own_move);
         }
-        let mut steps: Vec<_> = steps.iter().map(|step| self.inquiry.show_view_step(step)).collect();
+        let mut steps: Vec<_> = steps
+            .iter()
+            .map(|step| self.inquiry.show_view_step(step))
+            .collect();
         steps.sort();
         Ok(steps)
     }
@@ -158,22 +208,36 @@ impl<'a> Worlds<'a> {
     /// The chance of a claim among the situations of the root.
     fn odds(&mut self, claim: Claim) -> Result<Fraction> {
         let truth = self.truth(0, claim)?;
-        let weights = self.weights.as_ref().ok_or(Error::Internal("chances were not kept"))?;
-        Ok(Fraction { favourable: truth.ones().map(|world| &weights[world]).sum(), all: weights.iter().sum() })
+        let weights = self
+            .weights
+            .as_ref()
+            .ok_or(Error::Internal("chances were not kept"))?;
+        Ok(Fraction {
+            favourable: truth.ones().map(|world| &weights[world]).sum(),
+            all: weights.iter().sum(),
+        })
     }
 
-    /// A play to `world`, which is in the belief that `from` has along a link, that looks like the play of `from`.
+    /// A play to `world`, which is in the belief that `from` has along a link, that looks like the
+    /// play of `from`.
     fn indistinguishable_trace(&self, from: &Trace, link: usize, world: u32) -> Result<Trace> {
         let (group, layer) = self.shape.links[from.layer][link];
         let key = |step: usize| {
             let (start, transition) = from.steps[step];
             let belief = self.levels[step].layers[from.layer].belief_of(start, link);
-            self.levels[step + 1].layers[from.layer].key(belief, transition, &self.shape.groups[group]).collect()
+            self.levels[step + 1].layers[from.layer]
+                .key(belief, transition, &self.shape.groups[group])
+                .collect()
         };
         self.trace_back(layer, world, key)
     }
 
-    fn trace_back(&self, layer: usize, world: u32, key: impl Fn(usize) -> Vec<u32>) -> Result<Trace> {
+    fn trace_back(
+        &self,
+        layer: usize,
+        world: u32,
+        key: impl Fn(usize) -> Vec<u32>,
+    ) -> Result<Trace> {
         let (mut steps, mut at) = (vec![(0, 0); self.levels.len() - 1], world);
         for step in (0..steps.len()).rev() {
             steps[step] = self.levels[step + 1].layers[layer]
@@ -181,7 +245,11 @@ impl<'a> Worlds<'a> {
                 .ok_or(Error::Internal("a world has no past"))?;
             at = steps[step].0;
         }
-        Ok(Trace { layer, world, steps })
+        Ok(Trace {
+            layer,
+            world,
+            steps,
+        })
     }
 }
 
@@ -194,11 +262,15 @@ impl Oracle for Worlds<'_> {
 
     fn find(&mut self, claim: Claim) -> Result<Option<Trace>> {
         let world = self.truth(0, claim)?.ones().next();
-        world.map(|world| self.trace_back(0, world as u32, |_| vec![0])).transpose()
+        world
+            .map(|world| self.trace_back(0, world as u32, |_| vec![0]))
+            .transpose()
     }
 
     fn holds(&mut self, trace: &Trace, claim: Claim) -> Result<bool> {
-        Ok(self.truth(trace.layer, claim)?.contains(trace.world as usize))
+        Ok(self
+            .truth(trace.layer, claim)?
+            .contains(trace.world as usize))
     }
 
     fn follow(&mut self, from: &Trace, link: &Link, claim: Claim) -> Result<Option<Path<Trace>>> {
@@ -212,9 +284,15 @@ impl Oracle for Worlds<'_> {
                 let (link, _) = self.shape.link(at.layer, group)?;
                 let belief = self.last().layers[at.layer].belief_of(at.world, link);
                 let members = self.last().layers[layer].members(belief).iter();
-                ways.extend(members.filter_map(|&world| Some((distances[world as usize]?, link, world, group))).min());
+                ways.extend(
+                    members
+                        .filter_map(|&world| Some((distances[world as usize]?, link, world, group)))
+                        .min(),
+                );
             }
-            let Some((distance, link, world, group)) = ways.into_iter().min() else { return Ok(None) };
+            let Some((distance, link, world, group)) = ways.into_iter().min() else {
+                return Ok(None);
+            };
             at = self.indistinguishable_trace(&at, link, world)?;
             path.push((group.clone(), at.clone()));
             if distance == 0 {
@@ -224,17 +302,30 @@ impl Oracle for Worlds<'_> {
     }
 
     fn present(&mut self, _: Option<&Trace>, claim: Claim) -> Result<Present> {
-        let mut present = Present { scope: Scope::Everywhere, atoms: Default::default() };
+        let mut present = Present {
+            scope: Scope::Everywhere,
+            atoms: Default::default(),
+        };
         for relation in self.inquiry.guards(claim) {
-            present.atoms.insert(relation, self.extension(relation, None)?.atoms().map(<[_]>::to_vec).collect());
+            present.atoms.insert(
+                relation,
+                self.extension(relation, None)?
+                    .atoms()
+                    .map(<[_]>::to_vec)
+                    .collect(),
+            );
         }
         Ok(present)
     }
 
     fn play(&self, trace: &Trace) -> Result<(Play, usize)> {
         let steps = trace.steps.iter().zip(&self.levels[1..]);
-        let moves = steps
-            .map(|(&(_, transition), level)| level.layers[trace.layer].transitions.joint_move(transition).to_vec());
+        let moves = steps.map(|(&(_, transition), level)| {
+            level.layers[trace.layer]
+                .transitions
+                .joint_move(transition)
+                .to_vec()
+        });
         Ok((moves.collect(), trace.steps.len()))
     }
 

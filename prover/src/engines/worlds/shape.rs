@@ -1,7 +1,8 @@
-//! The shape of the k-trees that a claim needs: one layer of worlds for each path of knowledge operators in it.
+//! The shape of the k-trees that a claim needs: one layer of worlds for each path of knowledge
+//! operators in it.
 //!
-//! For common knowledge, and for very many paths, one layer that links to itself takes the place of all but the root's.
-//! It holds the whole connected component of the root's plays.
+//! For common knowledge, and for very many paths, one layer that links to itself takes the place of
+//! all but the root's. It holds the whole connected component of the root's plays.
 
 use crate::budget::Meter;
 use crate::error::{Error, Limit, Result};
@@ -10,18 +11,24 @@ use crate::query::{Claim, Claims, Inquiry, Link, Statement};
 use crate::rules::Pattern;
 use crate::tuning::worlds::MAX_LAYERS;
 
-pub(super) const LOOKS_AHEAD: Limit = Limit::Unsupported("the worlds engine does not look ahead in time");
+pub(super) const LOOKS_AHEAD: Limit =
+    Limit::Unsupported("the worlds engine does not look ahead in time");
 
 pub(super) struct TreeShape {
-    /// The sets of roles that have beliefs. For more than one role, that is their distributed knowledge.
+    /// The sets of roles that have beliefs. For more than one role, that is their distributed
+    /// knowledge.
     pub groups: Vec<Vec<usize>>,
-    /// For each layer, its links: a group, and the layer of that group's beliefs. The root's layer is the first.
+    /// For each layer, its links: a group, and the layer of that group's beliefs. The root's layer
+    /// is the first.
     pub links: Vec<Vec<(usize, usize)>>,
 }
 
 impl TreeShape {
     pub fn new(inquiry: &Inquiry, claim: Claim, meter: &mut Meter) -> Result<Self> {
-        let mut shape = Self { groups: Vec::new(), links: vec![Vec::new()] };
+        let mut shape = Self {
+            groups: Vec::new(),
+            links: vec![Vec::new()],
+        };
         let (mut pending, mut seen, mut one_component) = (vec![(0, claim)], Set::default(), false);
         while let Some((layer, claim)) = pending.pop() {
             meter.spend(1)?;
@@ -30,21 +37,35 @@ impl TreeShape {
             }
             let statement = inquiry.claims.statement(claim);
             let Statement::Possible(link, body) = &*statement else {
-                pending.extend(statement.operands().into_iter().map(|operand| (layer, operand)));
+                pending.extend(
+                    statement
+                        .operands()
+                        .into_iter()
+                        .map(|operand| (layer, operand)),
+                );
                 continue;
             };
             let groups = match link {
                 Link::Continuation => return Err(LOOKS_AHEAD.into()),
                 Link::Indistinguishable(roles) => every_group(inquiry, roles, meter)?,
-                Link::Chain(roles) => {
-                    roles.chunks(1).map(|role| every_group(inquiry, role, meter)).collect::<Result<Vec<_>>>()?.concat()
-                }
+                Link::Chain(roles) => roles
+                    .chunks(1)
+                    .map(|role| every_group(inquiry, role, meter))
+                    .collect::<Result<Vec<_>>>()?
+                    .concat(),
             };
             for group in groups {
                 meter.spend(shape.groups.len())?;
                 one_component |= matches!(link, Link::Chain(_)) || shape.links.len() >= MAX_LAYERS;
                 let group = shape.number(group);
-                pending.push((if one_component { 0 } else { shape.child(layer, group) }, *body));
+                pending.push((
+                    if one_component {
+                        0
+                    } else {
+                        shape.child(layer, group)
+                    },
+                    *body,
+                ));
             }
         }
         if one_component {
@@ -54,10 +75,13 @@ impl TreeShape {
     }
 
     fn number(&mut self, group: Vec<usize>) -> usize {
-        self.groups.iter().position(|known| *known == group).unwrap_or_else(|| {
-            self.groups.push(group);
-            self.groups.len() - 1
-        })
+        self.groups
+            .iter()
+            .position(|known| *known == group)
+            .unwrap_or_else(|| {
+                self.groups.push(group);
+                self.groups.len() - 1
+            })
     }
 
     fn child(&mut self, layer: usize, group: usize) -> usize {
@@ -79,15 +103,22 @@ impl TreeShape {
     pub fn groups_of(claims: &Claims, link: &Link) -> Result<Vec<Vec<usize>>> {
         match link {
             Link::Indistinguishable(roles) => Ok(vec![claims.group(roles)]),
-            Link::Chain(roles) => Ok(claims.group(roles).into_iter().map(|role| vec![role]).collect()),
+            Link::Chain(roles) => Ok(claims
+                .group(roles)
+                .into_iter()
+                .map(|role| vec![role])
+                .collect()),
             Link::Continuation => Err(LOOKS_AHEAD.into()),
         }
     }
 
     /// The number of a group's link among those of a layer, and the layer that it leads to.
     pub fn link(&self, layer: usize, group: &[usize]) -> Result<(usize, usize)> {
-        let link = self.links[layer].iter().position(|link| self.groups[link.0] == group);
-        link.map(|link| (link, self.links[layer][link].1)).ok_or(Error::Internal("a belief was not tracked"))
+        let link = self.links[layer]
+            .iter()
+            .position(|link| self.groups[link.0] == group);
+        link.map(|link| (link, self.links[layer][link].1))
+            .ok_or(Error::Internal("a belief was not tracked"))
     }
 }
 
@@ -98,7 +129,10 @@ fn every_group(inquiry: &Inquiry, roles: &[Pattern], meter: &mut Meter) -> Resul
         let count = inquiry.theory.roles.len();
         meter.spend(groups.len() * count)?;
         meter.hold(groups.len() * count * 128)?;
-        groups = groups.iter().flat_map(|group| (0..count).map(|role| [&group[..], &[role]].concat())).collect();
+        groups = groups
+            .iter()
+            .flat_map(|group| (0..count).map(|role| [&group[..], &[role]].concat()))
+            .collect();
         for group in &mut groups {
             group.sort_unstable();
             group.dedup();

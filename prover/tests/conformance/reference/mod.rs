@@ -1,4 +1,5 @@
-//! The naive reference: rules evaluated directly, and every play listed. It shares only the parser with the engines.
+//! The naive reference: rules evaluated directly, and every play listed. It shares only the parser
+//! with the engines.
 
 mod cycles;
 mod paths;
@@ -37,16 +38,21 @@ pub struct Tree {
     pub nodes: Vec<Node>,
     /// The length at which plays are no longer listed.
     pub depth: usize,
-    /// If the game has been closed into a graph: for each play that was cut off, a shorter one that goes on alike.
+    /// If the game has been closed into a graph: for each play that was cut off, a shorter one that
+    /// goes on alike.
     pub twins: BTreeMap<usize, usize>,
 }
 
 /// What the rules start from in a state.
 fn given(facts: &Facts) -> Facts {
-    with_name(facts, "true").chain(with_name(facts, "knows")).cloned().collect()
+    with_name(facts, "true")
+        .chain(with_name(facts, "knows"))
+        .cloned()
+        .collect()
 }
 
-/// For each situation, a number that those share which a chain of plays that look alike to some of the roles connects.
+/// For each situation, a number that those share which a chain of plays that look alike to some of
+/// the roles connects.
 fn classes(level: &[Node], roles: &[usize]) -> Vec<usize> {
     let mut classes: Vec<_> = (0..level.len()).collect();
     loop {
@@ -67,27 +73,44 @@ fn classes(level: &[Node], roles: &[usize]) -> Vec<usize> {
     }
 }
 
-/// GDL-III: gives all situations of one length the facts of `knows`, again and again until nothing changes.
+/// GDL-III: gives all situations of one length the facts of `knows`, again and again until nothing
+/// changes.
 fn learn(level: &mut [Node], rules: &Rules, model: &mut impl FnMut(Facts) -> Facts) {
     let (roles, knowables) = (&rules.roles, rules.knowables());
-    let players: Vec<_> = (0..roles.len()).filter(|&role| roles[role].0 != "random").collect();
+    let players: Vec<_> = (0..roles.len())
+        .filter(|&role| roles[role].0 != "random")
+        .collect();
     let own = (0..roles.len()).map(|role| (Some(roles[role].clone()), classes(level, &[role])));
     let classes: BTreeMap<_, _> = own.chain([(None, classes(level, &players))]).collect();
     loop {
-        let mut all: Vec<Facts> = level.iter().map(|node| with_name(&node.facts, "true").cloned().collect()).collect();
+        let mut all: Vec<Facts> = level
+            .iter()
+            .map(|node| with_name(&node.facts, "true").cloned().collect())
+            .collect();
         for knowable in &knowables {
             let (classes, mut is_known) = (&classes[&knowable.role], vec![true; level.len()]);
             for (node, &class) in level.iter().zip(classes) {
                 is_known[class] = is_known[class] && rules.is_subject_so(knowable, &node.facts);
             }
-            for (facts, _) in all.iter_mut().zip(classes).filter(|(_, class)| is_known[**class]) {
+            for (facts, _) in all
+                .iter_mut()
+                .zip(classes)
+                .filter(|(_, class)| is_known[**class])
+            {
                 facts.insert(knowable.fact.clone());
             }
         }
-        if level.iter().zip(&all).all(|(node, facts)| given(&node.facts) == *facts) {
+        if level
+            .iter()
+            .zip(&all)
+            .all(|(node, facts)| given(&node.facts) == *facts)
+        {
             return;
         }
-        level.iter_mut().zip(all).for_each(|(node, facts)| node.facts = model(facts));
+        level
+            .iter_mut()
+            .zip(all)
+            .for_each(|(node, facts)| node.facts = model(facts));
     }
 }
 
@@ -98,13 +121,24 @@ impl Tree {
         assert_eq!(errors, []);
         let rules = Rules::new(clauses);
         let roles = rules.roles.clone();
-        let is_plain = !rules.clauses.iter().any(|clause| clause.head.name == "sees")
+        let is_plain = !rules
+            .clauses
+            .iter()
+            .any(|clause| clause.head.name == "sees")
             && !roles.iter().any(|role| role.0 == "random");
         let mut models = BTreeMap::new();
-        let mut model =
-            |given: Facts| models.entry(given).or_insert_with_key(|given| rules.stable_model(given)).clone();
-        let as_true =
-            |fluents: Facts| fluents.into_iter().map(|fluent| Ground("true", vec![fluent])).collect::<Facts>();
+        let mut model = |given: Facts| {
+            models
+                .entry(given)
+                .or_insert_with_key(|given| rules.stable_model(given))
+                .clone()
+        };
+        let as_true = |fluents: Facts| {
+            fluents
+                .into_iter()
+                .map(|fluent| Ground("true", vec![fluent]))
+                .collect::<Facts>()
+        };
         let start = as_true(values_of(&model(Facts::new()), "init", &[]));
         let (views, facts) = (vec![Vec::new(); roles.len()], model(start));
         let mut nodes = vec![Node {
@@ -128,17 +162,29 @@ impl Tree {
                 learn(&mut nodes[index..], &rules, &mut model);
             }
             let Some(node) = nodes.get(index) else {
-                return Some(Self { rules: text.into(), roles, nodes, depth, twins: BTreeMap::new() });
+                return Some(Self {
+                    rules: text.into(),
+                    roles,
+                    nodes,
+                    depth,
+                    twins: BTreeMap::new(),
+                });
             };
             if node.play.len() == depth || node.facts.contains(&Ground("terminal", Vec::new())) {
                 continue;
             }
-            let joint_moves = roles.iter().fold(vec![Vec::new()], |all: Vec<Vec<Ground>>, role| {
-                let legal = values_of(&node.facts, "legal", std::slice::from_ref(role));
-                all.iter()
-                    .flat_map(|moves| legal.iter().map(|choice| [&moves[..], std::slice::from_ref(choice)].concat()))
-                    .collect()
-            });
+            let joint_moves = roles
+                .iter()
+                .fold(vec![Vec::new()], |all: Vec<Vec<Ground>>, role| {
+                    let legal = values_of(&node.facts, "legal", std::slice::from_ref(role));
+                    all.iter()
+                        .flat_map(|moves| {
+                            legal
+                                .iter()
+                                .map(|choice| [&moves[..], std::slice::from_ref(choice)].concat())
+                        })
+                        .collect()
+                });
             for moves in &joint_moves {
                 let node = &nodes[index];
                 let does: Facts = roles
@@ -147,19 +193,33 @@ impl Tree {
                     .map(|(role, choice)| Ground("does", vec![role.clone(), choice.clone()]))
                     .collect();
                 let mut step_facts = model(&given(&node.facts) | &does);
-                let public = roles
-                    .iter()
-                    .flat_map(|role| does.iter().map(|made| Ground("sees", vec![role.clone(), made.clone()])));
+                let public = roles.iter().flat_map(|role| {
+                    does.iter()
+                        .map(|made| Ground("sees", vec![role.clone(), made.clone()]))
+                });
                 step_facts.extend(public.filter(|_| is_plain));
                 let mut views = node.views.clone();
                 for (role, view) in views.iter_mut().enumerate() {
-                    view.push((moves[role].clone(), values_of(&step_facts, "sees", &roles[role..=role])));
+                    view.push((
+                        moves[role].clone(),
+                        values_of(&step_facts, "sees", &roles[role..=role]),
+                    ));
                 }
-                let (play, rarity) =
-                    ([&node.play[..], std::slice::from_ref(moves)].concat(), node.rarity * joint_moves.len() as u128);
+                let (play, rarity) = (
+                    [&node.play[..], std::slice::from_ref(moves)].concat(),
+                    node.rarity * joint_moves.len() as u128,
+                );
                 let facts = model(as_true(values_of(&step_facts, "next", &[])));
                 let child = nodes.len();
-                nodes.push(Node { parent: Some(index), children: Vec::new(), play, views, facts, step_facts, rarity });
+                nodes.push(Node {
+                    parent: Some(index),
+                    children: Vec::new(),
+                    play,
+                    views,
+                    facts,
+                    step_facts,
+                    rarity,
+                });
                 nodes[index].children.push(child);
             }
         }
@@ -174,7 +234,8 @@ impl Tree {
         self.rules.contains("knows(")
     }
 
-    /// The situations that a step leads to. After a play that was cut off, they are those after its twin.
+    /// The situations that a step leads to. After a play that was cut off, they are those after its
+    /// twin.
     pub fn successors(&self, node: usize) -> &[usize] {
         &self.nodes[*self.twins.get(&node).unwrap_or(&node)].children
     }
@@ -185,29 +246,61 @@ impl Tree {
 
     /// The situations that a role cannot tell from this one.
     pub fn look_alikes(&self, node: usize, role: usize) -> Vec<usize> {
-        (0..self.nodes.len()).filter(|&other| self.nodes[other].views[role] == self.nodes[node].views[role]).collect()
+        (0..self.nodes.len())
+            .filter(|&other| self.nodes[other].views[role] == self.nodes[node].views[role])
+            .collect()
     }
 
     /// The chance of something among these situations, as ken prints it.
     pub fn chance(&self, truth: &[bool], nodes: &[usize]) -> String {
-        let scale = nodes.iter().fold(1, |scale, &node| num_integer::lcm(scale, self.nodes[node].rarity));
+        let scale = nodes.iter().fold(1, |scale, &node| {
+            num_integer::lcm(scale, self.nodes[node].rarity)
+        });
         let weight = |all: bool| {
-            nodes.iter().filter(|&&node| all || truth[node]).map(|&node| scale / self.nodes[node].rarity).sum::<u128>()
+            nodes
+                .iter()
+                .filter(|&&node| all || truth[node])
+                .map(|&node| scale / self.nodes[node].rarity)
+                .sum::<u128>()
         };
         let divisor = num_integer::gcd(weight(false), weight(true));
-        format!("{}/{}", weight(false) / divisor, weight(true) / divisor).trim_end_matches("/1").into()
+        format!("{}/{}", weight(false) / divisor, weight(true) / divisor)
+            .trim_end_matches("/1")
+            .into()
     }
 
     pub fn after(&self, node: usize) -> String {
-        let step = |moves: &Vec<Ground>| moves.iter().map(Ground::to_string).collect::<Vec<_>>().join(", ");
-        self.nodes[node].play.iter().map(step).collect::<Vec<_>>().join("; ")
+        let step = |moves: &Vec<Ground>| {
+            moves
+                .iter()
+                .map(Ground::to_string)
+                .collect::<Vec<_>>()
+                .join(", ")
+        };
+        self.nodes[node]
+            .play
+            .iter()
+            .map(step)
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     pub fn view(&self, node: usize, role: usize) -> String {
         let step = |(own, percepts): &(Ground, Facts)| {
-            format!("{own} -> {}", percepts.iter().map(Ground::to_string).collect::<Vec<_>>().join(", "))
+            format!(
+                "{own} -> {}",
+                percepts
+                    .iter()
+                    .map(Ground::to_string)
+                    .collect::<Vec<_>>()
+                    .join(", ")
+            )
         };
-        self.nodes[node].views[role].iter().map(step).collect::<Vec<_>>().join("; ")
+        self.nodes[node].views[role]
+            .iter()
+            .map(step)
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     /// The situation after a play as ken prints it, which must be legal.

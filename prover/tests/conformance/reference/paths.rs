@@ -65,12 +65,20 @@ impl<'a> Paths<'a> {
             arcs.extend(tree.successors(node).iter().map(|&next| (node, Some(next))));
             arcs.extend(tree.successors(node).is_empty().then_some((node, None)));
         }
-        Self { tree, arcs, has_given_up: Cell::new(false) }
+        Self {
+            tree,
+            arcs,
+            has_given_up: Cell::new(false),
+        }
     }
 
     /// For each arc, whether the formula holds on some play that starts with it.
     pub fn on_some_play(&self, path: &Path) -> Vec<bool> {
-        if self.tree.twins.is_empty() { self.by_listing(path) } else { self.by_tableau(path) }
+        if self.tree.twins.is_empty() {
+            self.by_listing(path)
+        } else {
+            self.by_tableau(path)
+        }
     }
 
     /// Goes through every complete play.
@@ -82,40 +90,65 @@ impl<'a> Paths<'a> {
                 Not(part) => along(part, play).into_iter().map(|truth| !truth).collect(),
                 Count(least, most, parts) => {
                     let parts: Vec<_> = parts.iter().map(|part| along(part, play)).collect();
-                    each(&|time| (*least..=*most).contains(&parts.iter().filter(|part| part[time]).count()))
+                    each(&|time| {
+                        (*least..=*most).contains(&parts.iter().filter(|part| part[time]).count())
+                    })
                 }
-                Next(part) => along(part, play).into_iter().skip(1).chain([false]).collect(),
+                Next(part) => along(part, play)
+                    .into_iter()
+                    .skip(1)
+                    .chain([false])
+                    .collect(),
                 Until(parts) => {
                     let [meanwhile, goal] = parts.each_ref().map(|part| along(part, play));
-                    each(&|time| (time..play.len()).find(|&t| goal[t] || !meanwhile[t]).is_some_and(|t| goal[t]))
+                    each(&|time| {
+                        (time..play.len())
+                            .find(|&t| goal[t] || !meanwhile[t])
+                            .is_some_and(|t| goal[t])
+                    })
                 }
             }
         }
-        let into: BTreeMap<_, _> =
-            self.arcs.iter().enumerate().filter_map(|(arc, ends)| Some((ends.1?, arc))).collect();
+        let into: BTreeMap<_, _> = self
+            .arcs
+            .iter()
+            .enumerate()
+            .filter_map(|(arc, ends)| Some((ends.1?, arc)))
+            .collect();
         let mut holds = vec![false; self.arcs.len()];
         for last in (0..self.arcs.len()).filter(|&arc| self.arcs[arc].1.is_none()) {
             let mut play: Vec<_> =
-                std::iter::successors(Some(last), |&arc| into.get(&self.arcs[arc].0).copied()).collect();
+                std::iter::successors(Some(last), |&arc| into.get(&self.arcs[arc].0).copied())
+                    .collect();
             play.reverse();
-            play.iter().zip(along(path, &play)).for_each(|(&arc, truth)| holds[arc] |= truth);
+            play.iter()
+                .zip(along(path, &play))
+                .for_each(|(&arc, truth)| holds[arc] |= truth);
         }
         holds
     }
 
-    /// The reduction to fair paths of Clarke, Grumberg and Hamaguchi (1997). A point is an arc with a guess, as bits, of
-    /// what holds after it.
+    /// The reduction to fair paths of Clarke, Grumberg and Hamaguchi (1997). A point is an arc with
+    /// a guess, as bits, of what holds after it.
     fn by_tableau(&self, path: &Path) -> Vec<bool> {
         fn at(path: &Path, arc: usize, guess: usize, carried: &[&Path]) -> bool {
-            let later = |part: &Path| guess >> carried.iter().position(|other| *other == part).unwrap() & 1 == 1;
+            let later = |part: &Path| {
+                guess >> carried.iter().position(|other| *other == part).unwrap() & 1 == 1
+            };
             match path {
                 Given(truth) => truth[arc],
                 Not(part) => !at(part, arc, guess, carried),
-                Count(least, most, parts) => {
-                    (*least..=*most).contains(&parts.iter().filter(|part| at(part, arc, guess, carried)).count())
-                }
+                Count(least, most, parts) => (*least..=*most).contains(
+                    &parts
+                        .iter()
+                        .filter(|part| at(part, arc, guess, carried))
+                        .count(),
+                ),
                 Next(part) => later(part),
-                Until(parts) => at(&parts[1], arc, guess, carried) || at(&parts[0], arc, guess, carried) && later(path),
+                Until(parts) => {
+                    at(&parts[1], arc, guess, carried)
+                        || at(&parts[0], arc, guess, carried) && later(path)
+                }
             }
         }
         let mut carried = Vec::new();
@@ -125,11 +158,22 @@ impl<'a> Paths<'a> {
             return vec![false; self.arcs.len()];
         }
         let guesses = 1 << carried.len();
-        let points: Vec<_> = (0..self.arcs.len()).flat_map(|arc| (0..guesses).map(move |guess| (arc, guess))).collect();
-        let truth = |path: &Path| points.iter().map(|&(arc, guess)| at(path, arc, guess, &carried)).collect::<Vec<_>>();
+        let points: Vec<_> = (0..self.arcs.len())
+            .flat_map(|arc| (0..guesses).map(move |guess| (arc, guess)))
+            .collect();
+        let truth = |path: &Path| {
+            points
+                .iter()
+                .map(|&(arc, guess)| at(path, arc, guess, &carried))
+                .collect::<Vec<_>>()
+        };
         let now: Vec<_> = carried.iter().map(|path| truth(path)).collect();
-        let bits =
-            |point: usize| now.iter().enumerate().map(|(bit, truth)| usize::from(truth[point]) << bit).sum::<usize>();
+        let bits = |point: usize| {
+            now.iter()
+                .enumerate()
+                .map(|(bit, truth)| usize::from(truth[point]) << bit)
+                .sum::<usize>()
+        };
         // The points with a successor in a set. One where the play is over is its own.
         let before = |set: &[bool]| {
             let mut entered = vec![false; self.tree.nodes.len() * guesses];
@@ -137,30 +181,45 @@ impl<'a> Paths<'a> {
                 entered[self.arcs[points[point].0].0 * guesses + bits(point)] = true;
             }
             let leads = |(point, &(arc, guess)): (usize, &(usize, usize))| {
-                self.arcs[arc].1.map_or(guess == 0 && set[point], |next| entered[next * guesses + guess])
+                self.arcs[arc].1.map_or(guess == 0 && set[point], |next| {
+                    entered[next * guesses + guess]
+                })
             };
             points.iter().enumerate().map(leads).collect::<Vec<_>>()
         };
         let join = |a: &[bool], b: &[bool], sign: fn(bool, bool) -> bool| {
-            a.iter().zip(b).map(|(&a, &b)| sign(a, b)).collect::<Vec<_>>()
+            a.iter()
+                .zip(b)
+                .map(|(&a, &b)| sign(a, b))
+                .collect::<Vec<_>>()
         };
         let fixpoint = |start: Vec<bool>, step: &dyn Fn(&[bool]) -> Vec<bool>| {
-            std::iter::successors(Some(start), |set| Some(step(set)).filter(|next| next != set)).last().unwrap()
+            std::iter::successors(Some(start), |set| {
+                Some(step(set)).filter(|next| next != set)
+            })
+            .last()
+            .unwrap()
         };
         // Again and again, each `until` must be false or at its goal.
         let mut fair = vec![vec![true; points.len()]];
         for (until, now) in carried.iter().zip(&now) {
             if let Until(parts) = until {
-                fair.push(join(now, &truth(&parts[1]), |asked, reached| !asked || reached));
+                fair.push(join(now, &truth(&parts[1]), |asked, reached| {
+                    !asked || reached
+                }));
             }
         }
         let alive = fixpoint(vec![true; points.len()], &|alive| {
             fair.iter().fold(alive.to_vec(), |all, fair| {
-                let reaching =
-                    fixpoint(join(alive, fair, |a, b| a && b), &|set| join(set, &before(set), |a, b| a || b));
+                let reaching = fixpoint(join(alive, fair, |a, b| a && b), &|set| {
+                    join(set, &before(set), |a, b| a || b)
+                });
                 join(&all, &before(&reaching), |a, b| a && b)
             })
         });
-        join(&alive, &truth(path), |a, b| a && b).chunks(guesses).map(|guesses| guesses.contains(&true)).collect()
+        join(&alive, &truth(path), |a, b| a && b)
+            .chunks(guesses)
+            .map(|guesses| guesses.contains(&true))
+            .collect()
     }
 }

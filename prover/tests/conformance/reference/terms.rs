@@ -41,15 +41,28 @@ pub fn numeral(number: i64) -> Ground {
     constant(&number.to_string())
 }
 
-pub fn with_name<'f>(facts: &'f Facts, relation: &str) -> impl Iterator<Item = &'f Ground> + use<'f> {
+pub fn with_name<'f>(
+    facts: &'f Facts,
+    relation: &str,
+) -> impl Iterator<Item = &'f Ground> + use<'f> {
     let relation = name(relation);
-    facts.range(Ground(relation, Vec::new())..).take_while(move |fact| fact.0 == relation)
+    facts
+        .range(Ground(relation, Vec::new())..)
+        .take_while(move |fact| fact.0 == relation)
 }
 
 /// The last arguments of a relation's facts whose other arguments are these.
 pub fn values_of(facts: &Facts, relation: &str, leading: &[Ground]) -> Facts {
     with_name(facts, relation)
-        .filter_map(|fact| Some(fact.1.split_last().filter(|(_, rest)| *rest == leading)?.0.clone()))
+        .filter_map(|fact| {
+            Some(
+                fact.1
+                    .split_last()
+                    .filter(|(_, rest)| *rest == leading)?
+                    .0
+                    .clone(),
+            )
+        })
         .collect()
 }
 
@@ -73,7 +86,12 @@ fn number(term: &Ground, facts: &Facts) -> Option<i64> {
         });
     }
     let is_its_value = |fact: &&Ground| fact.1[0].0 == "value" && fact.1[0].1[0] == *term;
-    term.0.parse().ok().or_else(|| with_name(facts, "true").find(is_its_value)?.1[0].1[1].0.parse().ok())
+    term.0.parse().ok().or_else(|| {
+        with_name(facts, "true").find(is_its_value)?.1[0].1[1]
+            .0
+            .parse()
+            .ok()
+    })
 }
 
 /// A term with its arithmetic done.
@@ -81,7 +99,13 @@ pub fn evaluate(term: &Ground, facts: &Facts) -> Option<Ground> {
     if is_arithmetic(term.0) {
         return number(term, facts).map(numeral);
     }
-    Some(Ground(term.0, term.1.iter().map(|arg| evaluate(arg, facts)).collect::<Option<_>>()?))
+    Some(Ground(
+        term.0,
+        term.1
+            .iter()
+            .map(|arg| evaluate(arg, facts))
+            .collect::<Option<_>>()?,
+    ))
 }
 
 /// The same where the name of an integer variable stands for its value.
@@ -102,7 +126,14 @@ pub fn is_so(atom: &Ground, facts: &Facts, state: &Facts) -> bool {
     if !is_comparison(atom.0) {
         return evaluate(atom, state).is_some_and(|atom| facts.contains(&atom));
     }
-    match (atom.0, atom.1.iter().map(|arg| number(arg, state)).collect::<Option<Vec<_>>>().as_deref()) {
+    match (
+        atom.0,
+        atom.1
+            .iter()
+            .map(|arg| number(arg, state))
+            .collect::<Option<Vec<_>>>()
+            .as_deref(),
+    ) {
         ("<", Some([a, b])) => a < b,
         ("<=", Some([a, b])) => a <= b,
         (">", Some([a, b])) => a > b,

@@ -15,18 +15,27 @@ pub enum Silence {
     Unreachable(String),
 }
 
-async fn post(url: &Uri, message: String) -> Result<String, Box<dyn std::error::Error + Send + Sync>> {
+async fn post(
+    url: &Uri,
+    message: String,
+) -> Result<String, Box<dyn std::error::Error + Send + Sync>> {
     let (host, port) = (url.host().unwrap_or_default(), url.port_u16().unwrap_or(80));
     let stream = TcpStream::connect((host.trim_matches(['[', ']']), port)).await?;
     // Some players look for `Content-Length` in just this spelling.
-    let (mut sender, connection) =
-        hyper::client::conn::http1::Builder::new().title_case_headers(true).handshake(TokioIo::new(stream)).await?;
+    let (mut sender, connection) = hyper::client::conn::http1::Builder::new()
+        .title_case_headers(true)
+        .handshake(TokioIo::new(stream))
+        .await?;
     let request = Request::post(url.path_and_query().map_or("/", |path| path.as_str()))
         .header(header::HOST, format!("{host}:{port}"))
         .header(header::CONTENT_TYPE, CONTENT_TYPE)
         .header(header::CONNECTION, "close")
         .body(message)?;
-    let reply = async move { Limited::new(sender.send_request(request).await?.into_body(), MAX_REPLY).collect().await };
+    let reply = async move {
+        Limited::new(sender.send_request(request).await?.into_body(), MAX_REPLY)
+            .collect()
+            .await
+    };
     // A fault of the connection shows in the reply.
     let (reply, _) = tokio::join!(reply, connection);
     Ok(String::from_utf8_lossy(&reply?.to_bytes()).trim().into())
@@ -34,5 +43,7 @@ async fn post(url: &Uri, message: String) -> Result<String, Box<dyn std::error::
 
 pub async fn exchange(url: &Uri, message: String, seconds: u32) -> Result<String, Silence> {
     let reply = tokio::time::timeout(Duration::from_secs(seconds.into()), post(url, message)).await;
-    reply.map_err(|_| Silence::Late)?.map_err(|error| Silence::Unreachable(error.to_string()))
+    reply
+        .map_err(|_| Silence::Late)?
+        .map_err(|error| Silence::Unreachable(error.to_string()))
 }

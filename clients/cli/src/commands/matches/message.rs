@@ -6,23 +6,42 @@ use ken_prover::{Term, parse_term};
 #[derive(Debug, PartialEq, Eq)]
 pub enum News {
     /// In GDL-II. There is no move before the first turn.
-    Percepts { turn: usize, last_move: Option<String>, percepts: Vec<String> },
+    Percepts {
+        turn: usize,
+        last_move: Option<String>,
+        percepts: Vec<String>,
+    },
     /// In the original protocol. It is empty before the first turn.
     JointMove(Vec<String>),
 }
 
 #[derive(Debug, PartialEq, Eq)]
 pub enum Message {
-    Start { id: String, role: String, rules: String, start_clock: u32, play_clock: u32 },
-    Play { id: String, news: News },
-    Stop { id: String, news: News },
-    Abort { id: String },
+    Start {
+        id: String,
+        role: String,
+        rules: String,
+        start_clock: u32,
+        play_clock: u32,
+    },
+    Play {
+        id: String,
+        news: News,
+    },
+    Stop {
+        id: String,
+        news: News,
+    },
+    Abort {
+        id: String,
+    },
     Info,
 }
 
 /// The parts of one list in parentheses, as they are written.
 fn items(list: &str) -> Option<Vec<&str>> {
-    let (mut items, mut depth, mut start, mut in_comment, mut is_closed) = (Vec::new(), 0usize, None, false, false);
+    let (mut items, mut depth, mut start, mut in_comment, mut is_closed) =
+        (Vec::new(), 0usize, None, false, false);
     for (at, c) in list.char_indices() {
         in_comment = c == ';' || in_comment && !['\n', '\r'].contains(&c);
         let is_gap = in_comment || c.is_whitespace() || c == '\u{feff}';
@@ -70,7 +89,11 @@ fn is_nil(text: &str) -> bool {
 }
 
 fn terms(list: &str) -> Option<Vec<String>> {
-    if is_nil(list) { Some(Vec::new()) } else { items(list)?.into_iter().map(from_kif).collect() }
+    if is_nil(list) {
+        Some(Vec::new())
+    } else {
+        items(list)?.into_iter().map(from_kif).collect()
+    }
 }
 
 impl News {
@@ -80,8 +103,16 @@ impl News {
             [turn, last_move, percepts] => {
                 let turn = turn.parse().ok()?;
                 // Later on, `nil` is a move like any other.
-                let last_move = if turn == 0 { None } else { Some(from_kif(last_move)?) };
-                Self::Percepts { turn, last_move, percepts: terms(percepts)? }
+                let last_move = if turn == 0 {
+                    None
+                } else {
+                    Some(from_kif(last_move)?)
+                };
+                Self::Percepts {
+                    turn,
+                    last_move,
+                    percepts: terms(percepts)?,
+                }
             }
             _ => return None,
         })
@@ -90,12 +121,27 @@ impl News {
     fn write(&self) -> String {
         let list = |terms: &[String]| match terms {
             [] => "NIL".into(),
-            _ => format!("({})", terms.iter().map(|term| to_kif(term)).collect::<Vec<_>>().join(" ")),
+            _ => format!(
+                "({})",
+                terms
+                    .iter()
+                    .map(|term| to_kif(term))
+                    .collect::<Vec<_>>()
+                    .join(" ")
+            ),
         };
         match self {
             Self::JointMove(moves) => list(moves),
-            Self::Percepts { turn, last_move, percepts } => {
-                format!("{turn} {} {}", last_move.as_deref().map_or("NIL".into(), to_kif), list(percepts))
+            Self::Percepts {
+                turn,
+                last_move,
+                percepts,
+            } => {
+                format!(
+                    "{turn} {} {}",
+                    last_move.as_deref().map_or("NIL".into(), to_kif),
+                    list(percepts)
+                )
             }
         }
     }
@@ -105,26 +151,46 @@ impl Message {
     pub fn read(text: &str) -> Option<Self> {
         let parts = items(text)?;
         let id = parts.get(1).map(|id| id.to_lowercase());
-        Some(match (&*parts.first()?.to_lowercase(), parts.get(2..).unwrap_or_default()) {
-            ("start", [role, rules, start_clock, play_clock]) => Self::Start {
-                id: id?,
-                role: from_kif(role)?,
-                rules: items(rules)?.join("\n"),
-                start_clock: start_clock.parse().ok()?,
-                play_clock: play_clock.parse().ok()?,
+        Some(
+            match (
+                &*parts.first()?.to_lowercase(),
+                parts.get(2..).unwrap_or_default(),
+            ) {
+                ("start", [role, rules, start_clock, play_clock]) => Self::Start {
+                    id: id?,
+                    role: from_kif(role)?,
+                    rules: items(rules)?.join("\n"),
+                    start_clock: start_clock.parse().ok()?,
+                    play_clock: play_clock.parse().ok()?,
+                },
+                ("play", news) => Self::Play {
+                    id: id?,
+                    news: News::read(news)?,
+                },
+                ("stop", news) => Self::Stop {
+                    id: id?,
+                    news: News::read(news)?,
+                },
+                ("abort", []) => Self::Abort { id: id? },
+                ("info" | "ping", []) => Self::Info,
+                _ => return None,
             },
-            ("play", news) => Self::Play { id: id?, news: News::read(news)? },
-            ("stop", news) => Self::Stop { id: id?, news: News::read(news)? },
-            ("abort", []) => Self::Abort { id: id? },
-            ("info" | "ping", []) => Self::Info,
-            _ => return None,
-        })
+        )
     }
 
     pub fn write(&self) -> String {
         match self {
-            Self::Start { id, role, rules, start_clock, play_clock } => {
-                format!("(START {id} {} ({rules}) {start_clock} {play_clock})", to_kif(role))
+            Self::Start {
+                id,
+                role,
+                rules,
+                start_clock,
+                play_clock,
+            } => {
+                format!(
+                    "(START {id} {} ({rules}) {start_clock} {play_clock})",
+                    to_kif(role)
+                )
             }
             Self::Play { id, news } => format!("(PLAY {id} {})", news.write()),
             Self::Stop { id, news } => format!("(STOP {id} {})", news.write()),
@@ -140,8 +206,15 @@ mod tests {
 
     #[test]
     fn any_letter_case_and_both_empty_lists_read_alike() {
-        let news = News::Percepts { turn: 2, last_move: Some("mark(1,'a-b')".into()), percepts: Vec::new() };
-        let message = Message::Play { id: "m.1".into(), news };
+        let news = News::Percepts {
+            turn: 2,
+            last_move: Some("mark(1,'a-b')".into()),
+            percepts: Vec::new(),
+        };
+        let message = Message::Play {
+            id: "m.1".into(),
+            news,
+        };
         for text in [
             "(PLAY M.1 2 (MARK 1 A-B) NIL)",
             "(play m.1 2(mark 1 a-b)( ))\r\n",
@@ -154,10 +227,23 @@ mod tests {
 
     #[test]
     fn what_is_no_message_is_refused() {
-        let deep = format!("(PLAY m ({}a{}))", "(f ".repeat(100_000), ")".repeat(100_000));
-        for text in
-            ["", ")", "(", "()", "play", "(play)", "(play m nil) x", "(play m ((f ?x)))", "(play m -1 a nil)", &deep]
-        {
+        let deep = format!(
+            "(PLAY m ({}a{}))",
+            "(f ".repeat(100_000),
+            ")".repeat(100_000)
+        );
+        for text in [
+            "",
+            ")",
+            "(",
+            "()",
+            "play",
+            "(play)",
+            "(play m nil) x",
+            "(play m ((f ?x)))",
+            "(play m -1 a nil)",
+            &deep,
+        ] {
             assert_eq!(Message::read(text), None);
         }
     }

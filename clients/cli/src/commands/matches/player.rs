@@ -27,7 +27,8 @@ use crate::session::{Session, client, read_file};
 const MAX_MATCHES: usize = 64;
 const MAX_MESSAGE: usize = 9 << 20;
 
-/// A match's messages wait their turn, so one that comes while the last is being answered is not lost.
+/// A match's messages wait their turn, so one that comes while the last is being answered is not
+/// lost.
 type Place = Arc<Mutex<Option<Agent>>>;
 
 struct Table {
@@ -51,21 +52,38 @@ impl Table {
         let mut agent = place.lock().await;
         let mut matches = self.matches.lock().await;
         if matches.iter().any(|known| known.0 == id) {
-            return Err(Problem::BadInput(format!("this player has a role in {id} already")));
+            return Err(Problem::BadInput(format!(
+                "this player has a role in {id} already"
+            )));
         }
         matches.push_front((id.clone(), place.clone()));
         matches.truncate(MAX_MATCHES);
         drop(matches);
 
-        let conduct = api::Conduct { strategy_file: self.strategy_file.clone(), ..Default::default() };
-        let game = Session::new(self.client.game(rules), id.clone(), &self.options).game.conduct(conduct);
-        let within =
-            |seconds: u32| game.clone().timeout(self.options.timeout.unwrap_or(Duration::from_secs(seconds.into())));
+        let conduct = api::Conduct {
+            strategy_file: self.strategy_file.clone(),
+            ..Default::default()
+        };
+        let game = Session::new(self.client.game(rules), id.clone(), &self.options)
+            .game
+            .conduct(conduct);
+        let within = |seconds: u32| {
+            game.clone().timeout(
+                self.options
+                    .timeout
+                    .unwrap_or(Duration::from_secs(seconds.into())),
+            )
+        };
         let ready = async {
             // This compiles the rules, which may take the longer clock.
             within(start_clock).check().await?;
-            Agent::new(within(play_clock), role, self.rule.clone(), self.seed.map_or_else(Rng::new, Rng::with_seed))
-                .await
+            Agent::new(
+                within(play_clock),
+                role,
+                self.rule.clone(),
+                self.seed.map_or_else(Rng::new, Rng::with_seed),
+            )
+            .await
         };
         let ready = ready.await;
         if ready.is_err() {
@@ -81,9 +99,16 @@ impl Table {
     async fn answer(&self, message: Message) -> Result<String, Problem> {
         match message {
             Message::Info => Ok("((name ken) (status available))".into()),
-            Message::Start { id, role, rules, start_clock, play_clock } => {
-                self.start(id, role, rules, [start_clock, play_clock]).await.map(|()| "READY".into())
-            }
+            Message::Start {
+                id,
+                role,
+                rules,
+                start_clock,
+                play_clock,
+            } => self
+                .start(id, role, rules, [start_clock, play_clock])
+                .await
+                .map(|()| "READY".into()),
             Message::Stop { id, .. } => {
                 self.forget(&id).await;
                 Ok("DONE".into())
@@ -94,34 +119,66 @@ impl Table {
             }
             Message::Play { id, news } => {
                 let missing = || Problem::BadInput(format!("this player is not in a match {id}"));
-                let place = self.matches.lock().await.iter().find(|known| known.0 == id).ok_or_else(missing)?.1.clone();
+                let place = self
+                    .matches
+                    .lock()
+                    .await
+                    .iter()
+                    .find(|known| known.0 == id)
+                    .ok_or_else(missing)?
+                    .1
+                    .clone();
                 let mut agent = place.lock().await;
                 let agent = agent.as_mut().ok_or_else(missing)?;
                 agent.hear(news)?;
-                Ok(agent.choose().await?.map_or("NIL".into(), |choice| to_kif(&choice)))
+                Ok(agent
+                    .choose()
+                    .await?
+                    .map_or("NIL".into(), |choice| to_kif(&choice)))
             }
         }
     }
 }
 
-async fn respond(State(table): State<Arc<Table>>, headers: HeaderMap, body: Bytes) -> impl IntoResponse {
+async fn respond(
+    State(table): State<Arc<Table>>,
+    headers: HeaderMap,
+    body: Bytes,
+) -> impl IntoResponse {
     let answer = match Message::read(&String::from_utf8_lossy(&body)) {
-        _ if headers.contains_key(header::ORIGIN) => Err("a web page cannot be the Game Master".into()),
+        _ if headers.contains_key(header::ORIGIN) => {
+            Err("a web page cannot be the Game Master".into())
+        }
         None => Err("this is no START, PLAY or STOP message".into()),
         // A Game Master that has stopped waiting hangs up, which must not lose the step.
-        Some(message) => {
-            tokio::spawn(async move { table.answer(message).await.map_err(|problem| problem.to_string()) })
+        Some(message) => tokio::spawn(async move {
+            table
+                .answer(message)
                 .await
-                .unwrap_or_else(|error| Err(error.to_string()))
-        }
+                .map_err(|problem| problem.to_string())
+        })
+        .await
+        .unwrap_or_else(|error| Err(error.to_string())),
     };
-    let status = if answer.is_ok() { StatusCode::OK } else { StatusCode::BAD_REQUEST };
-    let text = answer.inspect_err(|why| remark(&format!("error: {why}"))).unwrap_or_else(|why| why);
+    let status = if answer.is_ok() {
+        StatusCode::OK
+    } else {
+        StatusCode::BAD_REQUEST
+    };
+    let text = answer
+        .inspect_err(|why| remark(&format!("error: {why}")))
+        .unwrap_or_else(|why| why);
     (status, [(header::CONTENT_TYPE, CONTENT_TYPE)], text)
 }
 
 pub async fn serve(arguments: Player, options: &Options) -> Result<Report, Problem> {
-    let Player { listen, insecure, strategy_file, rule, seed } = arguments;
+    let Player {
+        listen,
+        insecure,
+        strategy_file,
+        rule,
+        seed,
+    } = arguments;
     if !listen.ip().is_loopback() && !insecure {
         return Err(Problem::BadInput(format!(
             "{listen} is not a loopback address, and anyone there could start matches: say --insecure"
@@ -131,19 +188,32 @@ pub async fn serve(arguments: Player, options: &Options) -> Result<Report, Probl
         client: client(options).await?,
         options: options.clone(),
         rule: rule.or(strategy_file.as_ref().map(|_| "plan".into())),
-        strategy_file: strategy_file.as_deref().map(read_file).transpose()?.unwrap_or_default(),
+        strategy_file: strategy_file
+            .as_deref()
+            .map(read_file)
+            .transpose()?
+            .unwrap_or_default(),
         seed,
         matches: Mutex::default(),
     };
     let failed = |error| Problem::BadInput(format!("cannot listen on {listen}: {error}"));
-    let (listener, stop) = (TcpListener::bind(listen).await.map_err(failed)?, stop_signal().map_err(failed)?);
+    let (listener, stop) = (
+        TcpListener::bind(listen).await.map_err(failed)?,
+        stop_signal().map_err(failed)?,
+    );
     let url = format!("http://{}", listener.local_addr().map_err(failed)?);
     remark(&format!("listening on {url}"));
-    let routes =
-        axum::Router::new().fallback(respond).layer(DefaultBodyLimit::max(MAX_MESSAGE)).with_state(Arc::new(table));
+    let routes = axum::Router::new()
+        .fallback(respond)
+        .layer(DefaultBodyLimit::max(MAX_MESSAGE))
+        .with_state(Arc::new(table));
     tokio::select! {
         served = axum::serve(listener, routes).into_future() => served.map_err(failed)?,
         () = stop => {}
     }
-    Ok(Report::new(Status::Yes, String::new(), json!({ "served": url })))
+    Ok(Report::new(
+        Status::Yes,
+        String::new(),
+        json!({ "served": url }),
+    ))
 }

@@ -3,8 +3,7 @@
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
 
-const GAME: &str =
-    "The name of a built-in game, such as `monty-hall`, or the full text of a game's rules in GDL-II. Not a file name.";
+const GAME: &str = "The name of a built-in game, such as `monty-hall`, or the full text of a game's rules in GDL-II. Not a file name.";
 const FORMULA: &str = "A formula. Atoms are the game's fluents and relations, such as `cell(2,2,x)`, `legal(xplayer,noop)`, \
     `terminal`, `goal(xplayer,100)`. Names are lower case; capitals start variables. Combine with `not`, `and`, `or`, `->`, `<->`, \
     `=`, `!=`, `forall X: p`, `exists X: p`. Knowledge nests freely: `knows(role, p)`, `possible(role, p)`, \

@@ -35,7 +35,8 @@ fn said(text: String) -> Report {
 }
 
 fn first_word(line: &str) -> (&str, &str) {
-    line.split_once(char::is_whitespace).map_or((line, ""), |(word, rest)| (word, rest.trim()))
+    line.split_once(char::is_whitespace)
+        .map_or((line, ""), |(word, rest)| (word, rest.trim()))
 }
 
 fn undecided(unknown: Option<api::Unknown>) -> Problem {
@@ -44,20 +45,41 @@ fn undecided(unknown: Option<api::Unknown>) -> Problem {
 
 impl Repl {
     fn after(&self, length: usize) -> String {
-        self.play[..length].iter().map(|moves| moves.join(", ")).collect::<Vec<_>>().join("; ")
+        self.play[..length]
+            .iter()
+            .map(|moves| moves.join(", "))
+            .collect::<Vec<_>>()
+            .join("; ")
     }
 
     async fn state(&self, length: usize) -> Result<api::State, Problem> {
-        let response = self.session.finish(self.session.game.state(&self.after(length))).await?;
+        let response = self
+            .session
+            .finish(self.session.game.state(&self.after(length)))
+            .await?;
         response.state.ok_or_else(|| undecided(response.unknown))
     }
 
     async fn view(&self, name: &str) -> Result<String, Problem> {
-        let missing =
-            || Problem::BadInput(format!("there is no role `{name}`; the roles are {}", self.roles.join(", ")));
-        let (role, mut steps) = (self.roles.iter().position(|role| role == name).ok_or_else(missing)?, Vec::new());
+        let missing = || {
+            Problem::BadInput(format!(
+                "there is no role `{name}`; the roles are {}",
+                self.roles.join(", ")
+            ))
+        };
+        let (role, mut steps) = (
+            self.roles
+                .iter()
+                .position(|role| role == name)
+                .ok_or_else(missing)?,
+            Vec::new(),
+        );
         for (step, moves) in self.play.iter().enumerate() {
-            steps.push(format!("{} -> {}", moves[role], self.state(step + 1).await?.roles[role].percepts.join(", ")));
+            steps.push(format!(
+                "{} -> {}",
+                moves[role],
+                self.state(step + 1).await?.roles[role].percepts.join(", ")
+            ));
         }
         Ok(steps.join("; "))
     }
@@ -68,15 +90,33 @@ impl Repl {
                 parts if parts.iter().all(|part| part.legal.len() == 1) => {
                     format!("{}: {}", parts[0].role, parts[0].legal[0])
                 }
-                _ => return Err(Problem::BadInput("there is a choice: `state` lists the legal moves".into())),
+                _ => {
+                    return Err(Problem::BadInput(
+                        "there is a choice: `state` lists the legal moves".into(),
+                    ));
+                }
             },
             given => given.into(),
         };
-        let after = if self.play.is_empty() { moves } else { format!("{}; {moves}", self.after(self.play.len())) };
+        let after = if self.play.is_empty() {
+            moves
+        } else {
+            format!("{}; {moves}", self.after(self.play.len()))
+        };
         // The evidence has the play with every role's move spelled out.
-        let answer = self.session.finish(self.session.game.ask("true", At::after(after))).await?;
-        let play = answer.evidence.and_then(|evidence| evidence.witnesses.into_iter().next()?.play);
-        self.play = play.ok_or_else(|| undecided(answer.unknown))?.steps.into_iter().map(|step| step.moves).collect();
+        let answer = self
+            .session
+            .finish(self.session.game.ask("true", At::after(after)))
+            .await?;
+        let play = answer
+            .evidence
+            .and_then(|evidence| evidence.witnesses.into_iter().next()?.play);
+        self.play = play
+            .ok_or_else(|| undecided(answer.unknown))?
+            .steps
+            .into_iter()
+            .map(|step| step.moves)
+            .collect();
         Ok(())
     }
 
@@ -86,10 +126,18 @@ impl Repl {
             ("help" | "?", "") => return Ok(said(HELP.into())),
             ("play", "") => return Ok(said(format!("{after}\n"))),
             ("state", "") => {}
-            ("undo", "") => _ = self.play.pop().ok_or_else(|| Problem::BadInput("this is the start".into()))?,
+            ("undo", "") => {
+                _ = self
+                    .play
+                    .pop()
+                    .ok_or_else(|| Problem::BadInput("this is the start".into()))?
+            }
             ("step", moves) => self.step(moves).await?,
             ("prove", formula) => {
-                let proof = self.session.finish(self.session.game.prove(formula, Scope::whole_game())).await?;
+                let proof = self
+                    .session
+                    .finish(self.session.game.prove(formula, Scope::whole_game()))
+                    .await?;
                 return Ok(prove::report(&self.session, &proof));
             }
             ("odds", rest) => {
@@ -98,12 +146,25 @@ impl Repl {
             }
             ("as", rest) => {
                 let (role, formula) = first_word(rest);
-                let place = Place { after: None, as_role: Some(role.into()), view: Some(self.view(role).await?) };
+                let place = Place {
+                    after: None,
+                    as_role: Some(role.into()),
+                    view: Some(self.view(role).await?),
+                };
                 return ask::answered(&self.session, formula, &place).await;
             }
             (word, rest) => {
-                let place = Place { after: Some(after), as_role: None, view: None };
-                return ask::answered(&self.session, if word == "ask" { rest } else { line }, &place).await;
+                let place = Place {
+                    after: Some(after),
+                    as_role: None,
+                    view: None,
+                };
+                return ask::answered(
+                    &self.session,
+                    if word == "ask" { rest } else { line },
+                    &place,
+                )
+                .await;
             }
         }
         state::state_after(&self.session, &self.after(self.play.len())).await
@@ -116,21 +177,39 @@ fn names(report: &Report) -> Vec<String> {
         .into_iter()
         .filter_map(|key| report.json.get(key)?.as_object())
         .flat_map(|lists| lists.values());
-    let terms = by_role.chain(report.json.get("fluents")).filter_map(Value::as_array).flatten();
+    let terms = by_role
+        .chain(report.json.get("fluents"))
+        .filter_map(Value::as_array)
+        .flatten();
     terms.filter_map(Value::as_str).map(Into::into).collect()
 }
 
 pub async fn repl(arguments: Game, options: &Options) -> Result<Report, Problem> {
-    let (session, is_terminal) = (Session::open(&arguments.game, options).await?, std::io::stdin().is_terminal());
+    let (session, is_terminal) = (
+        Session::open(&arguments.game, options).await?,
+        std::io::stdin().is_terminal(),
+    );
     let theory = session.finish(session.game.axioms()).await?;
     let roles = theory.game.ok_or_else(|| undecided(theory.unknown))?.roles;
     let mut prompt = Prompt::new(is_terminal)?;
     prompt.learn(
-        theory.axioms.iter().filter_map(|axiom| Some(axiom.subject.rsplit_once('/')?.0.into())).chain(roles.clone()),
+        theory
+            .axioms
+            .iter()
+            .filter_map(|axiom| Some(axiom.subject.rsplit_once('/')?.0.into()))
+            .chain(roles.clone()),
     );
-    let mut repl = Repl { session, roles, play: Vec::new() };
+    let mut repl = Repl {
+        session,
+        roles,
+        play: Vec::new(),
+    };
     let mut line = Some("state".to_owned());
-    while let Some(command) = line.as_deref().map(str::trim).filter(|command| !["quit", "exit"].contains(command)) {
+    while let Some(command) = line
+        .as_deref()
+        .map(str::trim)
+        .filter(|command| !["quit", "exit"].contains(command))
+    {
         if !command.is_empty() {
             let report = tokio::select! {
                 report = repl.obey(command) => report.unwrap_or_else(Report::from),
@@ -141,5 +220,9 @@ pub async fn repl(arguments: Game, options: &Options) -> Result<Report, Problem>
         }
         line = prompt.read(&format!("ken {}> ", repl.play.len()))?;
     }
-    Ok(Report::new(Status::Yes, String::new(), json!({ "after": repl.after(repl.play.len()) })))
+    Ok(Report::new(
+        Status::Yes,
+        String::new(),
+        json!({ "after": repl.after(repl.play.len()) }),
+    ))
 }

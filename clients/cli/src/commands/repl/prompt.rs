@@ -19,13 +19,31 @@ impl Completer for Names {
     type Candidate = String;
 
     /// A name may go on into its arguments, so the longest start that fits something counts.
-    fn complete(&self, line: &str, at: usize, _: &Context) -> rustyline::Result<(usize, Vec<String>)> {
+    fn complete(
+        &self,
+        line: &str,
+        at: usize,
+        _: &Context,
+    ) -> rustyline::Result<(usize, Vec<String>)> {
         let typed = line.get(..at).unwrap_or_default();
-        let starts = typed.match_indices([' ', '(', ',', '[', ':']).map(|(place, _)| place + 1);
+        let starts = typed
+            .match_indices([' ', '(', ',', '[', ':'])
+            .map(|(place, _)| place + 1);
         let fitting = |start: usize| {
-            (start, self.0.iter().filter(|name| name.starts_with(&typed[start..])).cloned().collect::<Vec<_>>())
+            (
+                start,
+                self.0
+                    .iter()
+                    .filter(|name| name.starts_with(&typed[start..]))
+                    .cloned()
+                    .collect::<Vec<_>>(),
+            )
         };
-        Ok(std::iter::once(0).chain(starts).map(fitting).find(|found| !found.1.is_empty()).unwrap_or_default())
+        Ok(std::iter::once(0)
+            .chain(starts)
+            .map(fitting)
+            .find(|found| !found.1.is_empty())
+            .unwrap_or_default())
     }
 }
 
@@ -42,11 +60,17 @@ pub struct Prompt {
 }
 
 fn history_file() -> Option<PathBuf> {
-    let folder = |name| std::env::var_os(name).filter(|path| !path.is_empty()).map(PathBuf::from);
+    let folder = |name| {
+        std::env::var_os(name)
+            .filter(|path| !path.is_empty())
+            .map(PathBuf::from)
+    };
     let state = folder("XDG_STATE_HOME")
         .or_else(|| folder("LOCALAPPDATA"))
         .or_else(|| Some(folder("HOME")?.join(".local/state")))?;
-    std::fs::create_dir_all(state.join("ken")).ok().map(|()| state.join("ken/history"))
+    std::fs::create_dir_all(state.join("ken"))
+        .ok()
+        .map(|()| state.join("ken/history"))
 }
 
 fn failed(error: ReadlineError) -> Problem {
@@ -55,12 +79,18 @@ fn failed(error: ReadlineError) -> Problem {
 
 impl Prompt {
     pub fn new(has_history: bool) -> Result<Self, Problem> {
-        let mut editor =
-            Editor::with_config(Config::builder().completion_type(CompletionType::List).build()).map_err(failed)?;
+        let mut editor = Editor::with_config(
+            Config::builder()
+                .completion_type(CompletionType::List)
+                .build(),
+        )
+        .map_err(failed)?;
         editor.set_helper(Some(Names(WORDS.split(' ').map(Into::into).collect())));
         let history = has_history.then(history_file).flatten();
         // There is none the first time, and the prompt works without one.
-        history.iter().for_each(|path| _ = editor.load_history(path));
+        history
+            .iter()
+            .for_each(|path| _ = editor.load_history(path));
         Ok(Self { editor, history })
     }
 
@@ -78,7 +108,9 @@ impl Prompt {
             line => {
                 let line = line.map_err(failed)?;
                 self.editor.add_history_entry(&line).map_err(failed)?;
-                self.history.iter().for_each(|path| _ = self.editor.append_history(path));
+                self.history
+                    .iter()
+                    .for_each(|path| _ = self.editor.append_history(path));
                 Ok(Some(line))
             }
         }

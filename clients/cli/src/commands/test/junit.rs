@@ -10,7 +10,9 @@ use crate::report::harmless;
 
 fn not_passed(kind: NonSuccessKind, message: &str, details: &str) -> TestCaseStatus {
     let mut status = TestCaseStatus::non_success(kind);
-    status.set_message(text(message)).set_description(text(details));
+    status
+        .set_message(text(message))
+        .set_description(text(details));
     status
 }
 
@@ -22,12 +24,20 @@ fn text(text: &str) -> String {
 fn test_case(run: &Run, case: &CaseResult) -> TestCase {
     let status = match case.outcome() {
         CaseOutcome::Passed | CaseOutcome::Recorded => TestCaseStatus::success(),
-        CaseOutcome::Failed => not_passed(NonSuccessKind::Failure, &summary(case), &run.details(case)),
+        CaseOutcome::Failed => {
+            not_passed(NonSuccessKind::Failure, &summary(case), &run.details(case))
+        }
         _ => not_passed(NonSuccessKind::Error, &summary(case), &run.details(case)),
     };
-    let mut test = TestCase::new(text(&format!("{} #{} {}", case.kind, case.number, case.title)), status);
+    let mut test = TestCase::new(
+        text(&format!("{} #{} {}", case.kind, case.number, case.title)),
+        status,
+    );
     test.set_classname(text(&run.file));
-    test.time = case.reply.as_ref().and_then(|reply| reply.elapsed?.try_into().ok());
+    test.time = case
+        .reply
+        .as_ref()
+        .and_then(|reply| reply.elapsed?.try_into().ok());
     test
 }
 
@@ -38,11 +48,18 @@ pub fn write(runs: &[Run], file: &Path) -> std::io::Result<()> {
         let whole = |fault: &str| {
             TestCase::new(
                 "the suite",
-                not_passed(NonSuccessKind::Error, fault.lines().next().unwrap_or_default(), fault),
+                not_passed(
+                    NonSuccessKind::Error,
+                    fault.lines().next().unwrap_or_default(),
+                    fault,
+                ),
             )
         };
         suite.add_test_cases(
-            run.fault.iter().map(|(_, fault)| whole(fault)).chain(run.cases.iter().map(|case| test_case(run, case))),
+            run.fault
+                .iter()
+                .map(|(_, fault)| whole(fault))
+                .chain(run.cases.iter().map(|case| test_case(run, case))),
         );
         report.add_test_suite(suite);
     }

@@ -40,9 +40,17 @@ pub struct Test {
 
 /// The file itself, or a folder's suites. A folder with none stays in the list, to be reported.
 fn files(path: PathBuf) -> Vec<PathBuf> {
-    let entries = std::fs::read_dir(&path).into_iter().flatten().flatten().map(|entry| entry.path());
-    let mut files: Vec<_> =
-        entries.filter(|file| file.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))).collect();
+    let entries = std::fs::read_dir(&path)
+        .into_iter()
+        .flatten()
+        .flatten()
+        .map(|entry| entry.path());
+    let mut files: Vec<_> = entries
+        .filter(|file| {
+            file.extension()
+                .is_some_and(|ending| ending.eq_ignore_ascii_case("toml"))
+        })
+        .collect();
     files.sort();
     if files.is_empty() { vec![path] } else { files }
 }
@@ -80,8 +88,15 @@ async fn run(
         return Ok((client.run_suite(&suite).await?, Located::default()));
     };
     let session = Session::find(client, folder, Path::new(&game.replace('\\', "/")), options)?;
-    let response =
-        session.finish(session.game.clone().engine(arguments.engine).run_suite(&suite, arguments.update)).await?;
+    let response = session
+        .finish(
+            session
+                .game
+                .clone()
+                .engine(arguments.engine)
+                .run_suite(&suite, arguments.update),
+        )
+        .await?;
     if !response.recorded.is_empty() {
         replace(path, &suite, &response.recorded)
             .map_err(|error| Problem::BadInput(format!("cannot write the answers: {error}")))?;
@@ -99,8 +114,12 @@ pub async fn test(arguments: Test, options: &Options) -> Result<Report, Problem>
         .cloned()
         .flat_map(files)
         .filter(|path| seen.insert(path.canonicalize().unwrap_or(path.clone())));
-    let runs = stream::iter(paths.enumerate())
-        .map(|(index, path)| async move { (index, Run::new(&path, run(client, &path, arguments, options).await)) });
+    let runs = stream::iter(paths.enumerate()).map(|(index, path)| async move {
+        (
+            index,
+            Run::new(&path, run(client, &path, arguments, options).await),
+        )
+    });
     let mut runs: Vec<_> = runs.buffer_unordered(SUITES_AT_A_TIME).collect().await;
     runs.sort_by_key(|run| run.0);
     let runs: Vec<_> = runs.into_iter().map(|run| run.1).collect();

@@ -12,8 +12,13 @@ use crate::commands::prove::proof_text;
 use crate::diagnostics::Located;
 use crate::report::{Problem, Report, Status, limit_text};
 
-const OUTCOMES: [CaseOutcome; 5] =
-    [CaseOutcome::Passed, CaseOutcome::Failed, CaseOutcome::Unknown, CaseOutcome::Error, CaseOutcome::Recorded];
+const OUTCOMES: [CaseOutcome; 5] = [
+    CaseOutcome::Passed,
+    CaseOutcome::Failed,
+    CaseOutcome::Unknown,
+    CaseOutcome::Error,
+    CaseOutcome::Recorded,
+];
 
 /// One suite.
 pub struct Run {
@@ -41,9 +46,22 @@ fn unknown(case: &CaseResult) -> Option<&Unknown> {
 
 /// Why a case did not pass, in one line.
 pub fn summary(case: &CaseResult) -> String {
-    let differences = case.differences.iter().map(|Difference { key, expected, actual }| {
-        format!("{}expected {expected}, got {actual}", if key == "expect" { String::new() } else { format!("{key}: ") })
-    });
+    let differences = case.differences.iter().map(
+        |Difference {
+             key,
+             expected,
+             actual,
+         }| {
+            format!(
+                "{}expected {expected}, got {actual}",
+                if key == "expect" {
+                    String::new()
+                } else {
+                    format!("{key}: ")
+                }
+            )
+        },
+    );
     match (reply(case), unknown(case)) {
         (Some(Reply::Failure(failure)), _) => failure.message.clone(),
         (_, Some(unknown)) => limit_text(unknown),
@@ -58,11 +76,16 @@ impl Run {
             Ok((response, mut located)) => {
                 located.suite.clone_from(&file);
                 // The warnings about the rules are for `ken check`.
-                located.diagnostics.retain(|diagnostic| diagnostic.severity() == Severity::Error);
-                let errors = (!located.diagnostics.is_empty()).then(|| (Status::BadInput, located.text()));
+                located
+                    .diagnostics
+                    .retain(|diagnostic| diagnostic.severity() == Severity::Error);
+                let errors =
+                    (!located.diagnostics.is_empty()).then(|| (Status::BadInput, located.text()));
                 (
                     response.cases,
-                    errors.or(response.unknown.map(|unknown| (Status::Unknown, limit_text(&unknown) + "\n"))),
+                    errors.or(response
+                        .unknown
+                        .map(|unknown| (Status::Unknown, limit_text(&unknown) + "\n"))),
                     located,
                 )
             }
@@ -77,14 +100,23 @@ impl Run {
             }
         };
         located.suite.clone_from(&file);
-        Self { file, cases, fault, located }
+        Self {
+            file,
+            cases,
+            fault,
+            located,
+        }
     }
 
     /// Expected beside actual, with the evidence.
     pub fn details(&self, case: &CaseResult) -> String {
         let evidence = match reply(case) {
             Some(Reply::Failure(failure)) if !failure.diagnostics.is_empty() => {
-                return Located { diagnostics: failure.diagnostics.clone(), ..self.located.clone() }.text();
+                return Located {
+                    diagnostics: failure.diagnostics.clone(),
+                    ..self.located.clone()
+                }
+                .text();
             }
             _ if case.outcome() != CaseOutcome::Failed => String::new(),
             Some(Reply::Ask(answer)) => answer_text(answer, case.title.contains(" with view \"")),
@@ -92,24 +124,50 @@ impl Run {
             _ => String::new(),
         };
         // The first line is the verdict, which the summary has.
-        format!("{}\n{}", summary(case), evidence.split_once('\n').unwrap_or_default().1)
+        format!(
+            "{}\n{}",
+            summary(case),
+            evidence.split_once('\n').unwrap_or_default().1
+        )
     }
 
     fn text(&self) -> String {
         let indented = |text: &str| {
-            text.trim().lines().map(|line| format!("{}\n", format!("    {line}").trim_end())).collect::<String>()
+            text.trim()
+                .lines()
+                .map(|line| format!("{}\n", format!("    {line}").trim_end()))
+                .collect::<String>()
         };
         let mut text = self
             .fault
             .as_ref()
             .map(|(_, fault)| format!("{}: error\n{}", self.file, indented(fault)))
             .unwrap_or_default();
-        for case in self.cases.iter().filter(|case| case.outcome() != CaseOutcome::Passed) {
-            let CaseResult { kind, number, line, title, .. } = case;
-            text += format!("{}:{line}: {}: {kind} #{number} {title}", self.file, case.outcome().name()).trim_end();
+        for case in self
+            .cases
+            .iter()
+            .filter(|case| case.outcome() != CaseOutcome::Passed)
+        {
+            let CaseResult {
+                kind,
+                number,
+                line,
+                title,
+                ..
+            } = case;
+            text += format!(
+                "{}:{line}: {}: {kind} #{number} {title}",
+                self.file,
+                case.outcome().name()
+            )
+            .trim_end();
             text += &format!("\n{}", indented(&self.details(case)));
         }
-        if self.cases.is_empty() { text } else { text + &format!("{}: {}\n", self.file, tally(self.cases.iter())) }
+        if self.cases.is_empty() {
+            text
+        } else {
+            text + &format!("{}: {}\n", self.file, tally(self.cases.iter()))
+        }
     }
 
     fn case_json(&self, case: &CaseResult) -> Value {
@@ -123,11 +181,18 @@ impl Run {
             "differences": case.differences,
         });
         match reply(case) {
-            Some(Reply::Ask(answer)) if case.outcome() == CaseOutcome::Failed => json["answer"] = json!(answer),
-            Some(Reply::Prove(proof)) if case.outcome() == CaseOutcome::Failed => json["answer"] = json!(proof),
+            Some(Reply::Ask(answer)) if case.outcome() == CaseOutcome::Failed => {
+                json["answer"] = json!(answer)
+            }
+            Some(Reply::Prove(proof)) if case.outcome() == CaseOutcome::Failed => {
+                json["answer"] = json!(proof)
+            }
             Some(Reply::Failure(failure)) => {
-                json["diagnostics"] =
-                    Located { diagnostics: failure.diagnostics.clone(), ..self.located.clone() }.json()
+                json["diagnostics"] = Located {
+                    diagnostics: failure.diagnostics.clone(),
+                    ..self.located.clone()
+                }
+                .json()
             }
             _ => {}
         }
@@ -145,8 +210,18 @@ impl Run {
 }
 
 fn tally<'a>(cases: impl Iterator<Item = &'a CaseResult> + Clone) -> String {
-    let counts = OUTCOMES.map(|outcome| (outcome, cases.clone().filter(|case| case.outcome() == outcome).count()));
-    let shown = counts.iter().filter(|(outcome, count)| *count > 0 || *outcome == CaseOutcome::Passed);
+    let counts = OUTCOMES.map(|outcome| {
+        (
+            outcome,
+            cases
+                .clone()
+                .filter(|case| case.outcome() == outcome)
+                .count(),
+        )
+    });
+    let shown = counts
+        .iter()
+        .filter(|(outcome, count)| *count > 0 || *outcome == CaseOutcome::Passed);
     shown
         .map(|&(outcome, count)| format!("{count} {}", outcome.name().replace("error", "in error")))
         .collect::<Vec<_>>()
@@ -154,8 +229,10 @@ fn tally<'a>(cases: impl Iterator<Item = &'a CaseResult> + Clone) -> String {
 }
 
 pub fn report(runs: &[Run]) -> Report {
-    let (cases, faults) =
-        (runs.iter().flat_map(|run| &run.cases), runs.iter().filter_map(|run| Some(run.fault.as_ref()?.0)));
+    let (cases, faults) = (
+        runs.iter().flat_map(|run| &run.cases),
+        runs.iter().filter_map(|run| Some(run.fault.as_ref()?.0)),
+    );
     let statuses = cases.clone().map(|case| match case.outcome() {
         CaseOutcome::Passed | CaseOutcome::Recorded => Status::Yes,
         CaseOutcome::Failed => Status::No,
@@ -172,11 +249,23 @@ pub fn report(runs: &[Run]) -> Report {
         .filter(|&count| count > 0)
         .map(|count| format!("; {} in error", crate::report::counted(count, "suite")));
     if runs.len() > 1 || faulty.is_some() {
-        text += &format!("in all: {}{}\n", tally(cases.clone()), faulty.unwrap_or_default());
+        text += &format!(
+            "in all: {}{}\n",
+            tally(cases.clone()),
+            faulty.unwrap_or_default()
+        );
     }
     let counts: Value = OUTCOMES
         .iter()
-        .map(|&outcome| (outcome.name(), cases.clone().filter(|case| case.outcome() == outcome).count()))
+        .map(|&outcome| {
+            (
+                outcome.name(),
+                cases
+                    .clone()
+                    .filter(|case| case.outcome() == outcome)
+                    .count(),
+            )
+        })
         .collect();
     Report::new(
         status,
