@@ -42,14 +42,6 @@ fn timed<T>(work: impl FnOnce() -> Result<T>) -> Result<(T, f64)> {
     Ok((work()?, start.elapsed().as_secs_f64()))
 }
 
-/// The transitions, and the time that it takes to compile the rules and walk them.
-fn walk(rules: &[u8]) -> Result<()> {
-    let budget = Budget::default();
-    let (plays, seconds) = timed(|| Ok(Game::compile(rules, &budget)?.walk(usize::MAX, &budget)?))?;
-    println!("{} {seconds}", plays[1..].iter().sum::<u64>());
-    Ok(())
-}
-
 /// The time that a count spends in running the circuit.
 fn circuit(rules: &[u8], depth: usize) -> Result<()> {
     let only_circuit = tracing_subscriber::filter::filter_fn(|what| what.name() == "circuit");
@@ -100,11 +92,8 @@ fn follow(rules: &[u8], role: &str, view: &str, formula: &str) -> Result<()> {
 fn main() -> Result<()> {
     let arguments: Vec<_> = std::env::args().skip(1).collect();
     match arguments.iter().map(String::as_str).collect::<Vec<_>>()[..] {
-        ["walk", file] => walk(&std::fs::read(file)?),
         ["circuit", file, depth] => circuit(&std::fs::read(file)?, depth.parse()?),
         ["follow", file, role, view, formula] => follow(&std::fs::read(file)?, role, view, formula),
-        _ => {
-            Err("give `walk FILE`, `circuit FILE DEPTH` or `follow FILE ROLE VIEW FORMULA`".into())
-        }
+        _ => Err("give `circuit FILE DEPTH` or `follow FILE ROLE VIEW FORMULA`".into()),
     }
 }

@@ -55,11 +55,6 @@ def clingo(folder: Path) -> Iterator[str]:
     yield checked(sys.executable, str(folder / "run_cases.py"), KEN, str(folder / "cases/speed"), "--race")[0]
 
 
-def walk(_: Path) -> Iterator[str]:
-    ours = inner(ENGINES, "walk", str(ROOT / "games/tictactoe.gdl"), expect="549945 ")
-    yield beside("walk of tic-tac-toe", ours, inner(sys.executable, "-c", OPEN_SPIEL, "tic_tac_toe", "-1"))
-
-
 def count(_: Path) -> Iterator[str]:
     ours = whole(KEN, "count", "krieg-tictactoe", "--depth", "7", expect="1357344")
     yield beside("count of Krieg-Tictactoe", ours, inner(sys.executable, "-c", OPEN_SPIEL, "phantom_ttt", "7"))
@@ -129,7 +124,7 @@ def protocols(folder: Path) -> Iterator[str]:
 
 
 def main() -> None:
-    rows = [clingo, walk, count, vectors, cores, follow, protocols]
+    rows = [clingo, count, vectors, cores, follow, protocols]
     if len(sys.argv) < 2:
         raise SystemExit(__doc__)
     for row in rows:

@@ -5,6 +5,7 @@ mod arguments;
 mod commands;
 mod diagnostics;
 mod evidence;
+mod files;
 mod log;
 mod report;
 mod secrets;

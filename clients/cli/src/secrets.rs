@@ -6,8 +6,8 @@ use std::path::{Path, PathBuf};
 use ken_client::Credentials;
 
 use crate::arguments::Options;
+use crate::files::read_file;
 use crate::report::Problem;
-use crate::session::read_file;
 
 /// Drops what editors on Windows add: a byte-order mark, and the zero bytes of UTF-16. These files
 /// are ASCII.

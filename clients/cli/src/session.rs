@@ -1,6 +1,5 @@
 //! From the arguments to a game on a service, and from the service's failures to problems.
 
-use std::io::Read;
 use std::path::Path;
 
 use ken_client::api::{self, Diagnostic, ErrorReason, GameResponse};
@@ -10,11 +9,8 @@ use serde::Serialize;
 
 use crate::arguments::{Conduct, Options};
 use crate::diagnostics::Located;
+use crate::files::read_file;
 use crate::report::{Problem, Report, Status, json_of};
-
-/// Reading stops here, so that an endless input is refused too. A service has a lower limit of its
-/// own.
-const MAX_FILE: u64 = 64 << 20;
 
 pub async fn client(options: &Options) -> Result<Client, Problem> {
     match &options.server {
@@ -46,27 +42,6 @@ pub struct Session {
     /// The game as the user named it.
     name: String,
     strategy_file: String,
-}
-
-pub fn read_file(path: &Path) -> Result<Vec<u8>, Problem> {
-    let mut bytes = Vec::new();
-    let input = if path == "-" {
-        Ok(Box::new(std::io::stdin()) as Box<dyn Read>)
-    } else {
-        std::fs::File::open(path).map(|file| Box::new(file) as _)
-    };
-    let failed = |why: String| Problem::BadInput(format!("cannot read {}: {why}", path.display()));
-    let length = input
-        .and_then(|input| input.take(MAX_FILE + 1).read_to_end(&mut bytes))
-        .map_err(|error| failed(error.to_string()))?;
-    if length as u64 > MAX_FILE {
-        Err(failed(format!(
-            "it is too large: the limit is {} MiB",
-            MAX_FILE >> 20
-        )))
-    } else {
-        Ok(bytes)
-    }
 }
 
 impl Session {

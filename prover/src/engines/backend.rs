@@ -124,19 +124,32 @@ pub(crate) struct Counts {
 /// Gives a number to a step, a role and the text of a move.
 pub(crate) type Rank<'a> = &'a dyn Fn(usize, usize, &str) -> u64;
 
+/// Why an engine does not take a problem. A user may get to read it.
+#[derive(Clone, Copy)]
+pub(crate) enum Refusal {
+    Task(&'static str),
+    /// It takes the task, but not this formula or this game.
+    Formula(Limit),
+}
+
+impl From<Limit> for Refusal {
+    fn from(limit: Limit) -> Self {
+        Self::Formula(limit)
+    }
+}
+
 const NOT_TAKEN: Error = Error::Internal("an engine was given a task that it does not take");
 
 /// An engine. Of the methods that set it to work, it needs only those for the tasks that it takes.
 pub(crate) trait Backend {
-    /// Fails, with the reason for a user, if the engine cannot do this.
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit>;
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal>;
 
     /// The steps of its turn in a round, when no engine was named. An engine may skip round 0. If
     /// it skips a later one, it is out.
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64>;
 
     /// Whether it goes on without a limit on its steps once all others are out.
-    fn is_last_resort(&self) -> bool {
+    fn is_last_resort(&self, _inquiry: &Inquiry, _problem: &Problem) -> bool {
         false
     }
 

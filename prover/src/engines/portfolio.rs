@@ -4,7 +4,7 @@
 //! do not race, and turns are counted in steps rather than time. So a question gets the same
 //! evidence in every run.
 
-use super::backend::{Backend, Problem, Task, Turn};
+use super::backend::{Backend, Problem, Refusal, Task, Turn};
 use super::learnt::Learnt;
 use super::{BACKENDS, Engine};
 use crate::error::{Error, Limit, Result};
@@ -26,26 +26,8 @@ pub(crate) struct Solved<T> {
 struct Entrant {
     engine: Engine,
     backend: &'static dyn Backend,
-}
-
-/// The engines of the user's choice that take a problem. Fails with the first refusal if there are
-/// none.
-fn entrants(inquiry: &Inquiry, choice: Engine, problem: &Problem) -> Result<Vec<Entrant>> {
-    let mut entrants = Vec::new();
-    let mut refusal = None;
-    for &(engine, backend) in BACKENDS
-        .iter()
-        .filter(|(engine, _)| choice == Engine::Auto || choice == *engine)
-    {
-        match backend.takes(inquiry, problem) {
-            Ok(()) => entrants.push(Entrant { engine, backend }),
-            Err(limit) => _ = refusal.get_or_insert(limit),
-        }
-    }
-    match refusal {
-        Some(limit) if entrants.is_empty() => Err(limit.into()),
-        _ => Ok(entrants),
-    }
+    /// An engine that the user has named is its own last resort.
+    is_last_resort: bool,
 }
 
 impl Portfolio {
@@ -87,24 +69,43 @@ struct Contest<'a> {
 impl Contest<'_> {
     /// Returns the engine that has finished.
     fn run(&mut self, choice: Engine) -> Result<Engine> {
-        let entrants = entrants(self.inquiry, choice, &self.problem)?;
-        let mut reason = None;
-        let mut last_resort = entrants.first();
-        if choice == Engine::Auto {
-            if let Some(winner) = self.rounds(&entrants, &mut reason)? {
-                return Ok(winner);
+        let mut entrants = Vec::new();
+        let mut refusals = Vec::new();
+        for &(engine, backend) in BACKENDS
+            .iter()
+            .filter(|(engine, _)| choice == Engine::Auto || choice == *engine)
+        {
+            let is_last_resort =
+                choice == engine || backend.is_last_resort(self.inquiry, &self.problem);
+            match backend.takes(self.inquiry, &self.problem) {
+                Ok(()) => entrants.push(Entrant {
+                    engine,
+                    backend,
+                    is_last_resort,
+                }),
+                Err(refusal) => refusals.push(refusal),
             }
-            last_resort = entrants
-                .iter()
-                .find(|entrant| entrant.backend.is_last_resort() && !self.is_brief());
         }
-        if let Some(&entrant) = last_resort {
+
+        let mut reason = None;
+        if let Some(winner) = self.rounds(&entrants, &mut reason)? {
+            return Ok(winner);
+        }
+        if let Some(&entrant) = entrants.iter().find(|entrant| entrant.is_last_resort) {
             match self.turn(entrant, u64::MAX)? {
                 Ok(()) => return Ok(entrant.engine),
                 Err(limit) => _ = reason.get_or_insert(limit),
             }
         }
-        Err(reason.unwrap_or(Limit::Effort).into())
+        // If no engine has had a turn, the best reason comes from one that takes the task.
+        let refusal = refusals
+            .into_iter()
+            .min_by_key(|refusal| matches!(refusal, Refusal::Task(_)));
+        let refusal = refusal.map(|refusal| match refusal {
+            Refusal::Task(message) => Limit::Unsupported(message),
+            Refusal::Formula(limit) => limit,
+        });
+        Err(reason.or(refusal).unwrap_or(Limit::Effort).into())
     }
 
     /// Whether no engine may have more steps than it asks for.
@@ -125,7 +126,7 @@ impl Contest<'_> {
         let mut round = 0;
         while !left.is_empty() {
             for entrant in left.clone() {
-                if !self.is_brief() && left.iter().all(|other| other.backend.is_last_resort()) {
+                if left.iter().all(|other| other.is_last_resort) {
                     return Ok(None);
                 }
                 let stays = match self.steps(entrant, round) {
@@ -140,8 +141,7 @@ impl Contest<'_> {
                         note_reason(reason, entrant, limit);
                         // A single rival does not start over again and again for the sake of the
                         // last resort.
-                        let is_in_the_way =
-                            entrant.backend.is_last_resort() && round > 0 && left.len() == 2;
+                        let is_in_the_way = entrant.is_last_resort && round > 0 && left.len() == 2;
                         limit == Limit::Effort && !is_alone && !is_in_the_way
                     }
                 };
@@ -178,7 +178,7 @@ impl Contest<'_> {
 /// another could have.
 fn note_reason(reason: &mut Option<Limit>, entrant: Entrant, limit: Limit) {
     let is_beside_the_point = matches!(limit, Limit::Unsupported(_)) && reason.is_some();
-    if limit != Limit::Effort && !is_beside_the_point && !entrant.backend.is_last_resort() {
+    if limit != Limit::Effort && !is_beside_the_point && !entrant.is_last_resort {
         *reason = Some(limit);
     }
 }

@@ -8,6 +8,7 @@ mod features;
 mod games;
 mod integers;
 mod knowledge;
+mod library;
 mod limits;
 mod proofs;
 mod questions;

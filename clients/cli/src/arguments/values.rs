@@ -10,7 +10,7 @@ use ken_client::api::{self, Named};
 use ken_client::api::Bounds;
 use ken_prover::Source;
 
-use crate::session::read_file;
+use crate::files::read_file;
 
 pub fn time(text: &str) -> Result<Duration, String> {
     let parsed = match text.parse() {

@@ -7,8 +7,9 @@ use serde_json::{Value, json};
 
 use crate::arguments::{Axioms, Export, Game, GameFormat, Import, Options, TheoryFormat};
 use crate::evidence::columns;
+use crate::files::read_file;
 use crate::report::{Problem, Report, Status, counted, json_of};
-use crate::session::{Session, client, read_file};
+use crate::session::{Session, client};
 
 #[derive(Args)]
 pub struct Games {

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 use num_bigint::BigUint;
 use num_integer::Integer;
 
-use super::backend::{Backend, Fraction, Problem, Task, Turn};
+use super::backend::{Backend, Fraction, Problem, Refusal, Task, Turn};
 use crate::budget::Meter;
 use crate::circuit::{Circuit, Grounder, Wire};
 use crate::error::{Error, Limit, Result};
@@ -27,14 +27,15 @@ use algebra::{Algebra, Diagram};
 pub(super) struct Engine;
 
 impl Backend for Engine {
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         if !matches!(problem.task, Task::Odds) {
-            Err(Limit::Unsupported("the diagram engine gives only odds"))
+            Err(Refusal::Task("the diagram engine gives only odds"))
         } else if inquiry.claims.is_modal(problem.claim) {
             Err(Limit::Unsupported(
                 "the diagram engine gives odds only for a formula without knowledge or time",
-            ))
+            )
+            .into())
         } else {
             Ok(())
         }

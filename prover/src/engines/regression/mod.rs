@@ -18,10 +18,10 @@ pub(crate) use instances::Instances;
 pub(crate) use rewrite::Rewriter;
 pub(crate) use workspace::Derivation;
 
-use super::backend::{Backend, Problem, Task, Turn};
+use super::backend::{Backend, Problem, Refusal, Task, Turn};
 use super::oracle::{Boxed, Oracle, Path, boxed};
 use crate::budget::Meter;
-use crate::error::{Error, Limit, Result};
+use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Statement};
 use crate::rules::TermId;
@@ -32,11 +32,11 @@ use workspace::Action;
 pub(super) struct Engine;
 
 impl Backend for Engine {
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         match problem.task {
-            Task::Ask { .. } | Task::Prove { .. } => check_regressible(inquiry, problem.claim),
-            _ => Err(Limit::Unsupported("this engine gives no odds")),
+            Task::Ask { .. } | Task::Prove { .. } => Ok(check_regressible(inquiry, problem.claim)?),
+            _ => Err(Refusal::Task("this engine gives no odds")),
         }
     }
 

@@ -22,13 +22,13 @@ mod termination;
 
 use std::borrow::BorrowMut;
 
-use super::backend::{Backend, Problem, Rank, Task, Turn};
+use super::backend::{Backend, Problem, Rank, Refusal, Task, Turn};
 use super::learnt::Lesson;
 use super::oracle::{
     Argument, Boxed, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play,
 };
 use crate::budget::Meter;
-use crate::error::{Error, Limit, Result, or_give_up};
+use crate::error::{Error, Result, or_give_up};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root};
 use crate::solver::Clauses;
 use crate::tuning::sat::SIMULATION_SHARE;
@@ -40,10 +40,10 @@ use subqueries::Subqueries;
 pub(super) struct Engine;
 
 impl Backend for Engine {
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         match problem.task {
-            Task::Odds | Task::Count => Err(Limit::Unsupported("this engine gives no odds")),
+            Task::Odds | Task::Count => Err(Refusal::Task("this engine gives no odds")),
             _ => Ok(()),
         }
     }

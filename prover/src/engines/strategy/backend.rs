@@ -7,7 +7,7 @@
 use super::Strategy;
 use super::survey::Survey;
 use crate::budget::Meter;
-use crate::engines::backend::{Backend, Counts, Fraction, Problem, Task, Turn};
+use crate::engines::backend::{Backend, Counts, Fraction, Problem, Refusal, Task, Turn};
 use crate::engines::learnt::Lesson;
 use crate::engines::oracle::{Boxed, boxed};
 use crate::error::{Limit, Result};
@@ -67,13 +67,11 @@ fn set_up(mut turn: Turn<'_>) -> Result<Strategy<'_>> {
 pub(crate) struct Engine;
 
 impl Backend for Engine {
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         match problem.task {
-            Task::Follow => Err(Limit::Unsupported(
-                "the strategy engine does not follow a match",
-            )),
+            Task::Follow => Err(Refusal::Task("the strategy engine does not follow a match")),
             Task::Count if !problem.needs_strategies(inquiry) => {
-                Err(Limit::Unsupported("the worlds engine counts in less room"))
+                Err(Refusal::Task("the worlds engine counts in less room"))
             }
             _ => Ok(()),
         }
@@ -92,8 +90,13 @@ impl Backend for Engine {
         }
     }
 
-    fn is_last_resort(&self) -> bool {
-        true
+    /// For odds it lists every play, which does not succeed where the others have failed.
+    fn is_last_resort(&self, inquiry: &Inquiry, problem: &Problem) -> bool {
+        match problem.task {
+            Task::Vacuity { .. } => false,
+            Task::Odds => problem.needs_strategies(inquiry),
+            _ => true,
+        }
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {

@@ -14,10 +14,10 @@ use num_bigint::BigUint;
 
 pub(crate) use walk::walk;
 
-use super::backend::{Backend, Counts, Fraction, Problem, Task, Turn};
+use super::backend::{Backend, Counts, Fraction, Problem, Refusal, Task, Turn};
 use super::oracle::{Boxed, Oracle, Path, boxed};
 use crate::budget::Meter;
-use crate::error::{Error, Limit, Result};
+use crate::error::{Error, Result};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Scope, Statement, View};
 use crate::rules::TermId;
 use crate::states::{Demand, States};
@@ -30,7 +30,7 @@ use truth::Truths;
 pub(super) struct Engine;
 
 impl Backend for Engine {
-    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Limit> {
+    fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         let claims = &inquiry.claims;
         let is_about_time = |part| {
@@ -40,10 +40,10 @@ impl Backend for Engine {
             )
         };
         match problem.task {
-            Task::Follow => Err(Limit::Unsupported(
-                "the worlds engine does not follow a match",
-            )),
-            _ if claims.parts(problem.claim).into_iter().any(is_about_time) => Err(LOOKS_AHEAD),
+            Task::Follow => Err(Refusal::Task("the worlds engine does not follow a match")),
+            _ if claims.parts(problem.claim).into_iter().any(is_about_time) => {
+                Err(LOOKS_AHEAD.into())
+            }
             _ => Ok(()),
         }
     }

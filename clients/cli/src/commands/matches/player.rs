@@ -20,8 +20,9 @@ use super::message::{Message, to_kif};
 use super::remark::remark;
 use crate::arguments::{Options, Player};
 use crate::commands::serve::stop_signal;
+use crate::files::read_file;
 use crate::report::{Problem, Report, Status};
-use crate::session::{Session, client, read_file};
+use crate::session::{Session, client};
 
 /// Past this many, the oldest match is forgotten.
 const MAX_MATCHES: usize = 64;

@@ -15,8 +15,9 @@ use ken_prover::suite::Suite;
 use crate::arguments::Options;
 use crate::arguments::values::engine;
 use crate::diagnostics::Located;
+use crate::files::read_file;
 use crate::report::{Problem, Report};
-use crate::session::{Session, client, read_file};
+use crate::session::{Session, client};
 use results::Run;
 
 /// Each suite has its cases run side by side too.
