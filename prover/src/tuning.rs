@@ -50,8 +50,11 @@ pub(crate) mod search {
 
 /// The warnings about a proof that says nothing. They must not make a quick proof slow.
 pub(crate) mod vacuity {
-    /// For random plays, and for each engine's search. They take about a millisecond.
+    /// For random plays, and for each engine's search. They take a few milliseconds.
     pub const EFFORT: u64 = 100_000;
+    /// For listing states, which is done after every proof. This much covers a puzzle, and a larger
+    /// game would not be finished with many times as much.
+    pub const WORLDS_EFFORT: u64 = 30_000;
     /// For the strategy engine, where no other can help.
     pub const SOLE_EFFORT: u64 = 1_000_000;
     /// A few random plays show most premises to be possible.

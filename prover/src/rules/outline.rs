@@ -10,7 +10,7 @@ use crate::interner::{Map, Set};
 use crate::syntax::{Clause, Source, each_clause};
 
 /// From this many bytes on, a file is worth a first pass just to count its rules.
-const LONG: usize = 64 << 10;
+const LONG: usize = 256 << 10;
 /// Only this many relations are counted. A file with more has few rules for most of them.
 const MAX_COUNTED: usize = 1024;
 

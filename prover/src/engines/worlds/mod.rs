@@ -61,7 +61,7 @@ impl Backend for Engine {
             }
             (Task::Prove { .. }, 0) => Some(scale * turns::WORLDS_OPENING_PROVE),
             (Task::Termination, 0) => Some(turns::WORLDS_OPENING_TERMINATION),
-            (Task::Vacuity { .. }, _) => (round == 0).then_some(vacuity::EFFORT),
+            (Task::Vacuity { .. }, _) => (round == 0).then_some(vacuity::WORLDS_EFFORT),
             _ => Some(
                 problem
                     .round_length(inquiry, round)?
