@@ -44,10 +44,8 @@ impl Server {
             .args(flags)
             .stderr(Stdio::piped())
             .spawn()?;
-        let (mut log, mut line) = (
-            BufReader::new(process.stderr.take().ok_or("no log")?),
-            String::new(),
-        );
+        let mut log = BufReader::new(process.stderr.take().ok_or("no log")?);
+        let mut line = String::new();
         log.read_line(&mut line)?;
         std::thread::spawn(move || std::io::copy(&mut log, &mut std::io::sink()));
         Ok(Self {
@@ -94,10 +92,8 @@ async fn rate(server: &Server, question: Option<Question>) -> Result<f64> {
     for _ in 0..CLIENTS {
         let channel = server.channel().await?;
         clients.spawn(async move {
-            let (game, mut health) = (
-                Client::new(channel.clone()).game(MONTY),
-                HealthClient::new(channel),
-            );
+            let game = Client::new(channel.clone()).game(MONTY);
+            let mut health = HealthClient::new(channel);
             let (began, mut calls) = (Instant::now(), 0.0);
             while began.elapsed() < ROUND {
                 match question {
@@ -146,10 +142,8 @@ async fn rates() -> Result<()> {
         );
     }
 
-    let (channel, workers) = (
-        server.channel().await?,
-        std::thread::available_parallelism()?.get(),
-    );
+    let channel = server.channel().await?;
+    let workers = std::thread::available_parallelism()?.get();
     let mut proofs: JoinSet<_> = (0..2 * workers)
         .map(|_| hard_proof(channel.clone(), None))
         .collect();
@@ -167,7 +161,8 @@ async fn rates() -> Result<()> {
 
 async fn memory(cache: &str) -> Result<()> {
     let server = Server::start(&["--cache", cache])?;
-    let (client, mut sizes) = (Client::new(server.channel().await?), Vec::new());
+    let client = Client::new(server.channel().await?);
+    let mut sizes = Vec::new();
     let games: Vec<_> = (0..1000)
         .map(|number| client.game(format!("{MONTY} (edition {number})")))
         .collect();

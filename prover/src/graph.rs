@@ -45,7 +45,9 @@ pub(crate) fn post_order<V: Copy + Eq + Hash, E>(
     root: V,
     mut successors: impl FnMut(V) -> Result<Vec<V>, E>,
 ) -> Result<Vec<V>, E> {
-    let (mut order, mut seen, mut pending) = (Vec::new(), Set::default(), vec![(root, false)]);
+    let mut order = Vec::new();
+    let mut seen = Set::default();
+    let mut pending = vec![(root, false)];
     while let Some((vertex, is_finished)) = pending.pop() {
         if is_finished {
             order.push(vertex);

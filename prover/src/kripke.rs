@@ -146,7 +146,8 @@ impl Structure {
                 sets.union(world, *firsts.entry(class).or_insert(world));
             }
         }
-        let (mut components, mut numbers) = (Vec::<Vec<usize>>::new(), Map::default());
+        let mut components = Vec::<Vec<usize>>::new();
+        let mut numbers = Map::default();
         for world in 0..self.labels.len() {
             let number = *numbers
                 .entry(sets.find_mut(world))

@@ -37,7 +37,8 @@ pub(crate) struct Batch {
 
 impl Batch {
     pub fn new(config: &Config) -> Self {
-        let (pool, turns) = (Pool::new(config.max_memory), RwLock::new(()));
+        let pool = Pool::new(config.max_memory);
+        let turns = RwLock::new(());
         Self {
             pool,
             began: Instant::now(),
@@ -67,11 +68,9 @@ impl Service {
         request: api::RunBatchRequest,
     ) -> Result<api::RunBatchResponse, Failure> {
         self.check_count(request.queries.len(), "queries")?;
-        let (batch, mut response, mut shared) = (
-            Batch::new(&self.0.config),
-            api::RunBatchResponse::default(),
-            None,
-        );
+        let batch = Batch::new(&self.0.config);
+        let mut response = api::RunBatchResponse::default();
+        let mut shared = None;
         if let Some(game) = request.game {
             match self
                 .load(
@@ -108,10 +107,8 @@ impl Service {
         game: Option<&Loaded>,
         limits: Option<api::Limits>,
     ) -> Vec<api::Reply> {
-        let (bytes, mut replies) = (
-            &AtomicUsize::new(0),
-            vec![api::Reply::default(); queries.len()],
-        );
+        let bytes = &AtomicUsize::new(0);
+        let mut replies = vec![api::Reply::default(); queries.len()];
         let most = self.0.config.max_response_bytes();
         let mut running = stream::iter(queries.into_iter().enumerate())
             .map(|(index, query)| async move {

@@ -152,15 +152,13 @@ pub(crate) fn list() -> Vec<BuiltinGame> {
 pub(crate) fn find(name: &str) -> Result<(&'static Builtin, Cow<'static, str>), Failure> {
     let name: String = name.chars().take(200).collect();
     let wanted = name.to_lowercase().replace('_', "-");
-    let (stem, missing) = (
-        wanted.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit()),
-        |hint: String| {
-            Failure::new(
-                ErrorReason::UnknownBuiltin,
-                format!("there is no built-in game `{name}`{hint}"),
-            )
-        },
-    );
+    let stem = wanted.trim_end_matches(|c: char| c == '-' || c.is_ascii_digit());
+    let missing = |hint: String| {
+        Failure::new(
+            ErrorReason::UnknownBuiltin,
+            format!("there is no built-in game `{name}`{hint}"),
+        )
+    };
     match GAMES.iter().find(|game| game.name == stem) {
         Some(game) if wanted == stem => Ok((game, game.rules.into())),
         Some(

@@ -62,9 +62,12 @@ impl Config {
 
     /// For a service whose only client is the program that runs it.
     pub fn unlimited() -> Self {
-        let (max_time, max_memory, total_memory, max_batch) =
-            (Duration::MAX, usize::MAX, usize::MAX, usize::MAX);
-        let (max_batch_time, bounds) = (Duration::MAX, Bounds::default());
+        let max_time = Duration::MAX;
+        let max_memory = usize::MAX;
+        let total_memory = usize::MAX;
+        let max_batch = usize::MAX;
+        let max_batch_time = Duration::MAX;
+        let bounds = Bounds::default();
         Self {
             max_time,
             max_memory,

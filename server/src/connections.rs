@@ -102,10 +102,8 @@ pub(crate) struct Connection {
 
 impl Connection {
     fn new(socket: TcpStream, listener: &Listener) -> Self {
-        let (alarm, sent) = (
-            Box::pin(tokio::time::sleep(GREETING_TIME)),
-            listener.sent.clone(),
-        );
+        let alarm = Box::pin(tokio::time::sleep(GREETING_TIME));
+        let sent = listener.sent.clone();
         Self {
             socket,
             received: 0,

@@ -41,7 +41,8 @@ pub(crate) async fn admit(State(gate): State<Gate>, request: Request, next: Next
     if !request.uri().path().starts_with("/ken.v1.KenService/") {
         return next.run(request).await;
     }
-    let ((head, body), _under_way) = (request.into_parts(), gate.service.0.under_way.clone());
+    let (head, body) = request.into_parts();
+    let _under_way = gate.service.0.under_way.clone();
     let mut messages = Messages {
         service: gate.service,
         uri: head.uri.clone(),
@@ -77,10 +78,8 @@ impl Messages {
     /// Reads a message, and refuses it as soon as it is known to be too large. One that breaks off
     /// is passed on.
     async fn next(&mut self) -> Result<Option<Bytes>, Failure> {
-        let (config, mut share) = (
-            &self.service.0.config,
-            self.service.0.lanes.share_of_memory(),
-        );
+        let config = &self.service.0.config;
+        let mut share = self.service.0.lanes.share_of_memory();
         let (mut message, mut length) = (Vec::new(), FRAME_HEADER);
         while message.len() < length {
             if self.rest.is_empty() {

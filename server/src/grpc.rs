@@ -116,11 +116,9 @@ impl Service {
     where
         Watched<C, T>: Call,
     {
-        let ((events, receiver), service, deadline) = (
-            mpsc::channel(backlog),
-            self.clone(),
-            deadline(request.metadata()),
-        );
+        let (events, receiver) = mpsc::channel(backlog);
+        let service = self.clone();
+        let deadline = deadline(request.metadata());
         let watched = Watched {
             request: request.into_inner(),
             events: events.clone(),

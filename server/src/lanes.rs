@@ -87,10 +87,8 @@ impl Lanes {
     pub fn new(config: &Config) -> Self {
         // A job counts as running while it waits for a thread, so more may run than there are
         // cores.
-        let (short, long) = (
-            Lane::new(32 * cores(), config.queue),
-            Lane::new(config.workers, config.queue),
-        );
+        let short = Lane::new(32 * cores(), config.queue);
+        let long = Lane::new(config.workers, config.queue);
         Self {
             short,
             long,
@@ -275,10 +273,8 @@ impl Ticket {
 
     /// Blocks until a worker is free, or the budget is over.
     fn wait_for_worker(&self, budget: &Budget) -> Result<OwnedSemaphorePermit, Limit> {
-        let (waker, mut permit) = (
-            Waker::from(Arc::new(Unpark(thread::current()))),
-            std::pin::pin!(self.lanes.long.workers.clone().acquire_owned()),
-        );
+        let waker = Waker::from(Arc::new(Unpark(thread::current())));
+        let mut permit = std::pin::pin!(self.lanes.long.workers.clone().acquire_owned());
         loop {
             match permit.as_mut().poll(&mut Context::from_waker(&waker)) {
                 Poll::Ready(permit) => return permit.map_err(|_| Limit::Cancelled),

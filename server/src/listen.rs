@@ -130,13 +130,11 @@ impl Server {
         }
         let failed = |error| ServeError::Bind(address, error);
         let incoming = Listener::bind(address, MAX_SILENCE).map_err(failed)?;
-        let (gate, address) = (
-            Gate {
-                service,
-                security: Arc::new(security),
-            },
-            incoming.address().map_err(failed)?,
-        );
+        let gate = Gate {
+            service,
+            security: Arc::new(security),
+        };
+        let address = incoming.address().map_err(failed)?;
         Ok(Self {
             gate,
             transport,

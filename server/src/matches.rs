@@ -306,9 +306,8 @@ impl Service {
 
     /// Waits for the client. One that does not read is as idle as one that does not write.
     async fn unless_gone<T>(&self, wait: impl Future<Output = T>) -> Result<T, Failure> {
-        let (mut draining, gone) = (self.0.draining.subscribe(), |why| {
-            Err(Failure::new(ErrorReason::Gone, why))
-        });
+        let mut draining = self.0.draining.subscribe();
+        let gone = |why| Err(Failure::new(ErrorReason::Gone, why));
         tokio::select! {
             biased;
             done = wait => Ok(done),
@@ -327,12 +326,12 @@ impl Service {
             Ok(loaded) => loaded,
             Err(stop) => return Ok((rejection(Stop::Unknown(stop.into_limit()?)), None)),
         };
-        let (game, role, (jobs, inbox)) = (loaded.game(), start.role.clone(), mpsc::channel());
-        let (budget, ticket, span) = (
-            allowance.budget.clone(),
-            allowance.ticket.clone(),
-            tracing::Span::current(),
-        );
+        let game = loaded.game();
+        let role = start.role.clone();
+        let (jobs, inbox) = mpsc::channel();
+        let budget = allowance.budget.clone();
+        let ticket = allowance.ticket.clone();
+        let span = tracing::Span::current();
         let worker = Worker {
             budget,
             ticket,

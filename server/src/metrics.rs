@@ -78,9 +78,11 @@ impl Service {
 
     /// The metrics, in the OpenMetrics text format that Prometheus reads.
     pub fn metrics(&self) -> String {
-        let (shared, mut registry) = (&*self.0, Registry::with_prefix("ken"));
-        let (metrics, lanes, (games, cached)) =
-            (&shared.metrics, &shared.lanes, shared.cache.size());
+        let shared = &*self.0;
+        let mut registry = Registry::with_prefix("ken");
+        let metrics = &shared.metrics;
+        let lanes = &shared.lanes;
+        let (games, cached) = shared.cache.size();
         registry.register("calls", "Calls that are over", metrics.calls.clone());
         registry.register(
             "call_seconds",

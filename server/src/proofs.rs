@@ -52,10 +52,8 @@ fn prove(
         }
         ProofVerdict::Refuted(found) => {
             response.set_verdict(api::ProofVerdict::Refuted);
-            let (witness, assignments) = (
-                Some(convert::witness(found.witness)),
-                convert::assignments(found.values),
-            );
+            let witness = Some(convert::witness(found.witness));
+            let assignments = convert::assignments(found.values);
             response.counterexample = Some(api::Counterexample {
                 witness,
                 assignments,

@@ -129,12 +129,10 @@ impl Allowance {
         &self,
         work: impl FnOnce(&Budget) -> Result<T, Stop> + Send + 'static,
     ) -> Result<T, Stop> {
-        let (permit, ticket, budget, span) = (
-            self.ticket.admit().await?,
-            self.ticket.clone(),
-            self.budget.clone(),
-            tracing::Span::current(),
-        );
+        let permit = self.ticket.admit().await?;
+        let ticket = self.ticket.clone();
+        let budget = self.budget.clone();
+        let span = tracing::Span::current();
         let work = self
             .runners
             .run(move || span.in_scope(|| ticket.run(permit, || budget.metered(|| work(&budget)))));
@@ -192,7 +190,8 @@ impl Service {
         limits: Option<api::Limits>,
         default_time: Duration,
     ) -> Result<Allowance, Failure> {
-        let (limits, config) = (limits.unwrap_or_default(), &self.0.config);
+        let limits = limits.unwrap_or_default();
+        let config = &self.0.config;
         let time = match limits.time {
             Some(time) if time.seconds < 0 || time.nanos < 0 => {
                 return Err(invalid("`limits.time` is negative"));

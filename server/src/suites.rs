@@ -29,10 +29,8 @@ fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> 
         let message = "this case expects nothing: write the answer in, or have it recorded (ken test --update)";
         return Err(Failure::new(ErrorReason::InvalidSuite, message));
     }
-    let (view, engine) = (
-        view.map(|(role, steps)| api::View { role, steps }),
-        request.engine,
-    );
+    let view = view.map(|(role, steps)| api::View { role, steps });
+    let engine = request.engine;
     Ok(match case.kind {
         "state" => Query::State(api::GetStateRequest {
             after,
@@ -271,20 +269,16 @@ impl Service {
     ) -> Result<api::RunSuiteResponse, Stop> {
         // The request's limits are for its cases. Reading and writing the suite get the most that
         // there is.
-        let (batch, most) = (
-            Batch::new(&self.0.config),
-            api::Limits {
-                time: None,
-                memory_bytes: u64::MAX,
-            },
-        );
+        let batch = Batch::new(&self.0.config);
+        let most = api::Limits {
+            time: None,
+            memory_bytes: u64::MAX,
+        };
         let reading = self.allowance_in(Some(&batch), Some(most), Duration::MAX)?;
-        let (service, named, limits, record) = (
-            self.clone(),
-            request.game.take(),
-            request.limits,
-            request.record,
-        );
+        let service = self.clone();
+        let named = request.game.take();
+        let limits = request.limits;
+        let record = request.record;
         let read = move |budget: &Budget| {
             let suite = Suite::read_within(&request.suite, budget)?;
             service.check_count(suite.cases.len(), "cases")?;

@@ -77,10 +77,8 @@ impl Call for api::ExportGameRequest {
     }
 
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let (mut depth, mut formula) = (
-            self.depth.map(|depth| depth as usize),
-            self.formula.as_deref(),
-        );
+        let mut depth = self.depth.map(|depth| depth as usize);
+        let mut formula = self.formula.as_deref();
         let needs = |what: &str| invalid(format!("this format needs a {what}"));
         let mut translation = self.translation.as_ref();
         let mut rules = |syntax| match translation.take() {

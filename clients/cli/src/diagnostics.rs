@@ -48,19 +48,15 @@ impl Located {
             excerpt,
             ..
         } = diagnostic;
-        let (severity, origin, margin) = (
-            severity(diagnostic),
-            self.origin(diagnostic),
-            " ".repeat(line.to_string().len()),
-        );
+        let severity = severity(diagnostic);
+        let origin = self.origin(diagnostic);
+        let margin = " ".repeat(line.to_string().len());
         let mut text =
             format!("{severity}[{code}]: {message}\n{margin}--> {origin}:{line}:{column}\n");
         if !excerpt.is_empty() {
             let within = |length: u32| excerpt.len().min(length as usize);
-            let (indent, marks) = (
-                " ".repeat(within(diagnostic.underline_start)),
-                "^".repeat(within(diagnostic.underline_length).max(1)),
-            );
+            let indent = " ".repeat(within(diagnostic.underline_start));
+            let marks = "^".repeat(within(diagnostic.underline_length).max(1));
             text += &format!("{line} | {excerpt}\n{margin} | {indent}{marks}\n");
         }
         text + &format!("{margin} = hint: {hint}\n\n")

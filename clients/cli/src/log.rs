@@ -56,8 +56,9 @@ impl Drop for Writer {
 }
 
 pub fn open(service: &Service) -> std::io::Result<(Lines, Writer)> {
-    let ((sender, lines), (running, ended), dropped) =
-        (sync_channel(BACKLOG), sync_channel(0), Arc::default());
+    let (sender, lines) = sync_channel(BACKLOG);
+    let (running, ended) = sync_channel(0);
+    let dropped = Arc::default();
     let open = Lines {
         sender: sender.clone(),
         dropped: Arc::clone(&dropped),

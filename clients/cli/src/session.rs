@@ -52,7 +52,8 @@ impl Session {
         path: &Path,
         options: &Options,
     ) -> Result<Self, Problem> {
-        let (name, file) = (path.display().to_string(), folder.join(path));
+        let name = path.display().to_string();
+        let file = folder.join(path);
         if path != "-" && !name.contains(['.', '/', '\\']) && (file.is_dir() || !file.exists()) {
             return Ok(Self::new(client.builtin(&name), name, options));
         }

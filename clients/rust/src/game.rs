@@ -318,7 +318,8 @@ impl Game {
         report: impl Fn(api::Progress),
     ) -> Result<api::ProveResponse, Error> {
         let send = |mut stub: Stub, game| {
-            let (request, report) = (Some(self.prove_request(game, formula, scope)), &report);
+            let request = Some(self.prove_request(game, formula, scope));
+            let report = &report;
             async move {
                 let mut events = stub
                     .watch_proof(api::WatchProofRequest { request })
@@ -345,7 +346,9 @@ impl Game {
         formula: &str,
         scope: Scope,
     ) -> api::ProveRequest {
-        let (limits, formula, engine) = (Some(self.limits), formula.into(), self.engine.into());
+        let limits = Some(self.limits);
+        let formula = formula.into();
+        let engine = self.engine.into();
         api::ProveRequest {
             game,
             limits,
@@ -421,11 +424,9 @@ impl Game {
         F: Future<Output = Result<Response<T>, Status>>,
     {
         let with = |stub, source| {
-            let (strict, dialect, conduct) = (
-                self.strict,
-                self.dialect.into(),
-                self.conduct.as_deref().cloned(),
-            );
+            let strict = self.strict;
+            let dialect = self.dialect.into();
+            let conduct = self.conduct.as_deref().cloned();
             send(
                 stub,
                 Some(api::Game {

@@ -140,12 +140,10 @@ impl Match {
     }
 
     async fn open(&mut self) -> Result<(Reply, Stream), Error> {
-        let (limits, role, steps, standing) = (
-            Some(self.game.limits),
-            self.role.clone(),
-            self.steps.join("; "),
-            self.standing.clone(),
-        );
+        let limits = Some(self.game.limits);
+        let role = self.role.clone();
+        let steps = self.steps.join("; ");
+        let standing = self.standing.clone();
         let start = api::StartMatch {
             game: None,
             limits,

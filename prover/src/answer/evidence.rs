@@ -159,7 +159,8 @@ fn explain(
         Statement::Possible(link, body) => {
             // What is known needs no play to show it, unless it is that someone does not know
             // something.
-            let (body, is_known) = (body.negate_if(claim.is_negated()), claim.is_negated());
+            let body = body.negate_if(claim.is_negated());
+            let is_known = claim.is_negated();
             let path = oracle
                 .follow(here, link, body)?
                 .ok_or(Error::Internal("what is possible has no witness"))?;

@@ -114,7 +114,8 @@ impl Match<'_, '_> {
                 })
             },
         )?;
-        let (portfolio, inquiry) = (&mut self.portfolio, &mut self.inquiry);
+        let portfolio = &mut self.portfolio;
+        let inquiry = &mut self.inquiry;
         // Once the engine has moved on, so must the history. A limit that is met here stops it
         // before that.
         inquiry.budget.clone().metered(|| {

@@ -119,10 +119,8 @@ pub(crate) fn lint(
                 .into_iter()
                 .map(|role| role.map(|role| theory.role_name(role)))
                 .map(|role| {
-                    let (outcome, formula) = (
-                        Outcome::Unknown(Limit::Effort),
-                        formula(property, role.as_deref().unwrap_or_default()),
-                    );
+                    let outcome = Outcome::Unknown(Limit::Effort);
+                    let formula = formula(property, role.as_deref().unwrap_or_default());
                     Check {
                         property,
                         role,

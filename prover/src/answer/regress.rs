@@ -161,10 +161,8 @@ fn keep_range(inquiry: &mut Inquiry, claim: Claim, variable: usize) -> Result<Cl
     if !inquiry.claims.free(claim).contains(variable) {
         return Ok(claim);
     }
-    let (range, parts) = (
-        inquiry.whole_range(variable)?,
-        Set::from_iter(inquiry.claims.parts(claim)),
-    );
+    let range = inquiry.whole_range(variable)?;
+    let parts = Set::from_iter(inquiry.claims.parts(claim));
     let claims = &mut inquiry.claims;
     let mut equation = |&value| {
         (

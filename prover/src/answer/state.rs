@@ -72,11 +72,9 @@ pub(crate) fn state(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> 
     let (_, replay) = inquiry.resolve_play(Vec::new(), after)?;
     let grounder = &mut inquiry.grounder;
     grounder.enter(&replay.state);
-    let (terminal, legal, goals) = (
-        grounder.is_terminal()?,
-        grounder.by_role(Relation::LEGAL)?,
-        grounder.by_role(Relation::GOAL)?,
-    );
+    let terminal = grounder.is_terminal()?;
+    let legal = grounder.by_role(Relation::LEGAL)?;
+    let goals = grounder.by_role(Relation::GOAL)?;
     let show = |terms: &Vec<TermId>| inquiry.terms().show_sorted(terms.iter().copied());
     let of_role = |role| RoleState {
         role: inquiry.theory.role_name(role),

@@ -187,12 +187,10 @@ pub(crate) fn recommend(
     at: At,
 ) -> Result<Recommendation> {
     let found = engine_at(inquiry, at)?.recommendation(follower.rule)?;
-    let (is_turn, [moves, perhaps]) = (
-        found.is_some(),
-        found
-            .unwrap_or_default()
-            .map(|moves| inquiry.terms().show_sorted(moves)),
-    );
+    let is_turn = found.is_some();
+    let [moves, perhaps] = found
+        .unwrap_or_default()
+        .map(|moves| inquiry.terms().show_sorted(moves));
     Ok(Recommendation {
         is_turn,
         moves,
@@ -202,21 +200,20 @@ pub(crate) fn recommend(
 }
 
 pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<RuleReport> {
-    let (mut findings, mut engine) = (Findings::default(), Strategy::new(inquiry, Claim::TRUE));
+    let mut findings = Findings::default();
+    let mut engine = Strategy::new(inquiry, Claim::TRUE);
     let moves = or_limit(engine.check_moves(follower.rule, &mut findings))?;
     let views = or_limit(engine.check_views(follower.rule, &mut findings))?;
     drop(engine);
-    let (
-        Findings {
-            pairs,
-            some,
-            none,
-            several,
-            has_seen_all,
-            unplayable,
-        },
-        terms,
-    ) = (findings, inquiry.terms());
+    let Findings {
+        pairs,
+        some,
+        none,
+        several,
+        has_seen_all,
+        unplayable,
+    } = findings;
+    let terms = inquiry.terms();
     let check = |property, examples: &[(query::Play, Vec<TermId>)], search: Result<(), Limit>| {
         let outcome = match search {
             Err(limit) if examples.is_empty() => Outcome::Unknown(limit),
@@ -271,10 +268,8 @@ pub(crate) fn check_rule(inquiry: &mut Inquiry, follower: &Follower) -> Result<R
 pub(crate) fn outcomes(inquiry: &mut Inquiry, at: At) -> Result<Outcomes> {
     let mut ends = BTreeMap::new();
     engine_at(inquiry, at)?.ends(|inquiry, play, plays| {
-        let (is_terminal, goals) = (
-            inquiry.grounder.is_terminal()?,
-            inquiry.grounder.by_role(Relation::GOAL)?,
-        );
+        let is_terminal = inquiry.grounder.is_terminal()?;
+        let goals = inquiry.grounder.by_role(Relation::GOAL)?;
         let goals: Vec<_> = goals
             .into_iter()
             .map(|values| inquiry.terms().show_sorted(values))
@@ -312,8 +307,9 @@ pub(crate) fn best_reply(inquiry: &mut Inquiry, role: &str, after: &str) -> Resu
         .collect();
     values.retain(|&value| inquiry.terms().integer(value).is_some());
     values.sort_by(|&a, &b| inquiry.terms().compare(b, a));
-    let (mut engine, mut enough, mut best) =
-        (engine_at(inquiry, At::After(after))?, Vec::new(), None);
+    let mut engine = engine_at(inquiry, At::After(after))?;
+    let mut enough = Vec::new();
+    let mut best = None;
     for value in values {
         let Inquiry {
             claims, strategies, ..
@@ -331,10 +327,8 @@ pub(crate) fn best_reply(inquiry: &mut Inquiry, role: &str, after: &str) -> Resu
             objective,
         ));
         if let Some(point) = engine.find(claim)? {
-            let (plan, inquiry) = (
-                engine.plan(&point, claim)?.unwrap_or_default(),
-                engine.inquiry(),
-            );
+            let plan = engine.plan(&point, claim)?.unwrap_or_default();
+            let inquiry = engine.inquiry();
             best = Some((
                 inquiry.terms().show(value),
                 StrategyTable::new(&plan, inquiry),

@@ -76,7 +76,8 @@ fn play_at_random(
 ) -> Result<Option<query::Play>> {
     let mut random = fastrand::Rng::with_seed(0);
     for _ in 0..RANDOM_PLAYS {
-        let (mut state, mut play) = (inquiry.grounder.initial_state(), query::Play::new());
+        let mut state = inquiry.grounder.initial_state();
+        let mut play = query::Play::new();
         while play.len() <= MAX_PLAY_LENGTH {
             let mut evaluator = Evaluator::of_state(inquiry, state.clone(), play.is_empty());
             open.retain(|premise| evaluator.is_sure(premise.claim) != Ok(true));

@@ -419,7 +419,8 @@ mod tests {
     #[test]
     fn meters_share_one_memory_account_and_give_back_on_drop() {
         let budget = Budget::new(None, 100);
-        let (mut first, mut second) = (Meter::new(&budget), Meter::new(&budget));
+        let mut first = Meter::new(&budget);
+        let mut second = Meter::new(&budget);
         assert_eq!(first.hold(70), Ok(()));
         assert_eq!(second.hold(40), Err(Limit::Memory(100)));
         drop(first);

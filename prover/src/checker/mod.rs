@@ -122,7 +122,8 @@ impl Evidence {
         let plays: Vec<_> = std::iter::once(&self.play)
             .chain(self.chain.iter().map(|link| &link.play))
             .collect();
-        let (roles, mut replays) = (inquiry.theory.roles.len(), Vec::new());
+        let roles = inquiry.theory.roles.len();
+        let mut replays = Vec::new();
         for play in &plays {
             let is_whole = play.iter().all(|joint_move| joint_move.len() == roles);
             match if is_whole {

@@ -157,11 +157,9 @@ fn a_chain_must_keep_to_its_group_and_end_where_the_claim_fails() {
 #[test]
 fn a_continuation_must_settle_its_claim_or_go_round() {
     let on = |steps: &str| format!("{HEADS}; {steps}");
-    let (lit, round, stopped) = (
-        on(FLIP),
-        on(&format!("{FLIP}; {FLIP}")),
-        on("stop, wait, wait"),
-    );
+    let lit = on(FLIP);
+    let round = on(&format!("{FLIP}; {FLIP}"));
+    let stopped = on("stop, wait, wait");
     assert_eq!(
         flaw("always(not lit)", &[(&[], &lit, "eventually(lit)")]),
         None
@@ -191,7 +189,8 @@ fn a_continuation_must_settle_its_claim_or_go_round() {
         ),
         Some(Flaw::Untrue)
     );
-    let (settles, flickers) = ("eventually(always(not lit))", "always(eventually(lit))");
+    let settles = "eventually(always(not lit))";
+    let flickers = "always(eventually(lit))";
     assert_eq!(flaw(settles, &[(&[], &round, flickers)]), None);
     assert_eq!(
         flaw(

@@ -125,10 +125,8 @@ impl<'a> Evaluator<'a> {
     fn verdict(&mut self, claim: Claim, sequel: Sequel) -> Result<Truth> {
         (self.sequel, self.has_gaps) = (sequel, false);
         self.known.clear();
-        let (truth, is_of_state) = (
-            self.truth(0, claim)?,
-            !self.inquiry.claims.looks_ahead(claim),
-        );
+        let truth = self.truth(0, claim)?;
+        let is_of_state = !self.inquiry.claims.looks_ahead(claim);
         Ok(truth.or((self.has_gaps && (is_of_state || sequel != Sequel::Unknown)).then_some(true)))
     }
 

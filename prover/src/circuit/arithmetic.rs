@@ -23,7 +23,8 @@ impl Grounder {
             self.space
                 .result
                 .bind(solution, outputs, &mut self.space.bindings);
-            let (set, atom) = (self.space.bindings[0], self.space.bindings[1]);
+            let set = self.space.bindings[0];
+            let atom = self.space.bindings[1];
             if may_be_any || self.holds_throughout(set, atom)? {
                 let table = Arc::make_mut(&mut self.model.tables[rule.head.relation.0]);
                 supports.push((table.insert(&[set, atom], Wire::TRUE), Wire::TRUE));
@@ -54,10 +55,8 @@ impl Grounder {
             inputs,
             ..
         } = self;
-        let (table, [first, second]) = (
-            Arc::make_mut(&mut tables[rule.head.relation.0]),
-            operation.inputs(),
-        );
+        let table = Arc::make_mut(&mut tables[rule.head.relation.0]);
+        let [first, second] = operation.inputs();
         let result = Some(3 - first - second).filter(|&place| place < operation.arity());
         let given = result.filter(|&place| {
             rule.body

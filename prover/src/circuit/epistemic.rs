@@ -54,11 +54,13 @@ impl EpistemicStates {
 
     /// Gives the worlds of the catalogue's new structures their states.
     fn add_worlds(&mut self, grounder: &mut Grounder) {
-        let (theory, terms) = (grounder.theory().clone(), &mut grounder.model.terms);
+        let theory = grounder.theory().clone();
+        let terms = &mut grounder.model.terms;
         let [information_set, common_set] =
             [INFORMATION_SET, COMMON_SET].map(|name| terms.symbol(name));
         for number in self.firsts.len() as u32..self.catalogue.len() as u32 {
-            let (structure, first) = (self.catalogue.get(number), self.states.len() as u32);
+            let structure = self.catalogue.get(number);
+            let first = self.states.len() as u32;
             let mut states: Vec<_> = structure
                 .labels
                 .iter()
@@ -111,7 +113,8 @@ impl Grounder {
         if self.epistemic.states.len() > 0 {
             return;
         }
-        let (start, mut epistemic) = (self.initial_state(), EpistemicStates::default());
+        let start = self.initial_state();
+        let mut epistemic = EpistemicStates::default();
         for &fluent in &start {
             let (symbol, args) = self.model.terms.split(fluent);
             match self.model.terms.name(symbol) {
@@ -181,19 +184,17 @@ impl Grounder {
 
     /// Makes every joint move in every world of a structure.
     fn update(&mut self, structure: u32) -> Result<()> {
-        let (first, knowers) = (
-            self.epistemic.firsts[structure as usize],
-            self.epistemic.knowers.clone(),
-        );
-        let (mut events, mut made, mut observations) =
-            (Vec::new(), Vec::new(), Interner::default());
+        let first = self.epistemic.firsts[structure as usize];
+        let knowers = self.epistemic.knowers.clone();
+        let mut events = Vec::new();
+        let mut made = Vec::new();
+        let mut observations = Interner::default();
         for from in 0..self.epistemic.catalogue.get(structure).labels.len() as u32 {
-            self.enter(&self.epistemic.states.get(first + from).to_vec());
+            let state = self.epistemic.states.get(first + from).to_vec();
+            self.enter(&state);
             for joint_move in self.joint_moves()? {
-                let (next, percepts) = (
-                    self.next_by_rules(&joint_move)?,
-                    self.by_role(Relation::SEES)?,
-                );
+                let next = self.next_by_rules(&joint_move)?;
+                let percepts = self.by_role(Relation::SEES)?;
                 let observe = |&role: &usize| {
                     observations.intern(&Observation::of(role, &joint_move, &percepts).key())
                 };
@@ -281,7 +282,8 @@ impl Grounder {
     ) -> Result<bool> {
         self.elsewhere(|other| {
             for world in other.epistemic.sets.get(set).to_vec() {
-                other.enter(&other.epistemic.states.get(world).to_vec());
+                let state = other.epistemic.states.get(world).to_vec();
+                other.enter(&state);
                 if !test(other)? {
                     return Ok(false);
                 }

@@ -233,7 +233,8 @@ impl Circuit {
             .extend((self.equals.len()..self.nodes.len()).map(Wire::of));
         while let Some((a, b)) = pending.pop() {
             let (a, b) = (self.known(a), self.known(b));
-            let (node, equal) = (a.max(b).node(), a.min(b).negate_if(a.max(b).is_negated()));
+            let node = a.max(b).node();
+            let equal = a.min(b).negate_if(a.max(b).is_negated());
             if node == equal.node() {
                 continue;
             }

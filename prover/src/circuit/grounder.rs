@@ -266,7 +266,8 @@ impl Grounder {
 
     fn evaluate(&mut self, program: &Program, index: usize) -> Result<()> {
         let stratum = &program.dependencies.strata[index];
-        let (own, relation) = (&stratum.relations[..], stratum.relations[0]);
+        let own = &stratum.relations[..];
+        let relation = stratum.relations[0];
         self.space.met_undetermined = false;
         if stratum.recursive || program.origin[relation.0].is_none() {
             self.saturate(program, own)?;

@@ -361,7 +361,8 @@ impl<'a> Join<'a> {
         let start = found.len();
         for entry in shape.indexes[scan.address.index].entries(&self.space.stack) {
             self.step()?;
-            let (row, cells) = (shape.rows[entry] as usize, shape.entry(entry));
+            let row = shape.rows[entry] as usize;
+            let cells = shape.entry(entry);
             if scan.only_new && row < self.first_new {
                 break;
             }
@@ -404,10 +405,8 @@ impl<'a> Join<'a> {
             found.wires.push((any, Wire::TRUE));
             return Ok(());
         }
-        let (values, wires) = (
-            found.values.split_off(start * width),
-            found.wires.split_off(start),
-        );
+        let values = found.values.split_off(start * width);
+        let wires = found.wires.split_off(start);
         let mut solutions: Vec<_> = values
             .chunks(width)
             .zip(wires)

@@ -93,7 +93,9 @@ impl Grounder {
         &mut self,
         mut visit: impl FnMut(&mut Self, &[TermId]) -> Result<()>,
     ) -> Result<()> {
-        let (mut states, mut memory, mut done) = (Interner::default(), self.meter.sibling(), 0);
+        let mut states = Interner::default();
+        let mut memory = self.meter.sibling();
+        let mut done = 0;
         let mut add = |states: &mut Interner<TermId>, mut state: Vec<TermId>| {
             state.sort_unstable();
             states.intern(&state);
@@ -153,7 +155,8 @@ impl Grounder {
         joint_move: &[TermId],
         replay: &mut Replay,
     ) -> Result<Option<Place>> {
-        let (state, percepts) = (self.successor(joint_move)?, self.by_role(Relation::SEES)?);
+        let state = self.successor(joint_move)?;
+        let percepts = self.by_role(Relation::SEES)?;
         let place =
             from.and_then(|from| self.replay_cache.add(from, joint_move, &state, &percepts));
         replay.percepts.push(percepts);
@@ -173,7 +176,9 @@ impl Grounder {
         if self.replay_cache.terms > REPLAY_CACHE_TERMS {
             self.replay_cache = ReplayCache::default();
         }
-        let (cache, mut place, mut percepts) = (&self.replay_cache, Place::START, Vec::new());
+        let cache = &self.replay_cache;
+        let mut place = Place::START;
+        let mut percepts = Vec::new();
         while let Some(next) = play
             .get(percepts.len())
             .and_then(|joint_move| cache.next(place, joint_move))
@@ -186,7 +191,8 @@ impl Grounder {
             .0
             .checked_sub(1)
             .map_or_else(|| self.initial_state(), |step| cache.steps[step].0.clone());
-        let (mut replay, mut place) = (Replay { percepts, state }, Some(place));
+        let mut replay = Replay { percepts, state };
+        let mut place = Some(place);
         for joint_move in &play[replay.percepts.len()..] {
             self.enter(&replay.state);
             for (role, &choice) in joint_move.iter().enumerate() {

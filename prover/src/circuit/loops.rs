@@ -47,8 +47,9 @@ pub(super) fn tie(
     if knot.tie_without_cycles(circuit, meter)? {
         return Ok(Ok(atoms().map(|wire| knot.tied(wire)).collect()));
     }
-    let (mut reached, mut edges, mut pending) =
-        (vec![false; size], Vec::new(), Vec::from_iter(atoms()));
+    let mut reached = vec![false; size];
+    let mut edges = Vec::new();
+    let mut pending = Vec::from_iter(atoms());
     while let Some(wire) = pending.pop() {
         let Some(from) = knot
             .vertex(wire)
@@ -128,8 +129,8 @@ impl Knot<'_> {
         circuit: &mut Circuit,
         meter: &mut Meter,
     ) -> Result<bool, Limit> {
-        let (mut is_begun, mut is_done) =
-            (vec![false; self.tied.len()], vec![false; self.tied.len()]);
+        let mut is_begun = vec![false; self.tied.len()];
+        let mut is_done = vec![false; self.tied.len()];
         let mut pending: Vec<_> = (0..self.definitions.len())
             .map(|atom| (Wire::of(self.first + 2 * atom), false))
             .collect();
@@ -281,10 +282,8 @@ impl Circuit {
 
     /// Plain gates for a loop's atoms. Each round of deriving them adds an atom or is the last.
     pub fn least_solution(&mut self, number: u32, meter: &mut Meter) -> Result<Vec<Wire>, Limit> {
-        let (count, size) = (
-            self.loop_at(number).atoms.len(),
-            self.loop_at(number).end - self.loop_at(number).atoms.start,
-        );
+        let count = self.loop_at(number).atoms.len();
+        let size = self.loop_at(number).end - self.loop_at(number).atoms.start;
         (0..count).try_fold(vec![Wire::FALSE; count], |atoms, _| {
             meter.spend(4 * size)?;
             meter.hold(self.bytes())?;

@@ -76,7 +76,8 @@ impl Model {
     }
 
     fn with_statics(self, allowance: u64, budget: &Budget) -> Result<Self> {
-        let (program, mut grounder) = (self.program.clone(), Grounder::new(self, budget));
+        let program = self.program.clone();
+        let mut grounder = Grounder::new(self, budget);
         grounder.meter.allow(allowance);
         for (stratum, needed) in program
             .dependencies

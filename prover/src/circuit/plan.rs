@@ -227,8 +227,10 @@ impl Planner<'_> {
         indexes: &mut Vec<IndexAddress>,
     ) -> Result<Scan, Limit> {
         let (shape, leaves) = self.shape(atom);
-        let (mut key_columns, mut key, mut binds, mut repeats) =
-            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut key_columns = Vec::new();
+        let mut key = Vec::new();
+        let mut binds = Vec::new();
+        let mut repeats = Vec::new();
         for (column, leaf) in leaves.into_iter().enumerate() {
             match *leaf {
                 Pattern::Variable(v) if binds.iter().any(|&(_, earlier)| earlier == v) => {
@@ -242,20 +244,16 @@ impl Planner<'_> {
             }
         }
         let index = self.shapes[atom.relation.0][shape].index_on(key_columns);
-        let (number, address) = (
-            indexes.len(),
-            IndexAddress {
-                relation: atom.relation,
-                shape,
-                index,
-            },
-        );
+        let number = indexes.len();
+        let address = IndexAddress {
+            relation: atom.relation,
+            shape,
+            index,
+        };
         indexes.push(address);
         let variables = union(&rest) | atom.variables();
-        let (context, merges) = (
-            variables & place.bound,
-            !(atom.variables() - place.bound).within(place.head),
-        );
+        let context = variables & place.bound;
+        let merges = !(atom.variables() - place.bound).within(place.head);
         let remember = !place.varying.within(context) && (merges || !rest.is_empty());
         let inner = Place {
             bound: place.bound | atom.variables(),

@@ -130,7 +130,8 @@ impl Program {
                 .dependencies
                 .above(sums.map(|rule| rule.head.relation)),
         };
-        let (mut entries, mut is_shared) = (Map::default(), vec![false; count]);
+        let mut entries = Map::default();
+        let mut is_shared = vec![false; count];
         for (relation, signature) in theory.signatures.iter() {
             let mut literals = theory.definitions[relation.0]
                 .iter()
@@ -239,11 +240,9 @@ impl Program {
                 })
             });
         }
-        let (theory, origin, entries) = (
-            self.theory.clone(),
-            self.origin.clone(),
-            self.entries.clone(),
-        );
+        let theory = self.theory.clone();
+        let origin = self.origin.clone();
+        let entries = self.entries.clone();
         Self {
             theory,
             dependencies: Dependencies::new(&rules),

@@ -63,11 +63,9 @@ impl Reach {
 
     /// From the fluents and moves of the states that can really be reached.
     fn by_states(statics: &Model, effort: u64, budget: &Budget) -> Result<Self> {
-        let (mut walker, mut fluents, mut moves) = (
-            Grounder::new(statics.clone(), budget),
-            BTreeSet::new(),
-            BTreeSet::new(),
-        );
+        let mut walker = Grounder::new(statics.clone(), budget);
+        let mut fluents = BTreeSet::new();
+        let mut moves = BTreeSet::new();
         walker.meter.allow(effort);
         walker.each_state(|walker, state| {
             fluents.extend(state.iter().copied());

@@ -66,10 +66,8 @@ impl Grounding {
     }
 
     fn needed_rules(&self) -> impl Iterator<Item = &Rule> {
-        let (dependencies, needed) = (
-            &self.theory.dependencies,
-            self.theory.dependencies.below(Relation::keywords()),
-        );
+        let dependencies = &self.theory.dependencies;
+        let needed = self.theory.dependencies.below(Relation::keywords());
         self.theory
             .definitions
             .iter()
@@ -80,13 +78,12 @@ impl Grounding {
     /// A clause is known by its head's span, which all the rules and copies that come from it
     /// share.
     fn never_applied(&self, relaxed: &mut Grounder) -> Result<Vec<Diagnostic>> {
-        let (program, mut applied) = (relaxed.model.program.clone(), Set::default());
+        let program = relaxed.model.program.clone();
+        let mut applied = Set::default();
         // The relaxation does not need a relation that is only negated. Copies come first, as they
         // are less work.
-        let (theory, needed) = (
-            &self.theory,
-            self.theory.dependencies.below(Relation::keywords()),
-        );
+        let theory = &self.theory;
+        let needed = self.theory.dependencies.below(Relation::keywords());
         for (number, rule) in program
             .rules
             .iter()
@@ -128,10 +125,8 @@ impl Grounding {
 
     fn never_occurring(&self, relaxed: &mut Grounder) -> Result<Vec<Diagnostic>> {
         let (mut found, mut seen) = (Vec::new(), Set::default());
-        let (fluents, moves) = (
-            relaxed.atoms(Relation::TRUE)?,
-            relaxed.atoms(Relation::DOES)?,
-        );
+        let fluents = relaxed.atoms(Relation::TRUE)?;
+        let moves = relaxed.atoms(Relation::DOES)?;
         let is_hidden = |rule: &Rule| self.theory.name(rule.head.relation) == IS_HIDDEN;
         let rules = self
             .needed_rules()
@@ -199,7 +194,8 @@ impl Grounding {
             pending.extend(whole.derive(keyword)?.iter().map(|(_, wire)| wire));
         }
         whole.derive(Relation::NEXT)?;
-        let (circuit, mut matters) = (&whole.circuit, vec![false; whole.circuit.len()]);
+        let circuit = &whole.circuit;
+        let mut matters = vec![false; whole.circuit.len()];
         while let Some(node) = pending.pop().map(Wire::node) {
             if !std::mem::replace(&mut matters[node], true) {
                 pending.extend(circuit.operands(node));

@@ -58,7 +58,9 @@ impl Sliced {
             .enumerate()
             .for_each(|(slot, &node)| slot_of[node] = slot);
         let renumber = |wire: &Wire| Wire::of(slot_of[wire.node()]).negate_if(wire.is_negated());
-        let (mut blocks, mut block, mut block_end) = (Vec::new(), Block::default(), usize::MAX);
+        let mut blocks = Vec::new();
+        let mut block = Block::default();
+        let mut block_end = usize::MAX;
         for (slot, &node) in nodes.iter().enumerate() {
             let starts_loop =
                 block.feedback.is_empty() && matches!(circuit.node(node), Node::Looped(_));
@@ -146,10 +148,8 @@ impl WithSimd for Run<'_> {
         let mut outputs = Columns::new(sliced.outputs.len(), inputs.lanes);
         let signs = [simd.splat_u64s(0), simd.splat_u64s(u64::MAX)];
         let vectors = inputs.words / S::U64_LANES;
-        let (input_vectors, output_vectors) = (
-            S::as_simd_u64s(&inputs.bits).0,
-            S::as_mut_simd_u64s(&mut outputs.bits).0,
-        );
+        let input_vectors = S::as_simd_u64s(&inputs.bits).0;
+        let output_vectors = S::as_mut_simd_u64s(&mut outputs.bits).0;
         let mut values = vec![signs[1]; sliced.slots];
         macro_rules! value {
             ($wire:expr) => {

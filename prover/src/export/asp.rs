@@ -28,14 +28,13 @@ holds(F,T+1) :- next(F,T).
 /// A name that clingo has no spelling for is a string, and with arguments the first part of a
 /// tuple.
 fn term(term: &Term) -> String {
-    let (name, args) = (
-        &term.name,
-        term.args
-            .iter()
-            .map(self::term)
-            .collect::<Vec<_>>()
-            .join(","),
-    );
+    let name = &term.name;
+    let args = term
+        .args
+        .iter()
+        .map(self::term)
+        .collect::<Vec<_>>()
+        .join(",");
     let is_number = args.is_empty()
         && name
             .parse::<i32>()
@@ -198,11 +197,9 @@ fn combination(number: usize, priority: Priority, operands: &[usize]) -> String 
     let mut text = String::new();
     for (index, operand) in operands.iter().enumerate() {
         // `upto` has what the first operands come to: any of them, or all of them.
-        let (own, before, after) = (
-            format!("({number},{index})"),
-            format!("({number},{})", index.wrapping_sub(1)),
-            format!("({number},{})", index + 1),
-        );
+        let own = format!("({number},{index})");
+        let before = format!("({number},{})", index.wrapping_sub(1));
+        let after = format!("({number},{})", index + 1);
         text += &match (priority, index) {
             (_, 0) => format!("upto({own},M,T) :- rule({operand},M,T).\n"),
             (Priority::Disjunction, _) => format!(
@@ -218,13 +215,15 @@ fn combination(number: usize, priority: Priority, operands: &[usize]) -> String 
 }
 
 fn strategies(inquiry: &mut Inquiry) -> Result<String> {
-    let (mut conditions, mut meter) = (Conditions::default(), Meter::new(&inquiry.budget));
+    let mut conditions = Conditions::default();
+    let mut meter = Meter::new(&inquiry.budget);
     let mut legal = inquiry.all_atoms(Relation::LEGAL)?;
     legal.sort_by(|a, b| inquiry.terms().compare_all(a, b));
     let mut rewriter = Rewriter::new(inquiry, Claim::TRUE)?;
     for number in 0..rewriter.work.inquiry.strategy_rules.len() {
         let rule = &rewriter.work.inquiry.strategy_rules[number];
-        let (role, name) = (rule.role, rewriter.work.inquiry.theory.roles[rule.role]);
+        let role = rule.role;
+        let name = rewriter.work.inquiry.theory.roles[rule.role];
         conditions.text += &format!(
             "\n% {} for {}\n",
             rule.name
@@ -267,10 +266,8 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
         .map(|follower| (follower.role, follower.rule))
         .collect::<Set<_>>()
     {
-        let (turn, name) = (
-            inquiry.ground(turns[role], &mut Map::default())?,
-            term(&inquiry.terms().syntax(inquiry.theory.roles[role])),
-        );
+        let turn = inquiry.ground(turns[role], &mut Map::default())?;
+        let name = term(&inquiry.terms().syntax(inquiry.theory.roles[role]));
         conditions.text += "\n";
         conditions.define(&format!("turn({name},T)"), turn, inquiry)?;
         conditions.text += &format!(":- does({name},M,T), turn({name},T), not rule({rule},M,T).\n");

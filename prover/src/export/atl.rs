@@ -35,11 +35,9 @@ impl Vocabulary {
             atoms.sort_by(|a, b| inquiry.terms().compare_all(a, b));
             Ok(atoms)
         };
-        let (mut state, mut percepts, mut moves) = (
-            Vec::new(),
-            Vec::new(),
-            vec![Vec::new(); inquiry.theory.roles.len()],
-        );
+        let mut state = Vec::new();
+        let mut percepts = Vec::new();
+        let mut moves = vec![Vec::new(); inquiry.theory.roles.len()];
         for args in sorted(inquiry, Relation::TRUE)? {
             state.push((
                 inquiry.claims.atom(Relation::TRUE, &args),
@@ -73,7 +71,9 @@ impl Vocabulary {
                 .map(|fluent| fluent.1)
                 .chain(percepts.iter().map(|percept| percept.2)),
         );
-        let (fluents, mut seen, mut done) = (state.len(), Set::default(), 0);
+        let fluents = state.len();
+        let mut seen = Set::default();
+        let mut done = 0;
         while let Some(claim) = pending.get(done).map(|claim| claim.positive()) {
             done += 1;
             match inquiry.claims.as_atom(claim) {
@@ -135,9 +135,8 @@ fn formula(inquiry: &Inquiry, claim: Claim, is_past: bool) -> Result<String> {
     if claims.size(claim) > MAX_SIZE || claims.height(claim) > 1024 {
         return Err(Limit::FormulaSize.into());
     }
-    let (sign, inner) = (if negated { "!" } else { "" }, |claim| {
-        formula(inquiry, claim, is_past)
-    });
+    let sign = if negated { "!" } else { "" };
+    let inner = |claim| formula(inquiry, claim, is_past);
     let names = |roles| {
         claims
             .group(roles)
@@ -255,7 +254,8 @@ pub(super) fn theory(inquiry: &mut Inquiry) -> Result<String> {
             .map(move |&choice| about("done", role, choice))
             .chain([fin(role)])
     };
-    let (roles, start) = (0..moves.len(), inquiry.grounder.initial_state());
+    let roles = 0..moves.len();
+    let start = inquiry.grounder.initial_state();
     let atoms = || state.iter().map(|entry| state_atom(inquiry, entry.0));
     let seen = || {
         percepts

@@ -38,7 +38,8 @@ impl Level<'_> {
         nesting: usize,
         named: &mut Map<Claim, String>,
     ) -> Result<Sentence> {
-        let (positive, claims) = (claim.positive(), &self.inquiry.claims);
+        let positive = claim.positive();
+        let claims = &self.inquiry.claims;
         let is_quantified = matches!(
             *claims.statement(claim),
             Statement::Exists(..) | Statement::Exactly(..)

@@ -86,11 +86,9 @@ fn times(form: &ExtensiveForm, source: &Source) -> Result<Vec<usize>> {
                 .map_or(node, |set| form.nodes.len() + set),
         )
     };
-    let (mut graph, mut recalled, mut lasts) = (
-        DiGraph::<(), ()>::new(),
-        Map::default(),
-        Vec::<Vec<_>>::new(),
-    );
+    let mut graph = DiGraph::<(), ()>::new();
+    let mut recalled = Map::default();
+    let mut lasts = Vec::<Vec<_>>::new();
     (0..form.nodes.len() + form.sets.len()).for_each(|_| _ = graph.add_node(()));
     for (number, node) in form.nodes.iter().enumerate() {
         // For each player, its last information set and action.
@@ -153,21 +151,17 @@ fn moves(
 ) -> Result<Vec<Vec<Vec<String>>>> {
     let mut all = Vec::new();
     for set in &form.sets {
-        let (scale, names) = (
-            whole(set.actions.iter().map(|action| &action.1)),
-            names(set.actions.iter().map(|action| &*action.0), "action", &[]),
-        );
+        let scale = whole(set.actions.iter().map(|action| &action.1));
+        let names = names(set.actions.iter().map(|action| &*action.0), "action", &[]);
         let weights: Vec<_> = set
             .actions
             .iter()
             .map(|action| (&action.1 * &scale).to_integer())
             .collect();
-        let (divisor, sum) = (
-            weights
-                .iter()
-                .fold(BigInt::ZERO, |all, weight| all.gcd(weight)),
-            weights.iter().sum::<BigInt>(),
-        );
+        let divisor = weights
+            .iter()
+            .fold(BigInt::ZERO, |all, weight| all.gcd(weight));
+        let sum = weights.iter().sum::<BigInt>();
         let is_whole =
             set.mover != Mover::Chance || (&sum - &scale).magnitude() * 100u8 <= *scale.magnitude();
         let counts: Option<Vec<usize>> = is_whole
@@ -223,16 +217,12 @@ pub fn import_efg(bytes: &[u8], budget: &Budget) -> Result<String> {
 }
 
 fn rules_of_tree(bytes: &[u8], budget: &Budget) -> Result<String> {
-    let (source, mut meter) = (
-        Source::decode_as(Input::Tree, bytes, budget.bounds())?,
-        Meter::new(budget),
-    );
+    let source = Source::decode_as(Input::Tree, bytes, budget.bounds())?;
+    let mut meter = Meter::new(budget);
     let form = parse_efg(&source)?;
     budget.reserve(form.players.len() * 256)?;
-    let (times, moves) = (
-        times(&form, &source)?,
-        moves(&form, &source, &mut Meter::new(budget))?,
-    );
+    let times = times(&form, &source)?;
+    let moves = moves(&form, &source, &mut Meter::new(budget))?;
     let roles = names(
         form.players.iter().map(String::as_str),
         "player",
@@ -245,11 +235,10 @@ fn rules_of_tree(bytes: &[u8], budget: &Budget) -> Result<String> {
             .filter(|node| node.set.is_none())
             .flat_map(|node| &node.payoffs)
     };
-    let (least, most) = (
-        payoffs().min().cloned().unwrap_or_default(),
-        payoffs().max().cloned().unwrap_or_default(),
-    );
-    let (mut scale, mut offset) = (whole(payoffs()), BigRational::default());
+    let least = payoffs().min().cloned().unwrap_or_default();
+    let most = payoffs().max().cloned().unwrap_or_default();
+    let mut scale = whole(payoffs());
+    let mut offset = BigRational::default();
     if scale != 1.into() || least < offset || most > BigInt::from(100).into() {
         let range = ((&most - &least) * &scale).to_integer().max(1.into());
         (scale, offset) = (scale * (BigInt::from(100) / range).max(1.into()), least);
@@ -277,14 +266,12 @@ fn rules_of_tree(bytes: &[u8], budget: &Budget) -> Result<String> {
                     format!("before({number},{waits})")
                 }
             };
-            let (waits, role) = (
-                times[number] - times[parent] - 1,
-                if let Mover::Player(player) = form.sets[set].mover {
-                    &roles[player]
-                } else {
-                    "random"
-                },
-            );
+            let waits = times[number] - times[parent] - 1;
+            let role = if let Mover::Player(player) = form.sets[set].mover {
+                &roles[player]
+            } else {
+                "random"
+            };
             text.extend(
                 moves[set][action]
                     .iter()

@@ -146,13 +146,11 @@ impl Writer<'_> {
 
     /// The propositions as the ATL theory spells them, each with the states in which it holds.
     fn propositions(&self, meter: &mut Meter) -> Result<Vec<(String, Vec<usize>)>> {
-        let (
-            Structure {
-                truths, arrivals, ..
-            },
-            inquiry,
-            mut all,
-        ) = (&self.structure, self.inquiry, Vec::new());
+        let Structure {
+            truths, arrivals, ..
+        } = &self.structure;
+        let inquiry = self.inquiry;
+        let mut all = Vec::new();
         let mut add = |name: String, holds: &dyn Fn(usize) -> bool| -> Result<()> {
             all.push((
                 name,
@@ -163,10 +161,8 @@ impl Writer<'_> {
             meter.spend(self.states.len())?;
             Ok(meter.hold(32 * all.len() * self.states.len() / 4)?)
         };
-        let (arrival, is_sink) = (
-            |state: usize| &arrivals[self.states[state].0],
-            |state: usize| self.states[state].1,
-        );
+        let arrival = |state: usize| &arrivals[self.states[state].0];
+        let is_sink = |state: usize| self.states[state].1;
         add("init".into(), &|state| state == 0)?;
         add("sink".into(), &is_sink)?;
         add("over".into(), &|state| self.exits(state).is_empty())?;
@@ -205,11 +201,9 @@ pub(super) fn model(inquiry: &mut Inquiry) -> Result<String> {
     let vocabulary = Vocabulary::new(inquiry)?;
     let atoms: Vec<_> = vocabulary.state.iter().map(|entry| entry.0).collect();
     let structure = Strategy::new(inquiry, Claim::TRUE).structure(&atoms)?;
-    let (arrivals, roles, mut meter) = (
-        0..structure.arrivals.len(),
-        0..inquiry.theory.roles.len(),
-        Meter::new(&inquiry.budget),
-    );
+    let arrivals = 0..structure.arrivals.len();
+    let roles = 0..inquiry.theory.roles.len();
+    let mut meter = Meter::new(&inquiry.budget);
     let ended = arrivals
         .clone()
         .filter(|&arrival| structure.exits[structure.arrivals[arrival].to].is_empty());

@@ -142,10 +142,8 @@ impl<'a> Level<'a> {
     /// The predicate for an atom about the state, or its truth value if it is the same after all
     /// plays of this length.
     pub fn atom(&mut self, relation: Relation, args: &[TermId]) -> Result<Result<String, bool>> {
-        let (name, wire) = (
-            self.name(relation, args),
-            self.inquiry.grounder.wire(relation, args)?,
-        );
+        let name = self.name(relation, args);
+        let wire = self.inquiry.grounder.wire(relation, args)?;
         if wire.is_constant() {
             return Ok(Err(wire == Wire::TRUE));
         }
@@ -160,7 +158,8 @@ impl<'a> Level<'a> {
         keywords
             .iter()
             .try_for_each(|&keyword| self.inquiry.grounder.derive(keyword).map(drop))?;
-        let (model, theory) = (&self.inquiry.grounder.model, &self.inquiry.theory);
+        let model = &self.inquiry.grounder.model;
+        let theory = &self.inquiry.theory;
         let helpers = model
             .named_relations()
             .into_iter()
@@ -290,10 +289,8 @@ impl<'a> Level<'a> {
     /// The completion of atoms that depend on each other, and their loop formulas (Lin and Zhao,
     /// 2004).
     fn write_loop(&mut self, number: u32) -> Result<()> {
-        let (cycle, variables) = (
-            self.inquiry.grounder.circuit.loop_at(number).clone(),
-            self.theory.variables("M", self.steps).0,
-        );
+        let cycle = self.inquiry.grounder.circuit.loop_at(number).clone();
+        let variables = self.theory.variables("M", self.steps).0;
         for node in cycle.atoms.clone() {
             let (name, negated) = self.claim_name(node);
             self.written.insert(
@@ -367,14 +364,16 @@ impl<'a> Level<'a> {
 
     /// Axioms (5) and (6), and the percepts. `None` if no play goes on from here.
     pub fn step(mut self) -> Result<Option<Step>> {
-        let (time, roles) = (self.time, self.inquiry.theory.roles.clone());
+        let time = self.time;
+        let roles = self.inquiry.theory.roles.clone();
         let legal = self.inquiry.grounder.wires_by_role(Relation::LEGAL)?;
         let running = !self.inquiry.grounder.wire(Relation::TERMINAL, &[])?;
         if running == Wire::FALSE || legal.iter().any(Vec::is_empty) {
             return Ok(None);
         }
         self.steps += 1;
-        let (variables, mut moves) = (self.theory.variables("M", self.steps).0, Vec::new());
+        let variables = self.theory.variables("M", self.steps).0;
+        let mut moves = Vec::new();
         let mut possible = vec![self.sentence(running)?];
         for ((&role, legal), variable) in roles
             .iter()

@@ -82,10 +82,8 @@ pub(super) fn within_bounds(
         }
         Ok(())
     })?;
-    let (mut computed, terms) = (
-        Vec::from_iter(grounder.computed.take().unwrap_or_default()),
-        &grounder.model.terms,
-    );
+    let mut computed = Vec::from_iter(grounder.computed.take().unwrap_or_default());
+    let terms = &grounder.model.terms;
     computed.sort_by(|a, b| a.0.cmp(&b.0).then_with(|| terms.compare_all(&a.1, &b.1)));
     let facts = computed.iter().map(|(operation, args)| {
         clause(
@@ -105,11 +103,9 @@ pub(super) fn within_bounds(
 
 /// The game that has this play and no other, with the order of the numbers that occur in it.
 pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> Result<String> {
-    let (theory, (play, whole), mut found) = (
-        inquiry.theory.clone(),
-        inquiry.play(after)?,
-        BTreeSet::new(),
-    );
+    let theory = inquiry.theory.clone();
+    let (play, whole) = inquiry.play(after)?;
+    let mut found = BTreeSet::new();
     let name = ["stage".to_owned()]
         .into_iter()
         .chain((1..).map(|number| format!("stage_{number}")))
@@ -131,17 +127,13 @@ pub(super) fn along_play(inquiry: &mut Inquiry, after: &str, syntax: Syntax) -> 
             .replay(&play[..length])?
             .ok_or(Error::Internal("a play that was checked is not legal"))?;
         inquiry.grounder.enter(&replay.state);
-        let (is_terminal, goals, terms) = (
-            inquiry.grounder.is_terminal()?,
-            inquiry.grounder.by_role(Relation::GOAL)?,
-            inquiry.terms(),
-        );
-        let (before, now) = (
-            length
-                .checked_sub(1)
-                .map(|earlier| call("true", [stage(earlier)])),
-            [call("true", [stage(length)])],
-        );
+        let is_terminal = inquiry.grounder.is_terminal()?;
+        let goals = inquiry.grounder.by_role(Relation::GOAL)?;
+        let terms = inquiry.terms();
+        let before = length
+            .checked_sub(1)
+            .map(|earlier| call("true", [stage(earlier)]));
+        let now = [call("true", [stage(length)])];
         for fluent in replay
             .fluents(terms)
             .map(|fluent| terms.syntax(fluent))

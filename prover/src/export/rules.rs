@@ -45,7 +45,9 @@ impl Writer<'_> {
 
     /// The rule, and a helper for each negated atom that has variables of its own.
     fn clauses(&mut self, rule: &Rule) -> Vec<(Term, Vec<Term>)> {
-        let (variables, locals, terms) = (&rule.variables, rule.locals(), &self.safe.terms);
+        let variables = &rule.variables;
+        let locals = rule.locals();
+        let terms = &self.safe.terms;
         let term =
             |pattern: &Pattern| pattern.syntax(terms, &|variable| variables[variable].name.clone());
         let args = |patterns: &[Pattern]| patterns.iter().map(term).collect::<Vec<_>>();
@@ -100,11 +102,9 @@ pub(crate) fn rules(grounding: &Grounding, syntax: Syntax, budget: &Budget) -> R
     if integers.is_some() || !knowledge.is_empty() {
         return write_clauses(Rules::clauses(source, integers.as_ref()), syntax, source);
     }
-    let (theory, safe, mut meter) = (
-        &*grounding.theory,
-        grounding.safe_rules(budget)?,
-        Meter::new(budget),
-    );
+    let theory = &*grounding.theory;
+    let safe = grounding.safe_rules(budget)?;
+    let mut meter = Meter::new(budget);
     let mut writer = Writer {
         theory,
         safe: &safe,

@@ -65,10 +65,8 @@ impl Writer<'_> {
             .ok_or(NOT_FIRST_ORDER)?
             .max(first.is_some().into());
         let names: Vec<_> = (0..horizon).map(|_| self.fresh('A')).collect();
-        let (actions, mut conditions) = (
-            names.iter().map(|name| variable(name)).collect::<Vec<_>>(),
-            Vec::new(),
-        );
+        let actions = names.iter().map(|name| variable(name)).collect::<Vec<_>>();
+        let mut conditions = Vec::new();
         let mut now = situation.clone();
         for (time, action) in actions.iter().enumerate() {
             conditions.push(
@@ -93,7 +91,8 @@ impl Writer<'_> {
         now: &Expression,
         goes_on: bool,
     ) -> Result<Sentence> {
-        let (claims, negated) = (&self.inquiry.claims, claim.is_negated());
+        let claims = &self.inquiry.claims;
+        let negated = claim.is_negated();
         let signed = |sentence| if negated { not(sentence) } else { sentence };
         let action = actions.first().cloned().unwrap_or_else(|| variable("A"));
         let in_step = |sentence| {
@@ -192,10 +191,8 @@ impl Writer<'_> {
     }
 
     fn definition(&mut self, number: usize) -> Result<Sentence> {
-        let (rule, [choice, other, situation]) = (
-            &self.inquiry.strategy_rules[number],
-            ["M", "M'", "S"].map(variable),
-        );
+        let rule = &self.inquiry.strategy_rules[number];
+        let [choice, other, situation] = ["M", "M'", "S"].map(variable);
         let each = |this: &Self, rules: &[usize], choice: &Expression| {
             rules
                 .iter()
@@ -262,13 +259,11 @@ impl Writer<'_> {
 }
 
 pub(super) fn axioms(inquiry: &Inquiry) -> Result<Vec<Axiom>> {
-    let (mut writer, mut axioms) = (
-        Writer {
-            inquiry,
-            variables: 0,
-        },
-        Vec::new(),
-    );
+    let mut writer = Writer {
+        inquiry,
+        variables: 0,
+    };
+    let mut axioms = Vec::new();
     let mut add = |subject: &str, head, body| {
         axioms.push(fixed(
             AxiomKind::Strategy,

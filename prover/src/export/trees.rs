@@ -35,11 +35,9 @@ fn view(inquiry: &Inquiry, tree: &[Branch], node: usize, role: usize) -> String 
 /// Simultaneous moves are made one after another, unseen. A role that has no choice has no node.
 pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(usize::MAX)?;
-    let (theory, terms, mut meter) = (
-        &inquiry.theory,
-        inquiry.terms(),
-        Meter::new(&inquiry.budget),
-    );
+    let theory = &inquiry.theory;
+    let terms = inquiry.terms();
+    let mut meter = Meter::new(&inquiry.budget);
     let players: Vec<_> = theory.players().collect();
     let mut text = format!(
         "EFG 2 R \"\" {{ {} }}\n\"\"\n\n",
@@ -49,12 +47,10 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
             .collect::<Vec<_>>()
             .join(" ")
     );
-    let (mut sets, mut offered, mut chances, mut outcomes) = (
-        vec![Map::default(); theory.roles.len()],
-        Map::default(),
-        0,
-        0,
-    );
+    let mut sets = vec![Map::default(); theory.roles.len()];
+    let mut offered = Map::default();
+    let mut chances = 0;
+    let mut outcomes = 0;
     // A situation, the first role that has yet to move in it, and the successors that are still
     // possible.
     let mut pending = vec![(0, 0, Vec::from_iter(tree[0].children.clone()))];
@@ -148,11 +144,9 @@ pub(super) enum Shown {
 pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Result<String> {
     let has_tree = shown == Shown::Tree;
     let tree = Strategy::new(inquiry, Claim::TRUE).tree(depth)?;
-    let (theory, terms, mut meter) = (
-        &inquiry.theory,
-        inquiry.terms(),
-        Meter::new(&inquiry.budget),
-    );
+    let theory = &inquiry.theory;
+    let terms = inquiry.terms();
+    let mut meter = Meter::new(&inquiry.budget);
     let step = |branch: &Branch| {
         branch
             .observed
@@ -161,10 +155,9 @@ pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Resu
             .collect::<Vec<_>>()
             .join(", ")
     };
-    let (mut text, mut last) = (
-        String::from("graph game {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n"),
-        BTreeMap::new(),
-    );
+    let mut text =
+        String::from("graph game {\n  rankdir=LR;\n  node [shape=box, style=rounded];\n");
+    let mut last = BTreeMap::new();
     for (node, branch) in tree
         .iter()
         .enumerate()
@@ -205,10 +198,8 @@ pub(super) fn drawing(inquiry: &mut Inquiry, depth: usize, shown: Shown) -> Resu
             let Some(other) = last.insert((role, branch.views[role]), node) else {
                 continue;
             };
-            let (name, ranks) = (
-                quoted(&theory.role_name(role).replace('&', "&amp;")),
-                !has_tree,
-            );
+            let name = quoted(&theory.role_name(role).replace('&', "&amp;"));
+            let ranks = !has_tree;
             text += &format!(
                 "  n{other} -- n{node} [label={name}, color=\"{colour}\", fontcolor=\"{colour}\", style=dashed, constraint={ranks}];\n"
             );

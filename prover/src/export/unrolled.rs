@@ -177,7 +177,8 @@ pub(super) fn unroll(
         .iter_mut()
         .try_for_each(|question| inquiry.warn_of_slips(question, &[]))?;
     let claim = question.as_ref().map(|question| !inquiry.failure(question));
-    let (roles, meter) = (inquiry.theory.roles.len(), Meter::new(&inquiry.budget));
+    let roles = inquiry.theory.roles.len();
+    let meter = Meter::new(&inquiry.budget);
     let warnings = question
         .map(|question| question.warnings)
         .unwrap_or_default();

@@ -272,7 +272,8 @@ impl Claims {
 
     /// The claim and all inside it, each once and without its sign.
     pub fn parts(&self, claim: Claim) -> Vec<Claim> {
-        let (mut parts, mut seen) = (vec![claim.positive()], crate::interner::Set::default());
+        let mut parts = vec![claim.positive()];
+        let mut seen = crate::interner::Set::default();
         let mut done = 0;
         while let Some(&part) = parts.get(done) {
             done += 1;
@@ -338,7 +339,8 @@ impl Claims {
                 .iter()
                 .any(|operand| self.doubts(operand.negate_if(negated))),
         });
-        let (claim, statement) = (Claim((self.entries.len() as u32) << 1), Rc::new(statement));
+        let claim = Claim((self.entries.len() as u32) << 1);
+        let statement = Rc::new(statement);
         let size = operands
             .iter()
             .fold(1u64, |all, &operand| all.saturating_add(self.size(operand)));

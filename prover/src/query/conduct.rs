@@ -123,7 +123,8 @@ impl Inquiry {
         }
         let source = Source::decode_as(Input::Strategies, &conduct.file, self.budget.bounds())?;
         let (definitions, mut faults) = parse_strategies(&source, &self.theory.role_terms());
-        let (mut reader, mut rules) = (Reader::new(&self.theory, &source), Vec::new());
+        let mut reader = Reader::new(&self.theory, &source);
+        let mut rules = Vec::new();
         for mut definition in definitions {
             self.budget.check()?;
             check(&mut definition.rule, &mut reader);
@@ -187,14 +188,10 @@ impl Inquiry {
     }
 
     fn follower(&mut self, book: &Book, role: &str, text: &str) -> Result<Follower> {
-        let (role, source) = (
-            self.role_in(Input::Rule, role)?,
-            self.source(Input::Rule, text)?,
-        );
-        let (mut written, mut reader) = (
-            parse_strategy_rule(&source, &self.theory.role_terms())?,
-            Reader::new(&self.theory, &source),
-        );
+        let role = self.role_in(Input::Rule, role)?;
+        let source = self.source(Input::Rule, text)?;
+        let mut written = parse_strategy_rule(&source, &self.theory.role_terms())?;
+        let mut reader = Reader::new(&self.theory, &source);
         reader.rules = book.rules.iter().map(|rule| rule.0.clone()).collect();
         check(&mut written, &mut reader);
         self.admit(reader.diagnostics)?;
@@ -206,10 +203,8 @@ impl Inquiry {
                 note_names(rule, &mut needed);
             }
         }
-        let (given, meter) = (
-            vec![(ME.to_owned(), self.theory.roles[role])],
-            Meter::new(&self.budget),
-        );
+        let given = vec![(ME.to_owned(), self.theory.roles[role])];
+        let meter = Meter::new(&self.budget);
         let mut instance = Instance {
             inquiry: self,
             role,

@@ -159,7 +159,9 @@ fn lift(term: &mut Term, is_number: bool, integers: &Integers, lifted: &mut Vec<
 
 impl Lowering<'_> {
     pub(super) fn with_integers(&mut self, formula: &Formula) -> Result<Claim> {
-        let (theory, mut lifted, mut forms) = (self.theory, Vec::new(), Vec::new());
+        let theory = self.theory;
+        let mut lifted = Vec::new();
+        let mut forms = Vec::new();
         let Some(integers) = &theory.integers else {
             return self.statement(&formula.form);
         };

@@ -102,7 +102,8 @@ impl Analysis<'_> {
     }
 
     fn result(&self, operation: Operation, args: &[Pattern]) -> Value {
-        let ((a, a_is_integer), (b, b_is_integer)) = (self.value(&args[0]), self.value(&args[1]));
+        let (a, a_is_integer) = self.value(&args[0]);
+        let (b, b_is_integer) = self.value(&args[1]);
         let result = match operation {
             Operation::Add => Interval(a.0 + b.0, a.1 + b.1),
             Operation::Sub => Interval(a.0 - b.1, a.1 - b.0),
@@ -117,7 +118,8 @@ impl Analysis<'_> {
         let Statement::Atom(relation, patterns) = &*self.inquiry.claims.statement(atom) else {
             return Ok(Vec::new());
         };
-        let (atoms, terms) = (self.inquiry.all_atoms(*relation)?, self.inquiry.terms());
+        let atoms = self.inquiry.all_atoms(*relation)?;
+        let terms = self.inquiry.terms();
         let fitting = atoms.iter().filter(|args| {
             patterns
                 .iter()
@@ -205,9 +207,10 @@ impl Analysis<'_> {
             Statement::Atom(relation, args) => self.atom(claim.positive(), *relation, args)?,
             Statement::Equal(left, right) => {
                 decompose(left, right, self.inquiry.terms()).map_or(Some(false), |parts| {
-                    parts.iter().fold(Some(true), |all, (a, b)| {
-                        both(all, equals(self.value(a), self.value(b)))
-                    })
+                    parts
+                        .iter()
+                        .map(|(a, b)| equals(self.value(a), self.value(b)))
+                        .fold(Some(true), both)
                 })
             }
             Statement::And(operands) => operands.iter().try_fold(Some(true), |all, &operand| {

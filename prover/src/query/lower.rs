@@ -417,7 +417,8 @@ impl<'a> Lowering<'a> {
                 ))
             }
             Form::Equal(left, right) => {
-                let (left, right) = (self.pattern(left)?, self.pattern(right)?);
+                let left = self.pattern(left)?;
+                let right = self.pattern(right)?;
                 self.equations.push((left.clone(), right.clone()));
                 Ok(self.claims.state(Statement::Equal(left, right)))
             }
@@ -438,12 +439,11 @@ impl<'a> Lowering<'a> {
 
     fn turn(&mut self, role: &'a Term) -> Result<Claim> {
         let role = self.roles(std::slice::from_ref(role))?.remove(0);
-        let (turns, mut cases) = (
-            self.claims
-                .turns(self.terms)
-                .ok_or_else(|| too_many_variables(self.source, Span::default()))?,
-            Vec::new(),
-        );
+        let turns = self
+            .claims
+            .turns(self.terms)
+            .ok_or_else(|| too_many_variables(self.source, Span::default()))?;
+        let mut cases = Vec::new();
         for (&name, turn) in self.theory.roles.iter().zip(turns) {
             let is_that_role = self
                 .claims

@@ -162,7 +162,8 @@ impl Inquiry {
         if self.grounder.is_terminal()? {
             return after_the_end("the game is over");
         }
-        let (given, mut joint_move) = (by_role(&theory, written, step, source)?, Vec::new());
+        let given = by_role(&theory, written, step, source)?;
+        let mut joint_move = Vec::new();
         for role in 0..theory.roles.len() {
             let given = given
                 .iter()
@@ -189,9 +190,8 @@ impl Inquiry {
                     Err(Error::Unknown(Limit::Effort)) => None,
                     other => Some(other?),
                 };
-            let (name, moves) = (theory.role_name(role), || {
-                self.terms().show_sorted(legal.iter().flatten().copied())
-            });
+            let name = theory.role_name(role);
+            let moves = || self.terms().show_sorted(legal.iter().flatten().copied());
             match (given, legal.as_deref()) {
                 (_, Some([])) => return after_the_end(&format!("{name} has no legal move")),
                 (None, Some(&[only])) => joint_move.push(only),
@@ -206,7 +206,8 @@ impl Inquiry {
                         .into());
                 }
                 (Some((span, choice)), _) => {
-                    let (shown, moves) = (self.terms().show(choice), moves());
+                    let shown = self.terms().show(choice);
+                    let moves = moves();
                     let guess = nearest(&shown, &moves)
                         .filter(|_| moves.len() > 1)
                         .map(|near| format!("did you mean `{near}`? "));
@@ -262,10 +263,8 @@ pub(super) fn by_role<'a>(
         let roles: Vec<_> = (0..theory.roles.len())
             .map(|role| theory.role_name(role))
             .collect();
-        let (moves, count) = (
-            counted(written.moves.len(), "move"),
-            counted(roles.len(), "role"),
-        );
+        let moves = counted(written.moves.len(), "move");
+        let count = counted(roles.len(), "role");
         let message = if named > 0 {
             format!("step {step} names only some of its roles")
         } else {

@@ -167,10 +167,8 @@ impl Inquiry {
             return Ok([&[Claim::TRUE], claims].concat());
         }
         let (left, right) = claims.split_at(claims.len() / 2);
-        let (left, right) = (
-            self.at_least(left, most, meter)?,
-            self.at_least(right, most, meter)?,
-        );
+        let left = self.at_least(left, most, meter)?;
+        let right = self.at_least(right, most, meter)?;
         let mut sums = vec![Vec::new(); claims.len().min(most) + 1];
         for (i, &a) in left.iter().enumerate() {
             meter.spend(16 * right.len())?;
@@ -195,13 +193,11 @@ impl Inquiry {
             meter: Meter::new(&self.budget),
             waiting: Variables::NONE,
         };
-        let (mut instances, mut overflows) = (
-            vec![Instance {
-                values: Vec::new(),
-                claim: body,
-            }],
-            false,
-        );
+        let mut instances = vec![Instance {
+            values: Vec::new(),
+            claim: body,
+        }];
+        let mut overflows = false;
         for variable in variables.iter() {
             for Instance { values, claim } in std::mem::take(&mut instances) {
                 let parts = self.claims.parts(claim);
@@ -243,8 +239,10 @@ impl Inquiry {
         parts: &[Claim],
         listing: &mut Listing,
     ) -> Result<Vec<TermId>> {
-        let (range, scope) = (&self.claims.variables[variable], listing.present.scope);
-        let (is_number, mut values) = (range.is_number, range.constants.clone());
+        let range = &self.claims.variables[variable];
+        let scope = listing.present.scope;
+        let is_number = range.is_number;
+        let mut values = range.constants.clone();
         if range.is_role {
             return Ok(self.theory.roles.clone());
         }
@@ -331,8 +329,8 @@ impl Inquiry {
                     values.extend(self.matching(variable, std::slice::from_ref(own), &[*term]));
                 }
                 Some([_, compound]) if !compound.variables().contains(variable) => {
-                    let (present, waiting) =
-                        (listing.present, listing.waiting | Variables::one(variable));
+                    let present = listing.present;
+                    let waiting = listing.waiting | Variables::one(variable);
                     if !(compound.variables() & waiting).is_empty() {
                         return Ok(None);
                     }

@@ -66,7 +66,9 @@ impl Inquiry {
             .iter()
             .map(|free| (self.variable_name(free).to_owned(), free))
             .collect();
-        let (mut steps, mut spans, mut nameless) = (Vec::new(), Vec::new(), Variables::NONE);
+        let mut steps = Vec::new();
+        let mut spans = Vec::new();
+        let mut nameless = Variables::NONE;
         for written in parse_play(&source)? {
             if steps.len() == self.budget.bounds().steps {
                 return Err(source.too_long(written.span).into());

@@ -51,10 +51,8 @@ impl Claims {
             let legal = |claims: &mut Self, choice: Pattern| {
                 let args = vec![Pattern::Ground(role), choice];
                 Range::note_places(&mut claims.variables, Relation::LEGAL, &args);
-                let (bound, atom) = (
-                    Variables::of(&args),
-                    claims.state(Statement::Atom(Relation::LEGAL, args)),
-                );
+                let bound = Variables::of(&args);
+                let atom = claims.state(Statement::Atom(Relation::LEGAL, args));
                 (
                     bound,
                     atom,
@@ -78,10 +76,8 @@ impl Claims {
             let each: Vec<_> = kinds.iter().map(of_kind).collect();
             acts.push(self.or(each));
         }
-        let (running, is_forced) = (
-            !self.atom(Relation::TERMINAL, &[]),
-            !self.or(choices.clone()),
-        );
+        let running = !self.atom(Relation::TERMINAL, &[]);
+        let is_forced = !self.or(choices.clone());
         for (has_choice, acts) in choices.into_iter().zip(acts) {
             let must_act = self.and([is_forced, acts]);
             let moves = self.or([has_choice, must_act]);

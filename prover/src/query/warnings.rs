@@ -98,10 +98,8 @@ impl Inquiry {
     /// The free variables that spell a constant of the game, as `Carol` does.
     fn warn_of_capitals(&mut self, question: &mut Question) -> Result<()> {
         for variable in question.free.iter() {
-            let (name, span) = (
-                self.variable_name(variable).to_owned(),
-                self.claims.variables[variable].span,
-            );
+            let name = self.variable_name(variable).to_owned();
+            let span = self.claims.variables[variable].span;
             let constant = self
                 .theory
                 .terms
@@ -169,7 +167,8 @@ impl Inquiry {
             {
                 continue;
             }
-            let (name, helper) = (&range.name, self.theory.name(helper));
+            let name = &range.name;
+            let helper = self.theory.name(helper);
             let message = format!(
                 "`{helper}` does not list its values, so `{name}` has only those of its other places"
             );

@@ -71,12 +71,15 @@ impl Rules {
         budget: &Budget,
     ) -> Result<(Self, Vec<Diagnostic>)> {
         let source = Arc::new(Source::decode_as(Input::Rules, bytes, budget.bounds())?);
-        let (mut meter, mut report) = (Meter::new(budget), Report::new(&source));
-        let (mut normalised, mut facts) = (Normalised::new(&source), slips::Facts::default());
+        let mut meter = Meter::new(budget);
+        let mut report = Report::new(&source);
+        let mut normalised = Normalised::new(&source);
+        let mut facts = slips::Facts::default();
         let outline = Outline::of(&source, dialect);
         let integers = (dialect == Dialect::Gdlz).then(|| outline.integers.clone());
         let mut flat = Flat::new(outline.taken.clone());
-        let (mut knowledge, mut added) = (knowledge::Rewriting::default(), Ok(()));
+        let mut knowledge = knowledge::Rewriting::default();
+        let mut added = Ok(());
         report.syntax_errors = each_clause(&source, |clause| {
             facts.note(&clause, &source, &mut report);
             match &integers {
@@ -149,7 +152,8 @@ impl Rules {
             return clauses;
         };
         let outline = Outline::of(source, Dialect::Gdlz);
-        let (mut flat, mut report) = (Flat::new(outline.taken), Report::new(source));
+        let mut flat = Flat::new(outline.taken);
+        let mut report = Report::new(source);
         for clause in clauses {
             flat.add(clause, integers, outline.defines_knows, &mut report);
         }

@@ -120,7 +120,9 @@ impl<'a> Report<'a> {
         let needed = dependencies.below(Relation::keywords());
         let mut faulty: Map<Relation, usize> = Map::default();
         let mut reported = Set::default();
-        let (mut errors, mut warnings, mut slips) = (0, 0, 0);
+        let mut errors = 0;
+        let mut warnings = 0;
+        let mut slips = 0;
         let mut diagnostics = self.syntax_errors;
         self.findings.sort_by_key(|finding| {
             (

@@ -376,7 +376,8 @@ pub(crate) struct Rule {
 impl Rule {
     /// The variables that occur in one negated atom only, which mean "there is no such value".
     pub fn locals(&self) -> Variables {
-        let (mut seen, mut shared) = (self.head.variables(), self.head.variables());
+        let mut seen = self.head.variables();
+        let mut shared = self.head.variables();
         for literal in &self.body {
             let variables = literal.variables();
             shared |= if matches!(literal, Literal::Negative(_)) {

@@ -149,7 +149,8 @@ fn judge(rules: &Rules, rule: &Rule, report: &mut Report) -> bool {
             .iter()
             .map(|variable| rule.variables[variable].span)
         {
-            let (name, helper) = (rules.source.slice(span), rules.describe(head));
+            let name = rules.source.slice(span);
+            let helper = rules.describe(head);
             let message =
                 format!("`{name}` is unbound, so `{helper}` is evaluated for its callers' values");
             report.lenient("caller-bound", span, message, BIND_IT);

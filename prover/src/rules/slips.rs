@@ -189,11 +189,13 @@ pub(super) fn undefined_relations(
     heads: &Set<Relation>,
     report: &mut Report,
 ) -> Set<Relation> {
-    let (names, mut hints) = (LazyCell::new(|| Names::of(rules, heads)), Map::default());
+    let names = LazyCell::new(|| Names::of(rules, heads));
+    let mut hints = Map::default();
     for &Atom { relation, span, .. } in rules.by_head.iter().flatten().flat_map(|rule| rule.atoms())
     {
         let signature = rules.signatures[relation];
-        let (name, arity) = (rules.terms.name(signature.name), signature.arity);
+        let name = rules.terms.name(signature.name);
+        let arity = signature.arity;
         // Plain GDL has percepts without a rule, and `init` in a body is a fault of its own.
         if !rules.by_head[relation.0].is_empty()
             || signature.auxiliary

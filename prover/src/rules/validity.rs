@@ -140,7 +140,8 @@ fn recursion(rules: &Rules, rule: &Rule, dependencies: &Dependencies, report: &m
     for literal in &rule.body {
         match literal {
             Literal::Negative(atom) if in_cycle(atom.relation) => {
-                let (head, negated) = (rules.describe(head), rules.describe(atom.relation));
+                let head = rules.describe(head);
+                let negated = rules.describe(atom.relation);
                 let message = format!(
                     "`{head}` depends on itself through `not {negated}`, and is read atom by atom"
                 );

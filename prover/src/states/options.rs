@@ -53,7 +53,8 @@ pub(super) struct Options {
 impl Options {
     /// The block must start at a multiple of 64.
     pub fn new(legal: &[Legal], states: Range<usize>, roles: usize) -> Self {
-        let (mut choices, mut pairs) = (vec![0; states.len() * roles], Vec::new());
+        let mut choices = vec![0; states.len() * roles];
+        let mut pairs = Vec::new();
         for legal in legal {
             ones(&legal.states[states.start / 64..states.end.div_ceil(64)]).for_each(|index| {
                 choices[index * roles + legal.role] += 1;
@@ -87,7 +88,8 @@ impl Options {
             // Each role's move stays the same for a run of joint moves.
             let mut run = count;
             for role in 0..roles {
-                let (list, mut slot) = (self.wanted.of(index * roles + role), start * roles + role);
+                let list = self.wanted.of(index * roles + role);
+                let mut slot = start * roles + role;
                 run = if list.len() == run {
                     1
                 } else if list.len() == 1 {

@@ -229,7 +229,8 @@ impl States {
 
         let (mut origins, first) = (vec![0; total], all.moves.len());
         all.moves.resize(first + total * roles, TermId::default());
-        let (mut moves_left, mut origins_left) = (&mut all.moves[first..], &mut origins[..]);
+        let mut moves_left = &mut all.moves[first..];
+        let mut origins_left = &mut origins[..];
         let parts = blocks
             .iter()
             .zip(states.chunks(BLOCK))
@@ -271,7 +272,8 @@ impl States {
         let theory = grounder.theory().clone();
         let mut states = origins.to_vec();
         states.dedup();
-        let (mut inputs, width) = (self.load(&states, grounder), self.width());
+        let mut inputs = self.load(&states, grounder);
+        let width = self.width();
         let (mut move_columns, mut moves) = (Vec::new(), Vec::new());
         for (&name, made) in theory.roles.iter().zip(made) {
             let mut columns = vec![0; made.iter().max().map_or(0, |last| last.index() + 1)];
@@ -313,7 +315,8 @@ impl States {
 
     /// Runs the transitions from number `first` on, which start in these states.
     fn run_block(&self, step: &Step, origins: &[u32], first: usize, all: &Transitions) -> Block {
-        let (observers, (width, next_width)) = (all.observers.len(), step.widths);
+        let observers = all.observers.len();
+        let (width, next_width) = step.widths;
         let joint_moves = || {
             all.moves[first * all.roles..]
                 .chunks_exact(all.roles)
@@ -345,10 +348,8 @@ impl States {
                         .map(move |lane| (number(lane, place), percept))
                 });
         let seen = Observation::keys(own_moves, percepts);
-        let (seen, mut observations) = (
-            Lists::new(origins.len() * observers, &seen),
-            Interner::default(),
-        );
+        let seen = Lists::new(origins.len() * observers, &seen);
+        let mut observations = Interner::default();
         let numbers = (0..origins.len() * observers)
             .map(|owner| observations.intern(seen.of(owner)))
             .collect();

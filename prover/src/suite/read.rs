@@ -121,10 +121,8 @@ fn number(text: &str) -> Option<BigUint> {
 
 fn fraction(text: &str) -> Option<String> {
     let (part, all) = text.split_once('/').unwrap_or((text, "1"));
-    let (part, all) = (
-        number(part)?,
-        number(all).filter(|all| *all != BigUint::ZERO)?,
-    );
+    let part = number(part)?;
+    let all = number(all).filter(|all| *all != BigUint::ZERO)?;
     let divisor = part.gcd(&all);
     Some(if divisor == all {
         (part / all).to_string()
@@ -334,10 +332,8 @@ fn case(
         source,
         faults: Vec::new(),
     };
-    let (question, name) = (
-        reader.question(kind, table, &at),
-        reader.text(table, "name"),
-    );
+    let question = reader.question(kind, table, &at);
+    let name = reader.text(table, "name");
     let expected: Vec<_> = kind
         .answers
         .iter()
@@ -386,14 +382,12 @@ impl Suite {
                 .error("syntax", span(error.span()), message)
                 .hint("a suite has `game = \"...\"`, then tables such as [[ask]]")
         })?;
-        let (root, mut reader, mut cases) = (
-            document.as_table(),
-            Reader {
-                source: &source,
-                faults: Vec::new(),
-            },
-            Vec::new(),
-        );
+        let root = document.as_table();
+        let mut reader = Reader {
+            source: &source,
+            faults: Vec::new(),
+        };
+        let mut cases = Vec::new();
         if let Some(version) = root.get("version").filter(|version| {
             !version
                 .as_integer()

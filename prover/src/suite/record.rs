@@ -36,7 +36,8 @@ fn amend(array: &mut Array, terms: &[String]) {
     let indent = last.rfind('\n').map_or(" ", |at| &last[at..]).to_owned();
     let (mut comments, mut kept) = (String::new(), Vec::new());
     for value in array.iter() {
-        let (before, after) = (raw(value.decor().prefix()), raw(value.decor().suffix()));
+        let before = raw(value.decor().prefix());
+        let after = raw(value.decor().suffix());
         if terms.contains(&spelled(value)) {
             kept.push(
                 value

@@ -41,7 +41,8 @@ pub(crate) struct ExtensiveForm {
 
 /// A text in quotes, if one is next.
 fn text(cursor: &mut Cursor) -> Parsed<Option<String>> {
-    let (mut chars, mut text) = (cursor.rest().char_indices(), String::new());
+    let mut chars = cursor.rest().char_indices();
+    let mut text = String::new();
     if chars.next() != Some((0, '"')) {
         return Ok(None);
     }
@@ -121,18 +122,14 @@ pub(crate) fn parse_efg(source: &Source) -> Parsed<ExtensiveForm> {
         .ok_or_else(|| cursor.expected("the players").hint(header))?;
     text(&mut cursor)?;
 
-    let (mut form, mut open) = (
-        ExtensiveForm {
-            players,
-            sets: Vec::new(),
-            nodes: Vec::new(),
-        },
-        vec![None],
-    );
-    let (mut sets, mut outcomes) = (
-        Map::default(),
-        Map::from_iter([(0, vec![BigRational::default(); form.players.len()])]),
-    );
+    let mut form = ExtensiveForm {
+        players,
+        sets: Vec::new(),
+        nodes: Vec::new(),
+    };
+    let mut open = vec![None];
+    let mut sets = Map::default();
+    let mut outcomes = Map::from_iter([(0, vec![BigRational::default(); form.players.len()])]);
     while let Some(parent) = open.pop() {
         cursor.admit()?;
         let start = cursor.position();

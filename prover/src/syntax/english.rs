@@ -383,9 +383,11 @@ fn two_readings(
 ) -> Option<[String; 2]> {
     let text = |from: usize, to: usize| quoted(cursor.source.slice(Span::new(from, to)));
     let (end, mut after) = (cursor.since(0).end, *cursor);
-    let (opening, body) = (text(start, body_start), text(body_start, end));
+    let opening = text(start, body_start);
+    let body = text(body_start, end);
     if let Some(first_end) = inside.first_operand_end {
-        let (first, others) = (text(body_start, first_end), text(first_end, end));
+        let first = text(body_start, first_end);
+        let others = text(first_end, end);
         return Some([
             format!("{opening} ({body})"),
             format!("({opening} {first}) {others}"),

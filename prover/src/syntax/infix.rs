@@ -185,10 +185,8 @@ pub(super) fn comparisons(cursor: &mut Cursor, first: &Term) -> Parsed<Vec<Term>
         .any(|arrow| cursor.rest().starts_with(arrow))
         && let Some(sign) = COMPARISONS.iter().find(|sign| cursor.eat(sign))
     {
-        let (left, right) = (
-            links.last().map_or(first, |link| &link.args[1]).clone(),
-            term(cursor)?,
-        );
+        let left = links.last().map_or(first, |link| &link.args[1]).clone();
+        let right = term(cursor)?;
         let span = left.span.to(right.span);
         links.push(Term::function(sign, vec![left, right], span));
     }

@@ -51,11 +51,9 @@ pub(crate) fn parse_strategies(
     source: &Source,
     roles: &[Term],
 ) -> (Vec<Definition>, Vec<Diagnostic>) {
-    let (mut cursor, mut definitions, mut errors) = (
-        Cursor::new(source, Comments::Prolog),
-        Vec::new(),
-        Vec::new(),
-    );
+    let mut cursor = Cursor::new(source, Comments::Prolog);
+    let mut definitions = Vec::new();
+    let mut errors = Vec::new();
     cursor.roles = roles;
     if let Err(error) = version(&mut cursor) {
         return (definitions, vec![error]);

@@ -27,6 +27,9 @@ pub(crate) struct Observation<Move = TermId, Percepts = Vec<TermId>> {
     pub percepts: Percepts,
 }
 
+/// A symbolic set: each term with the condition on which it is a member.
+type Guarded<Condition> = Vec<(TermId, Condition)>;
+
 /// A statement about one role in one step.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Observed {
@@ -102,7 +105,7 @@ impl Observation {
     pub fn symbolic<Condition: Copy>(
         &self,
         always: Condition,
-    ) -> Observation<Vec<(TermId, Condition)>, Vec<(TermId, Condition)>> {
+    ) -> Observation<Guarded<Condition>, Guarded<Condition>> {
         Observation {
             own_move: vec![(self.own_move, always)],
             percepts: self

@@ -53,10 +53,8 @@ impl AnyState {
         )?;
         let copy = unrolling.add_copy(ROOT, Constraint::Continuation, 0)?;
         unrolling.extend(copy, 1, &mut inquiry.grounder)?;
-        let (step, is_possible) = (
-            unrolling.copies[copy].steps[0].clone(),
-            unrolling.copies[copy].reached[1],
-        );
+        let step = unrolling.copies[copy].steps[0].clone();
+        let is_possible = unrolling.copies[copy].reached[1];
         for &(_, wire) in step.percepts.iter().flatten() {
             unrolling.solver.encode(&unrolling.circuit, wire)?;
         }
@@ -128,7 +126,8 @@ impl AnyState {
         lists: &[&Wires],
     ) -> Result<Vec<Vec<Vec<TermId>>>> {
         let unrolling = &mut self.unrolling;
-        let (is_new, mut ways) = (unrolling.circuit.input(), Vec::new());
+        let is_new = unrolling.circuit.input();
+        let mut ways = Vec::new();
         assumptions.extend([self.is_possible, is_new]);
         while let Some(model) = unrolling.solve(&assumptions)? {
             let occurs = |entry: &(TermId, Wire)| unrolling.solver.value(&model, entry.1);
@@ -194,7 +193,8 @@ impl AnyState {
             .claims
             .as_atom(atom)
             .ok_or(Error::Internal("a literal is not ground"))?;
-        let (unrolling, grounder) = (&mut self.unrolling, &mut inquiry.grounder);
+        let unrolling = &mut self.unrolling;
+        let grounder = &mut inquiry.grounder;
         if self.loaded != Some(grounder.generation) {
             unrolling.load(ROOT, 0, grounder);
             self.loaded = Some(grounder.generation);

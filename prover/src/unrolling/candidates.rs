@@ -32,7 +32,8 @@ pub(super) fn cardinalities(
         );
     }
     keyed.sort_unstable();
-    let (mut seen, state) = (Set::default(), state.iter().copied().collect());
+    let mut seen = Set::default();
+    let state = state.iter().copied().collect();
     let groups = keyed
         .chunk_by(|a, b| a.0 == b.0)
         .map(|group| group.iter().map(|entry| entry.1).collect::<Vec<_>>());
@@ -90,7 +91,9 @@ pub(super) fn simulate(
     start: &[TermId],
     grounder: &mut Grounder,
 ) -> Result<()> {
-    let (mut random, mut state, mut idle) = (fastrand::Rng::with_seed(0), start.to_vec(), 0);
+    let mut random = fastrand::Rng::with_seed(0);
+    let mut state = start.to_vec();
+    let mut idle = 0;
     while idle < SIMULATION_PATIENCE {
         grounder.enter(&state);
         let joint_move: Option<Vec<_>> = grounder
@@ -102,7 +105,8 @@ pub(super) fn simulate(
             Some(joint_move) if !grounder.is_terminal()? => grounder.successor(&joint_move)?,
             _ => start.to_vec(),
         };
-        let (holding, before) = (state.iter().copied().collect(), candidates.len());
+        let holding = state.iter().copied().collect();
+        let before = candidates.len();
         candidates.retain(|candidate| candidate.holds(&holding));
         idle = if candidates.len() < before {
             0

@@ -38,7 +38,8 @@ impl Tree {
     }
 
     fn cues(&self, strategies: Strategies, role: usize) -> Vec<usize> {
-        let (mut numbers, view) = (BTreeMap::new(), |node: usize| &self.nodes[node].views[role]);
+        let mut numbers = BTreeMap::new();
+        let view = |node: usize| &self.nodes[node].views[role];
         let cue = |node: usize| match strategies {
             Strategies::Recall => format!("{:?}", view(node)),
             Strategies::Memoryless => format!(
@@ -88,13 +89,11 @@ impl Listing<'_> {
         is_start: bool,
         strategy: &BTreeMap<(usize, usize), &Ground>,
     ) -> bool {
-        let (
-            Objective {
-                operator,
-                operands: [a, b],
-            },
-            children,
-        ) = (self.objective, &self.tree.nodes[node].children);
+        let Objective {
+            operator,
+            operands: [a, b],
+        } = self.objective;
+        let children = &self.tree.nodes[node].children;
         match *operator {
             "next" if !is_start => return a[node],
             "always" if !a[node] => return false,
@@ -124,7 +123,8 @@ impl Listing<'_> {
                     .any(|&role| self.cues[role][node] == self.cues[role][here])
         };
         let starts: Vec<_> = (0..self.tree.nodes.len()).filter(is_start).collect();
-        let (mut pending, mut options) = (starts.clone(), BTreeMap::<_, BTreeSet<_>>::new());
+        let mut pending = starts.clone();
+        let mut options = BTreeMap::<_, BTreeSet<_>>::new();
         while let Some(node) = pending.pop() {
             for &role in self
                 .group
@@ -205,7 +205,8 @@ fn a_coalition_can_just_if_one_of_all_its_strategies_succeeds() {
                 .filter(|_| random.usize(..3) > 0)
                 .collect();
             let names: Vec<_> = group.iter().map(|&role| tree.roles[role].0).collect();
-            let (text, mut answers) = (format!("can([{}], {text})", names.join(", ")), Vec::new());
+            let text = format!("can([{}], {text})", names.join(", "));
+            let mut answers = Vec::new();
             for strategies in [
                 Strategies::Perfect,
                 Strategies::Recall,
@@ -214,15 +215,13 @@ fn a_coalition_can_just_if_one_of_all_its_strategies_succeeds() {
                 let cues = (0..tree.roles.len())
                     .map(|role| tree.cues(strategies, role))
                     .collect();
-                let (listing, mut conduct) = (
-                    Listing {
-                        tree,
-                        group: group.clone(),
-                        objective: &objective,
-                        cues,
-                    },
-                    Conduct::default(),
-                );
+                let listing = Listing {
+                    tree,
+                    group: group.clone(),
+                    objective: &objective,
+                    cues,
+                };
+                let mut conduct = Conduct::default();
                 conduct.strategies = strategies;
                 let ask = |conduct: &Conduct, formula: &str, node| {
                     game.under(conduct.clone())
@@ -278,14 +277,12 @@ fn a_coalition_can_just_if_one_of_all_its_strategies_succeeds() {
                     .flatten()
                 {
                     let role = random.choice(&tree.roles).unwrap().clone();
-                    let (nested, node) = (
-                        Formula::Modal(
-                            "knows",
-                            vec![role],
-                            Formula::Given(text.clone(), truth).into(),
-                        ),
-                        random.usize(..tree.nodes.len()),
+                    let nested = Formula::Modal(
+                        "knows",
+                        vec![role],
+                        Formula::Given(text.clone(), truth).into(),
                     );
+                    let node = random.usize(..tree.nodes.len());
                     assert_eq!(
                         ask(&conduct, &nested.to_string(), node).verdict,
                         verdict(&Meaning::new(tree).of(&nested, &Values::new()), &[node]),

@@ -39,13 +39,11 @@ impl<'a> Structure<'a> {
                 .filter_map(|value| value.parse().ok())
                 .collect::<Vec<usize>>()
         };
-        let (mut transitions, mut views) = (
-            Vec::new(),
-            BTreeMap::from([(
-                0,
-                numbers(section("InitStates").next().unwrap())[1..].to_vec(),
-            )]),
-        );
+        let mut transitions = Vec::new();
+        let mut views = BTreeMap::from([(
+            0,
+            numbers(section("InitStates").next().unwrap())[1..].to_vec(),
+        )]);
         for (target, source) in section("Evolution").map(|line| line.split_once(" if ").unwrap()) {
             transitions.push((
                 numbers(source)[0],
@@ -173,10 +171,8 @@ fn the_structure_satisfies_the_theory_and_a_spoilt_one_does_not() {
             let mut structure = Structure::read(&ispl, game.roles());
             assert!(structure.satisfies(&theory), "{theory}");
 
-            let (state, name) = (
-                random.usize(..structure.views.len()),
-                *random.choice(structure.propositions.keys()).unwrap(),
-            );
+            let state = random.usize(..structure.views.len());
+            let name = *random.choice(structure.propositions.keys()).unwrap();
             let states = structure.propositions.get_mut(name).unwrap();
             *states = &*states ^ &[state].into();
             assert!(!structure.satisfies(&theory), "{name} in state {state}");

@@ -37,7 +37,8 @@ fn a_followed_match_matches() {
             let is_over =
                 Meaning::new(tree).of(&Formula::Atom(constant("terminal")), &Values::new());
             for role in [None, random.choice(0..tree.roles.len())] {
-                let (name, mut node) = (role.map(|role| tree.roles[role].0), 0);
+                let name = role.map(|role| tree.roles[role].0);
+                let mut node = 0;
                 let history =
                     |node| role.map_or_else(|| tree.after(node), |role| tree.view(node, role));
                 let follow = |followed: &mut ken_prover::Match| loop {
@@ -55,7 +56,8 @@ fn a_followed_match_matches() {
                             history(node)
                         );
                     }
-                    let (moves, mover) = (followed.moves().unwrap(), role.unwrap_or(0));
+                    let moves = followed.moves().unwrap();
+                    let mover = role.unwrap_or(0);
                     let legal = nodes.iter().map(|&node| {
                         values_of(&tree.nodes[node].facts, "legal", &tree.roles[mover..=mover])
                     });
@@ -90,7 +92,8 @@ fn a_followed_match_matches() {
                         break;
                     };
                     let last = |node| history(node).rsplit(';').next().unwrap().to_owned();
-                    let (other, length) = (random.usize(1..tree.nodes.len()), followed.length());
+                    let other = random.usize(1..tree.nodes.len());
+                    let length = followed.length();
                     if !nodes
                         .iter()
                         .flat_map(|&node| &tree.nodes[node].children)

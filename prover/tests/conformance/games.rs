@@ -147,14 +147,12 @@ impl Generator<'_> {
 
     /// What is known may rest on other knowledge, but not on its own.
     fn knowledge(&mut self, level: Level, bound: &[&'static str]) -> String {
-        let (x, inner) = (
-            self.term(bound),
-            if level >= Level::Wise {
-                Level::Knowing
-            } else {
-                Level::Recursive
-            },
-        );
+        let x = self.term(bound);
+        let inner = if level >= Level::Wise {
+            Level::Knowing
+        } else {
+            Level::Recursive
+        };
         let subject = match self.random.usize(..6) {
             0 => format!("absent({x})"),
             1 if level >= Level::Wise => {
@@ -195,7 +193,8 @@ impl Generator<'_> {
     }
 
     fn comparison(&mut self, bound: &[&'static str]) -> String {
-        let (left, right) = (self.number(bound, 1), self.number(bound, 1));
+        let left = self.number(bound, 1);
+        let right = self.number(bound, 1);
         let sign = self
             .random
             .choice(["<", "<=", ">", ">=", "=", "\\="])
@@ -222,11 +221,9 @@ impl Generator<'_> {
             .iter()
             .for_each(|name| self.maybe(100, &format!("variable({name}).")));
         self.maybe(100, "level(-2). level(0). level(1). above(N) :- N > n.");
-        let (mover, seer, [high, added, other]) = (
-            self.role(),
-            self.role(),
-            [1, 0, 1].map(|depth| self.number(&[], depth)),
-        );
+        let mover = self.role();
+        let seer = self.role();
+        let [high, added, other] = [1, 0, 1].map(|depth| self.number(&[], depth));
         let (test, seen) = (self.comparison(&[]), self.comparison(&[]));
         self.maybe(
             70,
@@ -385,7 +382,8 @@ pub fn game(random: &mut Rng, features: Features) -> String {
         game.integers();
     }
     if features.knowledge {
-        let (knower, subject) = (game.role(), game.knowledge(Level::Knowing, &["X"]));
+        let knower = game.role();
+        let subject = game.knowledge(Level::Knowing, &["X"]);
         game.maybe(
             100,
             &format!("sure(X) :- knows({knower}, absent(X)). wise(X) :- value(X), {subject}."),

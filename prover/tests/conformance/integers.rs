@@ -35,11 +35,9 @@ fn number(random: &mut Rng, names: usize, depth: usize) -> Meaning<i64> {
 }
 
 fn comparison(random: &mut Rng, names: usize) -> Meaning<bool> {
-    let ([(x, left), (y, right)], sign, is_negated) = (
-        [(); 2].map(|()| number(random, names, 1)),
-        random.usize(..5),
-        random.bool(),
-    );
+    let [(x, left), (y, right)] = [(); 2].map(|()| number(random, names, 1));
+    let sign = random.usize(..5);
+    let is_negated = random.bool();
     let compare = [i64::lt, i64::le, i64::gt, i64::ge, i64::eq][sign];
     let text = format!(
         "{}({x} {} {y})",
@@ -65,11 +63,9 @@ fn counts_verdicts_and_the_plain_game_match() {
     // In the last, two moves are legal under the same condition.
     for seed in seeds(80).chain([320]) {
         let random = &mut Rng::with_seed(31_000_000 + seed);
-        let (high, [a, b], [legal, seen]) = (
-            number(random, 2, 1),
-            [(); 2].map(|()| number(random, 3, 2)),
-            [(); 2].map(|()| comparison(random, 3)),
-        );
+        let high = number(random, 2, 1);
+        let [a, b] = [(); 2].map(|()| number(random, 3, 2));
+        let [legal, seen] = [(); 2].map(|()| comparison(random, 3));
         let rules = format!(
             "role(p). role(random). variable(a). variable(b). variable(step). init(<1, 2, 0>). legal(p, wait).
             legal(random, go(N)) :- between(-1, N, min({}, 2)), or({}, N = -1).
@@ -123,10 +119,8 @@ fn counts_verdicts_and_the_plain_game_match() {
                 .filter(|other| other.view == node.view)
                 .all(|other| holds(other.values));
             ignorant += usize::from(holds(node.values) && !is_known);
-            let ([low, high], (about_n, fits)) = (
-                [(); 2].map(|()| number(random, 2, 1)),
-                comparison(random, 3),
-            );
+            let [low, high] = [(); 2].map(|()| number(random, 2, 1));
+            let (about_n, fits) = comparison(random, 3);
             let [a, b, _] = node.values;
             let fitting = (low.1(node.values)..=high.1(node.values))
                 .filter(|&n| fits([a, b, n]))

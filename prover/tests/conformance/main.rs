@@ -173,16 +173,15 @@ impl Case {
         formula: &Formula,
         mut check: impl FnMut(&Self, Answer, &[usize], String),
     ) {
-        let (node, role) = (
-            self.random.usize(..self.tree.nodes.len()),
-            self.random.usize(..self.tree.roles.len()),
-        );
+        let node = self.random.usize(..self.tree.nodes.len());
+        let role = self.random.usize(..self.tree.roles.len());
         let node = if self.random.usize(..4) == 0 {
             self.tree.nodes[node].parent.unwrap_or(node)
         } else {
             node
         };
-        let (after, view) = (self.tree.after(node), self.tree.view(node, role));
+        let after = self.tree.after(node);
+        let view = self.tree.view(node, role);
         let (at, nodes) = if self.random.bool() {
             (At::After(&after), vec![node])
         } else {

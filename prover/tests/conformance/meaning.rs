@@ -79,10 +79,8 @@ impl<'a> Meaning<'a> {
     }
 
     fn knowledge(&self, operator: &str, roles: &[usize], body: &Path) -> Vec<bool> {
-        let (yes, no) = (
-            self.everywhere(body),
-            self.everywhere(&body.clone().negated()),
-        );
+        let yes = self.everywhere(body);
+        let no = self.everywhere(&body.clone().negated());
         let everyone = |holds: &[bool]| {
             let each: Vec<_> = roles
                 .iter()
@@ -143,7 +141,8 @@ impl<'a> Meaning<'a> {
             Given(_, truth) => self.of_situations(|node| truth[node]),
             Initial => self.of_situations(|node| node == 0),
             Equal(left, right) => {
-                let (left, right) = (resolve(left, values), resolve(right, values));
+                let left = resolve(left, values);
+                let right = resolve(right, values);
                 self.of_situations(|node| are_equal(&left, &right, &nodes[node].facts))
             }
             Not(operand) => self.path(operand, values).negated(),
@@ -204,7 +203,8 @@ impl<'a> Meaning<'a> {
                 self.path(&Quantified("forall", "W", whether.into()), values)
             }
             Temporal(operator, body) => {
-                let (body, anything) = (self.path(body, values), self.of_situations(|_| true));
+                let body = self.path(body, values);
+                let anything = self.of_situations(|_| true);
                 match *operator {
                     "next" => Path::Next(body.negated().into()).negated(),
                     "always" => Path::Until([anything, body.negated()].into()).negated(),

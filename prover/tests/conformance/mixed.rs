@@ -23,11 +23,9 @@ fn for_mixed_games(
     mut check: impl FnMut(&mut Case),
 ) -> BTreeMap<[bool; 3], usize> {
     let make = |random: &mut Rng| {
-        let (ending, integers, knowledge) = (
-            *random.choice(endings).unwrap(),
-            random.bool(),
-            random.bool(),
-        );
+        let ending = *random.choice(endings).unwrap();
+        let integers = random.bool();
+        let knowledge = random.bool();
         let near_overflow = integers && random.usize(..6) == 0;
         game(
             random,
@@ -120,10 +118,8 @@ fn proofs_and_odds_match() {
             tree,
             budget,
         } = case;
-        let (node, role) = (
-            random.usize(..tree.nodes.len()),
-            random.usize(..tree.roles.len()),
-        );
+        let node = random.usize(..tree.nodes.len());
+        let role = random.usize(..tree.roles.len());
         let formula = Generator::new(random, tree).formula(2);
         let odds = game
             .odds(
@@ -232,7 +228,8 @@ fn can_alone(
             .collect()
     };
     let start = BTreeSet::from_iter(starts);
-    let (mut graph, mut pending) = (BTreeMap::new(), vec![start.clone()]);
+    let mut graph = BTreeMap::new();
+    let mut pending = vec![start.clone()];
     while let Some(set) = pending.pop() {
         graph.entry(set).or_insert_with_key(|set| {
             let options = options(set);
@@ -283,7 +280,8 @@ fn abilities_match_in_games_with_cycles() {
                     tree,
                     budget,
                 } = &mut *case;
-                let (game, role) = (game.under(conduct), random.usize(..tree.roles.len()));
+                let game = game.under(conduct);
+                let role = random.usize(..tree.roles.len());
                 let is_perfect = strategies == Strategies::Perfect;
                 let can = |node: usize| {
                     can_alone(
@@ -298,10 +296,8 @@ fn abilities_match_in_games_with_cycles() {
                         },
                     )
                 };
-                let (alone, node) = (
-                    format!("can([{}], {text})", tree.roles[role]),
-                    random.usize(..tree.nodes.len()),
-                );
+                let alone = format!("can([{}], {text})", tree.roles[role]);
+                let node = random.usize(..tree.nodes.len());
                 let answer = game
                     .ask(&alone, At::After(&tree.after(node)), Engine::Auto, budget)
                     .unwrap();

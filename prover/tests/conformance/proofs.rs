@@ -47,7 +47,8 @@ impl Case {
             .filter(|&steps| depth.is_none_or(|depth| steps <= depth));
         let mut options = ProofOptions::default();
         (options.depth, options.engine, options.certificate) = (depth, engine, certificate);
-        let (about, mut cleared) = (format!("{formula} to {depth:?} by {engine:?}"), Vec::new());
+        let about = format!("{formula} to {depth:?} by {engine:?}");
+        let mut cleared = Vec::new();
         let proof = self
             .game
             .prove(&formula.to_string(), &options, &self.budget, |depth| {
@@ -79,12 +80,11 @@ fn proofs_and_shortest_counterexamples_match() {
     for_games(7_000_000, 60, false, |case| {
         for round in 0..16 {
             let with_time = round % 3 == 0;
-            let (formula, depth) = (
-                case.likely_formula(with_time),
-                case.random
-                    .choice([None, None, Some(1), Some(2), Some(5)])
-                    .unwrap(),
-            );
+            let formula = case.likely_formula(with_time);
+            let depth = case
+                .random
+                .choice([None, None, Some(1), Some(2), Some(5)])
+                .unwrap();
             for engine in case.engines_for(&formula) {
                 match case.prove(&formula, depth, engine, false).verdict {
                     ProofVerdict::Holds(argument) => arguments.push(argument),
@@ -126,8 +126,8 @@ fn induction_on_endless_games_agrees_with_search() {
             }
             let [by_sat, by_worlds] =
                 [(Engine::Sat, None), (Engine::Worlds, Some(6))].map(|(engine, depth)| {
-                    let (mut options, budget) =
-                        (ProofOptions::default(), Budget::new(None, 16 << 20));
+                    let mut options = ProofOptions::default();
+                    let budget = Budget::new(None, 16 << 20);
                     (options.depth, options.engine) = (depth, engine);
                     let give_up = |cleared| {
                         if depth.is_none() && cleared == 4 {
@@ -160,10 +160,8 @@ fn induction_after_an_opening_agrees_with_search() {
     let (mut after_opening, mut refuted) = (0, 0);
     for_games_of(game_with_opening, 16_000_000, 30, |case| {
         for round in 0..8 {
-            let (value, likely) = (
-                case.random.choice(VALUES).unwrap(),
-                case.likely_formula(false),
-            );
+            let value = case.random.choice(VALUES).unwrap();
+            let likely = case.likely_formula(false);
             let claim = match round {
                 0 => "exists X: f(X) and k(X)".to_owned(),
                 1 => format!("not k({value}) or not f({value})"),
@@ -174,7 +172,8 @@ fn induction_after_an_opening_agrees_with_search() {
                 _ => format!("({likely}) and (exists X: k(X))"),
             };
             let formula = format!("late -> ({claim})");
-            let (mut options, budget) = (ProofOptions::default(), Budget::new(None, 64 << 20));
+            let mut options = ProofOptions::default();
+            let budget = Budget::new(None, 64 << 20);
             options.certificate = true;
             let give_up = |cleared| {
                 if cleared == 8 {

@@ -116,10 +116,8 @@ fn what_is_not_known_is_shown_by_one_play_for_each_knows() {
     for_games(3_000_000, 40, false, |case| {
         for nesting in [1, 1, 2, 2, 3, 3, 4, 5] {
             let mut generator = Generator::new(&mut case.random, &case.tree);
-            let (leaf, knowers) = (
-                generator.atom(),
-                (0..nesting).map(|_| generator.role()).collect::<Vec<_>>(),
-            );
+            let leaf = generator.atom();
+            let knowers = (0..nesting).map(|_| generator.role()).collect::<Vec<_>>();
             let formula = knowers.iter().rev().fold(leaf.clone(), |body, role| {
                 Formula::Modal("knows", vec![role.clone()], body.into())
             });
@@ -257,16 +255,12 @@ fn odds_match() {
              budget,
          }| {
             for _ in 0..15 {
-                let (node, role, depth) = (
-                    random.usize(..tree.nodes.len()),
-                    random.usize(..tree.roles.len()),
-                    random.usize(..=2),
-                );
+                let node = random.usize(..tree.nodes.len());
+                let role = random.usize(..tree.roles.len());
+                let depth = random.usize(..=2);
                 let formula = Generator::new(random, tree).formula(depth);
-                let (truth, nodes) = (
-                    Meaning::new(tree).of(&formula, &Values::new()),
-                    tree.look_alikes(node, role),
-                );
+                let truth = Meaning::new(tree).of(&formula, &Values::new());
+                let nodes = tree.look_alikes(node, role);
                 let odds = game
                     .odds(
                         &formula.to_string(),
@@ -301,11 +295,9 @@ fn odds_by_diagrams_match() {
              budget,
          }| {
             for _ in 0..20 {
-                let (node, role, depth) = (
-                    random.usize(..tree.nodes.len()),
-                    random.usize(..tree.roles.len()),
-                    random.usize(..=2),
-                );
+                let node = random.usize(..tree.nodes.len());
+                let role = random.usize(..tree.roles.len());
+                let depth = random.usize(..=2);
                 let formula = Generator::new(random, tree).formula(depth);
                 let odds = game.odds_by(
                     &formula.to_string(),

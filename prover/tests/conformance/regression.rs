@@ -84,16 +84,12 @@ fn a_regression_holds_just_where_the_formula_holds_after_the_moves() {
     let (mut open, mut shortened) = (0, 0);
     for_games(11_000_000, 60, false, |case| {
         for _ in 0..8 {
-            let (formula, node) = (
-                case.formula_to_regress(),
-                case.random.usize(..case.tree.nodes.len()),
-            );
+            let formula = case.formula_to_regress();
+            let node = case.random.usize(..case.tree.nodes.len());
             let play = case.tree.nodes[node].play.clone();
             let last = &play[play.len().saturating_sub(case.random.usize(1..=2))..];
-            let (truth, after) = (
-                Meaning::new(&case.tree).of(&formula, &Values::new()),
-                joined(last),
-            );
+            let truth = Meaning::new(&case.tree).of(&formula, &Values::new());
+            let after = joined(last);
             let results = [false, true]
                 .map(|raw| case.regress(&formula, &after, |options| options.raw = raw));
             let ends = (0..truth.len())
@@ -144,13 +140,15 @@ fn unknown_moves_give_a_condition_on_them() {
     let mut conditions = 0;
     for_games(12_000_000, 30, false, |case| {
         for _ in 0..6 {
-            let (formula, steps) = (case.formula_to_regress(), case.random.usize(1..=2));
+            let formula = case.formula_to_regress();
+            let steps = case.random.usize(1..=2);
             let any = vec![vec!["_"; case.tree.roles.len()].join(", "); steps].join("; ");
             if case.tree.at_depth(steps).next().is_none() {
                 continue;
             }
             if let Some((text, _)) = case.regress(&formula, &any, |_| {}) {
-                let (then, over) = (["next(", "next(next("][steps - 1], ")".repeat(steps));
+                let then = ["next(", "next(next("][steps - 1];
+                let over = ")".repeat(steps);
                 let claim = format!("{then}false{over} or (({text}) <-> {then}{formula}{over})");
                 let proof = case
                     .game
@@ -207,10 +205,8 @@ fn every_step_of_a_derivation_is_an_equivalence() {
     let mut rules = BTreeSet::new();
     for_games(13_000_000, 25, false, |case| {
         for _ in 0..6 {
-            let (formula, node) = (
-                case.formula_to_regress(),
-                case.random.usize(..case.tree.nodes.len()),
-            );
+            let formula = case.formula_to_regress();
+            let node = case.random.usize(..case.tree.nodes.len());
             let play = &case.tree.nodes[node].play;
             let after = joined(&play[play.len().saturating_sub(1)..]);
             let Some((text, regressed)) =
@@ -274,10 +270,8 @@ fn a_regression_keeps_the_values_of_free_variables() {
     let mut outcomes = BTreeSet::new();
     for_games(13_500_000, 25, false, |case| {
         for _ in 0..6 {
-            let ((sides, all), node) = (
-                case.open_formula(1),
-                case.random.usize(..case.tree.nodes.len()),
-            );
+            let (sides, all) = case.open_formula(1);
+            let node = case.random.usize(..case.tree.nodes.len());
             let formula = Formula::Binary("->", sides.into());
             // A number has infinitely many values, which no result lists.
             if formula.to_string().contains("common(")

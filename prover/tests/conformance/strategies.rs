@@ -34,7 +34,8 @@ impl Case {
                 generator.random.choice(["or", "<->", "->"]).unwrap(),
                 [does, generator.formula(depth + 1)].into(),
             );
-            let (holds, tree) = (Meaning::new(&self.tree).on_the_way_to(&formula), &self.tree);
+            let holds = Meaning::new(&self.tree).on_the_way_to(&formula);
+            let tree = &self.tree;
             let fails = |node: usize, choice: &Ground| {
                 tree.nodes[node]
                     .children
@@ -53,9 +54,8 @@ impl Case {
         let (texts, parts): (Vec<_>, Vec<_>) = (0..self.random.usize(2..=4))
             .map(|_| self.rule(role, depth - 1))
             .unzip();
-        let (is_refining, some) = (self.random.bool(), |moves: &BTreeSet<Ground>| {
-            !moves.is_empty()
-        });
+        let is_refining = self.random.bool();
+        let some = |moves: &BTreeSet<Ground>| !moves.is_empty();
         let combine = |node: usize| match is_refining {
             true => (1..=parts.len())
                 .map(|count| {
@@ -95,13 +95,11 @@ impl Tree {
     }
 
     fn keeping(&self, complies: impl Fn(usize, usize) -> bool) -> Self {
-        let (mut kept, mut originals) = (
-            Self {
-                nodes: vec![self.nodes[0].clone()],
-                ..self.clone()
-            },
-            vec![0],
-        );
+        let mut kept = Self {
+            nodes: vec![self.nodes[0].clone()],
+            ..self.clone()
+        };
+        let mut originals = vec![0];
         let mut index = 0;
         while let Some(&original) = originals.get(index) {
             let children: Vec<_> = self.nodes[original]
@@ -131,18 +129,14 @@ fn rules_recommend_what_their_definition_says_and_have_their_properties() {
     for_games(17_000_000, 50, false, |case| {
         for _ in 0..4 {
             let role = case.random.usize(..case.tree.roles.len());
-            let (
-                (rule, advice),
-                Case {
-                    game, tree, budget, ..
-                },
-            ) = (case.rule(role, 2), &*case);
-            let (name, turns) = (
-                tree.roles[role].0,
-                (0..tree.nodes.len())
-                    .filter(|&node| tree.is_turn(node, role))
-                    .collect::<Vec<_>>(),
-            );
+            let (rule, advice) = case.rule(role, 2);
+            let Case {
+                game, tree, budget, ..
+            } = &*case;
+            let name = tree.roles[role].0;
+            let turns = (0..tree.nodes.len())
+                .filter(|&node| tree.is_turn(node, role))
+                .collect::<Vec<_>>();
             for &node in turns.iter().step_by(3) {
                 let found = game
                     .recommend(name, &rule, At::After(&tree.after(node)), budget)
@@ -205,15 +199,13 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
     let mut narrowed = 0;
     for_games(18_000_000, 60, false, |case| {
         let role = case.random.usize(..case.tree.roles.len());
-        let (
-            (rule, advice),
-            Case {
-                random,
-                game,
-                tree: whole,
-                budget,
-            },
-        ) = (case.rule(role, 1), case);
+        let (rule, advice) = case.rule(role, 1);
+        let Case {
+            random,
+            game,
+            tree: whole,
+            budget,
+        } = case;
         let tree = whole.keeping(|node, child| {
             !whole.is_turn(node, role) || advice[node].contains(whole.last_move(child, role))
         });
@@ -225,10 +217,8 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
         let game = game.under(conduct);
         narrowed += usize::from(1 < tree.nodes.len() && tree.nodes.len() < whole.nodes.len());
 
-        let (counts, level) = (
-            game.count(2, budget).unwrap(),
-            tree.at_depth(2).collect::<Vec<_>>(),
-        );
+        let counts = game.count(2, budget).unwrap();
+        let level = tree.at_depth(2).collect::<Vec<_>>();
         let views = level
             .iter()
             .map(|&node| &tree.nodes[node].views[0])
@@ -255,16 +245,12 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
                 ..Generator::new(random, &tree)
             }
             .formula(2);
-            let (truth, node, text) = (
-                Meaning::new(&tree).of(&formula, &Values::new()),
-                random.usize(..tree.nodes.len()),
-                formula.to_string(),
-            );
-            let (view, nodes, about) = (
-                tree.view(node, 0),
-                tree.look_alikes(node, 0),
-                format!("{formula} under {rule}"),
-            );
+            let truth = Meaning::new(&tree).of(&formula, &Values::new());
+            let node = random.usize(..tree.nodes.len());
+            let text = formula.to_string();
+            let view = tree.view(node, 0);
+            let nodes = tree.look_alikes(node, 0);
+            let about = format!("{formula} under {rule}");
             let answer = game
                 .ask(
                     &text,

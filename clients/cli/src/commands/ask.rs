@@ -54,12 +54,10 @@ pub async fn ask(arguments: Ask, options: &Options) -> Result<Report, Problem> {
 }
 
 pub async fn answered(session: &Session, formula: &str, place: &Place) -> Result<Report, Problem> {
-    let (answer, on_view) = (
-        session
-            .finish(session.game.ask(formula, place.at()))
-            .await?,
-        place.as_role.is_some(),
-    );
+    let answer = session
+        .finish(session.game.ask(formula, place.at()))
+        .await?;
+    let on_view = place.as_role.is_some();
     let status = match answer.verdict() {
         Verdict::True => Status::Yes,
         Verdict::False | Verdict::Depends => Status::No,

@@ -36,10 +36,8 @@ pub async fn checked(session: &Session) -> Result<Report, Problem> {
             noun,
         )
     };
-    let (errors, warnings) = (
-        tally(Severity::Error, "error"),
-        tally(Severity::Warning, "warning"),
-    );
+    let errors = tally(Severity::Error, "error");
+    let warnings = tally(Severity::Warning, "warning");
     let game = response.game.clone().unwrap_or_default();
     let (status, text) = if response.valid {
         let language = if game.uses_knowledge {

@@ -139,7 +139,8 @@ impl Diagrams<'_> {
     /// Axioms (5), (9) and (6) for one step of a role's view. Returns the next state.
     fn step(&mut self, viewer: usize, observation: &Observation) -> Result<Vec<(TermId, Diagram)>> {
         let terminal = self.ground(|grounder| grounder.wire(Relation::TERMINAL, &[]))?;
-        let (mut conditions, mut moves) = (vec![self.of(!terminal)?], Vec::new());
+        let mut conditions = vec![self.of(!terminal)?];
+        let mut moves = Vec::new();
         for (role, legal) in self
             .ground(|grounder| grounder.wires_by_role(Relation::LEGAL))?
             .into_iter()
@@ -212,7 +213,8 @@ impl Diagrams<'_> {
 
     /// The wire of a ground claim about the state entered.
     fn wire(&mut self, claim: Claim, is_start: bool) -> Result<Wire> {
-        let (claims, mut wires) = (&self.inquiry.claims, Map::<Claim, Wire>::default());
+        let claims = &self.inquiry.claims;
+        let mut wires = Map::<Claim, Wire>::default();
         let operands = |claim: Claim| match &*claims.statement(claim) {
             Statement::And(operands) => {
                 Ok::<_, Error>(operands.iter().map(|operand| operand.positive()).collect())

@@ -36,7 +36,8 @@ fn choice(claims: &mut Claims, mut results: Vec<(Claim, Vec<Claim>)>) -> Claim {
         .iter()
         .position(|result| 2 * result.1.len() > all)
         .map(|index| results.remove(index).0);
-    let (mut cases, mut otherwise) = (Vec::new(), vec![usual.unwrap_or(Claim::FALSE)]);
+    let mut cases = Vec::new();
+    let mut otherwise = vec![usual.unwrap_or(Claim::FALSE)];
     for (result, conditions) in results {
         let condition = claims.or(conditions);
         cases.push(claims.and([condition, result]));
@@ -54,7 +55,8 @@ impl Rewriter<'_> {
         let steps = (0..sketch.steps.len())
             .map(|step| self.candidates(sketch, step))
             .collect::<Result<Vec<_>>>()?;
-        let (present, mut cases) = (self.work.inquiry.ever_present(question.claim)?, Vec::new());
+        let present = self.work.inquiry.ever_present(question.claim)?;
+        let mut cases = Vec::new();
         for instance in self
             .work
             .inquiry
@@ -153,17 +155,16 @@ impl Rewriter<'_> {
         step: usize,
         candidates: &[Vec<TermId>],
     ) -> Result<Claim> {
-        let (first, last) = (&candidates[0], &candidates[candidates.len() - 1]);
+        let first = &candidates[0];
+        let last = &candidates[candidates.len() - 1];
         let Some(role) = (0..first.len()).find(|&role| first[role] != last[role]) else {
             return self.through_one(claim, sketch, step, first);
         };
         let mut results: Vec<(Claim, Vec<Claim>)> = Vec::new();
         for alike in candidates.chunk_by(|a, b| a[role] == b[role]) {
             self.work.spend(results.len())?;
-            let (result, is_made) = (
-                self.by_cases(claim, sketch, step, alike)?,
-                self.is_made(sketch, step, role, &alike[0]),
-            );
+            let result = self.by_cases(claim, sketch, step, alike)?;
+            let is_made = self.is_made(sketch, step, role, &alike[0]);
             match results.iter_mut().find(|known| known.0 == result) {
                 Some((_, conditions)) => conditions.push(is_made),
                 None => results.push((result, vec![is_made])),
@@ -188,10 +189,8 @@ impl Rewriter<'_> {
             .iter()
             .map(|variable| self.equation(variable, values[&variable]))
             .collect();
-        let (claim, action) = (
-            self.assuming(Context::UniqueNames, equations, claim)?,
-            self.work.action(joint_move),
-        );
+        let claim = self.assuming(Context::UniqueNames, equations, claim)?;
+        let action = self.work.action(joint_move);
         let before = self.rewrite(claim, Pass::Through(action))?;
         let is_known = sketch.steps[step]
             .iter()
@@ -212,12 +211,10 @@ impl Rewriter<'_> {
         role: usize,
         joint_move: &[TermId],
     ) -> Claim {
-        let (shape, values) = (
-            &sketch.steps[step][role],
-            sketch
-                .values(step, joint_move, self.work.inquiry.terms())
-                .unwrap_or_default(),
-        );
+        let shape = &sketch.steps[step][role];
+        let values = sketch
+            .values(step, joint_move, self.work.inquiry.terms())
+            .unwrap_or_default();
         let variables = Variables::of(shape);
         if shape.is_some() && (variables & sketch.nameless).is_empty() {
             let equations: Vec<_> = variables

@@ -199,10 +199,8 @@ impl Graph {
         }
         let Extraction { forms, .. } = extraction;
         for (operator, operands, claim) in &forms {
-            let (written, tidy) = (
-                self.add_node(operator.clone(), operands, claims),
-                self.add(*claim, claims),
-            );
+            let written = self.add_node(operator.clone(), operands, claims);
+            let tidy = self.add(*claim, claims);
             self.egraph
                 .union_trusted(written, tidy, "Boolean identities");
         }

@@ -36,14 +36,14 @@ fn within_size<T>(result: Result<T>) -> Result<T> {
 
 impl Instances {
     pub fn new(inquiry: &mut Inquiry) -> Result<Self> {
-        let (mut grounder, mut meter) = (
-            inquiry.grounding.whole_game(&inquiry.budget)?,
-            Meter::new(&inquiry.budget),
-        );
+        let mut grounder = inquiry.grounding.whole_game(&inquiry.budget)?;
+        let mut meter = Meter::new(&inquiry.budget);
         Relation::keywords()
             .try_for_each(|keyword| within_size(grounder.derive(keyword).map(drop)))?;
-        let (model, terms) = (&grounder.model, &mut inquiry.grounder.model.terms);
-        let (mut claims, mut imported) = (Map::from_iter([(0, Claim::TRUE)]), Imported::default());
+        let model = &grounder.model;
+        let terms = &mut inquiry.grounder.model.terms;
+        let mut claims = Map::from_iter([(0, Claim::TRUE)]);
+        let mut imported = Imported::default();
         let is_kept = |&relation: &Relation| {
             relation == Relation::DOES || inquiry.theory.stage(relation) == Stage::State
         };

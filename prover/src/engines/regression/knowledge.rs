@@ -129,10 +129,8 @@ impl Rewriter<'_> {
 
     /// What a joint move can show a group.
     fn outcomes(&mut self, action: Action, group: &[usize]) -> Result<Rc<[GroupObservation]>> {
-        let (key, joint_move) = (
-            (action, group.to_vec()),
-            self.work.joint_move(action).to_vec(),
-        );
+        let key = (action, group.to_vec());
+        let joint_move = self.work.joint_move(action).to_vec();
         if !self.outcomes.contains_key(&key) {
             let observation = |percepts: Vec<_>| {
                 group
@@ -171,7 +169,8 @@ impl Rewriter<'_> {
         body: Claim,
         action: Action,
     ) -> Result<Claim> {
-        let (outcomes, mut cases) = (self.outcomes(action, group)?, Vec::new());
+        let outcomes = self.outcomes(action, group)?;
+        let mut cases = Vec::new();
         for observation in outcomes.iter() {
             let shown = if outcomes.len() == 1 {
                 Claim::TRUE

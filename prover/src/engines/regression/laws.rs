@@ -113,7 +113,8 @@ fn factor(claims: &mut Claims, operands: &[Claim]) -> Option<Claim> {
 
 /// `knows(R, a) and knows(R, b)` is `knows(R, a and b)`.
 fn gather_knowledge(claims: &mut Claims, operands: &[Claim]) -> Claim {
-    let (mut doubts, mut rest) = (std::collections::BTreeMap::<_, Vec<_>>::new(), Vec::new());
+    let mut doubts = std::collections::BTreeMap::<_, Vec<_>>::new();
+    let mut rest = Vec::new();
     for &operand in operands {
         match claims.as_possible(operand).filter(|_| operand.is_negated()) {
             Some((group, body)) => doubts.entry(group).or_default().push(body),

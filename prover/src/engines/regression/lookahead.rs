@@ -77,10 +77,8 @@ impl Rewriter<'_> {
         time: usize,
         done: &mut Map<(Claim, usize), Claim>,
     ) -> Result<Claim> {
-        let (positive, looks_ahead) = (
-            claim.positive(),
-            self.work.inquiry.claims.looks_ahead(claim),
-        );
+        let positive = claim.positive();
+        let looks_ahead = self.work.inquiry.claims.looks_ahead(claim);
         if let Some(result) = done.get(&(positive, time)) {
             return Ok(result.negate_if(claim.is_negated()));
         }

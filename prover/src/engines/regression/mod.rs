@@ -235,7 +235,8 @@ impl<'a> Regression<'a> {
     /// Regresses that some play with these observations brings the claim about, and then follows
     /// the cases that hold.
     fn search(&mut self, steps: &[GroupObservation], claim: Claim) -> Result<Option<Situation>> {
-        let (mut goal, mut ways) = (self.rewriter.rewrite(claim, Pass::Ground)?, Vec::new());
+        let mut goal = self.rewriter.rewrite(claim, Pass::Ground)?;
+        let mut ways = Vec::new();
         for observation in steps.iter().rev() {
             ways.push(self.rewriter.ways_to(goal, observation)?);
             goal = self

@@ -267,10 +267,8 @@ impl<'a> Rewriter<'a> {
                 self.effect(Relation::NEXT, args, action)?,
             ),
             (_, Pass::Through(action)) => {
-                let (definition, is_static) = (
-                    self.definitions[&atom],
-                    self.work.inquiry.theory.stage(relation) == Stage::Static,
-                );
+                let definition = self.definitions[&atom];
+                let is_static = self.work.inquiry.theory.stage(relation) == Stage::Static;
                 let before = self.rewritten(definition, pass)?;
                 let is_untouched = before == definition && before.positive() != Claim::TRUE;
                 (

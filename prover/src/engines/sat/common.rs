@@ -136,7 +136,8 @@ fn indistinguishable(unrolling: &mut Unrolling, copy: usize, role: usize) -> Vec
         .iter()
         .zip(&unrolling.copies[copy].steps)
     {
-        let (own, other) = (own.observation(role), other.observation(role));
+        let own = own.observation(role);
+        let other = other.observation(role);
         equalities.extend(
             own.equations(&other, pairs)
                 .map(|(a, b)| unrolling.circuit.same(a, b)),

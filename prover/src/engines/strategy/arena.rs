@@ -127,10 +127,8 @@ impl Arena {
         let batch = &mut self.batches[number];
         if !batch.is_expanded {
             let roles = grounder.theory().roles.len();
-            let (states, demand) = (
-                Vec::from_iter(batch.states.clone()),
-                Demand::new(roles, (0..roles).collect()),
-            );
+            let states = Vec::from_iter(batch.states.clone());
+            let demand = Demand::new(roles, (0..roles).collect());
             batch.transitions =
                 self.states
                     .expand(&states, demand, grounder, &mut self.meter.borrow_mut())?;
@@ -230,12 +228,10 @@ impl Arena {
             return Ok(self.states.has(self.state(node), args[0]));
         }
         let (number, place) = self.batch(self.state(node));
-        let (batch, asked) = (
-            &mut self.batches[number],
-            (
-                relation,
-                grounder.theory().on_demand[relation.0].then(|| args.to_vec()),
-            ),
+        let batch = &mut self.batches[number];
+        let asked = (
+            relation,
+            grounder.theory().on_demand[relation.0].then(|| args.to_vec()),
         );
         if !batch.extensions.contains_key(&asked) {
             let states = Vec::from_iter(batch.states.clone());

@@ -82,7 +82,8 @@ impl Strategy<'_> {
                 0,
             ),
         };
-        let (number, world) = (self.beliefs.worlds.len() as u32, Rc::new(world));
+        let number = self.beliefs.worlds.len() as u32;
+        let world = Rc::new(world);
         self.beliefs.worlds.push((world.clone(), label));
         self.beliefs.numbers.insert(world, number);
         self.arena.world_states.push(label.state());
@@ -110,7 +111,8 @@ impl Strategy<'_> {
             return Ok(world);
         }
         let (mut pending, mut seen) = (claims.clone(), Set::default());
-        let (mut bodies, mut has_chain) = (BTreeMap::<Vec<usize>, Vec<Claim>>::new(), false);
+        let mut bodies = BTreeMap::<Vec<usize>, Vec<Claim>>::new();
+        let mut has_chain = false;
         while let Some(claim) = pending.pop().map(Claim::positive) {
             self.arena.spend(1, 0)?;
             if self.inquiry.claims.needs_past(claim) && seen.insert(claim) {
@@ -160,7 +162,9 @@ impl Strategy<'_> {
     /// The world that a situation is, as far as a ground claim can tell.
     pub(super) fn world_at(&mut self, situation: Situation, claim: Claim) -> Result<u32> {
         let start = self.start_world(vec![claim.positive()])?;
-        let (mut steps, mut at, mut world) = (Vec::new(), situation, start);
+        let mut steps = Vec::new();
+        let mut at = situation;
+        let mut world = start;
         while let Some((before, edge)) = self.arena.last_step(at) {
             if let Some(&known) = self.known().updates.situations.get(&(start, at)) {
                 world = known;
@@ -252,7 +256,9 @@ impl Strategy<'_> {
 
     /// Makes every step from every world of a structure.
     fn update_structure(&mut self, groups: &Rc<[Group]>, structure: u32) -> Result<()> {
-        let (mut events, mut steps, mut observed) = (Vec::new(), Vec::new(), Interner::default());
+        let mut events = Vec::new();
+        let mut steps = Vec::new();
+        let mut observed = Interner::default();
         for from in 0..self.beliefs.catalogue.get(structure).labels.len() {
             let world = self.pointed(groups, structure, from)?;
             for edge in self.edges(Node::World(world))? {
@@ -326,7 +332,8 @@ impl Strategy<'_> {
         link: &Link,
         body: Claim,
     ) -> Result<bool> {
-        let (linked, mut is_possible) = (self.linked_worlds(world, &self.groups(link))?, false);
+        let linked = self.linked_worlds(world, &self.groups(link))?;
+        let mut is_possible = false;
         for &there in &linked {
             is_possible = self.truth(Node::World(there), body)?;
             if is_possible {

@@ -16,7 +16,9 @@ type Level = Vec<(Situation, BigUint, Vec<u32>)>;
 
 impl Strategy<'_> {
     fn next_level(&mut self, level: &Level, players: &[usize]) -> Result<Level> {
-        let (mut next, mut places, mut views) = (Level::new(), Map::default(), Interner::default());
+        let mut next = Level::new();
+        let mut places = Map::default();
+        let mut views = Interner::default();
         for (situation, plays, own) in level {
             for edge in self.edges(Node::Situation(*situation))? {
                 let own: Vec<_> = players

@@ -38,7 +38,8 @@ impl Strategy<'_> {
     }
 
     pub fn check_moves(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
-        let (mut queue, mut pairs) = (VecDeque::from([START]), Set::default());
+        let mut queue = VecDeque::from([START]);
+        let mut pairs = Set::default();
         let mut seen = Set::from_iter([self.key(START, rule)]);
         while let Some(situation) = queue.pop_front() {
             let node = Node::Situation(situation);
@@ -82,12 +83,14 @@ impl Strategy<'_> {
     /// so each set of states is visited once.
     pub fn check_views(&mut self, rule: usize, findings: &mut Findings) -> Result<()> {
         let role = self.inquiry.strategy_rules[rule].role;
-        let (mut queue, mut seen) = (VecDeque::from([vec![START]]), Set::default());
+        let mut queue = VecDeque::from([vec![START]]);
+        let mut seen = Set::default();
         while let Some(members) = queue
             .pop_front()
             .filter(|_| !self.inquiry.theory.moves_are_public)
         {
-            let (mut first, mut next) = (None, BTreeMap::<_, BTreeMap<_, _>>::new());
+            let mut first = None;
+            let mut next = BTreeMap::<_, BTreeMap<_, _>>::new();
             for situation in members {
                 let node = Node::Situation(situation);
                 let edges = self.all_edges(node)?;

@@ -36,10 +36,8 @@ impl Strategy<'_> {
         }
         let mut edges = self.all_edges(node)?;
         for index in 0..self.inquiry.followers.len() {
-            let (role, rule) = (
-                self.inquiry.followers[index].role,
-                self.inquiry.followers[index].rule,
-            );
+            let role = self.inquiry.followers[index].role;
+            let rule = self.inquiry.followers[index].rule;
             let Some(recommended) = self.on_turn(node, rule)? else {
                 continue;
             };
@@ -69,10 +67,8 @@ impl Strategy<'_> {
 
     /// The moves that a rule recommends, sorted, if it is its role's turn.
     pub(super) fn on_turn(&mut self, node: Node, rule: usize) -> Result<Option<Vec<TermId>>> {
-        let (role, edges) = (
-            self.inquiry.strategy_rules[rule].role,
-            self.all_edges(node)?,
-        );
+        let role = self.inquiry.strategy_rules[rule].role;
+        let edges = self.all_edges(node)?;
         self.in_whole_game(|this| {
             let is_turn = match edges.len() {
                 1 => {
@@ -118,7 +114,8 @@ impl Strategy<'_> {
                 }
             }
             Shape::Combined(priority, operands) => {
-                let (priority, operands) = (*priority, operands.clone());
+                let priority = *priority;
+                let operands = operands.clone();
                 moves.clear();
                 for (index, operand) in operands.into_iter().enumerate() {
                     let own = self.recommended(node, edges, operand, done)?;
@@ -194,18 +191,14 @@ impl Strategy<'_> {
     /// The error for a legal joint move that does not comply.
     pub(super) fn breach(&mut self, situation: Situation, joint_move: &[TermId]) -> Result<Error> {
         for index in 0..self.inquiry.followers.len() {
-            let (role, rule) = (
-                self.inquiry.followers[index].role,
-                self.inquiry.followers[index].rule,
-            );
+            let role = self.inquiry.followers[index].role;
+            let rule = self.inquiry.followers[index].rule;
             if let Some(moves) = self
                 .on_turn(Node::Situation(situation), rule)?
                 .filter(|moves| !moves.contains(&joint_move[role]))
             {
-                let (terms, step) = (
-                    self.inquiry.terms(),
-                    self.arena.history(situation).len() + 1,
-                );
+                let terms = self.inquiry.terms();
+                let step = self.arena.history(situation).len() + 1;
                 let message = format!(
                     "step {step} of the play does not follow this rule: it has `{}`",
                     terms.show(joint_move[role])

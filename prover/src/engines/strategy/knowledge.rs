@@ -166,7 +166,8 @@ impl Strategy<'_> {
         link: &Link,
         claim: Claim,
     ) -> Result<Option<Path<Situation>>> {
-        let ((found, met), groups) = (self.explore(here, link, claim)?, self.groups(link));
+        let (found, met) = self.explore(here, link, claim)?;
+        let groups = self.groups(link);
         Ok(found.map(|end| {
             let back = std::iter::successors(Some(end), |there| {
                 Some(met[there].0).filter(|&from| from != here)
@@ -187,12 +188,10 @@ impl Strategy<'_> {
         link: &Link,
         claim: Claim,
     ) -> Result<(Option<Situation>, Trail)> {
-        let (groups, mut queue, mut met, mut entered) = (
-            self.groups(link),
-            VecDeque::from([here]),
-            Map::default(),
-            Set::default(),
-        );
+        let groups = self.groups(link);
+        let mut queue = VecDeque::from([here]);
+        let mut met = Map::default();
+        let mut entered = Set::default();
         // Along a chain, situations may be merged only if they agree on the links that follow, too.
         let matters = match link {
             Link::Chain(_) => self

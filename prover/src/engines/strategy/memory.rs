@@ -145,7 +145,8 @@ impl Strategy<'_> {
                 cues[member..=member].to_vec()
             }
         };
-        let (mut classes, mut numbers) = (Vec::<Vec<_>>::new(), Map::default());
+        let mut classes = Vec::<Vec<_>>::new();
+        let mut numbers = Map::default();
         for (position, cues) in starts
             .iter()
             .filter(|_| !matches!(basis, Basis::Cue(_) | Basis::Position))

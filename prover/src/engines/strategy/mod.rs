@@ -354,8 +354,9 @@ impl Oracle for Strategy<'_> {
     }
 
     fn deepen(&mut self) -> Result<()> {
-        let (sought, mut here, mut deeper) =
-            (self.ground(self.sought)?, Set::default(), Vec::new());
+        let sought = self.ground(self.sought)?;
+        let mut here = Set::default();
+        let mut deeper = Vec::new();
         self.has_new_nodes = false;
         for &situation in self.roots(None)?.iter() {
             for edge in self.edges(Node::Situation(situation))? {

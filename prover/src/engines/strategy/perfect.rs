@@ -124,7 +124,9 @@ impl Fixpoint {
 
 /// Whether a claim may ask that something comes about, and that something stays so.
 pub(super) fn demands(claims: &Claims, claim: Claim) -> [bool; 2] {
-    let (mut pending, mut seen, mut demands) = (vec![claim], Set::default(), [false; 2]);
+    let mut pending = vec![claim];
+    let mut seen = Set::default();
+    let mut demands = [false; 2];
     while let Some(claim) = pending.pop() {
         if claims.horizon(claim).is_none() && seen.insert(claim) {
             let statement = claims.statement(claim);
@@ -271,7 +273,9 @@ impl Strategy<'_> {
                     .collect()
             }
             Some(Position::Choice(node, claim, edges)) => {
-                let (node, claim, mut turns) = (*node, *claim, Vec::new());
+                let node = *node;
+                let claim = *claim;
+                let mut turns = Vec::new();
                 for edge in edges.clone() {
                     let rest = self.progress(node, Step::Along(edge), claim)?;
                     turns.push(match settled(rest) {

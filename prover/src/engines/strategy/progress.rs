@@ -41,10 +41,8 @@ impl Strategy<'_> {
         if !self.inquiry.claims.looks_ahead(claim) {
             return Ok(Claim::FALSE.negate_if(self.truth(node, claim)?));
         }
-        let (positive, is_large) = (
-            claim.positive(),
-            self.inquiry.claims.size(claim) > SMALL_CLAIM,
-        );
+        let positive = claim.positive();
+        let is_large = self.inquiry.claims.size(claim) > SMALL_CLAIM;
         if let Some(rest) = done.get(&positive).filter(|_| is_large) {
             return Ok(rest.negate_if(claim.is_negated()));
         }
@@ -103,13 +101,11 @@ impl Strategy<'_> {
         if operands.len() < 2 {
             return Ok(operands.pop().unwrap_or(Claim::TRUE));
         }
-        let (before, flat) = (
-            claims.bytes(),
-            operands
-                .into_iter()
-                .flat_map(|operand| claims.conjuncts(operand))
-                .collect::<Vec<_>>(),
-        );
+        let before = claims.bytes();
+        let flat = operands
+            .into_iter()
+            .flat_map(|operand| claims.conjuncts(operand))
+            .collect::<Vec<_>>();
         let claim = claims.and(flat);
         self.arena.spend(4, claims.bytes() - before).map(|()| claim)
     }
@@ -141,12 +137,11 @@ impl Strategy<'_> {
     /// The same for the continuations that start with this step.
     pub(super) fn may_come_along(&mut self, node: Node, edge: Edge, claim: Claim) -> Result<bool> {
         let rest = self.progress(node, Step::Along(edge), claim)?;
-        let (next, claim) = (
-            self.after(node, edge, rest)?,
-            self.inquiry
-                .claims
-                .state(Statement::Possible(Link::Continuation, rest)),
-        );
+        let next = self.after(node, edge, rest)?;
+        let claim = self
+            .inquiry
+            .claims
+            .state(Statement::Possible(Link::Continuation, rest));
         self.truth(next, claim)
     }
 
@@ -165,7 +160,9 @@ impl Strategy<'_> {
                     .fold(from, |situation, edge| self.arena.child(situation, edge))
             }));
         }
-        let (mut pending, mut seen, mut round) = (vec![(from, claim)], Set::default(), None);
+        let mut pending = vec![(from, claim)];
+        let mut seen = Set::default();
+        let mut round = None;
         while let Some((situation, claim)) = pending.pop() {
             let node = Node::Situation(situation);
             let place = self.place(node, claim)?;
@@ -189,10 +186,8 @@ impl Strategy<'_> {
             // The tree of situations has no cycles, so the first step that will do is as good as
             // any.
             let is_in_tree = matches!(place, Node::Situation(_)) && !self.goes_by_state(claim);
-            let (mut steps, is_enough) = (
-                Vec::new(),
-                is_in_tree || self.inquiry.claims.horizon(claim).is_some(),
-            );
+            let mut steps = Vec::new();
+            let is_enough = is_in_tree || self.inquiry.claims.horizon(claim).is_some();
             for edge in edges {
                 if (steps.is_empty() || !is_enough) && self.may_come_along(node, edge, claim)? {
                     steps.push((

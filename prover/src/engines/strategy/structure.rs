@@ -38,10 +38,12 @@ impl Strategy<'_> {
             exits: Vec::new(),
             arrivals: vec![start],
         };
-        let (mut states, mut numbers) = (vec![0], Map::from_iter([(0, 0)]));
+        let mut states = vec![0];
+        let mut numbers = Map::from_iter([(0, 0)]);
         while let Some(&state) = states.get(structure.exits.len()) {
-            let (node, from, mut exits) =
-                (Node::State(state), Some(structure.exits.len()), Vec::new());
+            let node = Node::State(state);
+            let from = Some(structure.exits.len());
+            let mut exits = Vec::new();
             structure.truths.push(
                 claims
                     .iter()
@@ -49,7 +51,8 @@ impl Strategy<'_> {
                     .collect::<Result<_>>()?,
             );
             for edge in self.all_edges(node)? {
-                let (next, roles) = (self.arena.next_state(edge), self.inquiry.theory.roles.len());
+                let next = self.arena.next_state(edge);
+                let roles = self.inquiry.theory.roles.len();
                 let to = *numbers.entry(next).or_insert(states.len());
                 states.extend((to == states.len()).then_some(next));
                 exits.push(structure.arrivals.len());

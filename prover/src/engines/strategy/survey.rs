@@ -89,8 +89,9 @@ struct Way {
 impl Strategy<'_> {
     /// One shortest way from a situation to each state that a step or more lead to, nearest first.
     fn nearest(&mut self, from: Situation) -> Result<Vec<Way>> {
-        let (mut found, mut seen, mut queue) =
-            (Vec::new(), Set::default(), VecDeque::from([(from, 0)]));
+        let mut found = Vec::new();
+        let mut seen = Set::default();
+        let mut queue = VecDeque::from([(from, 0)]);
         while let Some((situation, steps)) = queue.pop_front() {
             for edge in self.edges(Node::Situation(situation))? {
                 let state = self.arena.next_state(edge);

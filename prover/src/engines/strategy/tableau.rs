@@ -60,10 +60,8 @@ impl Tableau {
         may_take: impl Fn(&Arc) -> bool,
         is_last: impl Fn(&Arc) -> bool,
     ) -> Option<Vec<&Arc>> {
-        let (mut queue, mut ways) = (
-            VecDeque::from([from]),
-            Map::<usize, (usize, &Arc)>::default(),
-        );
+        let mut queue = VecDeque::from([from]);
+        let mut ways = Map::<usize, (usize, &Arc)>::default();
         while let Some(mut vertex) = queue.pop_front() {
             for arc in self.arcs[vertex].iter().filter(|arc| may_take(arc)) {
                 if is_last(arc) {
@@ -137,13 +135,11 @@ impl Tableau {
 impl Strategy<'_> {
     /// The ways to satisfy a claim through one step.
     fn branches(&mut self, node: Node, step: Step, claim: Claim) -> Result<Vec<Branch>> {
-        let (mut pending, mut complete) = (
-            vec![Branch {
-                open: vec![claim],
-                ..Branch::default()
-            }],
-            Vec::new(),
-        );
+        let mut pending = vec![Branch {
+            open: vec![claim],
+            ..Branch::default()
+        }];
+        let mut complete = Vec::new();
         while let Some(mut branch) = pending.pop() {
             self.arena.spend(2 + branch.done.len() / 8, 0)?;
             match branch.open.pop() {

@@ -21,7 +21,8 @@ pub(crate) struct Branch {
 
 impl Strategy<'_> {
     pub fn tree(&mut self, depth: usize) -> Result<Vec<Branch>> {
-        let (roles, mut views) = (0..self.inquiry.theory.roles.len(), Interner::default());
+        let roles = 0..self.inquiry.theory.roles.len();
+        let mut views = Interner::default();
         let start = Branch {
             parent: None,
             length: 0,
@@ -30,9 +31,12 @@ impl Strategy<'_> {
             views: vec![views.intern(&[]); roles.len()],
             goals: None,
         };
-        let (mut tree, mut situations, mut done) = (vec![start], vec![START], 0);
+        let mut tree = vec![start];
+        let mut situations = vec![START];
+        let mut done = 0;
         while let Some(&situation) = situations.get(done) {
-            let (edges, first) = (self.edges(Node::Situation(situation))?, tree.len());
+            let edges = self.edges(Node::Situation(situation))?;
+            let first = tree.len();
             if edges.is_empty() {
                 self.inquiry
                     .grounder

@@ -115,7 +115,8 @@ impl Search {
     }
 
     fn by_model(&self, key: &(usize, Rc<Memory>)) -> Option<TermId> {
-        let (model, options) = (self.model.as_ref()?, self.options.get(key)?);
+        let model = self.model.as_ref()?;
+        let options = self.options.get(key)?;
         options
             .iter()
             .find(|option| self.solver.literal(option.1) != 0 && self.solver.value(model, option.1))
@@ -200,10 +201,8 @@ impl Strategy<'_> {
     /// Whether the state is all that a coalition with perfect information needs. With one operator
     /// over claims about the state, nothing is left of the objective but itself.
     fn is_positional(&self, objective: Claim) -> bool {
-        let (claims, statement) = (
-            &self.inquiry.claims,
-            self.inquiry.claims.statement(objective),
-        );
+        let claims = &self.inquiry.claims;
+        let statement = self.inquiry.claims.statement(objective);
         matches!(*statement, Statement::Until(..) | Statement::Next(_))
             && !statement
                 .operands()
@@ -344,7 +343,8 @@ impl Strategy<'_> {
                 }
             }
         } else if ability.strategies == Strategies::Memoryless {
-            let (mut pending, mut seen) = (vec![self.start(START, ability, kind)?], Set::default());
+            let mut pending = vec![self.start(START, ability, kind)?];
+            let mut seen = Set::default();
             while let Some(((node, claim), cues)) = pending.pop() {
                 for edge in if seen.insert(node) {
                     self.edges(node)?
@@ -389,7 +389,8 @@ impl Strategy<'_> {
         claim: Claim,
         search: &mut Search,
     ) -> Result<Configuration> {
-        let (node, mut memories) = (self.after(from.node, edge, claim)?, Vec::new());
+        let node = self.after(from.node, edge, claim)?;
+        let mut memories = Vec::new();
         for (&role, memory) in search.group.iter().zip(&from.memories) {
             memories.push(Rc::new(match (&**memory, search.basis) {
                 (Memory::Cue(cue), _) => Memory::Cue(self.cue_after(cue, role, edge, node)?),
@@ -459,12 +460,10 @@ impl Strategy<'_> {
             .iter()
             .zip(starts)
             .map(|(configuration, start)| (configuration, start.1.clone(), 0));
-        let (mut pending, mut seen, mut rows, mut plan) = (
-            Vec::from_iter(firsts),
-            Set::default(),
-            Set::default(),
-            Plan::new(),
-        );
+        let mut pending = Vec::from_iter(firsts);
+        let mut seen = Set::default();
+        let mut rows = Set::default();
+        let mut plan = Plan::new();
         while let Some((configuration, cues, length)) = pending.pop() {
             // A play that is longer than there are configurations goes round.
             if length > search.onward.len() || seen.len() > MAX_UNFOLDED {
@@ -504,7 +503,9 @@ impl Strategy<'_> {
         // For each configuration on the way: that it is reached, the moves chosen there, and the
         // configurations still to look at.
         let mut way = vec![(Wire::TRUE, Vec::new(), search.starts.clone())];
-        let (mut seen, mut open, mut failures) = (Set::default(), Map::default(), 0);
+        let mut seen = Set::default();
+        let mut open = Map::default();
+        let mut failures = 0;
         while failures < COUNTEREXAMPLES
             && let Some((from, chosen, next)) = way.last_mut()
         {
@@ -591,7 +592,8 @@ impl Strategy<'_> {
             .into_iter()
             .zip(&configuration.memories)
         {
-            let (key, legal) = ((role, memory.clone()), self.arena.moves(&all, role));
+            let key = (role, memory.clone());
+            let legal = self.arena.moves(&all, role);
             let options = legal
                 .iter()
                 .map(|&choice| search.option(&key, choice))

@@ -63,25 +63,23 @@ impl InformationSets {
         next: &[u32],
         is_last: bool,
     ) -> Result<(), Limit> {
-        let (sets, tallies) = (
-            std::mem::take(&mut self.sets),
-            std::mem::take(&mut self.tallies),
-        );
-        let (mut arrivals, mut members, mut last_seen_in) = (Vec::new(), Vec::new(), Vec::new());
+        let sets = std::mem::take(&mut self.sets);
+        let tallies = std::mem::take(&mut self.tallies);
+        let mut arrivals = Vec::new();
+        let mut members = Vec::new();
+        let mut last_seen_in = Vec::new();
         for (number, (set, tally)) in sets.iter().zip(&tallies).enumerate() {
             arrivals.clear();
             for transition in set
                 .iter()
                 .flat_map(|&state| transitions.from(state as usize))
             {
-                let (observation, state) = (
-                    transitions.observation(transition, self.role),
-                    if is_last {
-                        0
-                    } else {
-                        next[transition as usize]
-                    },
-                );
+                let observation = transitions.observation(transition, self.role);
+                let state = if is_last {
+                    0
+                } else {
+                    next[transition as usize]
+                };
                 if is_last {
                     last_seen_in
                         .resize(last_seen_in.len().max(observation as usize + 1), usize::MAX);
@@ -132,11 +130,9 @@ fn successors(
     is_last: bool,
     meter: &mut Meter,
 ) -> Result<Successors, Limit> {
-    let (mut index_of, mut found, mut all) = (
-        vec![u32::MAX; states],
-        Successors::default(),
-        Tally::default(),
-    );
+    let mut index_of = vec![u32::MAX; states];
+    let mut found = Successors::default();
+    let mut all = Tally::default();
     found
         .of_transition
         .reserve(if is_last { 0 } else { transitions.len() });
@@ -167,11 +163,10 @@ fn successors(
 /// Counts the plays of exactly `depth` steps.
 pub(super) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
     let theory = inquiry.theory.clone();
-    let (mut meter, mut states) = (Meter::new(&inquiry.budget), States::default());
-    let (mut level, mut plays) = (
-        vec![states.intern(&inquiry.grounder.initial_state())],
-        vec![Tally::ONE],
-    );
+    let mut meter = Meter::new(&inquiry.budget);
+    let mut states = States::default();
+    let mut level = vec![states.intern(&inquiry.grounder.initial_state())];
+    let mut plays = vec![Tally::ONE];
     let start = |role| {
         let mut sets = Interner::default();
         sets.intern(&[0]);
@@ -199,7 +194,8 @@ pub(super) fn count(inquiry: &mut Inquiry, depth: usize) -> Result<Counts> {
             transitions.bytes() + 4 * transitions.len() + 32 * states.len(),
             &mut meter,
         )?;
-        let (is_last, is_large) = (step == depth, transitions.len() >= PARALLEL_TRANSITIONS);
+        let is_last = step == depth;
+        let is_large = transitions.len() >= PARALLEL_TRANSITIONS;
         let mut follow = || successors(&transitions, &plays, states.len(), is_last, &mut meter);
         let mut advance = |next: &[u32]| {
             let advance =

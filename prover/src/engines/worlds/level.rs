@@ -187,10 +187,8 @@ impl Worlds<'_> {
     /// Notes the states in the beliefs that a layer has been asked for, and returns which of their
     /// transitions it needs.
     fn demand(&self, layer: usize, own_layer: &mut Layer, filter: Filter) -> Demand {
-        let (old, TreeShape { groups, links }) = (
-            &self.levels[self.levels.len() - 1].layers[layer],
-            &self.shape,
-        );
+        let old = &self.levels[self.levels.len() - 1].layers[layer];
+        let TreeShape { groups, links } = &self.shape;
         let is_component = self.shape.is_component(layer);
         let own = match filter {
             _ if layer > 0 && old.beliefs() > 0 => groups[old.group_of(0)].clone(),
@@ -251,11 +249,11 @@ impl Worlds<'_> {
         filter: Filter,
         held: usize,
     ) -> Result<()> {
-        let (old, TreeShape { groups, links }) = (
-            &self.levels[self.levels.len() - 1].layers[layer],
-            &self.shape,
-        );
-        let (mut key, mut world, mut done) = (Vec::new(), Vec::new(), 0);
+        let old = &self.levels[self.levels.len() - 1].layers[layer];
+        let TreeShape { groups, links } = &self.shape;
+        let mut key = Vec::new();
+        let mut world = Vec::new();
+        let mut done = 0;
         // A layer that links to itself adds keys to itself, so this repeats until none is new.
         while done < next.layers[layer].keys.len() as u32 {
             let asked = std::mem::replace(&mut done, next.layers[layer].keys.len() as u32)..done;
@@ -353,10 +351,8 @@ impl Worlds<'_> {
             .arrivals
             .dedup_by_key(|arrival| (arrival.key, arrival.world));
         own_layer.arrivals.shrink_to_fit();
-        let (old, mut rest) = (
-            &self.levels[self.levels.len() - 1].layers[layer],
-            &own_layer.arrivals[..],
-        );
+        let old = &self.levels[self.levels.len() - 1].layers[layer];
+        let mut rest = &own_layer.arrivals[..];
         for (number, key) in (0..).zip(own_layer.keys.iter()) {
             let arrivals;
             (arrivals, rest) = rest.split_at(

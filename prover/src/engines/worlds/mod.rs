@@ -238,7 +238,8 @@ impl<'a> Worlds<'a> {
         world: u32,
         key: impl Fn(usize) -> Vec<u32>,
     ) -> Result<Trace> {
-        let (mut steps, mut at) = (vec![(0, 0); self.levels.len() - 1], world);
+        let mut steps = vec![(0, 0); self.levels.len() - 1];
+        let mut at = world;
         for step in (0..steps.len()).rev() {
             steps[step] = self.levels[step + 1].layers[layer]
                 .origin(&key(step), at)

@@ -29,7 +29,9 @@ impl TreeShape {
             groups: Vec::new(),
             links: vec![Vec::new()],
         };
-        let (mut pending, mut seen, mut one_component) = (vec![(0, claim)], Set::default(), false);
+        let mut pending = vec![(0, claim)];
+        let mut seen = Set::default();
+        let mut one_component = false;
         while let Some((layer, claim)) = pending.pop() {
             meter.spend(1)?;
             if !inquiry.claims.is_modal(claim) || !seen.insert((layer, claim.positive())) {

@@ -170,7 +170,8 @@ impl Worlds<'_> {
                     .shape
                     .link(layer, &TreeShape::groups_of(&self.inquiry.claims, link)?[0])?;
                 let distances = self.distances(child, link, *body)?;
-                let (own_layer, below) = (&self.last().layers[layer], &self.last().layers[child]);
+                let own_layer = &self.last().layers[layer];
+                let below = &self.last().layers[child];
                 let reaches = |belief| {
                     below
                         .members(belief as u32)
@@ -211,10 +212,8 @@ impl Worlds<'_> {
                 .map(|group| Ok(self.shape.link(layer, group)?.0))
                 .collect::<Result<Vec<_>>>()?;
             let own_layer = &self.levels[self.levels.len() - 1].layers[layer];
-            let (mut queue, mut entered) = (
-                truth.ones().collect::<VecDeque<_>>(),
-                vec![false; own_layer.beliefs()],
-            );
+            let mut queue = truth.ones().collect::<VecDeque<_>>();
+            let mut entered = vec![false; own_layer.beliefs()];
             while let Some(world) = queue.pop_front() {
                 self.meter.spend(links.len())?;
                 let farther = distances[world].map(|distance| distance + 1);

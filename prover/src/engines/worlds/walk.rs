@@ -77,18 +77,14 @@ impl Walker {
     /// wait for theirs.
     fn walk<const N: usize>(&mut self, start: &[u64], depth: usize) -> Result<()> {
         let fixed = |row: &[u64]| std::array::from_fn::<_, N, _>(|word| row[word]);
-        let (fluents, roles) = (
-            fixed(&self.fluents),
-            Vec::from_iter(self.moves.iter().map(|role| fixed(role))),
-        );
+        let fluents = fixed(&self.fluents);
+        let roles = Vec::from_iter(self.moves.iter().map(|role| fixed(role)));
         let mut columns = Columns::new(64 * N, 1);
         columns.fill(N, |_| start);
         // Steps, each with the length of the play that it ends.
-        let (mut states, mut length, mut pending) = (
-            self.with_possible_moves::<N>(&columns),
-            0,
-            Vec::<(usize, Vec<[u64; N]>)>::new(),
-        );
+        let mut states = self.with_possible_moves::<N>(&columns);
+        let mut length = 0;
+        let mut pending = Vec::<(usize, Vec<[u64; N]>)>::new();
         loop {
             self.plays.resize(self.plays.len().max(length + 1), 0);
             self.plays[length] += (states.len() / N) as u64;
@@ -143,7 +139,8 @@ pub(crate) fn walk(inquiry: &mut Inquiry, depth: usize) -> Result<Vec<u64>> {
                 .collect(),
         )
     };
-    let (fluents, moves) = (inputs(Relation::TRUE)?, inputs(Relation::DOES)?);
+    let fluents = inputs(Relation::TRUE)?;
+    let moves = inputs(Relation::DOES)?;
     let width = [1, 2, 4, 16, 64]
         .into_iter()
         .find(|width| fluents.len() + moves.len() <= 64 * width);
@@ -156,10 +153,8 @@ pub(crate) fn walk(inquiry: &mut Inquiry, depth: usize) -> Result<Vec<u64>> {
         .iter()
         .map(|(args, _)| grounder.wire(Relation::NEXT, args))
         .collect::<Result<Vec<_>>>()?;
-    let (running, mut possible) = (
-        !grounder.wire(Relation::TERMINAL, &[])?,
-        inputs[..fluents.len()].to_vec(),
-    );
+    let running = !grounder.wire(Relation::TERMINAL, &[])?;
+    let mut possible = inputs[..fluents.len()].to_vec();
     for (args, _) in &moves {
         let legal = grounder.wire(Relation::LEGAL, args)?;
         possible.push(grounder.circuit.both(running, legal));

@@ -88,7 +88,8 @@ fn learn(level: &mut [Node], rules: &Rules, model: &mut impl FnMut(Facts) -> Fac
             .map(|node| with_name(&node.facts, "true").cloned().collect())
             .collect();
         for knowable in &knowables {
-            let (classes, mut is_known) = (&classes[&knowable.role], vec![true; level.len()]);
+            let classes = &classes[&knowable.role];
+            let mut is_known = vec![true; level.len()];
             for (node, &class) in level.iter().zip(classes) {
                 is_known[class] = is_known[class] && rules.is_subject_so(knowable, &node.facts);
             }
@@ -140,7 +141,8 @@ impl Tree {
                 .collect::<Facts>()
         };
         let start = as_true(values_of(&model(Facts::new()), "init", &[]));
-        let (views, facts) = (vec![Vec::new(); roles.len()], model(start));
+        let views = vec![Vec::new(); roles.len()];
+        let facts = model(start);
         let mut nodes = vec![Node {
             parent: None,
             children: Vec::new(),
@@ -205,10 +207,8 @@ impl Tree {
                         values_of(&step_facts, "sees", &roles[role..=role]),
                     ));
                 }
-                let (play, rarity) = (
-                    [&node.play[..], std::slice::from_ref(moves)].concat(),
-                    node.rarity * joint_moves.len() as u128,
-                );
+                let play = [&node.play[..], std::slice::from_ref(moves)].concat();
+                let rarity = node.rarity * joint_moves.len() as u128;
                 let facts = model(as_true(values_of(&step_facts, "next", &[])));
                 let child = nodes.len();
                 nodes.push(Node {

@@ -77,7 +77,8 @@ pub fn is_comparison(name: &str) -> bool {
 /// The number that a term stands for. An integer variable may have no value.
 fn number(term: &Ground, facts: &Facts) -> Option<i64> {
     if is_arithmetic(term.0) {
-        let (a, b) = (number(&term.1[0], facts)?, number(&term.1[1], facts)?);
+        let a = number(&term.1[0], facts)?;
+        let b = number(&term.1[1], facts)?;
         return Some(match term.0 {
             "add" => a.strict_add(b),
             "sub" => a.strict_sub(b),

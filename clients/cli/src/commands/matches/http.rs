@@ -19,7 +19,8 @@ async fn post(
     url: &Uri,
     message: String,
 ) -> Result<String, Box<dyn std::error::Error + Send + Sync>> {
-    let (host, port) = (url.host().unwrap_or_default(), url.port_u16().unwrap_or(80));
+    let host = url.host().unwrap_or_default();
+    let port = url.port_u16().unwrap_or(80);
     let stream = TcpStream::connect((host.trim_matches(['[', ']']), port)).await?;
     // Some players look for `Content-Length` in just this spelling.
     let (mut sender, connection) = hyper::client::conn::http1::Builder::new()

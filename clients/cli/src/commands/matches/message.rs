@@ -40,8 +40,11 @@ pub enum Message {
 
 /// The parts of one list in parentheses, as they are written.
 fn items(list: &str) -> Option<Vec<&str>> {
-    let (mut items, mut depth, mut start, mut in_comment, mut is_closed) =
-        (Vec::new(), 0usize, None, false, false);
+    let mut items = Vec::new();
+    let mut depth = 0usize;
+    let mut start = None;
+    let mut in_comment = false;
+    let mut is_closed = false;
     for (at, c) in list.char_indices() {
         in_comment = c == ';' || in_comment && !['\n', '\r'].contains(&c);
         let is_gap = in_comment || c.is_whitespace() || c == '\u{feff}';

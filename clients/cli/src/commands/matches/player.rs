@@ -198,10 +198,8 @@ pub async fn serve(arguments: Player, options: &Options) -> Result<Report, Probl
         matches: Mutex::default(),
     };
     let failed = |error| Problem::BadInput(format!("cannot listen on {listen}: {error}"));
-    let (listener, stop) = (
-        TcpListener::bind(listen).await.map_err(failed)?,
-        stop_signal().map_err(failed)?,
-    );
+    let listener = TcpListener::bind(listen).await.map_err(failed)?;
+    let stop = stop_signal().map_err(failed)?;
     let url = format!("http://{}", listener.local_addr().map_err(failed)?);
     remark(&format!("listening on {url}"));
     let routes = axum::Router::new()

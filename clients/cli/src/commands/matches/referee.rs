@@ -164,10 +164,8 @@ impl Referee<'_> {
         match self.protocol {
             Protocol::Gdl => News::JointMove(last.cloned().unwrap_or_default()),
             Protocol::GdlIi => {
-                let (last_move, percepts) = (
-                    last.map(|moves| moves[role].clone()),
-                    state.roles[role].percepts.clone(),
-                );
+                let last_move = last.map(|moves| moves[role].clone());
+                let percepts = state.roles[role].percepts.clone();
                 News::Percepts {
                     turn,
                     last_move,
@@ -318,7 +316,8 @@ pub async fn referee(arguments: Match, options: &Options) -> Result<Report, Prob
 
     // Any program can read a seed of this size from JSON. The match's name must not give it away.
     let seed = arguments.seed.unwrap_or_else(|| fastrand::u64(..1 << 53));
-    let (id, mut dice) = (format!("match{}", fastrand::u32(..)), Rng::with_seed(seed));
+    let id = format!("match{}", fastrand::u32(..));
+    let mut dice = Rng::with_seed(seed);
     let dice = agents.iter().map(|_| dice.fork()).collect();
     let mut referee = Referee {
         arguments: &arguments,

@@ -67,13 +67,12 @@ impl Repl {
                 self.roles.join(", ")
             ))
         };
-        let (role, mut steps) = (
-            self.roles
-                .iter()
-                .position(|role| role == name)
-                .ok_or_else(missing)?,
-            Vec::new(),
-        );
+        let role = self
+            .roles
+            .iter()
+            .position(|role| role == name)
+            .ok_or_else(missing)?;
+        let mut steps = Vec::new();
         for (step, moves) in self.play.iter().enumerate() {
             steps.push(format!(
                 "{} -> {}",
@@ -185,10 +184,8 @@ fn names(report: &Report) -> Vec<String> {
 }
 
 pub async fn repl(arguments: Game, options: &Options) -> Result<Report, Problem> {
-    let (session, is_terminal) = (
-        Session::open(&arguments.game, options).await?,
-        std::io::stdin().is_terminal(),
-    );
+    let session = Session::open(&arguments.game, options).await?;
+    let is_terminal = std::io::stdin().is_terminal();
     let theory = session.finish(session.game.axioms()).await?;
     let roles = theory.game.ok_or_else(|| undecided(theory.unknown))?.roles;
     let mut prompt = Prompt::new(is_terminal)?;

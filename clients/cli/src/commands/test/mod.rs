@@ -83,7 +83,8 @@ async fn run(
     if path.is_dir() {
         return Err(Problem::BadInput("this folder has no .toml files".into()));
     }
-    let (suite, folder) = (read_file(path)?, path.parent().unwrap_or(Path::new("")));
+    let suite = read_file(path)?;
+    let folder = path.parent().unwrap_or(Path::new(""));
     let Some(game) = Suite::read(&suite).ok().and_then(|suite| suite.game) else {
         // The service refuses it, and says where it is at fault.
         return Ok((client.run_suite(&suite).await?, Located::default()));

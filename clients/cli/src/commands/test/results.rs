@@ -229,10 +229,8 @@ fn tally<'a>(cases: impl Iterator<Item = &'a CaseResult> + Clone) -> String {
 }
 
 pub fn report(runs: &[Run]) -> Report {
-    let (cases, faults) = (
-        runs.iter().flat_map(|run| &run.cases),
-        runs.iter().filter_map(|run| Some(run.fault.as_ref()?.0)),
-    );
+    let cases = runs.iter().flat_map(|run| &run.cases);
+    let faults = runs.iter().filter_map(|run| Some(run.fault.as_ref()?.0));
     let statuses = cases.clone().map(|case| match case.outcome() {
         CaseOutcome::Passed | CaseOutcome::Recorded => Status::Yes,
         CaseOutcome::Failed => Status::No,
