@@ -103,6 +103,9 @@ SUITES = {
 TREES = {
     "nodes": lambda: tree(17),
     "some nodes": lambda: tree(13),
+    "uneven chances": lambda: (
+        f'EFG 2 R "" {{ "a" }} c "" 1 "" {{ "{"m" * 100_000}" 99999/100000 "n" 1/100000 }} 0 t "" 0 t "" 0'
+    ),
     "players": lambda: filled('""', before='EFG 2 R "" {', after='} t "" 0'),
     "payoffs": lambda: filled("1 ", before='EFG 2 R "" { "a" } t "" 1 "" {', after="}"),
     "depth": lambda: filled('p "" 1 # "" { "m" } 0\n', before='EFG 2 R "" { "a" }\n', after='t "" 0').replace(

@@ -1,8 +1,7 @@
 //! Every number that steers the choice of a method or trades one cost for another, with its reason.
 //!
 //! None of them can change a verdict, only how soon it comes, or whether it comes within a limit.
-//! Work is counted in steps: one step is about what the grounder spends on one row of a join, some
-//! ten nanoseconds.
+//! Work is counted in steps: one step is about what the grounder spends on one row of a join.
 
 /// The portfolio's turns.
 pub(crate) mod turns {
@@ -29,8 +28,7 @@ pub(crate) mod turns {
     pub const WORLDS_OPENING_FOR_FACTS: u64 = 16;
     /// For termination, where a solver must otherwise find a play of every length.
     pub const WORLDS_OPENING_TERMINATION: u64 = 3_000_000;
-    /// Its share of a round. Its steps are bit-parallel, and take about half as long as the
-    /// solver's.
+    /// Its share of a round. It goes second, after a turn of the solver has not been enough.
     pub const WORLDS_SHARE: u64 = 2;
     /// The diagram engine's share. It comes second, so the worlds are known to be many.
     pub const DIAGRAMS_SHARE: u64 = 4;
@@ -50,7 +48,8 @@ pub(crate) mod search {
 
 /// The warnings about a proof that says nothing. They must not make a quick proof slow.
 pub(crate) mod vacuity {
-    /// For random plays, and for each engine's search. They take a few milliseconds.
+    /// For random plays, and for each engine's search. It is small beside any but the quickest
+    /// proofs.
     pub const EFFORT: u64 = 100_000;
     /// For listing states, which is done after every proof. This much covers a puzzle, and a larger
     /// game would not be finished with many times as much.
@@ -219,6 +218,6 @@ pub(crate) mod simplify {
     pub const MAX_NODES: usize = 200_000;
     /// Each round extracts anew, and late ones seldom find more.
     pub const MAX_ROUNDS: usize = 24;
-    /// The steps for all simplifying in one request: a few seconds.
+    /// The steps for all simplifying in one request. No one waits longer for a shorter formula.
     pub const EFFORT: u64 = 100_000_000;
 }

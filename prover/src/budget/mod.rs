@@ -18,6 +18,10 @@ pub(crate) use scope::{Payer, admits};
 
 use crate::error::Limit;
 
+/// Measured memory is not held to a lower limit than this. A small game can then always be
+/// compiled, so its answer does not depend on whether it was in a cache.
+const LEAST_MEASURED: usize = 1 << 20;
+
 /// What one request may spend. Clones share the clock, the memory account and the cancellation
 /// flag.
 #[derive(Clone, Debug)]
@@ -101,9 +105,9 @@ impl Account {
     fn review(&self) -> Result<(), Limit> {
         let allocated = usize::try_from(self.allocated.load(Ordering::Relaxed)).unwrap_or(0);
         let measured = allocated.saturating_add(self.reserved.load(Ordering::Relaxed));
-        let held = measured.max(self.declared.load(Ordering::Relaxed));
-        let heard = self.report(held.min(self.memory));
-        if held > self.memory {
+        let declared = self.declared.load(Ordering::Relaxed);
+        let heard = self.report(measured.max(declared).min(self.memory));
+        if declared > self.memory || measured > self.memory.max(LEAST_MEASURED) {
             Err(Limit::Memory(self.memory))
         } else {
             heard

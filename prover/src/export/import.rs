@@ -187,6 +187,14 @@ fn moves(
                 .into());
         };
         meter.spend(counts.iter().sum())?;
+        // Each copy of a move repeats its name: here, and twice in a text that grows by doubling.
+        let copies = names
+            .iter()
+            .zip(&counts)
+            .map(|(name, count)| count.saturating_mul(3 * name.len() + 64));
+        meter
+            .budget()
+            .reserve(copies.fold(0, usize::saturating_add))?;
         let is_even = counts.iter().all(|&count| count < 2);
         all.push(
             names

@@ -326,10 +326,16 @@ fn a_sum_overflows_only_where_the_quantifiers_around_it_give_it_such_values() {
     init(f(b)). level(1). legal(a, go). terminal :- not true(f(b)). goal(a, 100).";
     let game = with_integers(rules).unwrap();
     let claim =
-        |name| format!("forall N: {name} = N -> (forall X: true(f(X)) -> level(sub(N, h(X))))");
-    assert!(holds(&game, &claim("h(c)"), ""));
+        |premise| format!("forall N: {premise} -> (forall X: true(f(X)) -> level(sub(N, h(X))))");
+    assert!(holds(&game, &claim("h(c) = N"), ""));
     assert_eq!(
-        errors(game.ask(&claim("u"), At::After(""), Engine::Auto, &Budget::default()))[0].code,
+        errors(game.ask(
+            &claim("true(value(u, N))"),
+            At::After(""),
+            Engine::Auto,
+            &Budget::default()
+        ))[0]
+            .code,
         "overflow"
     );
 }

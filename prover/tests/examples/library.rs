@@ -123,7 +123,9 @@ fn odds_and_counts_are_numbers_of_any_size() {
         .odds("lucky", "a", &["wait"; 200].join(";"), &budget)
         .unwrap();
     assert_eq!(odds.exact(), Ok(&Ratio::new(1u8.into(), plays)));
-    let about_time = game.odds("eventually lucky", "a", "wait", &budget).unwrap();
+    let about_time = game
+        .odds("eventually(lucky)", "a", "wait", &budget)
+        .unwrap();
     assert_eq!(
         about_time.exact(),
         Err(Limit::Unsupported(
