@@ -12,6 +12,7 @@ fn act(followed: &mut Match, line: &str) {
         Some(("?", formula)) => drop(accepted(followed.ask(formula))),
         Some(("!", formula)) => drop(accepted(followed.check(formula))),
         Some(("#", seed)) => drop(accepted(followed.draw(seed.len() as u64, 0))),
+        Some(("%", formula)) => drop(accepted(followed.belief(formula, &Default::default()))),
         Some(("*", _)) => drop(accepted(followed.moves())),
         _ => assert!(accepted(followed.step(line)).is_some() || followed.length() == length),
     }

@@ -1,10 +1,12 @@
 //! The facade: a compiled game, and the questions that it answers.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use crate::answer::{
-    self, Answer, At, BestReply, Check, Counts, Lint, Match, Odds, Outcomes, OwnedMatch, Proof,
-    ProofOptions, Recommendation, Regressed, RegressionOptions, RuleReport, State,
+    self, Answer, At, Belief, BestReply, Check, Counts, DrawOptions, Draws, Lint, Match, Odds,
+    OddsOptions, Outcomes, OwnedMatch, Proof, ProofOptions, Recommendation, Regressed,
+    RegressionOptions, RuleReport, State,
 };
 use crate::budget::{Budget, admits};
 use crate::circuit::Grounding;
@@ -305,6 +307,68 @@ impl Game {
         })
     }
 
+    /// The chances of a formula on a role's view, for all values of its free variables at once.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game, OddsOptions, Probability, Ratio};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let (view, options) = ("choose(1); noop -> 3", OddsOptions::default());
+    /// let chances = game.belief("car(D)", "candidate", view, &options, &budget)?.chances?;
+    /// assert_eq!(chances[1].values, [("D".into(), "2".into())]);
+    /// assert_eq!(chances[1].probability, Probability::Exact(Ratio::new(2u8.into(), 3u8.into())));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn belief(
+        &self,
+        formula: &str,
+        role: &str,
+        view: &str,
+        options: &OddsOptions,
+        budget: &Budget,
+    ) -> Result<Belief> {
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let mut question = inquiry.question(formula)?;
+            let view = inquiry.view(role, view)?;
+            // A limit that is met here is met again, and then reported with the reading.
+            let _ = answer::or_limit(inquiry.warn_of_slips(&mut question, &[]))?;
+            answer::belief(inquiry, None, &question, &view, options)
+        })
+    }
+
+    /// Plays that fit a role's view, each as often as its odds say. A seed stands for an endless
+    /// row of them, and `numbers` says which are wanted.
+    ///
+    /// ```
+    /// use ken_prover::{Budget, Game};
+    ///
+    /// let budget = Budget::default();
+    /// # let rules = include_bytes!("../../games/monty-hall.kif");
+    /// let game = Game::compile(rules, &budget)?;
+    /// let (view, options) = ("choose(1); noop -> 3", Default::default());
+    /// let draws = game.draw("candidate", view, 0..300, &options, &budget)?;
+    /// let switched = draws.worlds.iter().filter(|world| world.play.steps[0][1] == "hide_car(2)");
+    /// assert!(draws.exact && (170..230).contains(&switched.count()));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn draw(
+        &self,
+        role: &str,
+        view: &str,
+        numbers: Range<u64>,
+        options: &DrawOptions,
+        budget: &Budget,
+    ) -> Result<Draws> {
+        budget.metered(|| {
+            let inquiry = &mut self.inquiry(budget)?;
+            let view = inquiry.view(role, view)?;
+            answer::draw(inquiry, &self.conduct, &view, numbers, *options)
+        })
+    }
+
     /// Whether a formula holds in every situation. `cleared` hears of each length of play that has
     /// no counterexample.
     ///
@@ -411,7 +475,7 @@ impl Game {
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
     pub fn start_match(&self, role: Option<&str>, budget: &Budget) -> Result<OwnedMatch> {
-        budget.metered(|| Match::new(self.of_all_plays(budget)?, role))
+        budget.metered(|| Match::new(self.inquiry(budget)?, self.conduct.clone(), role))
     }
 
     /// The same for as long as `follow` runs.

@@ -99,6 +99,11 @@ impl<T: Copy + Eq + Hash> Interner<T> {
         (0..self.len() as u32).map(|number| self.get(number))
     }
 
+    /// All keys, one after the other.
+    pub fn into_items(self) -> Vec<T> {
+        self.items
+    }
+
     pub fn clear(&mut self) {
         if !self.ends.is_empty() {
             self.items.clear();

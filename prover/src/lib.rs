@@ -18,9 +18,9 @@
 //! ([`Game::start_match`]). The crate's `examples/` show both.
 //!
 //! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`,
-//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `engines`, `answer`, `export`,
-//! `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and Reasoning About the
-//! Rules of General Games With Imperfect Information*, JAIR 49, 2014.
+//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `filtering`, `engines`,
+//! `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and
+//! Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
 mod diagnostic;
@@ -28,6 +28,7 @@ mod error;
 mod graph;
 mod interner;
 mod kripke;
+mod random;
 mod tuning;
 
 mod answer;
@@ -35,6 +36,7 @@ mod checker;
 mod circuit;
 mod engines;
 mod export;
+mod filtering;
 mod game;
 mod query;
 mod rules;

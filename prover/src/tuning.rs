@@ -30,8 +30,14 @@ pub(crate) mod turns {
     pub const WORLDS_OPENING_TERMINATION: u64 = 3_000_000;
     /// Its share of a round. It goes second, after a turn of the solver has not been enough.
     pub const WORLDS_SHARE: u64 = 2;
-    /// The diagram engine's share. It comes second, so the worlds are known to be many.
-    pub const DIAGRAMS_SHARE: u64 = 4;
+    /// The particle engine's turn in round 0, which is enough for some thousands of states.
+    pub const PARTICLES_OPENING: u64 = 400_000;
+    /// The diagram engine's share of a round. Where it can take a step at all, it is the best bet.
+    pub const DIAGRAMS_SHARE: u64 = 128;
+    /// The particle engine's share. It can tell beforehand that a step will take too long.
+    pub const PARTICLES_SHARE: u64 = 8;
+    /// The rounds for exact draws, which together take a few seconds as a rule.
+    pub const DRAW_ROUNDS: u32 = 2;
     /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred
     /// states.
     pub const STRATEGY_OPENING: u64 = 100_000;
@@ -207,9 +213,57 @@ pub(crate) mod strategy {
     pub const COUNTEREXAMPLES: usize = 256;
 }
 
+/// Pushing the evidence of a view back in time. What is left undone costs only speed.
+pub(crate) mod filtering {
+    /// For the circuit of the whole view. It covers a match of a card game.
+    pub const UNROLLING_EFFORT: u64 = 20_000_000;
+    /// For probing in it, which takes some tenths of a second at most.
+    pub const PROBING_EFFORT: u64 = 20_000_000;
+}
+
 pub(crate) mod diagrams {
-    /// One operation on diagrams cannot be interrupted, so it may take no more steps than this.
-    pub const MAX_TASKS: usize = 500_000;
+    /// Making a node costs a few lookups in large tables.
+    pub const STEPS_PER_NODE: usize = 4;
+    /// A node of a step's own diagram counts for much more. If those grow many, the game has no
+    /// regular structure, and the turn should end soon.
+    pub const STEPS_PER_FUNCTION_NODE: usize = 256;
+    /// A step or a question whose own diagram is larger than this has no regular structure.
+    pub const MAX_FUNCTION_NODES: usize = 1 << 20;
+    /// The algorithms recurse once for each variable, so this bounds the stack.
+    pub const MAX_VARIABLES: usize = 4000;
+}
+
+pub(crate) mod particles {
+    /// Operations on a vector of 512 states that take as long as a step.
+    pub const OPERATIONS_PER_STEP: usize = 8;
+    /// For making a state and looking it up.
+    pub const STEPS_PER_STATE: usize = 6;
+    /// For a product of weights.
+    pub const STEPS_PER_FAN: usize = 4;
+    /// For a sum of weights.
+    pub const STEPS_PER_SUM: usize = 1;
+    /// What a state takes beside its row: its weight, its place in a table, and the way to it.
+    pub const BYTES_PER_STATE: usize = 80;
+}
+
+/// Estimates and weighted draws.
+pub(crate) mod sampling {
+    /// The independent runs whose spread gives an interval. With fewer, the spread is itself vague.
+    pub const RUNS: usize = 32;
+    /// The particles of each run at first. They take some milliseconds for a step.
+    pub const PARTICLES: usize = 512;
+    /// How many times as many each further attempt has, which halves the interval.
+    pub const GROWTH: usize = 4;
+    /// All runs together then have a million states.
+    pub const MAX_PARTICLES: usize = 32_768;
+    /// An estimate is good enough once no value is further than this from the ends of its interval.
+    pub const PRECISION: f64 = 0.005;
+    /// The most plays in each run, where a claim is evaluated on one play at a time.
+    pub const MAX_PLAYS: usize = 128;
+    /// Weighted draws come from new runs after this many, so that more draws go on adding precision.
+    pub const DRAWS_PER_SAMPLE: u64 = 4096;
+    /// With an estimate to fall back on, the exact odds get one part in this many of the time.
+    pub const EXACT_PARTS: u32 = 2;
 }
 
 /// Equality saturation. What is left unsimplified is still right.

@@ -2,15 +2,19 @@
 //! steps.
 
 use std::marker::PhantomData;
+use std::ops::Range;
 use std::rc::Rc;
 
 use super::ask::{conclude, find};
-use super::{Answer, Play, Verdict, or_limit};
+use super::{
+    Answer, Belief, DrawOptions, Draws, OddsOptions, Play, Verdict, ViewDraws, World, belief,
+    or_limit,
+};
 use crate::diagnostic::Diagnostic;
 use crate::engines::{AnyOracle, Engine, Portfolio, Problem, Task};
-use crate::error::{Error, Result};
+use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
-use crate::query::{self, Claim, Claims, Formula, Inquiry, Question, Root, View};
+use crate::query::{self, Claim, Claims, Conduct, Formula, Inquiry, Question, Root, View};
 use crate::rules::{Relation, TermId};
 
 /// The questions of a match are forgotten when they have come to more than this many, or this many
@@ -44,7 +48,10 @@ const FOLLOW: Problem = Problem {
 pub struct Match<'a, 'g> {
     inquiry: Inquiry,
     portfolio: Portfolio,
+    conduct: Conduct,
     history: History,
+    /// For the view as it is now, once a play has been drawn from it.
+    draws: Option<ViewDraws>,
     /// By text, so that a question that is asked again is the same claim to the solver.
     questions: Map<String, Rc<Question>>,
     question_bytes: usize,
@@ -66,8 +73,9 @@ pub struct Moves {
 }
 
 impl Match<'_, '_> {
-    pub(crate) fn new(mut inquiry: Inquiry, role: Option<&str>) -> Result<Self> {
+    pub(crate) fn new(mut inquiry: Inquiry, conduct: Conduct, role: Option<&str>) -> Result<Self> {
         inquiry.needs_plain_states()?;
+        inquiry.needs_rules_of_state()?;
         let history = role.map_or(Ok(History::Play(Vec::new())), |role| {
             inquiry.view(role, "").map(History::View)
         })?;
@@ -78,11 +86,21 @@ impl Match<'_, '_> {
         Ok(Self {
             inquiry,
             portfolio,
+            conduct,
             history,
+            draws: None,
             questions: Map::default(),
             question_bytes: 0,
             lent: PhantomData,
         })
+    }
+
+    /// The role whose view is followed, or `None` for the referee.
+    pub fn role(&self) -> Option<String> {
+        match &self.history {
+            History::View(view) => Some(self.inquiry.theory.role_name(view.role)),
+            History::Play(_) => None,
+        }
     }
 
     /// How many steps have been made.
@@ -122,7 +140,7 @@ impl Match<'_, '_> {
             portfolio.run(inquiry, Engine::Auto, FOLLOW, |engine, turn| {
                 engine.follow(turn, longer.root())
             })?;
-            self.history = longer;
+            (self.history, self.draws) = (longer, None);
             Ok(())
         })
     }
@@ -241,32 +259,57 @@ impl Match<'_, '_> {
         )
     }
 
-    /// A play that fits the view, with all fluents of its last state. In each step, each role's
-    /// move is drawn evenly from those that still fit. The same view, seed and number always give
-    /// the same play.
-    pub fn draw(&mut self, seed: u64, number: u64) -> Result<Play> {
-        let rank = |step: usize, role: usize, choice: &str| {
-            [seed, number, step as u64, role as u64]
-                .into_iter()
-                .chain(choice.bytes().map(u64::from))
-                .fold(0, scramble)
-        };
-        self.metered(
-            |Self {
-                 inquiry, portfolio, ..
-             }| {
-                let play = portfolio
-                    .run(inquiry, Engine::Auto, FOLLOW, |engine, turn| {
-                        engine.least_play(turn, &rank)
-                    })?
-                    .value;
-                let state = enter(inquiry, &play)?;
-                Ok(Play {
-                    fluents: inquiry.terms().show_sorted(state),
-                    ..Play::new(&play, inquiry.terms())
+    /// The chances of a formula on the role's view, for all values of its free variables. They are
+    /// updated from those of the earlier steps.
+    pub fn belief(&mut self, formula: &str, options: &OddsOptions) -> Result<Belief> {
+        let question = self.question(formula, &|inquiry| inquiry.question(formula))?;
+        self.metered(|this| match &this.history {
+            History::View(view) => belief(
+                &mut this.inquiry,
+                Some(&mut this.portfolio),
+                &question,
+                view,
+                options,
+            ),
+            History::Play(_) => {
+                Err(Limit::Unsupported("the referee sees all, and so has no odds").into())
+            }
+        })
+    }
+
+    /// The draws with these numbers, as [`Game::draw`](crate::Game::draw) gives them for the role's
+    /// view. For the referee, each is the play so far.
+    pub fn draws(&mut self, seed: u64, numbers: Range<u64>) -> Result<Draws> {
+        self.metered(|this| match (&this.history, &mut this.draws) {
+            (History::View(_), Some(draws)) => draws.draw(seed, numbers),
+            (History::View(view), draws) => {
+                let new =
+                    ViewDraws::new(&this.inquiry, &this.conduct, view, DrawOptions::default())?;
+                draws.insert(new).draw(seed, numbers)
+            }
+            (History::Play(play), _) => {
+                let state = enter(&mut this.inquiry, play)?;
+                let play = Play {
+                    fluents: this.inquiry.terms().show_sorted(state),
+                    ..Play::new(play, this.inquiry.terms())
+                };
+                let world = World { play, weight: 1.0 };
+                let copy = |_| this.inquiry.budget.check().map(|()| world.clone());
+                Ok(Draws {
+                    worlds: numbers.map(copy).collect::<Result<_, Limit>>()?,
+                    exact: true,
+                    warnings: Vec::new(),
                 })
-            },
-        )
+            }
+        })
+    }
+
+    /// One of those plays, without its weight.
+    pub fn draw(&mut self, seed: u64, number: u64) -> Result<Play> {
+        // No range ends after the greatest number, which therefore stands for the first.
+        let number = number % u64::MAX;
+        let world = self.draws(seed, number..number + 1)?.worlds.pop();
+        Ok(world.ok_or(Error::Internal("no play was drawn"))?.play)
     }
 }
 
@@ -331,13 +374,4 @@ fn known_moves(oracle: &mut AnyOracle, root: Root) -> Result<Moves> {
         terminal,
         legal: legal.into_iter().map(named).collect(),
     })
-}
-
-/// A round of SplitMix64. It is spelled out because a seed must mean the same on every replica and
-/// in every release.
-fn scramble(state: u64, word: u64) -> u64 {
-    let mixed = (state ^ word).wrapping_add(0x9e37_79b9_7f4a_7c15);
-    let mixed = (mixed ^ mixed >> 30).wrapping_mul(0xbf58_476d_1ce4_e5b9);
-    let mixed = (mixed ^ mixed >> 27).wrapping_mul(0x94d0_49bb_1331_11eb);
-    mixed ^ mixed >> 31
 }

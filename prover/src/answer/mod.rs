@@ -1,6 +1,8 @@
 //! Verdicts, with their reasons and evidence, as text that needs no game to be understood.
 
 mod ask;
+mod draw;
+mod estimate;
 mod evidence;
 mod follow;
 mod lint;
@@ -15,6 +17,8 @@ mod vacuity;
 
 // What these call `pub` is the library's API, and what they call `pub(crate)` is for `Game`.
 pub use ask::*;
+pub use draw::*;
+pub use estimate::*;
 pub use evidence::*;
 pub use follow::*;
 pub use lint::*;
@@ -28,7 +32,7 @@ use crate::error::{Error, Limit, Result};
 
 /// Sets a limit apart from the other failures, for answers that can be `unknown` and still have a
 /// reading.
-fn or_limit<T>(result: Result<T>) -> Result<Result<T, Limit>> {
+pub(crate) fn or_limit<T>(result: Result<T>) -> Result<Result<T, Limit>> {
     match result {
         Err(Error::Unknown(limit)) => Ok(Err(limit)),
         other => other.map(Ok),

@@ -11,7 +11,7 @@ mod truth;
 pub(crate) use truth::Evaluator;
 
 use crate::circuit::Replay;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::query::{Claim, Inquiry, Link, Play, Root, Statement};
 use crate::rules::{Pattern, TermId};
 
@@ -39,6 +39,7 @@ pub(crate) struct Linked {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Flaw {
     Illegal,
+    NotComplying,
     OutsideRoot,
     NotLinked,
     Irrelevant,
@@ -49,6 +50,7 @@ impl Flaw {
     pub fn message(self) -> &'static str {
         match self {
             Self::Illegal => "a play in the evidence is not legal",
+            Self::NotComplying => "a play in the evidence does not follow the strategy rules",
             Self::OutsideRoot => "the evidence starts with a play that the question is not about",
             Self::NotLinked => "two plays in the evidence are not linked as it says",
             Self::Irrelevant => "the evidence follows a link that the formula does not have",
@@ -133,6 +135,12 @@ impl Evidence {
             } {
                 Some(replay) => replays.push(replay),
                 None => return Ok(Err(Flaw::Illegal)),
+            }
+            if !inquiry.moves_need_more_than_state() {
+                match inquiry.check_compliance(play) {
+                    Err(Error::Input(_)) => return Ok(Err(Flaw::NotComplying)),
+                    other => other?,
+                }
             }
         }
         let is_in_root = match root {

@@ -86,6 +86,10 @@ impl Columns {
         }
     }
 
+    pub fn column_mut(&mut self, column: usize) -> &mut [u64] {
+        &mut self.bits[column * self.words..][..self.words]
+    }
+
     #[inline]
     pub fn set(&mut self, column: usize, lane: usize) {
         self.bits[column * self.words + lane / 64] |= 1 << (lane % 64);

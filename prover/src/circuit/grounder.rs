@@ -7,6 +7,7 @@ use super::join::{Join, Pass, Solutions, Workspace, instantiate};
 use super::lifted::ReplayCache;
 use super::memos::Memos;
 use super::plan::{Plan, Planner};
+use super::policy::Policy;
 use super::program::{Guarded, Program};
 use super::table::{Shape, Table};
 use super::{Circuit, Model, Wire, loops};
@@ -35,6 +36,8 @@ pub(crate) struct Grounder {
     pub model: Model,
     pub circuit: Circuit,
     pub meter: Meter,
+    /// The strategy rules that are followed.
+    pub policy: Arc<Policy>,
     shapes: Vec<Vec<Shape>>,
     /// By relation, rule, and the literal whose new rows the join starts from.
     plans: Map<(Relation, usize, Option<usize>), Plan>,
@@ -64,6 +67,7 @@ impl Grounder {
             model,
             circuit: Circuit::default(),
             meter: Meter::new(budget),
+            policy: Arc::default(),
             shapes,
             plans: Map::default(),
             space: Workspace::default(),

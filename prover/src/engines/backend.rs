@@ -3,12 +3,13 @@
 
 use num_bigint::BigUint;
 
+use super::chances::{AnySampler, Chances, Sample};
 use super::learnt::Learnt;
 use super::oracle::{Boxed, Termination, longest_play};
 use crate::error::{Error, Limit, Result};
-use crate::query::{Claim, Inquiry, Play, Root, View};
+use crate::query::{Claim, Inquiry, Root, View};
 use crate::tuning::search::FAR;
-use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
+use crate::tuning::turns::{DRAW_ROUNDS, GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Task {
@@ -29,8 +30,16 @@ pub(crate) enum Task {
     },
     /// Whether every play ends.
     Termination,
-    /// The chance of the claim on a view.
-    Odds,
+    /// The chance of each instance of the claim on a view.
+    Odds { is_followed: bool },
+    /// Plays that fit a view, each as often as its odds say. There are only a few rounds, since
+    /// weighted plays will do.
+    Draw,
+    /// Plays with weights that make up for how often they come. A particle filter gets at least
+    /// this many particles.
+    WeightedDraw { seed: u64, particles: usize },
+    /// A sample of the claim's instances on a view.
+    Estimate,
     /// How many plays, states and information sets there are.
     Count,
     /// Keeping up with a match, and what needs its earlier steps at hand.
@@ -44,18 +53,40 @@ pub(crate) struct Problem {
     pub claim: Claim,
 }
 
+const ONLY_STRATEGY: Limit = Limit::Unsupported(
+    "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
+);
+
 impl Problem {
-    /// Whether the claim has `can` in it, or only some plays count.
+    /// Whether the claim has `can` in it, or it takes more than the state to tell which moves count.
     pub fn needs_strategies(&self, inquiry: &Inquiry) -> bool {
-        inquiry.restricts_plays() || inquiry.claims.is_strategic(self.claim)
+        inquiry.moves_need_more_than_state() || inquiry.claims.is_strategic(self.claim)
     }
 
     pub fn needs_no_strategies(&self, inquiry: &Inquiry) -> Result<(), Limit> {
-        let limit = Limit::Unsupported(
-            "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
-        );
         if self.needs_strategies(inquiry) {
-            Err(limit)
+            Err(ONLY_STRATEGY)
+        } else {
+            Ok(())
+        }
+    }
+
+    /// The same, and no role follows a rule.
+    pub fn is_about_all_plays(&self, inquiry: &Inquiry) -> Result<(), Limit> {
+        if inquiry.followers.is_empty() {
+            self.needs_no_strategies(inquiry)
+        } else {
+            Err(ONLY_STRATEGY)
+        }
+    }
+
+    /// Fails unless the states that fit a view, with their chances, are enough to answer it.
+    pub fn is_about_states(&self, inquiry: &Inquiry) -> Result<(), Limit> {
+        self.needs_no_strategies(inquiry)?;
+        if inquiry.claims.is_modal(self.claim) {
+            Err(Limit::Unsupported(
+                "this engine gives odds only for a formula without knowledge or time",
+            ))
         } else {
             Ok(())
         }
@@ -75,7 +106,7 @@ impl Problem {
             Task::Ask { .. } => looks_to_the_end(),
             Task::Prove { depth, .. } => is_far(depth) || looks_to_the_end(),
             Task::Vacuity { depth, .. } => is_far(depth),
-            Task::Termination | Task::Odds | Task::Count | Task::Follow => false,
+            _ => false,
         }
     }
 
@@ -93,7 +124,10 @@ impl Problem {
             }
             Task::Prove { .. } | Task::Vacuity { .. } => first_round(claims.doubts(!self.claim)),
             Task::Termination | Task::Count | Task::Follow => SHORT_ROUND,
-            Task::Odds => ODDS_ROUND,
+            Task::Draw if round > DRAW_ROUNDS => return None,
+            Task::Odds { .. } | Task::Draw | Task::WeightedDraw { .. } | Task::Estimate => {
+                ODDS_ROUND
+            }
         };
         Some(first.saturating_mul(GROWTH.saturating_pow(round.checked_sub(1)?)))
     }
@@ -108,21 +142,12 @@ pub(crate) struct Turn<'a> {
     pub steps: u64,
 }
 
-/// Numbers in proportion to the chance of some plays, and to that of all.
-pub(crate) struct Fraction {
-    pub favourable: BigUint,
-    pub all: BigUint,
-}
-
 pub(crate) struct Counts {
     pub plays: BigUint,
     pub states: usize,
     /// For each role but `random`.
     pub information_sets: Vec<(usize, BigUint)>,
 }
-
-/// Gives a number to a step, a role and the text of a move.
-pub(crate) type Rank<'a> = &'a dyn Fn(usize, usize, &str) -> u64;
 
 /// Why an engine does not take a problem. A user may get to read it.
 #[derive(Clone, Copy)]
@@ -167,7 +192,17 @@ pub(crate) trait Backend {
         longest_play(&mut *self.search(turn)?)
     }
 
-    fn odds(&self, _turn: Turn, _view: &View) -> Result<Fraction> {
+    fn odds(&self, _turn: Turn, _view: &View) -> Result<Chances> {
+        Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Draw`] and [`Task::WeightedDraw`].
+    fn sampler(&self, _turn: Turn, _view: &View) -> Result<AnySampler> {
+        Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Estimate`]: runs with at least this many particles each.
+    fn sample(&self, _turn: Turn, _view: &View, _seed: u64, _particles: usize) -> Result<Sample> {
         Err(NOT_TAKEN)
     }
 
@@ -178,12 +213,6 @@ pub(crate) trait Backend {
 
     /// For [`Task::Follow`]: the match has come to this root. If that fails, it stays where it was.
     fn follow(&self, _turn: Turn, _root: Root) -> Result<()> {
-        Err(NOT_TAKEN)
-    }
-
-    /// For [`Task::Follow`]: the play in which, step by step, each role makes the move of the
-    /// lowest rank that fits.
-    fn least_play(&self, _turn: Turn, _rank: Rank) -> Result<Play> {
         Err(NOT_TAKEN)
     }
 }

@@ -24,6 +24,13 @@ impl Learnt {
             .find_map(|lesson| (&mut **lesson as &mut dyn Any).downcast_mut())
     }
 
+    pub fn take<T: Lesson>(&mut self) -> Option<T> {
+        let is_it = |lesson: &dyn Lesson| (lesson as &dyn Any).is::<T>();
+        let place = self.0.iter().position(|lesson| is_it(&**lesson))?;
+        let lesson: Box<dyn Any> = self.0.remove(place);
+        lesson.downcast().ok().map(|lesson| *lesson)
+    }
+
     pub fn insert<T: Lesson>(&mut self, lesson: T) {
         match self.get() {
             Some(earlier) => *earlier = lesson,

@@ -1,22 +1,26 @@
 //! The engines, and the portfolio that chooses among them.
 //!
 //! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the
-//! table below. No engine imports another: what they share is in `states`, `solver` and
-//! `unrolling`.
+//! table below. No engine imports another: what they share is in `states`, `solver`,
+//! `unrolling` and `filtering`.
 
 mod backend;
+mod chances;
+mod forward;
 mod learnt;
 mod oracle;
 mod portfolio;
 
 mod diagrams;
+mod particles;
 pub(crate) mod regression;
 mod sat;
 pub(crate) mod strategy;
 pub(crate) mod worlds;
 
 use backend::Backend;
-pub(crate) use backend::{Counts, Fraction, Problem, Task};
+pub(crate) use backend::{Counts, Problem, Task};
+pub(crate) use chances::{Drawn, Sampler};
 pub use oracle::Argument;
 pub(crate) use oracle::{AnyOracle, AnySituation, Oracle, Plan, Progress, Termination};
 pub(crate) use portfolio::{Portfolio, Solved};
@@ -48,11 +52,14 @@ engines! {
     Sat = 2 in sat,
     /// Moves sets of situations forward. It does not answer questions about time.
     Worlds = 1 in worlds,
-    /// Counts plays in decision diagrams. It gives only odds, of formulas without knowledge or
-    /// time.
+    /// Keeps weighted states in decision diagrams. It gives only odds, of formulas without
+    /// knowledge or time.
     Diagrams = 5 in diagrams,
+    /// Keeps weighted states in a list, or a sample of them. It gives only the same odds, and their
+    /// estimates.
+    Particles = 6 in particles,
     /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles
-    /// that follow rules.
+    /// whose rules go by more than the state.
     Strategy = 4 in strategy,
     /// Regresses the formula to the start. It does not answer questions about time or common
     /// knowledge.

@@ -14,6 +14,8 @@ use crate::query::Inquiry;
 #[derive(Default)]
 pub(crate) struct Portfolio {
     pub learnt: Learnt,
+    /// The engine that has given the last odds in a followed match.
+    last_for_odds: Option<Engine>,
 }
 
 /// A result, and the engine that has found it.
@@ -44,13 +46,22 @@ impl Portfolio {
         let mut attempt = |backend: &dyn Backend, turn: Turn| {
             work(backend, turn).map(|found| value = Some(found))
         };
+        let is_followed = matches!(problem.task, Task::Odds { is_followed: true });
         let engine = Contest {
+            favourite: self.last_for_odds.filter(|_| is_followed),
             inquiry,
             learnt: &mut self.learnt,
             problem,
             work: &mut attempt,
         }
         .run(choice)?;
+        if is_followed && problem.is_about_states(inquiry).is_ok() {
+            self.last_for_odds = Some(engine);
+        }
+        // The strategy engine warns of a rule with a gap wherever it meets one.
+        if engine != Engine::Strategy {
+            inquiry.look_for_incomplete_rules()?;
+        }
         Ok(Solved {
             value: value.ok_or(Error::Internal("an engine has finished without a result"))?,
             engine,
@@ -60,6 +71,8 @@ impl Portfolio {
 
 /// The turns for one problem.
 struct Contest<'a> {
+    /// One that has the earlier steps of a match at hand, and so gets a turn before all rounds.
+    favourite: Option<Engine>,
     inquiry: &'a mut Inquiry,
     learnt: &'a mut Learnt,
     problem: Problem,
@@ -87,11 +100,23 @@ impl Contest<'_> {
             }
         }
 
+        let is_favourite = |entrant: &&Entrant| Some(entrant.engine) == self.favourite;
+        if let Some(&entrant) = entrants.iter().find(is_favourite)
+            && let Some(steps) = self.steps(entrant, 1)
+            && self.turn(entrant, steps)?.is_ok()
+        {
+            return Ok(entrant.engine);
+        }
         let mut reason = None;
         if let Some(winner) = self.rounds(&entrants, &mut reason)? {
             return Ok(winner);
         }
-        if let Some(&entrant) = entrants.iter().find(|entrant| entrant.is_last_resort) {
+        // The strategy engine meets only what some play reaches, and so no spurious overflow.
+        let can_help = |entrant: &&Entrant| {
+            entrant.is_last_resort
+                || (reason == Some(Limit::Overflow) && entrant.engine == Engine::Strategy)
+        };
+        if let Some(&entrant) = entrants.iter().find(can_help) {
             match self.turn(entrant, u64::MAX)? {
                 Ok(()) => return Ok(entrant.engine),
                 Err(limit) => _ = reason.get_or_insert(limit),
@@ -110,7 +135,7 @@ impl Contest<'_> {
 
     /// Whether no engine may have more steps than it asks for.
     fn is_brief(&self) -> bool {
-        matches!(self.problem.task, Task::Vacuity { .. })
+        matches!(self.problem.task, Task::Vacuity { .. } | Task::Draw)
     }
 
     /// Runs until an engine finishes, or only the last resort is left. `reason` gets the limit to

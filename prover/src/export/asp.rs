@@ -235,6 +235,11 @@ fn strategies(inquiry: &mut Inquiry) -> Result<String> {
             Shape::Combined(priority, operands) => {
                 conditions.text += &combination(number, *priority, operands)
             }
+            Shape::Mix(operands) => {
+                for (_, operand) in operands {
+                    conditions.text += &format!("rule({number},M,T) :- rule({operand},M,T).\n");
+                }
+            }
             Shape::Table(_) => {
                 return Err(
                     Limit::Unsupported("a table is not exported to an answer set program").into(),

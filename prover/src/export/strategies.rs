@@ -248,6 +248,12 @@ impl Writer<'_> {
                     })
                     .collect(),
             ),
+            Shape::Mix(rules) => Sentence::any(
+                rules
+                    .iter()
+                    .map(|&(_, rule)| self.recommends(rule, &choice))
+                    .collect(),
+            ),
             Shape::Table(_) => {
                 return Err(Limit::Unsupported(
                     "a table has no Situation Calculus form but its rows",

@@ -86,6 +86,13 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
             .map(|case| tree[case[0]].observed[role].own_move)
             .collect();
         let labels = moves.iter().map(|&choice| quoted(&terms.show(choice)));
+        let policy = &inquiry.grounder.policy;
+        let is_mixed = |role| {
+            policy
+                .parts(role)
+                .last()
+                .is_some_and(|&rule| policy.has_mix(rule))
+        };
         match players.iter().position(|&player| player == role) {
             Some(_)
                 if *offered
@@ -111,6 +118,12 @@ pub(super) fn extensive_form(inquiry: &mut Inquiry) -> Result<String> {
                     player + 1,
                     labels.collect::<Vec<_>>().join(" ")
                 );
+            }
+            None if is_mixed(role) => {
+                return Err(Limit::Unsupported(
+                    "an extensive form is not written for a `random` that follows a `mix`",
+                )
+                .into());
             }
             None => {
                 chances += 1;

@@ -46,6 +46,8 @@ pub(crate) enum Shape {
     Formula(Claim),
     /// The operands are earlier rules.
     Combined(Priority, Vec<usize>),
+    /// Earlier rules, each after its weight.
+    Mix(Vec<(u64, usize)>),
     Table(Table),
 }
 
@@ -86,6 +88,9 @@ fn check(rule: &mut WrittenRule, reader: &mut Reader) {
         WrittenRule::Combined(_, operands) => operands
             .iter_mut()
             .for_each(|operand| check(&mut operand.rule, reader)),
+        WrittenRule::Mix(operands) => operands
+            .iter_mut()
+            .for_each(|(_, operand)| check(&mut operand.rule, reader)),
         WrittenRule::Table(rows) => rows.iter().for_each(|row| reader.check_role(&row.role)),
     }
 }
@@ -105,6 +110,9 @@ fn note_names<'r>(rule: &'r WrittenRule, names: &mut Set<&'r str>) {
         WrittenRule::Combined(_, operands) => operands
             .iter()
             .for_each(|operand| note_names(&operand.rule, names)),
+        WrittenRule::Mix(operands) => operands
+            .iter()
+            .for_each(|(_, operand)| note_names(&operand.rule, names)),
         WrittenRule::Table(_) => {}
     }
 }
@@ -174,6 +182,7 @@ impl Inquiry {
             }
             self.followers.push(follower);
         }
+        self.compile_policy()?;
         extra
             .map(|(role, rule)| self.follower(&book, role, rule))
             .transpose()
@@ -270,13 +279,17 @@ impl Instance<'_> {
                     .map(|operand| self.operand(operand, source))
                     .collect::<Result<Vec<_>>>()?
                     .concat();
-                let rules = numbers
-                    .iter()
-                    .map(|&number| &self.inquiry.strategy_rules[number]);
-                let (needs_past, depth) = rules.fold((false, 0), |all, rule| {
-                    (all.0 || rule.needs_past, all.1.max(rule.depth + 1))
-                });
+                let (needs_past, depth) = self.above(numbers.iter().copied());
                 (Shape::Combined(*priority, numbers), needs_past, depth)
+            }
+            WrittenRule::Mix(operands) => {
+                let mut weighted = Vec::new();
+                for (weight, operand) in operands {
+                    let numbers = self.operand(operand, source)?;
+                    weighted.extend(numbers.into_iter().map(|number| (*weight, number)));
+                }
+                let (needs_past, depth) = self.above(weighted.iter().map(|entry| entry.1));
+                (Shape::Mix(weighted), needs_past, depth)
             }
         };
         if depth > MAX_DEPTH {
@@ -295,6 +308,14 @@ impl Instance<'_> {
             depth,
         });
         Ok(self.inquiry.strategy_rules.len() - 1)
+    }
+
+    /// Whether a rule with these operands needs the past, and how deep it is.
+    fn above(&self, operands: impl Iterator<Item = usize>) -> (bool, usize) {
+        let rules = operands.map(|number| &self.inquiry.strategy_rules[number]);
+        rules.fold((false, 0), |all, rule| {
+            (all.0 || rule.needs_past, all.1.max(rule.depth + 1))
+        })
     }
 
     fn formula(&mut self, formula: &Formula, source: &Source) -> Result<Claim> {

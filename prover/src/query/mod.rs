@@ -7,6 +7,7 @@ mod integers;
 mod intervals;
 mod lower;
 mod play;
+mod policy;
 mod print;
 mod quantifiers;
 mod range;
@@ -29,7 +30,7 @@ pub(crate) use sketch::Sketch;
 pub(crate) use table::{Cue, CueKind, Table};
 pub use written::{Formula, JointMoves, RoleView, Situation};
 
-use crate::budget::Budget;
+use crate::budget::{Budget, Meter};
 use crate::circuit::{Grounder, Grounding};
 use crate::diagnostic::{Diagnostic, Input};
 use crate::rules::Terms;
@@ -50,6 +51,7 @@ pub(crate) struct Inquiry {
     pub strategy_rules: Vec<StrategyRule>,
     /// Those about the strategy rules.
     pub warnings: Vec<Diagnostic>,
+    has_sought_gaps: bool,
     overflows: Overflows,
     /// The steps that listing the instances of quantifiers has taken.
     pub instantiation_steps: u64,
@@ -67,6 +69,7 @@ impl Inquiry {
             followers: Vec::new(),
             strategy_rules: Vec::new(),
             warnings: Vec::new(),
+            has_sought_gaps: false,
             overflows: Overflows::default(),
             instantiation_steps: 0,
         }
@@ -74,6 +77,15 @@ impl Inquiry {
 
     fn source(&self, input: Input, text: &str) -> Result<Source, Diagnostic> {
         Ok(Source::new(input, text)?.within(self.budget.bounds()))
+    }
+
+    /// Does some work on a part of the budget.
+    pub fn within<T>(&mut self, part: Budget, work: impl FnOnce(&mut Self) -> T) -> T {
+        let meter = std::mem::replace(&mut self.grounder.meter, Meter::new(&part));
+        let whole = std::mem::replace(&mut self.budget, part);
+        let result = work(self);
+        (self.budget, self.grounder.meter) = (whole, meter);
+        result
     }
 
     /// Fails if the rules have knowledge in them.
@@ -87,9 +99,10 @@ impl Inquiry {
         }
     }
 
-    /// Whether only the strategy engine knows which plays there are.
-    pub fn restricts_plays(&self) -> bool {
-        !self.followers.is_empty() || !self.theory.knowledge.is_empty()
+    /// Whether it takes more than the state to tell which moves count. Only the strategy engine
+    /// then knows which plays there are.
+    pub fn moves_need_more_than_state(&self) -> bool {
+        !self.grounder.policy.is_circuit() || !self.theory.knowledge.is_empty()
     }
 
     pub fn terms(&self) -> &Terms {

@@ -9,7 +9,7 @@ use crate::theory::Theory;
 
 /// The names and arities of the moves that some `does` in the rules names. Other moves are ways to
 /// wait.
-fn active_moves(theory: &Theory) -> Vec<(Symbol, usize)> {
+pub(super) fn active_moves(theory: &Theory) -> Vec<(Symbol, usize)> {
     let atoms = theory
         .definitions
         .iter()

@@ -8,6 +8,7 @@ use std::collections::BTreeSet;
 use std::fmt::{self, Display};
 
 use crate::diagnostic::{Diagnostic, Input};
+use crate::query::Strategies;
 use crate::syntax::{Source, parse_role};
 
 /// A suite that has been read.
@@ -54,6 +55,12 @@ pub struct Question {
     pub view: Option<(String, String)>,
     /// The length of the plays.
     pub depth: Option<u32>,
+    /// What `can` is about.
+    pub strategies: Option<Strategies>,
+    /// A path from the suite's folder.
+    pub strategy_file: Option<String>,
+    /// Roles, each with the rule that it follows.
+    pub follow: Vec<(String, String)>,
 }
 
 /// One part of an answer.

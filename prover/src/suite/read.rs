@@ -10,6 +10,7 @@ use super::size::parsed_bytes;
 use super::{Case, Fact, Question, Suite, Value, canonical};
 use crate::budget::{Bounds, Budget, admits};
 use crate::diagnostic::{Diagnostic, Input, listing, nearest};
+use crate::query::Strategies;
 use crate::syntax::{Source, Span};
 
 /// The latest version of the format. A suite that names none is of version 1.
@@ -52,7 +53,7 @@ const KINDS: [Kind; 5] = [
     Kind {
         name: "count",
         required: &["depth"],
-        optional: &[],
+        optional: &["strategy_file", "follow"],
         answers: &[
             ("plays", Shape::Number),
             ("states", Shape::Number),
@@ -62,19 +63,26 @@ const KINDS: [Kind; 5] = [
     Kind {
         name: "ask",
         required: &["formula"],
-        optional: &["after", "as", "view"],
+        optional: &[
+            "after",
+            "as",
+            "view",
+            "strategies",
+            "strategy_file",
+            "follow",
+        ],
         answers: &[("expect", Shape::OneOf(&["true", "false", "depends"]))],
     },
     Kind {
         name: "odds",
         required: &["formula", "as"],
-        optional: &["view"],
+        optional: &["view", "strategies", "strategy_file", "follow"],
         answers: &[("expect", Shape::Fraction)],
     },
     Kind {
         name: "prove",
         required: &["formula"],
-        optional: &["depth"],
+        optional: &["depth", "strategies", "strategy_file", "follow"],
         answers: &[
             ("expect", Shape::OneOf(&["holds", "refuted"])),
             ("counterexample_length", Shape::Number),
@@ -129,6 +137,20 @@ fn fraction(text: &str) -> Option<String> {
     } else {
         format!("{}/{}", part / &divisor, all / &divisor)
     })
+}
+
+/// `"role=rule"`, a list of those, or a table from roles to rules.
+fn followers(item: &Item) -> Option<Vec<(String, String)>> {
+    let pair = |value: &toml_edit::Value| {
+        let (role, rule) = value.as_str()?.split_once('=')?;
+        Some((role.trim().to_owned(), rule.to_owned()))
+    };
+    let entry = |(role, rule): (&str, &Item)| Some((role.to_owned(), text_of(rule.as_value()?)?));
+    match (item.as_table_like(), item.as_array()) {
+        (Some(roles), _) => roles.iter().map(entry).collect(),
+        (_, Some(list)) => list.iter().map(pair).collect(),
+        _ => Some(vec![pair(item.as_value()?)?]),
+    }
 }
 
 impl Shape {
@@ -317,7 +339,32 @@ impl Reader<'_> {
             after,
             view: self.text(table, "as").map(|role| (role, view)),
             depth: depth.flatten(),
+            strategies: self.strategies(table),
+            strategy_file: self.text(table, "strategy_file"),
+            follow: self.followers(table),
         }
+    }
+
+    fn strategies(&mut self, table: &dyn TableLike) -> Option<Strategies> {
+        match &*self.text(table, "strategies")?.trim().to_lowercase() {
+            "recall" => Some(Strategies::Recall),
+            "memoryless" => Some(Strategies::Memoryless),
+            "perfect" => Some(Strategies::Perfect),
+            _ => {
+                let wanted = Shape::OneOf(&["recall", "memoryless", "perfect"]);
+                self.wrong_value(table, "strategies", wanted.describe());
+                None
+            }
+        }
+    }
+
+    fn followers(&mut self, table: &dyn TableLike) -> Vec<(String, String)> {
+        let found = table.get("follow").map_or(Some(Vec::new()), followers);
+        if found.is_none() {
+            let wanted = r#"a role and a rule, such as "x=thoughtful", or a list of those"#;
+            self.wrong_value(table, "follow", wanted.into());
+        }
+        found.unwrap_or_default()
     }
 }
 

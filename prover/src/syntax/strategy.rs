@@ -1,4 +1,5 @@
-//! Strategy files: named rules, which are formulas, prioritised combinations of rules, or tables.
+//! Strategy files: named rules, which are formulas, prioritised or random combinations of rules, or
+//! tables.
 
 use super::cursor::{Comments, Cursor, MAX_ERRORS, Parsed, is_word};
 use super::infix::term;
@@ -9,6 +10,8 @@ use crate::diagnostic::Diagnostic;
 
 /// The latest version of the format. A file that names none is of version 1.
 const VERSION: &str = "1";
+/// The weights of any file then have a sum of 64 bits.
+const MAX_WEIGHT: u64 = 1_000_000_000;
 const ROW: &str =
     "a row is `role view [..]: move`, or has `last [..] legal [..]`, `state [..]` or `after [..]`";
 
@@ -20,6 +23,7 @@ pub(crate) struct Definition {
 pub(crate) enum WrittenRule {
     Formula(Formula),
     Combined(Priority, Vec<Operand>),
+    Mix(Vec<(u64, Operand)>),
     Table(Vec<WrittenRow>),
 }
 
@@ -76,7 +80,7 @@ pub(crate) fn parse_strategy_rule(source: &Source, roles: &[Term]) -> Parsed<Wri
     cursor.roles = roles;
     let rule = rule(&mut cursor)?;
     cursor
-        .expect_end("a rule is a name, a formula, `prefer(..)` or `refine(..)`")
+        .expect_end("a rule is a name, a formula, `prefer(..)`, `refine(..)` or `mix(..)`")
         .map(|()| rule)
 }
 
@@ -121,13 +125,15 @@ fn definition(cursor: &mut Cursor) -> Parsed<Definition> {
 fn rule(cursor: &mut Cursor) -> Parsed<WrittenRule> {
     let mut inside = *cursor;
     let word = inside.advance(inside.ahead(is_word).len());
-    if !["prefer", "refine", "table"].contains(&word) || !inside.eat("(") {
+    let is_combined = ["prefer", "refine", "table", "mix"].contains(&word) && inside.eat("(");
+    if !is_combined || word == "mix" && !starts_with_weight(inside) {
         return equivalence(cursor).map(WrittenRule::Formula);
     }
     *cursor = inside;
     let rule = cursor.nested(|cursor| match word {
         "table" if cursor.peek() == Some(')') => Ok(WrittenRule::Table(Vec::new())),
         "table" => cursor.separated(&[","], row).map(WrittenRule::Table),
+        "mix" => cursor.separated(&[","], weighted).map(WrittenRule::Mix),
         "prefer" => Ok(WrittenRule::Combined(
             Priority::Disjunction,
             cursor.separated(&[","], operand)?,
@@ -140,6 +146,31 @@ fn rule(cursor: &mut Cursor) -> Parsed<WrittenRule> {
     cursor
         .expect(")", "rules and rows are separated by commas")
         .map(|()| rule)
+}
+
+fn is_in_weight(character: char) -> bool {
+    character.is_ascii_digit() || ".-/".contains(character)
+}
+
+/// A game may have a relation `mix` of its own, which this tells apart.
+fn starts_with_weight(mut cursor: Cursor) -> bool {
+    let length = cursor.ahead(is_in_weight).len();
+    cursor.advance(length);
+    length > 0 && cursor.eat(":")
+}
+
+fn weighted(cursor: &mut Cursor) -> Parsed<(u64, Operand)> {
+    const USAGE: &str = "write `mix(4: rule, 1: other)`";
+    let length = cursor.ahead(is_in_weight).len();
+    let start = cursor.position();
+    let weight = cursor.advance(length).parse().ok();
+    let Some(weight) = weight.filter(|weight| (1..=MAX_WEIGHT).contains(weight)) else {
+        let message = format!("a weight is a whole number from 1 to {MAX_WEIGHT}");
+        let error = cursor.source.error("syntax", cursor.since(start), message);
+        return Err(error.hint(USAGE));
+    };
+    cursor.expect(":", USAGE)?;
+    Ok((weight, operand(cursor)?))
 }
 
 fn operand(cursor: &mut Cursor) -> Parsed<Operand> {

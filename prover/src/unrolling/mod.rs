@@ -16,4 +16,4 @@ pub use certificate::Cnf;
 pub(crate) use houdini::{Houdini, Opening};
 pub(crate) use invariants::Invariants;
 pub(crate) use plays::{Constraint, InformationSet, ROOT, Step, Unrolling};
-pub(crate) use wires::{pairs, wire_of};
+pub(crate) use wires::{Wires, pairs, wire_of};

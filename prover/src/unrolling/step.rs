@@ -43,7 +43,7 @@ impl Requirements {
 }
 
 /// Axiom (5) as binary clauses: the game is not over, and each role has a move and makes only a
-/// legal one.
+/// legal one. A role that follows a rule has only the moves that comply.
 fn precondition(running: Wire, moves: &[Wires], legal: &[Wires]) -> Vec<[Wire; 2]> {
     let mut clauses = vec![[running, Wire::FALSE]];
     for (moves, legal) in moves.iter().zip(legal) {
@@ -72,7 +72,7 @@ impl Unrolling {
         let legal = if is_over {
             vec![Vec::new(); grounder.theory().roles.len()]
         } else {
-            self.by_role(Relation::LEGAL, grounder)?
+            self.ground(grounder, Grounder::complying_moves)?
         };
 
         let mut required = self.requirements(copy, time, running, &legal);

@@ -7,6 +7,7 @@
 
 mod abilities;
 mod atl;
+mod chances;
 mod exports;
 mod following;
 mod formulas;

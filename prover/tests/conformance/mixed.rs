@@ -16,7 +16,7 @@ use crate::{Case, for_games_of, verdict};
 
 /// Runs a check on the games whose plays end or whose beliefs repeat. Returns how many had each mix
 /// of integers, knowledge and cycles.
-fn for_mixed_games(
+pub fn for_mixed_games(
     first_seed: u64,
     count: u64,
     endings: &[Ending],
@@ -53,7 +53,7 @@ fn for_mixed_games(
     mixes
 }
 
-const ANY_ENDING: [Ending; 5] = [
+pub const ANY_ENDING: [Ending; 5] = [
     Ending::After(2),
     Ending::After(3),
     Ending::InRounds,

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use ken_prover::{Answer, Engine, Verdict};
+use ken_prover::{Answer, Verdict};
 
 use crate::formulas::{Formula, Generator, domain};
 use crate::meaning::{Meaning, Values};
@@ -279,50 +279,4 @@ fn odds_match() {
         },
     );
     assert!(fractions > 10);
-}
-
-#[test]
-fn odds_by_diagrams_match() {
-    let mut fractions = 0;
-    for_games(
-        5_500_000,
-        80,
-        false,
-        |Case {
-             random,
-             game,
-             tree,
-             budget,
-         }| {
-            for _ in 0..20 {
-                let node = random.usize(..tree.nodes.len());
-                let role = random.usize(..tree.roles.len());
-                let depth = random.usize(..=2);
-                let formula = Generator::new(random, tree).formula(depth);
-                let odds = game.odds_by(
-                    &formula.to_string(),
-                    tree.roles[role].0,
-                    &tree.view(node, role),
-                    Engine::Diagrams,
-                    budget,
-                );
-                match odds.unwrap().probability {
-                    Ok(chance) => {
-                        let truth = Meaning::new(tree).of(&formula, &Values::new());
-                        assert_eq!(
-                            chance,
-                            tree.chance(&truth, &tree.look_alikes(node, role)),
-                            "{formula}"
-                        );
-                        fractions += usize::from(chance.contains('/'));
-                    }
-                    Err(limit) => assert!(
-                        limit.to_string().contains("without knowledge or time"),
-                        "{formula}: {limit}"
-                    ),
-                }
-            }
-        },
-    );
-    assert!(fractions > 20);
 }

@@ -1,9 +1,9 @@
 //! Strategy rules by Def. 8 of Zhang and Thielscher, and the game that is left when a role follows
 //! one.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use ken_prover::{At, Conduct, Engine, Outcome};
+use ken_prover::{At, BigUint, Conduct, Engine, Game, Outcome, ProofOptions, ProofVerdict, Ratio};
 
 use crate::formulas::Generator;
 use crate::meaning::{Meaning, Values};
@@ -14,12 +14,109 @@ use crate::{Case, for_games, sorted, verdict};
 /// For each situation, some moves.
 type Advice = Vec<BTreeSet<Ground>>;
 
+/// A rule, and what it recommends.
+pub struct Rule {
+    text: String,
+    advice: Advice,
+    /// `prefer`, `refine` or `mix`; or empty for a formula.
+    name: &'static str,
+    /// Each after its weight.
+    parts: Vec<(u64, Rule)>,
+}
+
+pub type Chance = Ratio<BigUint>;
+
+fn fraction(above: u64, below: u64) -> Chance {
+    Ratio::new(above.into(), below.into())
+}
+
+impl Rule {
+    fn has_mix(&self) -> bool {
+        self.name == "mix" || self.parts.iter().any(|part| part.1.has_mix())
+    }
+
+    /// The chance of a move, if the rule is to pick among these, which it recommends.
+    fn chance(&self, node: usize, among: &BTreeSet<Ground>, choice: &Ground) -> Chance {
+        if !among.contains(choice) {
+            return fraction(0, 1);
+        }
+        let parts = || self.parts.iter().map(|part| &part.1);
+        let decides = match self.name {
+            "mix" => {
+                let own = |rule: &Rule| among & &rule.advice[node];
+                let willing = self.parts.iter().filter(|part| !own(&part.1).is_empty());
+                let total = willing.clone().map(|part| part.0).sum();
+                let share = |(weight, rule): &(u64, Rule)| {
+                    fraction(*weight, total) * rule.chance(node, &own(rule), choice)
+                };
+                return willing.map(share).sum();
+            }
+            "prefer" => parts().find(|part| !part.advice[node].is_empty()),
+            _ => {
+                let reached =
+                    parts().take_while(|part| part.advice[node].is_superset(&self.advice[node]));
+                reached.into_iter().find(|part| part.has_mix())
+            }
+        };
+        decides.map_or(fraction(1, among.len() as u64), |rule| {
+            rule.chance(node, among, choice)
+        })
+    }
+}
+
+/// A game in which some roles follow rules.
+pub struct Conducted {
+    pub game: Game,
+    /// The plays that comply.
+    pub tree: Tree,
+    /// The chance of each.
+    pub chances: Vec<Chance>,
+    pub about: String,
+}
+
 impl Case {
-    fn rule(&mut self, role: usize, depth: usize) -> (String, Advice) {
+    /// With `of_state`, the rules have no knowledge or time in them.
+    pub fn conducted(&mut self, followers: usize, of_state: bool) -> Conducted {
+        let mut roles: Vec<_> = (0..self.tree.roles.len()).collect();
+        self.random.shuffle(&mut roles);
+        roles.truncate(followers);
+        let depth = 1 + usize::from(of_state);
+        let rules: BTreeMap<_, _> = roles
+            .iter()
+            .map(|&role| (role, self.rule(role, depth, of_state)))
+            .collect();
+        let whole = &self.tree;
+        let chance = |node: usize, child: usize| -> Chance {
+            let of_role = |role: usize| match rules.get(&role).filter(|_| whole.is_turn(node, role))
+            {
+                Some(rule) => rule.chance(node, &rule.advice[node], whole.last_move(child, role)),
+                None => fraction(1, whole.available(node, role).len() as u64),
+            };
+            (0..whole.roles.len()).map(of_role).product()
+        };
+        let (tree, chances) = whole.keeping(chance);
+        let mut conduct = Conduct::default();
+        let mut about = String::new();
+        for (role, rule) in &rules {
+            about += &format!("rule{role} := {}.\n", rule.text);
+            conduct
+                .followers
+                .push((whole.roles[*role].0.into(), format!("rule{role}")));
+        }
+        conduct.file = about.clone().into();
+        Conducted {
+            game: self.game.under(conduct),
+            tree,
+            chances,
+            about,
+        }
+    }
+
+    fn rule(&mut self, role: usize, depth: usize, of_state: bool) -> Rule {
         let nodes = 0..self.tree.nodes.len();
         if depth == 0 || self.random.usize(..4) == 0 {
             let mut generator = Generator {
-                with_time: true,
+                with_time: !of_state,
                 ..Generator::new(&mut self.random, &self.tree)
             };
             let choice = Ground(
@@ -30,9 +127,13 @@ impl Case {
             );
             let does =
                 crate::Formula::Atom(Ground("does", vec![self.tree.roles[role].clone(), choice]));
+            let condition = match generator.formula(if of_state { 0 } else { depth + 1 }) {
+                crate::Formula::Initial if of_state => crate::formulas::fluent("p", Vec::new()),
+                other => other,
+            };
             let formula = crate::Formula::Binary(
                 generator.random.choice(["or", "<->", "->"]).unwrap(),
-                [does, generator.formula(depth + 1)].into(),
+                [does, condition].into(),
             );
             let holds = Meaning::new(&self.tree).on_the_way_to(&formula);
             let tree = &self.tree;
@@ -49,35 +150,42 @@ impl Case {
                     .cloned()
                     .collect()
             });
-            return (formula.to_string(), advice.collect());
+            return Rule {
+                text: formula.to_string(),
+                advice: advice.collect(),
+                name: "",
+                parts: Vec::new(),
+            };
         }
-        let (texts, parts): (Vec<_>, Vec<_>) = (0..self.random.usize(2..=4))
-            .map(|_| self.rule(role, depth - 1))
-            .unzip();
-        let is_refining = self.random.bool();
+        let parts: Vec<_> = (0..self.random.usize(2..=4))
+            .map(|_| (self.random.u64(1..=5), self.rule(role, depth - 1, of_state)))
+            .collect();
+        let name = self.random.choice(["prefer", "refine", "mix"]).unwrap();
         let some = |moves: &BTreeSet<Ground>| !moves.is_empty();
-        let combine = |node: usize| match is_refining {
-            true => (1..=parts.len())
-                .map(|count| {
-                    parts[..count]
-                        .iter()
-                        .map(|part| part[node].clone())
-                        .reduce(|a, b| &a & &b)
-                        .unwrap()
-                })
-                .rfind(some),
-            false => parts.iter().map(|part| part[node].clone()).find(some),
+        let combine = |node: usize| {
+            let mut each = parts.iter().map(|part| part.1.advice[node].clone());
+            let common = |count| each.clone().take(count).reduce(|a, b| &a & &b).unwrap();
+            match name {
+                "refine" => (1..=parts.len()).map(common).rfind(some),
+                "prefer" => each.find(some),
+                _ => each.reduce(|a, b| &a | &b),
+            }
         };
-        (
-            format!(
-                "{}({})",
-                if is_refining { "refine" } else { "prefer" },
-                texts.join(", ")
+        let text = |(weight, rule): &(u64, Rule)| match name {
+            "mix" => format!("{weight}: {}", rule.text),
+            _ => rule.text.clone(),
+        };
+        Rule {
+            text: format!(
+                "{name}({})",
+                Vec::from_iter(parts.iter().map(text)).join(", ")
             ),
-            nodes
+            advice: nodes
                 .map(|node| combine(node).unwrap_or_default())
                 .collect(),
-        )
+            name,
+            parts,
+        }
     }
 }
 
@@ -94,32 +202,42 @@ impl Tree {
         }
     }
 
-    fn keeping(&self, complies: impl Fn(usize, usize) -> bool) -> Self {
+    /// The plays that have a chance, given that of each step, and their chances.
+    fn keeping(&self, chance: impl Fn(usize, usize) -> Chance) -> (Self, Vec<Chance>) {
         let mut kept = Self {
             nodes: vec![self.nodes[0].clone()],
             ..self.clone()
         };
-        let mut originals = vec![0];
+        let (mut originals, mut chances) = (vec![0], vec![fraction(1, 1)]);
         let mut index = 0;
         while let Some(&original) = originals.get(index) {
-            let children: Vec<_> = self.nodes[original]
-                .children
-                .iter()
-                .copied()
-                .filter(|&child| complies(original, child))
-                .collect();
-            let rarity = kept.nodes[index].rarity * children.len() as u128;
-            kept.nodes[index].children = (kept.nodes.len()..).take(children.len()).collect();
-            kept.nodes
-                .extend(children.iter().map(|&child| crate::reference::Node {
-                    parent: Some(index),
-                    rarity,
-                    ..self.nodes[child].clone()
-                }));
-            originals.extend(children);
+            kept.nodes[index].children.clear();
+            for &child in &self.nodes[original].children {
+                let own = chance(original, child) * &chances[index];
+                if own != fraction(0, 1) {
+                    kept.nodes[index].children.push(originals.len());
+                    kept.nodes.push(crate::reference::Node {
+                        parent: Some(index),
+                        ..self.nodes[child].clone()
+                    });
+                    originals.push(child);
+                    chances.push(own);
+                }
+            }
             index += 1;
         }
-        kept
+        (kept, chances)
+    }
+}
+
+impl Conducted {
+    /// The chance of something among these situations.
+    pub fn odds(&self, truth: &[bool], nodes: &[usize]) -> Chance {
+        let weight = |all: bool| -> Chance {
+            let counted = nodes.iter().filter(|&&node| all || truth[node]);
+            counted.map(|&node| &self.chances[node]).sum()
+        };
+        weight(false) / weight(true)
     }
 }
 
@@ -129,7 +247,9 @@ fn rules_recommend_what_their_definition_says_and_have_their_properties() {
     for_games(17_000_000, 50, false, |case| {
         for _ in 0..4 {
             let role = case.random.usize(..case.tree.roles.len());
-            let (rule, advice) = case.rule(role, 2);
+            let Rule {
+                text: rule, advice, ..
+            } = case.rule(role, 2, false);
             let Case {
                 game, tree, budget, ..
             } = &*case;
@@ -198,23 +318,22 @@ fn rules_recommend_what_their_definition_says_and_have_their_properties() {
 fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
     let mut narrowed = 0;
     for_games(18_000_000, 60, false, |case| {
-        let role = case.random.usize(..case.tree.roles.len());
-        let (rule, advice) = case.rule(role, 1);
+        let (followers, of_state) = (case.random.usize(1..=2), case.random.bool());
+        let conducted = case.conducted(followers, of_state);
+        let Conducted {
+            game,
+            tree,
+            about: rule,
+            ..
+        } = &conducted;
         let Case {
             random,
-            game,
             tree: whole,
             budget,
+            ..
         } = case;
-        let tree = whole.keeping(|node, child| {
-            !whole.is_turn(node, role) || advice[node].contains(whole.last_move(child, role))
-        });
-        let mut conduct = Conduct::default();
-        (conduct.file, conduct.followers) = (
-            format!("ours := {rule}.").into(),
-            vec![(tree.roles[role].0.into(), "ours".into())],
-        );
-        let game = game.under(conduct);
+        let engines = [Engine::Auto, Engine::Sat];
+        let engines = &engines[..1 + usize::from(of_state)];
         narrowed += usize::from(1 < tree.nodes.len() && tree.nodes.len() < whole.nodes.len());
 
         let counts = game.count(2, budget).unwrap();
@@ -242,40 +361,41 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
         for round in 0..10 {
             let formula = Generator {
                 with_time: round % 2 == 0,
-                ..Generator::new(random, &tree)
+                ..Generator::new(random, tree)
             }
             .formula(2);
-            let truth = Meaning::new(&tree).of(&formula, &Values::new());
+            let truth = Meaning::new(tree).of(&formula, &Values::new());
             let node = random.usize(..tree.nodes.len());
             let text = formula.to_string();
             let view = tree.view(node, 0);
             let nodes = tree.look_alikes(node, 0);
             let about = format!("{formula} under {rule}");
-            let answer = game
-                .ask(
-                    &text,
-                    At::View {
-                        role: "x",
-                        view: &view,
-                    },
-                    Engine::Auto,
-                    budget,
-                )
-                .unwrap();
-            assert_eq!(answer.verdict, verdict(&truth, &nodes), "{about}");
-            assert_eq!(
-                game.odds(&text, "x", &view, budget).unwrap().probability,
-                Ok(tree.chance(&truth, &nodes)),
-                "{about}"
-            );
-            let proof = game
-                .prove(&text, &Default::default(), budget, |_| {})
-                .unwrap();
-            assert_eq!(
-                matches!(proof.verdict, ken_prover::ProofVerdict::Holds(_)),
-                !truth.contains(&false),
-                "{about}"
-            );
+            let odds = game.odds(&text, "x", &view, budget).unwrap();
+            assert_eq!(odds.exact(), Ok(&conducted.odds(&truth, &nodes)), "{about}");
+            for &engine in engines {
+                let at = At::View {
+                    role: "x",
+                    view: &view,
+                };
+                let answer = game.ask(&text, at, engine, budget).unwrap();
+                assert_eq!(
+                    answer.verdict,
+                    verdict(&truth, &nodes),
+                    "{about} by {engine:?}"
+                );
+                let mut options = ProofOptions::default();
+                options.engine = engine;
+                let proof = game.prove(&text, &options, budget, |_| {}).unwrap();
+                match proof.verdict {
+                    ProofVerdict::Holds(_) => {
+                        assert!(!truth.contains(&false), "{about} by {engine:?}")
+                    }
+                    ProofVerdict::Refuted(_) => {
+                        assert!(truth.contains(&false), "{about} by {engine:?}")
+                    }
+                    other => panic!("{about} by {engine:?}: {other:?}"),
+                }
+            }
         }
     });
     assert!(narrowed > 10, "{narrowed}");

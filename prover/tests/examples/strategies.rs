@@ -214,3 +214,33 @@ fn rules_and_formulas_are_translated() {
         "<<x>>X (!sink -> (X done(o,noop) | (is(open) & <<>>!X done(o,noop))))\n"
     );
 }
+
+#[test]
+fn a_mix_needs_weights_and_its_name_stays_free() {
+    let budget = Budget::default();
+    let paint = game(
+        "role(a). role(b). init(mix(red, blue)). legal(a, left). legal(a, right). legal(b, wait).
+        sees(b, moved) :- does(a, M). next(went(M)) :- does(a, M).",
+    );
+    let odds = |file: &str| {
+        following(&paint, file, "a", "r").odds("went(left)", "b", "wait -> moved", &budget)
+    };
+    for (file, expected) in [
+        ("r := mix(4: does(Me, left), 1: true).", "9/10"),
+        ("r := mix(1: does(Me, left), 9: false).", "1"),
+        (
+            "r := mix(1: mix(1: does(Me, left), 1: does(Me, right)), 2: does(Me, right)).",
+            "1/6",
+        ),
+        ("r := mix(red, blue) and does(Me, right).", "0"),
+        ("mix := does(Me, left). r := prefer(mix, true).", "1"),
+    ] {
+        assert_eq!(odds(file).unwrap().probability.unwrap(), expected, "{file}");
+    }
+    for (file, column) in [
+        ("r := mix(0.8: true).", 10),
+        ("r := mix(1: true, false).", 19),
+    ] {
+        assert_eq!(errors(odds(file))[0].location.column, column, "{file}");
+    }
+}

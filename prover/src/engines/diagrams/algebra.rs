@@ -1,190 +1,195 @@
-//! Binary decision diagrams under a meter, and the diagram of a wire.
+//! Arithmetic on algebraic decision diagrams, and the diagram of a wire.
 
-use std::rc::Rc;
+use num_bigint::BigUint;
 
-use biodivine_lib_bdd::{Bdd, BddVariable, BddVariableSet, op_function};
-
+use super::nodes::{Id, LEAF, Nodes, ONE, ZERO};
 use crate::budget::Meter;
-use crate::circuit::{Circuit, Node, Wire};
+use crate::circuit::{Circuit, Node, Tally, Wire};
 use crate::error::{Error, Limit, Result};
 use crate::graph::post_order;
 use crate::interner::Map;
-use crate::tuning::diagrams::MAX_TASKS;
+use crate::tuning::diagrams::{MAX_FUNCTION_NODES, STEPS_PER_FUNCTION_NODE};
 
-const VARIABLES: u16 = 1024;
-const NODE_BYTES: usize = 12;
+pub(super) const IRREGULAR: Limit =
+    Limit::Unsupported("the plays that fit the view are too irregular to count in a diagram");
 
-pub(super) type Diagram = Rc<Bdd>;
-
-pub(super) struct Algebra {
-    variables: BddVariableSet,
-    used: usize,
-    pub meter: Meter,
-    /// For the nodes of the circuit at hand.
-    nodes: Map<usize, Diagram>,
-    /// The nodes of the diagrams that may be in use.
-    size: usize,
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+enum Operation {
+    Product,
+    Sum,
+    /// 1 where the two are equal, and else 0.
+    Equality,
 }
 
-impl Algebra {
-    pub fn new(meter: Meter) -> Self {
+pub(super) struct Algebra<'a> {
+    pub nodes: Nodes,
+    pub meter: &'a mut Meter,
+    results: Map<(Operation, Id, Id), Id>,
+    /// By node of the circuit.
+    wires: Map<usize, Id>,
+}
+
+impl<'a> Algebra<'a> {
+    /// `inputs` has the level of each input and option of the circuit.
+    pub fn new(inputs: impl Iterator<Item = (Wire, u32)>, meter: &'a mut Meter) -> Self {
+        let mut nodes = Nodes::default();
+        let own = inputs.filter(|(wire, _)| !wire.is_negated() && !wire.is_constant());
+        let variables = own.map(|(wire, level)| (wire.node(), nodes.decision(level, ZERO, ONE)));
+        let wires = variables.chain([(Wire::TRUE.node(), ONE)]).collect();
         Self {
-            variables: BddVariableSet::new_anonymous(VARIABLES),
-            used: 0,
+            nodes,
             meter,
-            nodes: Map::default(),
-            size: 0,
+            results: Map::default(),
+            wires,
         }
     }
 
-    pub fn constant(&self, value: bool) -> Diagram {
-        if value {
-            self.variables.mk_true()
-        } else {
-            self.variables.mk_false()
+    pub fn product(&mut self, a: Id, b: Id) -> Result<Id, Limit> {
+        self.apply(Operation::Product, a, b)
+    }
+
+    pub fn sum(&mut self, a: Id, b: Id) -> Result<Id, Limit> {
+        self.apply(Operation::Sum, a, b)
+    }
+
+    pub fn equality(&mut self, a: Id, b: Id) -> Result<Id, Limit> {
+        self.apply(Operation::Equality, a, b)
+    }
+
+    pub fn scaled(&mut self, diagram: Id, factor: BigUint) -> Result<Id, Limit> {
+        let factor = self.nodes.leaf(factor);
+        self.product(diagram, factor)
+    }
+
+    /// Bryant's algorithm.
+    fn apply(&mut self, operation: Operation, a: Id, b: Id) -> Result<Id, Limit> {
+        let (a, b) = (a.min(b), a.max(b));
+        match (operation, a) {
+            (Operation::Product, ZERO) => return Ok(ZERO),
+            (Operation::Product, ONE) | (Operation::Sum, ZERO) => return Ok(b),
+            (Operation::Equality, _) if a == b => return Ok(ONE),
+            _ => {}
         }
-        .into()
-    }
-
-    /// Whether an operation would give anything but false. Fails if it is too much work.
-    fn try_out(
-        &mut self,
-        a: &Bdd,
-        b: &Bdd,
-        operation: impl Fn(Option<bool>, Option<bool>) -> Option<bool>,
-    ) -> Result<bool> {
-        let too_large = Limit::Unsupported(
-            "the plays that fit the view are too many to list, and too irregular to count",
-        );
-        let (is_satisfiable, tasks) =
-            Bdd::check_binary_op(MAX_TASKS, a, b, operation).ok_or(too_large)?;
-        self.meter.spend(16 + 4 * tasks)?;
-        self.meter.hold(NODE_BYTES * self.size + 64 * tasks)?;
-        Ok(is_satisfiable)
-    }
-
-    fn apply(
-        &mut self,
-        a: &Bdd,
-        b: &Bdd,
-        operation: impl Fn(Option<bool>, Option<bool>) -> Option<bool> + Copy,
-    ) -> Result<Diagram> {
-        let result = if self.try_out(a, b, operation)? {
-            Bdd::binary_op(a, b, operation).into()
+        if let Some(&result) = self.results.get(&(operation, a, b)) {
+            return Ok(result);
+        }
+        self.spend()?;
+        let (first, second) = (self.nodes.get(a), self.nodes.get(b));
+        let level = first.level.min(second.level);
+        let result = if level == LEAF {
+            let (first, second) = (self.nodes.number(first), self.nodes.number(second));
+            match operation {
+                Operation::Product => self.nodes.leaf(first * second),
+                Operation::Sum => self.nodes.leaf(first + second),
+                Operation::Equality => ZERO,
+            }
         } else {
-            self.constant(false)
+            let (first, second) = (first.cases(a, level), second.cases(b, level));
+            let low = self.apply(operation, first[0], second[0])?;
+            let high = self.apply(operation, first[1], second[1])?;
+            self.nodes.decision(level, low, high)
         };
-        self.size += result.size();
+        self.results.insert((operation, a, b), result);
         Ok(result)
     }
 
-    pub fn and(&mut self, a: &Bdd, b: &Bdd) -> Result<Diagram> {
-        self.apply(a, b, op_function::and)
-    }
-
-    /// That `a` holds, and that `b` has this value.
-    pub fn and_has(&mut self, a: &Bdd, b: &Bdd, value: bool) -> Result<Diagram> {
-        if value {
-            self.apply(a, b, op_function::and)
-        } else {
-            self.apply(a, b, op_function::and_not)
+    fn spend(&mut self) -> Result<(), Limit> {
+        if self.meter.spend(STEPS_PER_FUNCTION_NODE)? {
+            self.meter
+                .hold(self.nodes.bytes() + 32 * self.results.len())?;
+            if self.results.len() > MAX_FUNCTION_NODES {
+                return Err(IRREGULAR);
+            }
         }
+        Ok(())
     }
 
-    pub fn or(&mut self, a: &Bdd, b: &Bdd) -> Result<Diagram> {
-        self.apply(a, b, op_function::or)
-    }
-
-    /// The value that `b` has wherever `a` holds, if that is always the same.
-    pub fn settled(&mut self, a: &Bdd, b: &Bdd) -> Result<Option<bool>> {
-        Ok(match () {
-            () if !self.try_out(a, b, op_function::and)? => Some(false),
-            () if !self.try_out(a, b, op_function::and_not)? => Some(true),
-            () => None,
-        })
-    }
-
-    /// This many diagrams over new variables. Each holds for just one assignment to those.
-    pub fn choice(&mut self, count: usize) -> Result<Vec<Diagram>> {
-        let variables = self.used..self.used + count.next_power_of_two().ilog2() as usize;
-        self.used = variables.end;
-        if self.used > VARIABLES.into() {
-            return Err(Limit::Unsupported(
-                "the plays that fit the view have too many choices to count",
-            )
-            .into());
+    /// The diagram with other leaves. `replaced` has one for each that is not to become 0.
+    pub fn relabelled(&mut self, diagram: Id, replaced: &mut Map<Id, Id>) -> Result<Id, Limit> {
+        let node = self.nodes.get(diagram);
+        if let Some(&result) = replaced.get(&diagram) {
+            return Ok(result);
+        } else if node.level == LEAF {
+            return Ok(ZERO);
         }
-        let option = |number: usize| {
-            let literals = variables.clone().rev().enumerate().map(|(bit, variable)| {
-                self.variables
-                    .mk_literal(BddVariable::from_index(variable), number >> bit & 1 == 1)
-            });
-            literals
-                .fold(self.variables.mk_true(), |all, literal| all.and(&literal))
-                .into()
-        };
-        self.meter.spend(count * variables.len() * 16)?;
-        Ok((0..count).map(option).collect())
+        self.spend()?;
+        let low = self.relabelled(node.low, replaced)?;
+        let high = self.relabelled(node.high, replaced)?;
+        let result = self.nodes.decision(node.level, low, high);
+        replaced.insert(diagram, result);
+        Ok(result)
     }
 
-    /// Starts on another circuit. These diagrams stay in use.
-    pub fn forget_wires<'a>(&mut self, kept: impl Iterator<Item = &'a Diagram>) {
-        (self.nodes, self.size) = (
-            [(0, self.constant(true))].into_iter().collect(),
-            kept.map(|kept| kept.size()).sum(),
-        );
+    /// Combining diagrams from the bottom up keeps each operation near the top of the result.
+    pub fn bottom_up(&self, mut diagrams: Vec<Id>) -> Vec<Id> {
+        diagrams.sort_by_key(|&diagram| std::cmp::Reverse(self.nodes.get(diagram).level));
+        diagrams
     }
 
-    pub fn input(&mut self, circuit: &mut Circuit, diagram: &Diagram) -> Wire {
-        if diagram.is_true() || diagram.is_false() {
-            return Wire::constant(diagram.is_true());
+    pub fn product_of(&mut self, diagrams: Vec<Id>) -> Result<Id, Limit> {
+        let mut diagrams = self.bottom_up(diagrams).into_iter();
+        diagrams.try_fold(ONE, |all, diagram| self.product(all, diagram))
+    }
+
+    /// That just one of the variables of these levels is true.
+    pub fn exactly_one(&mut self, mut levels: Vec<u32>) -> Id {
+        levels.sort_unstable();
+        let (mut none, mut one) = (ONE, ZERO);
+        for level in levels.into_iter().rev() {
+            one = self.nodes.decision(level, one, none);
+            none = self.nodes.decision(level, none, ZERO);
         }
-        let wire = circuit.input();
-        self.nodes.insert(wire.node(), diagram.clone());
-        wire
+        one
     }
 
-    pub fn of(&mut self, circuit: &mut Circuit, wire: Wire) -> Result<Diagram> {
+    pub fn of_tally(&mut self, tally: &Tally, circuit: &mut Circuit) -> Result<Id> {
+        let mut terms = Vec::new();
+        for &(wire, weight) in tally {
+            let holds = self.of_wire(wire, circuit)?;
+            terms.push(self.scaled(holds, weight.into())?);
+        }
+        let mut terms = self.bottom_up(terms).into_iter();
+        Ok(terms.try_fold(ZERO, |all, term| self.sum(all, term))?)
+    }
+
+    /// 1 where the wire is true, and else 0.
+    pub fn of_wire(&mut self, wire: Wire, circuit: &mut Circuit) -> Result<Id> {
         // A loop's atom stands for the plain gates of its least solution.
         let mut solved = Map::default();
         let operands = |node: usize| -> Result<Vec<usize>> {
-            if let (Node::Looped(number), false) = (
-                circuit.node(node),
-                self.nodes.contains_key(&node) || solved.contains_key(&node),
-            ) {
-                solved.extend(
-                    circuit
-                        .loop_at(number)
-                        .atoms
-                        .clone()
-                        .zip(circuit.least_solution(number, &mut self.meter)?),
-                );
+            if self.wires.contains_key(&node) {
+                return Ok(Vec::new());
+            }
+            if let (Node::Looped(number), false) = (circuit.node(node), solved.contains_key(&node))
+            {
+                let atoms = circuit.loop_at(number).atoms.clone();
+                solved.extend(atoms.zip(circuit.least_solution(number, self.meter)?));
             }
             let all = circuit.operands(node).iter().chain(solved.get(&node));
-            Ok(all
-                .map(|operand: &Wire| operand.node())
-                .filter(|_| !self.nodes.contains_key(&node))
-                .collect())
+            Ok(all.map(|operand: &Wire| operand.node()).collect())
         };
         for node in post_order(wire.node(), operands)? {
-            if !self.nodes.contains_key(&node) {
-                let mut all = self.constant(true);
-                for operand in circuit.operands(node).iter().chain(solved.get(&node)) {
-                    let diagram = self
-                        .nodes
-                        .get(&operand.node())
-                        .ok_or(Error::Internal("a wire has no diagram"))?
-                        .clone();
-                    all = self.and_has(&all, &diagram, !operand.is_negated())?;
+            if !self.wires.contains_key(&node) {
+                let operands = circuit.operands(node).iter().chain(solved.get(&node));
+                let operands = operands.map(|&operand| self.known(operand));
+                let operands = operands.collect::<Result<Vec<_>>>()?;
+                if operands.is_empty() {
+                    return Err(Error::Internal("an input has no variable"));
                 }
-                self.nodes.insert(node, all);
+                let gate = self.product_of(operands)?;
+                self.wires.insert(node, gate);
             }
         }
-        let diagram = self.nodes[&wire.node()].clone();
-        if wire.is_negated() {
-            self.apply(&self.constant(true), &diagram, op_function::and_not)
+        self.known(wire)
+    }
+
+    fn known(&mut self, wire: Wire) -> Result<Id> {
+        let diagram = self.wires.get(&wire.node());
+        let diagram = *diagram.ok_or(Error::Internal("a wire has no diagram"))?;
+        Ok(if wire.is_negated() {
+            self.equality(diagram, ZERO)?
         } else {
-            Ok(diagram)
-        }
+            diagram
+        })
     }
 }

@@ -22,6 +22,8 @@ pub(crate) struct Instances {
     /// For each role, all that it can perceive, sorted.
     pub percepts: Vec<Vec<TermId>>,
     meter: Meter,
+    /// Kept, since a long name that is in many atoms must be copied only once.
+    from_inquiry: Imported,
 }
 
 fn within_size<T>(result: Result<T>) -> Result<T> {
@@ -82,6 +84,7 @@ impl Instances {
             solutions: Map::default(),
             percepts,
             meter,
+            from_inquiry: Imported::default(),
         })
     }
 
@@ -93,7 +96,7 @@ impl Instances {
         args: &[TermId],
         inquiry: &mut Inquiry,
     ) -> Result<Claim> {
-        let done = &mut Imported::default();
+        let done = &mut self.from_inquiry;
         let own: Vec<_> = args
             .iter()
             .map(|&arg| self.grounder.model.terms.import(inquiry.terms(), arg, done))

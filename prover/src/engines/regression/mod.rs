@@ -33,7 +33,7 @@ pub(super) struct Engine;
 
 impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
-        problem.needs_no_strategies(inquiry)?;
+        problem.is_about_all_plays(inquiry)?;
         match problem.task {
             Task::Ask { .. } | Task::Prove { .. } => Ok(check_regressible(inquiry, problem.claim)?),
             _ => Err(Refusal::Task("this engine gives no odds")),

@@ -4,7 +4,7 @@
 //! From the bottom up: [`encode`] turns a claim into a wire of an [`abstraction`], and [`cegar`]
 //! finds a play in which it holds. [`evaluate`] tells the truth of a claim at one play, with
 //! [`common`] for common knowledge. [`bmc`] searches ever longer plays, and [`induction`] ends that
-//! search. A [`session`] holds all this for one root.
+//! search. A [`session`] holds all this for one root. Apart from it, [`importance`] draws plays.
 
 mod abstraction;
 mod bmc;
@@ -12,6 +12,7 @@ mod cegar;
 mod common;
 mod encode;
 mod evaluate;
+mod importance;
 mod induction;
 mod pacing;
 mod pool;
@@ -22,14 +23,15 @@ mod termination;
 
 use std::borrow::BorrowMut;
 
-use super::backend::{Backend, Problem, Rank, Refusal, Task, Turn};
+use super::backend::{Backend, Problem, Refusal, Task, Turn};
+use super::chances::AnySampler;
 use super::learnt::Lesson;
 use super::oracle::{
     Argument, Boxed, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play,
 };
 use crate::budget::Meter;
-use crate::error::{Error, Result, or_give_up};
-use crate::query::{Claim, Inquiry, Link, Play, Present, Root};
+use crate::error::{Result, or_give_up};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Root, View};
 use crate::solver::Clauses;
 use crate::tuning::sat::SIMULATION_SHARE;
 use crate::unrolling::{Cnf, InformationSet, Unrolling};
@@ -43,7 +45,13 @@ impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         match problem.task {
-            Task::Odds | Task::Count => Err(Refusal::Task("this engine gives no odds")),
+            Task::Odds { .. } | Task::Count | Task::Draw | Task::Estimate => {
+                Err(Refusal::Task("this engine gives no odds"))
+            }
+            // A certificate is about the rules of the game alone.
+            Task::Prove {
+                certificate: true, ..
+            } => Ok(problem.is_about_all_plays(inquiry)?),
             _ => Ok(()),
         }
     }
@@ -121,13 +129,9 @@ impl Backend for Engine {
         session.step_to(turn.inquiry, root)
     }
 
-    fn least_play(&self, turn: Turn, rank: Rank) -> Result<Play> {
-        let session = turn
-            .learnt
-            .get::<Session>()
-            .ok_or(Error::Internal("no match is being followed"))?;
-        (*session.pool.meter).borrow_mut().allow(turn.steps);
-        session.least_play(turn.inquiry, rank)
+    fn sampler(&self, turn: Turn, view: &View) -> Result<AnySampler> {
+        let sampler = importance::Importance::new(turn.inquiry, view)?;
+        Ok(sampler.map(|sampler| Box::new(sampler) as _))
     }
 }
 

@@ -9,11 +9,10 @@ use super::replays::Point;
 use super::subqueries::Subqueries;
 use super::termination;
 use crate::budget::Meter;
-use crate::engines::backend::Rank;
 use crate::engines::learnt::Lesson;
 use crate::engines::oracle::{Argument, Lasso, Progress};
 use crate::error::{Error, Result};
-use crate::query::{Claim, Inquiry, Play, Present, Root, View};
+use crate::query::{Claim, Inquiry, Present, Root, View};
 use crate::solver::Clauses;
 use crate::unrolling::{Cnf, InformationSet, ROOT, Unrolling};
 
@@ -76,7 +75,10 @@ impl Session {
     /// Leaves the root as it was if that fails.
     pub fn move_to(&mut self, inquiry: &mut Inquiry, root: Root) -> Result<()> {
         self.roots = match root {
-            Root::Play(play) => Roots::One(self.evaluator(inquiry).point(play.clone())?),
+            Root::Play(play) => {
+                inquiry.check_compliance(play)?;
+                Roots::One(self.evaluator(inquiry).point(play.clone())?)
+            }
             Root::View(view) => Roots::Observed(self.information_set(inquiry, view)?),
         };
         Ok(())
@@ -182,44 +184,6 @@ impl Session {
             Roots::All(bmc) => std::mem::take(&mut bmc.certificate.formulas),
             Roots::One(_) | Roots::Observed(_) => Vec::new(),
         }
-    }
-
-    /// The play of the root in which, step by step, each role makes the move of the lowest rank
-    /// that still fits. It depends on the ranks alone, and not on what the solver happens to find
-    /// first.
-    pub fn least_play(&mut self, inquiry: &mut Inquiry, rank: Rank) -> Result<Play> {
-        let set = match &self.roots {
-            Roots::Observed(set) => set.clone(),
-            Roots::One(point) => return Ok(point.play.clone()),
-            Roots::All(_) => return Err(Error::Internal("there is no view to draw from")),
-        };
-        self.evaluator(inquiry)
-            .with_abstraction(&set, |evaluator, target| {
-                let unrolling = &mut target.unrolling;
-                let mut made = Vec::new();
-                let mut model = unrolling
-                    .solve(&[])?
-                    .ok_or(Error::Internal("a view that was checked has no play"))?;
-                for (time, step) in unrolling.copies[ROOT].steps.clone().iter().enumerate() {
-                    for (role, moves) in step.moves.iter().enumerate() {
-                        let mut moves = moves.clone();
-                        moves.sort_by_cached_key(|entry| {
-                            rank(time, role, &evaluator.inquiry.terms().show(entry.0))
-                        });
-                        for (_, wire) in moves {
-                            made.push(wire);
-                            if unrolling.solver.value(&model, wire) {
-                                break;
-                            } else if let Some(other) = unrolling.solve(&made)? {
-                                model = other;
-                                break;
-                            }
-                            made.pop();
-                        }
-                    }
-                }
-                unrolling.play(&model, ROOT, unrolling.depth())
-            })
     }
 }
 

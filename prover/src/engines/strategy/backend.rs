@@ -2,12 +2,13 @@
 //!
 //! It takes every formula, so it is the last resort. The others are better at all games but those
 //! with few states and very many plays. So in a turn among them it first surveys the game, and
-//! declines the rest.
+//! declines the rest. If roles follow rules, it has the first word on small games.
 
 use super::Strategy;
 use super::survey::Survey;
 use crate::budget::Meter;
-use crate::engines::backend::{Backend, Counts, Fraction, Problem, Refusal, Task, Turn};
+use crate::engines::backend::{Backend, Counts, Problem, Refusal, Task, Turn};
+use crate::engines::chances::{AnySampler, Chances};
 use crate::engines::learnt::Lesson;
 use crate::engines::oracle::{Boxed, boxed};
 use crate::error::{Limit, Result};
@@ -44,7 +45,7 @@ fn survey(turn: &mut Turn) -> Result<Survey> {
 }
 
 fn set_up(mut turn: Turn<'_>) -> Result<Strategy<'_>> {
-    let has_rivals = turn.steps < u64::MAX && !turn.problem.needs_strategies(turn.inquiry);
+    let has_rivals = turn.steps < u64::MAX && turn.problem.is_about_all_plays(turn.inquiry).is_ok();
     let survey = has_rivals.then(|| survey(&mut turn)).transpose()?;
     let steps = match survey {
         None => turn.steps,
@@ -70,7 +71,10 @@ impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         match problem.task {
             Task::Follow => Err(Refusal::Task("the strategy engine does not follow a match")),
-            Task::Count if !problem.needs_strategies(inquiry) => {
+            Task::WeightedDraw { .. } | Task::Estimate => {
+                Err(Refusal::Task("the strategy engine does not sample"))
+            }
+            Task::Count if problem.is_about_all_plays(inquiry).is_ok() => {
                 Err(Refusal::Task("the worlds engine counts in less room"))
             }
             _ => Ok(()),
@@ -80,8 +84,21 @@ impl Backend for Engine {
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
         match (problem.task, round) {
             (Task::Vacuity { .. }, 1..) => None,
-            (Task::Vacuity { .. }, 0) if problem.needs_strategies(inquiry) => {
+            (Task::Vacuity { .. }, 0) if problem.is_about_all_plays(inquiry).is_err() => {
                 Some(vacuity::SOLE_EFFORT)
+            }
+            (
+                Task::Ask {
+                    is_followed: true, ..
+                }
+                | Task::Odds { is_followed: true },
+                _,
+            ) if !problem.is_unbounded(inquiry) => None,
+            (Task::Draw, _) => None,
+            (_, 0) if !inquiry.followers.is_empty() => Some(turns::STRATEGY_OPENING),
+            // It takes the place of the worlds engine, which knows no rules.
+            (Task::Ask { .. } | Task::Prove { .. }, _) if !inquiry.followers.is_empty() => {
+                problem.round_length(inquiry, round)
             }
             // Only this engine can tell that plays without end go round in a cycle.
             _ if !problem.is_unbounded(inquiry) => None,
@@ -90,11 +107,15 @@ impl Backend for Engine {
         }
     }
 
-    /// For odds it lists every play, which does not succeed where the others have failed.
+    /// For odds and draws it lists every play, which does not succeed where the others have failed.
     fn is_last_resort(&self, inquiry: &Inquiry, problem: &Problem) -> bool {
         match problem.task {
             Task::Vacuity { .. } => false,
-            Task::Odds => problem.needs_strategies(inquiry),
+            Task::Draw => problem.needs_strategies(inquiry),
+            Task::Odds { .. } => {
+                let is_for_worlds = problem.is_about_all_plays(inquiry).is_ok();
+                !is_for_worlds && problem.is_about_states(inquiry).is_err()
+            }
             _ => true,
         }
     }
@@ -107,9 +128,13 @@ impl Backend for Engine {
         set_up(turn).map(boxed)
     }
 
-    fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
+    fn odds(&self, turn: Turn, view: &View) -> Result<Chances> {
         let claim = turn.problem.claim;
         set_up(turn)?.at(Root::View(view))?.odds(claim)
+    }
+
+    fn sampler(&self, turn: Turn, view: &View) -> Result<AnySampler> {
+        set_up(turn)?.at(Root::View(view))?.sampler()
     }
 
     fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {

@@ -1,14 +1,19 @@
-//! Counts, odds and outcomes of the plays that comply.
+//! Counts, odds, draws and outcomes of the plays that comply.
+
+use std::collections::hash_map::Entry;
 
 use num_bigint::BigUint;
-use num_integer::Integer;
+use num_rational::Ratio;
 
 use super::Strategy;
 use super::arena::{Node, START, Situation};
-use crate::engines::{Counts, Fraction};
+use crate::engines::Counts;
+use crate::engines::chances::{AnySampler, Chances, Drawn, Sampler};
 use crate::error::{Limit, Result};
 use crate::interner::{Interner, Map, Set};
-use crate::query::{Claim, Play};
+use crate::query::{Claim, Inquiry, Play};
+use crate::random::{Lottery, Random, whole_weights};
+use crate::rules::TermId;
 
 /// Classes of plays of one length that have the same future: one of them, how many there are, and
 /// each player's view.
@@ -87,38 +92,57 @@ impl Strategy<'_> {
         })
     }
 
-    /// The chance of a claim among the situations of the root, if each role draws
-    /// uniformly from the moves that comply.
-    pub fn odds(&mut self, claim: Claim) -> Result<Fraction> {
-        let (claim, mut rarities) = (self.ground(claim)?, Vec::new());
-        for &root in self.roots(None)?.iter() {
-            let branching = self
-                .arena
-                .history(root)
-                .into_iter()
-                .map(|step| Ok(BigUint::from(self.edges(Node::Situation(step.0))?.len())));
-            rarities.push((
-                branching.product::<Result<BigUint>>()?,
-                self.truth(Node::Situation(root), claim)?,
-            ));
+    /// The situations of the root, and weights in proportion to their chances.
+    fn weighted_roots(&mut self) -> Result<(Vec<Situation>, Vec<BigUint>)> {
+        let roots = self.roots(None)?.to_vec();
+        let mut known = Map::<Situation, Ratio<BigUint>>::default();
+        let mut chances = Vec::new();
+        for &root in &roots {
+            let mut chance = Ratio::from_integer(BigUint::from(1u8));
+            for (from, edge) in self.arena.history(root) {
+                let child = self.arena.child(from, edge);
+                self.arena.spend(4, 0)?;
+                chance = match known.entry(child) {
+                    Entry::Occupied(entry) => entry.get().clone(),
+                    Entry::Vacant(entry) => entry
+                        .insert(chance * self.chance(Node::Situation(from), edge)?)
+                        .clone(),
+                };
+            }
+            chances.push(chance);
         }
-        let scale = rarities
-            .iter()
-            .fold(BigUint::from(1u8), |scale, entry| scale.lcm(&entry.0));
-        let favourable = rarities
-            .iter()
-            .filter(|(_, holds)| *holds)
-            .map(|(rarity, _)| &scale / rarity)
-            .sum();
-        let all = rarities.iter().map(|(rarity, _)| &scale / rarity).sum();
-        Ok(Fraction { favourable, all })
+        Ok((roots, whole_weights(&chances)))
+    }
+
+    pub(super) fn odds(&mut self, claim: Claim) -> Result<Chances> {
+        let (roots, weights) = self.weighted_roots()?;
+        Chances::of(self, claim, |this, claim| {
+            let (claim, mut sum) = (this.ground(claim)?, BigUint::ZERO);
+            for (&root, weight) in roots.iter().zip(&weights) {
+                if this.truth(Node::Situation(root), claim)? {
+                    sum += weight;
+                }
+            }
+            Ok(sum)
+        })
+    }
+
+    pub(super) fn sampler(&mut self) -> Result<AnySampler> {
+        let (roots, weights) = self.weighted_roots()?;
+        let mut plays = Vec::new();
+        for root in roots {
+            self.arena.spend(16, 0)?;
+            plays.push((self.arena.play(root), self.fluents(Node::Situation(root))));
+        }
+        let lottery = Lottery::new(&weights);
+        Ok(Some(Box::new(Listed { plays, lottery })))
     }
 
     /// Calls `each` for the ways in which the plays from the root can end, with a play that ends so
     /// and how many do. The grounder is set to their last state.
     pub fn ends(
         &mut self,
-        mut each: impl FnMut(&mut crate::query::Inquiry, &dyn Fn() -> Play, &BigUint) -> Result<()>,
+        mut each: impl FnMut(&mut Inquiry, &dyn Fn() -> Play, &BigUint) -> Result<()>,
     ) -> Result<()> {
         let (mut level, mut nodes): (Level, _) = (
             self.roots(None)?
@@ -144,5 +168,18 @@ impl Strategy<'_> {
             level = self.next_level(&level, &[])?;
         }
         Ok(())
+    }
+}
+
+/// All plays that fit a view, each with its last state.
+struct Listed {
+    plays: Vec<(Play, Vec<TermId>)>,
+    lottery: Lottery<BigUint>,
+}
+
+impl Sampler for Listed {
+    fn draw(&mut self, _: &mut Inquiry, random: &mut Random) -> Result<Drawn> {
+        let (play, state) = self.plays[self.lottery.pick(random)].clone();
+        Ok(Drawn::exact(play, state))
     }
 }

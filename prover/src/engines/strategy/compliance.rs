@@ -1,8 +1,12 @@
 //! What a strategy rule recommends (Zhang and Thielscher, Def. 8), and the joint moves that comply.
 
+use num_bigint::BigUint;
+use num_rational::Ratio;
+
 use super::arena::{Edge, Node, Situation};
 use super::{Strategy, situation_of};
-use crate::diagnostic::listing;
+use crate::budget::Meter;
+use crate::circuit::{Choice, Circuit, Wire};
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::query::{Cue, CueKind, Shape};
@@ -42,23 +46,9 @@ impl Strategy<'_> {
                 continue;
             };
             edges.retain(|&edge| recommended.contains(&self.arena.joint_move(edge)[role]));
-            if recommended.is_empty()
-                && self
-                    .inquiry
-                    .warnings
-                    .iter()
-                    .all(|warning| warning.code != "incomplete-rule")
-            {
-                let state = listing(&self.inquiry.terms().show_sorted(self.fluents(node)));
-                let message = format!(
-                    "this rule recommends nothing in a state with {state}, so no play goes on from there"
-                );
-                let warning = self.inquiry.followers[index]
-                    .blame("incomplete-rule", message)
-                    .warning();
-                self.inquiry
-                    .warnings
-                    .push(warning.hint("`prefer(rule, true)` allows any move where it has none"));
+            if recommended.is_empty() && !self.inquiry.has_incomplete_rule() {
+                let state = self.fluents(node);
+                self.inquiry.warn_of_incomplete_rule(index, state);
             }
         }
         self.arena.spend(4, 96 + 8 * edges.len())?;
@@ -138,6 +128,13 @@ impl Strategy<'_> {
                     }
                 }
             }
+            Shape::Mix(operands) => {
+                let mut any = Vec::new();
+                for (_, operand) in operands.clone() {
+                    any.extend(self.recommended(node, edges, operand, done)?);
+                }
+                moves.retain(|choice| any.contains(choice));
+            }
             Shape::Table(table) => {
                 let cues = table
                     .kinds
@@ -157,6 +154,46 @@ impl Strategy<'_> {
         }
         done.insert(rule, moves.clone());
         Ok(moves)
+    }
+
+    /// The chance of a joint move that complies.
+    pub(super) fn chance(&mut self, node: Node, edge: Edge) -> Result<Ratio<BigUint>> {
+        let policy = self.inquiry.grounder.policy.clone();
+        let complying = self.edges(node)?;
+        let (mut numerator, mut denominator) = (BigUint::from(1u8), BigUint::from(1u8));
+        for (role, made) in self.arena.joint_move(edge).to_vec().into_iter().enumerate() {
+            let moves = self.arena.moves(&complying, role);
+            let mixed = policy.parts(role).last();
+            let Some(&rule) = mixed.filter(|&&rule| moves.len() > 1 && policy.has_mix(rule)) else {
+                denominator *= moves.len();
+                continue;
+            };
+            let edges = self.all_edges(node)?;
+            let legal = self.arena.moves(&edges, role);
+            let wires = |some: &[TermId]| -> Vec<_> {
+                let wire = |choice| Wire::constant(some.contains(choice));
+                legal.iter().map(wire).collect()
+            };
+            let (mut done, mut recommended) = (Map::default(), Map::default());
+            for &part in policy.parts(role) {
+                let own =
+                    self.in_whole_game(|this| this.recommended(node, &edges, part, &mut done));
+                recommended.insert(part, wires(&own?));
+            }
+            let (circuit, meter) = (
+                &mut Circuit::default(),
+                &mut Meter::new(&self.inquiry.budget),
+            );
+            let shares = policy.shares(rule, wires(&moves), &recommended, circuit, meter)?;
+            let choice = Choice {
+                moves: legal,
+                shares,
+            };
+            let (above, below) = choice.chance(made);
+            numerator *= above;
+            denominator *= below;
+        }
+        Ok(Ratio::new(numerator, denominator))
     }
 
     /// What a role goes by at a node.
@@ -197,21 +234,8 @@ impl Strategy<'_> {
                 .on_turn(Node::Situation(situation), rule)?
                 .filter(|moves| !moves.contains(&joint_move[role]))
             {
-                let terms = self.inquiry.terms();
-                let step = self.arena.history(situation).len() + 1;
-                let message = format!(
-                    "step {step} of the play does not follow this rule: it has `{}`",
-                    terms.show(joint_move[role])
-                );
-                let instead = if moves.is_empty() {
-                    "nothing".into()
-                } else {
-                    listing(&terms.show_sorted(moves))
-                };
-                return Ok(self.inquiry.followers[index]
-                    .blame("not-complying", message)
-                    .hint(format!("there it recommends {instead}"))
-                    .into());
+                let step = self.arena.history(situation).len();
+                return Ok(self.inquiry.breach(index, step, joint_move[role], &moves));
             }
         }
         Ok(Error::Internal("a legal joint move has no edge"))

@@ -14,7 +14,8 @@ use num_bigint::BigUint;
 
 pub(crate) use walk::walk;
 
-use super::backend::{Backend, Counts, Fraction, Problem, Refusal, Task, Turn};
+use super::backend::{Backend, Counts, Problem, Refusal, Task, Turn};
+use super::chances::{Chances, TooManyStates};
 use super::oracle::{Boxed, Oracle, Path, boxed};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
@@ -31,7 +32,7 @@ pub(super) struct Engine;
 
 impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
-        problem.needs_no_strategies(inquiry)?;
+        problem.is_about_all_plays(inquiry)?;
         let claims = &inquiry.claims;
         let is_about_time = |part| {
             matches!(
@@ -41,6 +42,9 @@ impl Backend for Engine {
         };
         match problem.task {
             Task::Follow => Err(Refusal::Task("the worlds engine does not follow a match")),
+            Task::Draw | Task::WeightedDraw { .. } | Task::Estimate => {
+                Err(Refusal::Task("the worlds engine does not draw plays"))
+            }
             _ if claims.parts(problem.claim).into_iter().any(is_about_time) => {
                 Err(LOOKS_AHEAD.into())
             }
@@ -58,6 +62,11 @@ impl Backend for Engine {
             // In a followed match the solver has the earlier steps at hand, so it goes first.
             (Task::Ask { is_followed, .. }, 0) => {
                 (!is_followed).then_some(scale * turns::WORLDS_OPENING_ASK)
+            }
+            // It lists the same states as the particle engine, and is quicker only where the rules
+            // make a large circuit.
+            (Task::Odds { .. }, _) if !inquiry.claims.is_modal(problem.claim) => {
+                problem.round_length(inquiry, round)
             }
             (Task::Prove { .. }, 0) => Some(scale * turns::WORLDS_OPENING_PROVE),
             (Task::Termination, 0) => Some(turns::WORLDS_OPENING_TERMINATION),
@@ -78,12 +87,16 @@ impl Backend for Engine {
         Worlds::new(turn).map(boxed)
     }
 
-    fn odds(&self, turn: Turn, view: &View) -> Result<Fraction> {
+    fn odds(&self, turn: Turn, view: &View) -> Result<Chances> {
+        match turn.learnt.get() {
+            Some(&mut TooManyStates { length, limit }) if length == view.steps.len() => {
+                return Err(limit.into());
+            }
+            _ => {}
+        }
         let claim = turn.problem.claim;
-        Worlds::new(turn)?
-            .weighted()
-            .at(Root::View(view))?
-            .odds(claim)
+        let mut worlds = Worlds::new(turn)?.weighted().at(Root::View(view))?;
+        Chances::of(&mut worlds, claim, Worlds::weigh)
     }
 
     fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {
@@ -132,7 +145,7 @@ impl<'a> Worlds<'a> {
         })
     }
 
-    /// Keeps track of chances from now on, for [`Self::odds`].
+    /// Keeps track of chances from now on, for [`Self::weigh`].
     fn weighted(self) -> Self {
         Self {
             weights: Some(vec![1u8.into()]),
@@ -205,17 +218,14 @@ impl<'a> Worlds<'a> {
         Ok(steps)
     }
 
-    /// The chance of a claim among the situations of the root.
-    fn odds(&mut self, claim: Claim) -> Result<Fraction> {
+    /// The weight of the situations of the root in which a claim holds.
+    fn weigh(&mut self, claim: Claim) -> Result<BigUint> {
         let truth = self.truth(0, claim)?;
         let weights = self
             .weights
             .as_ref()
             .ok_or(Error::Internal("chances were not kept"))?;
-        Ok(Fraction {
-            favourable: truth.ones().map(|world| &weights[world]).sum(),
-            all: weights.iter().sum(),
-        })
+        Ok(truth.ones().map(|world| &weights[world]).sum())
     }
 
     /// A play to `world`, which is in the belief that `from` has along a link, that looks like the
