@@ -120,7 +120,11 @@ QUESTIONS = {
     "GetState": [{}],
     "CountPlays": [{"depth": 10_000}],
     "Ask": [{"formula": "w(X) or legal(a, X)"}],
-    "GetOdds": [{"formula": "exists X: w(X)", "view": {"role": "a"}}],
+    "GetOdds": [
+        {"formula": "exists X: w(X)", "view": {"role": "a"}},
+        {"formula": "w(X) or legal(a, X)", "view": {"role": "a"}, "estimate": True},
+    ],
+    "DrawPlays": [{"view": {"role": "a"}, "count": 10_000}],
     "Prove": [{"formula": "not w(X)", "certificate": True}],
     "WatchProof": [{"formula": "w(X) -> knows(a, w(X))"}],
     "LintGame": [{}],

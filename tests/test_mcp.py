@@ -30,6 +30,9 @@ async def converse():
         assert (await call("ask", game="krieg-tictactoe", formula=QUESTION, after=PLAY))["verdict"] == "true"
         assert (await call("ask", formula="car(2)", **SEEN))["verdict"] == "depends"
         assert (await call("odds", formula="car(2)", **SEEN))["probability"] == "2/3"
+        assert (await call("odds", formula="car(D)", **SEEN))["odds"][1] == {"values": {"D": "2"}, "probability": "2/3"}
+        host = {"random": "prefer(mix(3: does(Me, open_door(3)), 1: does(Me, open_door(2))), true)"}
+        assert (await call("odds", formula="car(2)", follow=host, **SEEN))["probability"] == "4/7"
         assert (await call("legal_moves", **SEEN))["legal"] == {"candidate": ["noop", "switch"]}
         assert (await call("prove", game="monty-hall", formula="not terminal", depth=2))["cleared_depth"] == 2
         assert "(role candidate)" in (await call("list_games", name="monty-hall"))["rules"]

@@ -34,6 +34,7 @@ const DEPARTURES: &[(&str, &str, &str)] = &[
     ("ExportGameResponse.translated_size", "skip", ""),
     ("ListOutcomesResponse.complete_plays", "", "number"),
     ("ListOutcomesResponse.endings", r#"rename = "outcomes""#, ""),
+    ("Play.steps", "skip", ""),
     ("ProveResponse.certificate", "skip", ""),
     (
         "ProveResponse.counterexample",
@@ -46,7 +47,7 @@ const DEPARTURES: &[(&str, &str, &str)] = &[
 ];
 
 /// These have their `Serialize` in `src/json.rs`.
-const BY_HAND: &[&str] = &["Witness"];
+const BY_HAND: &[&str] = &["GetOddsResponse", "Witness"];
 
 /// What the command line reports in the same way for every response.
 const HEADER: &[&str] = &["game", "diagnostics", "unknown"];

@@ -1,10 +1,13 @@
 //! How the fields are written whose JSON is not the message as it stands. `build/json.rs` says
 //! which those are.
 
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::Number;
 
-use crate::{Assignment, Goals, InformationSets, Named, Play, Witness};
+use crate::{
+    Assignment, Chance, Estimate, GetOddsResponse, Goals, InformationSets, Named, Play, Witness,
+};
 
 type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
 
@@ -61,6 +64,64 @@ pub(crate) fn counts_by_role<S: Serializer>(
 
 pub(crate) fn goals_by_role<S: Serializer>(goals: &[Goals], serializer: S) -> Written<S> {
     serializer.collect_map(goals.iter().map(|goals| (&goals.role, &goals.values)))
+}
+
+#[derive(Serialize)]
+struct EstimateJson {
+    value: f64,
+    low: f64,
+    high: f64,
+    samples: u64,
+}
+
+/// An estimate is never in the field of an exact chance, not even as an empty one beside it.
+fn add_chance<M: SerializeMap>(
+    map: &mut M,
+    probability: &str,
+    estimate: Option<Estimate>,
+) -> Result<(), M::Error> {
+    match estimate {
+        Some(Estimate {
+            value,
+            low,
+            high,
+            samples,
+        }) => map.serialize_entry(
+            "estimate",
+            &EstimateJson {
+                value,
+                low,
+                high,
+                samples,
+            },
+        ),
+        None => map.serialize_entry("probability", probability),
+    }
+}
+
+#[derive(Serialize)]
+struct Values<'a>(#[serde(serialize_with = "by_variable")] &'a [Assignment]);
+
+impl Serialize for Chance {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Written<S> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("values", &Values(&self.values))?;
+        add_chance(&mut map, &self.probability, self.estimate)?;
+        map.end()
+    }
+}
+
+impl Serialize for GetOddsResponse {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Written<S> {
+        let mut map = serializer.serialize_map(None)?;
+        if self.variables.is_empty() {
+            add_chance(&mut map, &self.probability, self.estimate)?;
+        } else {
+            map.serialize_entry("odds", &self.odds)?;
+        }
+        map.serialize_entry("reading", &self.reading)?;
+        map.end()
+    }
 }
 
 #[derive(Serialize)]

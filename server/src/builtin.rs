@@ -5,6 +5,8 @@ use std::borrow::Cow;
 
 use ken_proto::{BuiltinGame, Dialect, ErrorReason, Failure};
 
+use crate::families::{self, Facts, heaps, in_a_row};
+
 /// What follows this line in a family's file is for its default member.
 const PARAMETERS: &str = "% Parameters\n";
 
@@ -13,11 +15,8 @@ pub(crate) struct Builtin {
     rules: &'static str,
     pub strategies: &'static str,
     pub dialect: Dialect,
-    /// The facts for a member's numbers, or what the numbers must be.
     family: Option<fn(&[u64]) -> Facts>,
 }
-
-type Facts = Result<String, &'static str>;
 
 const fn game(name: &'static str, rules: &'static str) -> Builtin {
     Builtin {
@@ -37,10 +36,23 @@ const fn with_integers(name: &'static str, rules: &'static str) -> Builtin {
 }
 
 const GAMES: &[Builtin] = &[
+    Builtin {
+        strategies: include_str!("../../games/avalon.strategies"),
+        family: Some(families::avalon),
+        ..game("avalon", include_str!("../../games/avalon.gdl"))
+    },
+    Builtin {
+        family: Some(families::battleship),
+        ..game("battleship", include_str!("../../games/battleship.gdl"))
+    },
     game(
         "cheryls-birthday",
         include_str!("../../games/cheryls-birthday.gdl"),
     ),
+    Builtin {
+        family: Some(families::clue),
+        ..game("clue", include_str!("../../games/clue.gdl"))
+    },
     game(
         "coordinated-attack",
         include_str!("../../games/coordinated-attack.hrf"),
@@ -54,6 +66,10 @@ const GAMES: &[Builtin] = &[
         "dining-cryptographers",
         include_str!("../../games/dining-cryptographers.kif"),
     ),
+    Builtin {
+        family: Some(families::hanabi),
+        ..game("hanabi", include_str!("../../games/hanabi.gdl"))
+    },
     game(
         "hidden-network",
         include_str!("../../games/hidden-network.kif"),
@@ -63,6 +79,10 @@ const GAMES: &[Builtin] = &[
         include_str!("../../games/krieg-tictactoe.kif"),
     ),
     game("kuhn-poker", include_str!("../../games/kuhn-poker.gdl")),
+    Builtin {
+        family: Some(families::liars_dice),
+        ..game("liars-dice", include_str!("../../games/liars-dice.gdl"))
+    },
     Builtin {
         strategies: include_str!("../../games/mk-game.strategies"),
         family: Some(|numbers| {
@@ -94,33 +114,6 @@ const GAMES: &[Builtin] = &[
     ),
     game("tictactoe", include_str!("../../games/tictactoe.gdl")),
 ];
-
-fn heaps(sizes: &[u64]) -> Facts {
-    if sizes.is_empty() || sizes.iter().any(|&size| i64::try_from(size).is_err()) {
-        return Err("the size of each heap, below 2^63");
-    }
-    let variables: String = (1..=sizes.len())
-        .map(|heap| format!("variable(heap({heap})). "))
-        .collect();
-    Ok(format!(
-        "{variables}init(<{}>).",
-        sizes
-            .iter()
-            .map(u64::to_string)
-            .collect::<Vec<_>>()
-            .join(", ")
-    ))
-}
-
-fn in_a_row(numbers: &[u64]) -> Facts {
-    match *numbers {
-        [size @ ..=100, needed] if (2..=size).contains(&needed) => Ok((1..size)
-            .map(|number| format!("succ({number}, {}). ", number + 1))
-            .collect::<String>()
-            + &format!("needed({needed}).")),
-        _ => Err("two numbers M and K, with 2 <= K <= M <= 100"),
-    }
-}
 
 impl Builtin {
     /// The summary is the comment on the first line.
@@ -177,8 +170,9 @@ pub(crate) fn find(name: &str) -> Result<(&'static Builtin, Cow<'static, str>), 
             Ok((
                 game,
                 format!(
-                    "{}{PARAMETERS}{facts}\n",
-                    game.rules.split(PARAMETERS).next().unwrap_or_default()
+                    "{}{PARAMETERS}{}\n",
+                    game.rules.split(PARAMETERS).next().unwrap_or_default(),
+                    facts.trim_end()
                 )
                 .into(),
             ))
@@ -191,6 +185,25 @@ pub(crate) fn find(name: &str) -> Result<(&'static Builtin, Cow<'static, str>), 
                 near.map(|game| format!("; did you mean `{}`?", game.name))
                     .unwrap_or_default(),
             ))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_familys_file_is_its_default_member() {
+        for member in [
+            "avalon-5",
+            "battleship-10",
+            "clue-3",
+            "hanabi-2",
+            "liars-dice-2-5",
+        ] {
+            let (family, rules) = find(member).unwrap();
+            assert_eq!(family.rules, rules, "{member}");
         }
     }
 }

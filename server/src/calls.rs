@@ -154,27 +154,6 @@ impl Call for api::AskRequest {
     }
 }
 
-impl Call for api::GetOddsRequest {
-    type Response = api::GetOddsResponse;
-
-    fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
-        let view = self.view.ok_or_else(|| invalid("`view` is required"))?;
-        let odds = game.odds(&self.formula, &view.role, &view.steps, budget)?;
-        Ok(Self::Response {
-            game: None,
-            diagnostics: convert::diagnostics(&odds.warnings),
-            unknown: odds
-                .probability
-                .as_ref()
-                .err()
-                .copied()
-                .map(convert::unknown),
-            probability: odds.probability.unwrap_or_default(),
-            reading: odds.reading,
-        })
-    }
-}
-
 impl Call for api::RegressRequest {
     type Response = api::RegressResponse;
 

@@ -138,6 +138,7 @@ pub(crate) fn play(play: prover::Play) -> api::Play {
             .map(|moves| api::JointMove { moves })
             .collect(),
         fluents: play.fluents,
+        weight: None,
     }
 }
 

@@ -4,7 +4,7 @@
 use std::sync::{Arc, mpsc};
 
 use ken_proto::follow_match_request::Action;
-use ken_proto::{self as api, ErrorReason, Failure};
+use ken_proto::{self as api, ErrorReason, Failure, GameResponse};
 use ken_prover::{Budget, Game, Match};
 use prost::Message;
 use tokio::sync::mpsc::Sender;
@@ -12,15 +12,16 @@ use tokio::sync::{OwnedSemaphorePermit, oneshot};
 use tonic::{Status, Streaming};
 
 use crate::batch::too_much_to_say;
-use crate::calls::Stop;
+use crate::calls::{Call, Stop};
 use crate::lanes::{Permit, Ticket};
 use crate::service::{Allowance, DEFAULT_TIME, crashed, invalid, sendable, undecided};
-use crate::{Service, convert};
+use crate::{Service, chances, convert};
 
 type Response = api::FollowMatchResponse;
 
 /// Formulas and terms are walked by recursion, to a bounded depth.
 const STACK_BYTES: usize = 8 << 20;
+const STANDING: &str = "standing questions";
 const STOPPING: &str = "the server is stopping";
 
 struct Job {
@@ -32,72 +33,129 @@ struct Job {
 
 struct Follower<'m, 'a, 'g> {
     game: &'m mut Match<'a, 'g>,
-    standing: Vec<String>,
+    standing: Standing,
     max_response_bytes: usize,
 }
 
-/// Collects the items of a response, as long as they are not too large together.
-fn gather<T: Message>(
-    items: impl Iterator<Item = Result<T, Stop>>,
+/// What is answered after each step.
+#[derive(Clone, Default)]
+struct Standing {
+    questions: Vec<String>,
+    odds: Vec<api::OddsInMatch>,
+}
+
+/// The room that is left in a response for standing answers.
+struct Room<'a> {
+    bytes: usize,
     most: usize,
-) -> Result<Vec<T>, Stop> {
+    budget: &'a Budget,
+}
+
+impl Room<'_> {
+    /// The change is made by now, so nothing that goes wrong here may look like a rejection.
+    fn answer<C: Call>(&mut self, work: impl FnOnce() -> Result<C::Response, Stop>) -> C::Response {
+        let answer = if self.bytes > self.most {
+            Err(too_much_to_say(self.most).into())
+        } else {
+            let answer = self
+                .budget
+                .check()
+                .map_err(Stop::from)
+                .and_then(|()| work());
+            answer.and_then(|answer| sendable(answer, self.budget))
+        };
+        let answer = answer.unwrap_or_else(|stop| match stop.into_limit() {
+            Ok(limit) => undecided::<C>(limit),
+            Err(Failure { message, .. }) => {
+                let mut answer = C::undecided();
+                *answer.header_mut().unknown = Some(api::Unknown {
+                    message,
+                    ..Default::default()
+                });
+                answer
+            }
+        });
+        self.bytes += answer.encoded_len();
+        answer
+    }
+}
+
+fn odds(game: &mut Match, question: &api::OddsInMatch) -> Result<api::GetOddsResponse, Stop> {
+    let options = chances::options(question.estimate, question.seed);
+    Ok(chances::odds(game.belief(&question.formula, &options)?))
+}
+
+/// Collects the items of a response, as long as they are not too large together.
+fn gather<T: Message>(items: impl Iterator<Item = T>, most: usize) -> Result<Vec<T>, Stop> {
     let mut bytes = 0;
-    let counted = |item: Result<T, Stop>| {
-        bytes += item.as_ref().map_or(0, T::encoded_len);
+    let counted = |item: T| {
+        bytes += item.encoded_len();
         if bytes > most {
             Err(too_much_to_say(most).into())
         } else {
-            item
+            Ok(item)
         }
     };
     items.map(counted).collect()
 }
 
 impl Follower<'_, '_, '_> {
-    /// The change is made by now, so nothing that goes wrong here may look like a rejection.
     fn answer_standing(&mut self, budget: &Budget) -> Response {
-        let mut bytes = 0;
-        let answer = |formula: &String| {
-            let answer = if bytes > self.max_response_bytes {
-                Err(too_much_to_say(self.max_response_bytes).into())
-            } else {
-                self.game.ask(formula).map_err(Stop::from)
-            };
-            let answer = answer
-                .and_then(|answer| sendable(convert::answer(answer), budget))
-                .unwrap_or_else(|stop| match stop.into_limit() {
-                    Ok(limit) => undecided::<api::AskRequest>(limit),
-                    Err(Failure { message, .. }) => api::AskResponse {
-                        verdict: api::Verdict::Unknown.into(),
-                        unknown: Some(api::Unknown {
-                            message,
-                            ..Default::default()
-                        }),
-                        ..Default::default()
-                    },
-                });
-            bytes += answer.encoded_len();
-            answer
+        let mut room = Room {
+            bytes: 0,
+            most: self.max_response_bytes,
+            budget,
         };
-        Response {
-            answers: self.standing.iter().map(answer).collect(),
-            ..Default::default()
+        let mut response = Response::default();
+        for formula in &self.standing.questions {
+            let ask = || Ok(convert::answer(self.game.ask(formula)?));
+            response.answers.push(room.answer::<api::AskRequest>(ask));
         }
+        for question in &self.standing.odds {
+            let odds = || odds(self.game, question);
+            response.odds.push(room.answer::<api::GetOddsRequest>(odds));
+        }
+        response
     }
 
     fn set_standing(&mut self, formulas: Vec<String>) -> Result<(), Stop> {
         formulas
             .iter()
             .try_for_each(|formula| self.game.check(formula).map(drop))?;
-        self.standing = formulas;
+        self.standing.questions = formulas;
         Ok(())
+    }
+
+    fn set_standing_odds(&mut self, questions: Vec<api::OddsInMatch>) -> Result<(), Stop> {
+        for question in &questions {
+            self.needs_view()?;
+            self.game.check(&question.formula)?;
+        }
+        self.standing.odds = questions;
+        Ok(())
+    }
+
+    fn needs_view(&self) -> Result<(), Failure> {
+        let missing =
+            || invalid("odds need a role's view, and this match is followed as the referee");
+        self.game.role().map(drop).ok_or_else(missing)
     }
 
     fn act(&mut self, action: Action, budget: &Budget) -> Result<Response, Stop> {
         match action {
-            Action::Start(start) => self
-                .set_standing(start.standing)
-                .and_then(|()| Ok(self.game.step(&start.steps)?))?,
+            Action::Start(start) => {
+                self.set_standing(start.standing)?;
+                self.set_standing_odds(start.standing_odds)?;
+                self.game.step(&start.steps)?;
+            }
+            Action::StandingOdds(standing) => self.set_standing_odds(standing.questions)?,
+            Action::Odds(question) => {
+                self.needs_view()?;
+                return Ok(Response {
+                    odds: vec![sendable(odds(self.game, &question)?, budget)?],
+                    ..Default::default()
+                });
+            }
             Action::Step(step) if step.steps.trim().is_empty() => {
                 Err(invalid("the step is empty"))?
             }
@@ -129,11 +187,12 @@ impl Follower<'_, '_, '_> {
                 );
             }
             Action::Draw(api::DrawWorlds { count, seed }) => {
-                let worlds = (0..count)
-                    .map(|number| Ok(convert::play(self.game.draw(seed, number.into())?)));
+                let draws = self.game.draws(seed, 0..count.into())?;
                 return sendable(
                     Response {
-                        worlds: gather(worlds, self.max_response_bytes)?,
+                        exact: draws.exact,
+                        diagnostics: convert::diagnostics(&draws.warnings),
+                        worlds: gather(chances::worlds(draws), self.max_response_bytes)?,
                         ..Default::default()
                     },
                     budget,
@@ -171,7 +230,7 @@ impl Worker {
         let followed = game.follow(role, &self.budget, |game| {
             let mut follower = Follower {
                 game,
-                standing: Vec::new(),
+                standing: Standing::default(),
                 max_response_bytes: self.max_response_bytes,
             };
             // Messages come from other threads and go to them. The match is charged for its own
@@ -202,7 +261,8 @@ impl Worker {
         permit: Permit,
     ) -> Result<Response, Failure> {
         let length = follower.game.length();
-        let standing = matches!(action, Action::Standing(_)).then(|| follower.standing.clone());
+        let standing = matches!(action, Action::Standing(_) | Action::StandingOdds(_))
+            .then(|| follower.standing.clone());
         let response = match self
             .ticket
             .run(permit, || follower.act(action, &self.budget))
@@ -235,11 +295,12 @@ struct Followed {
 impl Followed {
     async fn act(&mut self, action: Action, service: &Service) -> Result<Response, Failure> {
         let items = match &action {
-            Action::Start(api::StartMatch {
-                standing: formulas, ..
-            })
-            | Action::Standing(api::SetStanding { formulas }) => {
-                service.check_count(formulas.len(), "standing questions")
+            Action::Start(start) => {
+                service.check_count(start.standing.len() + start.standing_odds.len(), STANDING)
+            }
+            Action::Standing(standing) => service.check_count(standing.formulas.len(), STANDING),
+            Action::StandingOdds(standing) => {
+                service.check_count(standing.questions.len(), STANDING)
             }
             Action::Draw(draw) => service.check_count(draw.count as usize, "worlds to draw"),
             _ => Ok(()),
@@ -261,6 +322,7 @@ impl Followed {
             .answers
             .iter()
             .flat_map(|answer| &answer.unknown)
+            .chain(response.odds.iter().flat_map(|odds| &odds.unknown))
             .chain(&response.unknown);
         unknowns.for_each(|unknown| service.0.metrics.count_unknown(unknown));
         self.length = response.length;
@@ -357,7 +419,7 @@ impl Service {
             length: 0,
         };
         let mut response = followed.act(Action::Start(start), self).await?;
-        loaded.introduce(api::GameResponse::header_mut(&mut response));
+        loaded.introduce(response.header_mut());
         let followed = response.unknown.is_none().then_some(followed);
         response
             .failure

@@ -64,6 +64,7 @@ impl Drop for Allowance {
 pub(crate) struct Loaded {
     pub id: String,
     game: Arc<Game>,
+    conduct: Arc<api::Conduct>,
     conducted: Option<Arc<Game>>,
     /// Whether the response is to have the warnings about the rules.
     pub warns: bool,
@@ -74,9 +75,36 @@ impl Loaded {
         Self {
             id,
             game,
+            conduct: Arc::default(),
             conducted: None,
             warns: true,
         }
+    }
+
+    /// For a part of a response that has the warnings already.
+    fn silent(&self) -> Self {
+        Self {
+            warns: false,
+            ..self.clone()
+        }
+    }
+
+    /// The same game, with the parts of its conduct replaced that this one has.
+    fn under(self, mut conduct: api::Conduct) -> Result<Self, Failure> {
+        if conduct.strategy_file.is_empty() {
+            conduct.strategy_file = self.conduct.strategy_file.clone();
+        }
+        if conduct.followers.is_empty() {
+            conduct.followers = self.conduct.followers.clone();
+        }
+        if conduct.strategies == api::Strategies::Unspecified as i32 {
+            conduct.strategies = self.conduct.strategies;
+        }
+        Ok(Self {
+            conducted: Some(self.game.under(convert::conduct(conduct.clone())?).into()),
+            conduct: conduct.into(),
+            ..self
+        })
     }
 
     /// As the request has it played.
@@ -245,7 +273,7 @@ impl Service {
             mut conduct,
             dialect,
         } = named.unwrap_or_default();
-        let mut loaded =
+        let loaded =
             match source.ok_or_else(|| invalid("`game` needs `rules`, `id` or `builtin`"))? {
                 Source::Id(id) => {
                     let missing = || {
@@ -282,11 +310,7 @@ impl Service {
         if strict {
             loaded.game.check_strictly()?;
         }
-        loaded.conducted = conduct
-            .map(convert::conduct)
-            .transpose()?
-            .map(|conduct| loaded.game.under(conduct).into());
-        Ok(loaded)
+        Ok(conduct.into_iter().try_fold(loaded, Loaded::under)?)
     }
 
     /// Requests for the same new game wait for one of them to compile it. If that one gives up, the
@@ -344,10 +368,15 @@ impl Service {
         given: Option<&Loaded>,
     ) -> Result<C::Response, Failure> {
         let loaded = match (call.game_mut().take(), given) {
-            (None, Some(given)) => Ok(Loaded {
-                warns: false,
-                ..given.clone()
-            }),
+            (None, Some(given)) => Ok(given.silent()),
+            (
+                Some(api::Game {
+                    source: None,
+                    conduct: Some(conduct),
+                    ..
+                }),
+                Some(given),
+            ) => Ok(given.silent().under(conduct)?),
             (named, _) => self.load(named, allowance).await,
         };
         call.check(&self.0.config)?;

@@ -6,25 +6,59 @@ use ken_proto::query::Kind as Query;
 use ken_proto::reply::Kind as Reply;
 use ken_proto::situation::Kind as Situation;
 use ken_proto::{self as api, CaseOutcome, ErrorReason, Failure};
-use ken_prover::Budget;
 use ken_prover::suite::{Case, Fact, Question, Suite, Value};
+use ken_prover::{Budget, Strategies};
 
 use crate::batch::Batch;
 use crate::calls::Stop;
 use crate::service::{DEFAULT_TIME, crashed, sendable};
 use crate::{Service, convert};
 
+/// The suite's game as a case has it played, unless it says nothing of that.
+fn conducted(question: &Question, files: &[api::NamedFile]) -> Result<Option<api::Game>, Failure> {
+    let content = |path: &String| {
+        let file = files
+            .iter()
+            .find(|file| file.path == *path && !file.content.is_empty());
+        let message =
+            format!("the strategy file `{path}` is empty, or was not sent with the suite");
+        file.map(|file| file.content.clone())
+            .ok_or_else(|| Failure::new(ErrorReason::InvalidSuite, message))
+    };
+    let follower = |(role, rule): (String, String)| api::Follower { role, rule };
+    let conduct = api::Conduct {
+        strategy_file: question
+            .strategy_file
+            .as_ref()
+            .map_or(Ok(Vec::new()), content)?,
+        followers: question.follow.iter().cloned().map(follower).collect(),
+        strategies: match question.strategies {
+            Some(Strategies::Recall) => api::Strategies::Recall,
+            Some(Strategies::Memoryless) => api::Strategies::Memoryless,
+            Some(Strategies::Perfect) => api::Strategies::Perfect,
+            _ => api::Strategies::Unspecified,
+        }
+        .into(),
+    };
+    Ok((conduct != api::Conduct::default()).then(|| api::Game {
+        conduct: Some(conduct),
+        ..Default::default()
+    }))
+}
+
 fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> {
+    let question = case
+        .question
+        .clone()
+        .map_err(|faults| convert::refusal(&faults))?;
+    let game = conducted(&question, &request.strategy_files)?;
     let Question {
         formula,
         after,
         view,
         depth,
         ..
-    } = case
-        .question
-        .clone()
-        .map_err(|faults| convert::refusal(&faults))?;
+    } = question;
     if case.expected.is_empty() && !request.record {
         let message = "this case expects nothing: write the answer in, or have it recorded (ken test --update)";
         return Err(Failure::new(ErrorReason::InvalidSuite, message));
@@ -37,15 +71,18 @@ fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> 
             ..Default::default()
         }),
         "count" => Query::Count(api::CountPlaysRequest {
+            game,
             depth: depth.unwrap_or(0),
             ..Default::default()
         }),
         "odds" => Query::Odds(api::GetOddsRequest {
+            game,
             formula,
             view,
             ..Default::default()
         }),
         "prove" => Query::Prove(api::ProveRequest {
+            game,
             formula,
             depth,
             engine,
@@ -56,6 +93,7 @@ fn query(case: &Case, request: &api::RunSuiteRequest) -> Result<Query, Failure> 
                 kind: Some(view.map_or(Situation::After(after), Situation::View)),
             });
             Query::Ask(api::AskRequest {
+                game,
                 formula,
                 situation,
                 engine,
@@ -78,7 +116,16 @@ fn title(case: &Case) -> String {
             .map(|(role, view)| format!("as {role} with view \"{view}\"")),
         question.depth.map(|depth| format!("to depth {depth}")),
     ];
-    parts.into_iter().flatten().collect::<Vec<_>>().join(" ")
+    let followers = question
+        .follow
+        .iter()
+        .map(|(role, rule)| format!("with {role}={rule}"));
+    parts
+        .into_iter()
+        .flatten()
+        .chain(followers)
+        .collect::<Vec<_>>()
+        .join(" ")
 }
 
 /// All that a reply says in a suite's terms. `None` if it is unknown or a failure.
@@ -168,7 +215,17 @@ fn facts(reply: &Reply) -> Option<Vec<Fact>> {
 }
 
 /// The result of a case, and its answer if that is to be recorded.
-fn judge(case: &Case, reply: api::Reply, record: bool) -> (api::CaseResult, Option<Vec<Fact>>) {
+fn judge(case: &Case, mut reply: api::Reply, record: bool) -> (api::CaseResult, Option<Vec<Fact>>) {
+    if let Some(Reply::Odds(odds)) = &reply.kind
+        && let Some(name) = odds.variables.first()
+    {
+        let message =
+            format!("`{name}` is free, so this case has no one chance to expect: give it a value");
+        reply.kind = Some(Reply::Failure(Failure::new(
+            ErrorReason::InvalidFormula,
+            message,
+        )));
+    }
     let answer = reply.kind.as_ref().and_then(facts);
     let differences = answer
         .as_ref()

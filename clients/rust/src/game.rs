@@ -88,6 +88,8 @@ pub struct Game {
     conduct: Option<Arc<api::Conduct>>,
     pub(crate) limits: api::Limits,
     engine: api::Engine,
+    /// The seed, if an estimate will do.
+    pub(crate) estimate: Option<u64>,
 }
 
 impl Game {
@@ -101,6 +103,7 @@ impl Game {
             conduct: None,
             limits: api::Limits::default(),
             engine: api::Engine::default(),
+            estimate: None,
         }
     }
 
@@ -144,6 +147,14 @@ impl Game {
     /// Chooses the method. The service does so by default.
     pub fn engine(self, engine: api::Engine) -> Self {
         Self { engine, ..self }
+    }
+
+    /// Lets odds be estimated, from samples with this seed, where exact ones are not found in time.
+    pub fn estimate(self, seed: u64) -> Self {
+        Self {
+            estimate: Some(seed),
+            ..self
+        }
     }
 
     /// Makes any unary call about this game. The request's `game` and `limits` are filled in.
@@ -287,7 +298,7 @@ impl Game {
         .await
     }
 
-    /// The chance of a formula on a role's view.
+    /// The chance of a formula on a role's view, for each value of its free variables.
     pub async fn odds(
         &self,
         formula: &str,
@@ -300,6 +311,28 @@ impl Game {
                 role: role.into(),
                 steps: view.into(),
             }),
+            estimate: self.estimate.is_some(),
+            seed: self.estimate.unwrap_or(0),
+            ..Default::default()
+        })
+        .await
+    }
+
+    /// Plays that fit a role's view, each as often as its odds say.
+    pub async fn draw(
+        &self,
+        role: &str,
+        view: &str,
+        count: u32,
+        seed: u64,
+    ) -> Result<api::DrawPlaysResponse, Error> {
+        self.call(api::DrawPlaysRequest {
+            view: Some(api::View {
+                role: role.into(),
+                steps: view.into(),
+            }),
+            count,
+            seed,
             ..Default::default()
         })
         .await
@@ -402,12 +435,23 @@ impl Game {
         suite: &[u8],
         record: bool,
     ) -> Result<api::RunSuiteResponse, Error> {
+        self.run_suite_with(suite, Vec::new(), record).await
+    }
+
+    /// The same for a suite whose cases name strategy files.
+    pub async fn run_suite_with(
+        &self,
+        suite: &[u8],
+        strategy_files: Vec<api::NamedFile>,
+        record: bool,
+    ) -> Result<api::RunSuiteResponse, Error> {
         self.call_within(
             None,
             api::RunSuiteRequest {
                 suite: suite.to_vec(),
                 engine: self.engine.into(),
                 record,
+                strategy_files,
                 ..Default::default()
             },
         )

@@ -34,6 +34,7 @@ pub struct Match {
     role: String,
     steps: Vec<String>,
     standing: Vec<String>,
+    standing_odds: Vec<api::OddsInMatch>,
     stream: Option<Stream>,
 }
 
@@ -46,6 +47,7 @@ impl Game {
             role: role.unwrap_or_default().into(),
             steps: Vec::new(),
             standing: Vec::new(),
+            standing_odds: Vec::new(),
             stream: None,
         }
     }
@@ -81,6 +83,40 @@ impl Match {
         Ok(reply)
     }
 
+    /// Replaces the odds that are given after every step, and gives them.
+    pub async fn stand_odds(&mut self, formulas: &[&str]) -> Result<Reply, Error> {
+        let questions: Vec<_> = formulas
+            .iter()
+            .map(|formula| self.odds_of(formula))
+            .collect();
+        let standing = api::SetStandingOdds {
+            questions: questions.clone(),
+        };
+        let reply = self.send(Action::StandingOdds(standing)).await?;
+        if reply.unknown.is_none() {
+            self.standing_odds = questions;
+        }
+        Ok(reply)
+    }
+
+    /// The chance of a formula now, for each value of its free variables.
+    pub async fn odds(&mut self, formula: &str) -> Result<api::GetOddsResponse, Error> {
+        let mut reply = self.send(Action::Odds(self.odds_of(formula))).await?;
+        let unknown = api::GetOddsResponse {
+            unknown: reply.unknown,
+            ..Default::default()
+        };
+        Ok(reply.odds.pop().unwrap_or(unknown))
+    }
+
+    fn odds_of(&self, formula: &str) -> api::OddsInMatch {
+        api::OddsInMatch {
+            formula: formula.into(),
+            estimate: self.game.estimate.is_some(),
+            seed: self.game.estimate.unwrap_or(0),
+        }
+    }
+
     /// Whether a formula holds now.
     pub async fn ask(&mut self, formula: &str) -> Result<api::AskResponse, Error> {
         let mut reply = self
@@ -101,7 +137,7 @@ impl Match {
         self.send(Action::Moves(api::ListMoves {})).await
     }
 
-    /// Plays that fit what has been seen.
+    /// Plays that fit what has been seen, each as often as its odds say.
     pub async fn draw(&mut self, count: u32, seed: u64) -> Result<Reply, Error> {
         self.send(Action::Draw(api::DrawWorlds { count, seed }))
             .await
@@ -150,6 +186,7 @@ impl Match {
             role,
             steps,
             standing,
+            standing_odds: self.standing_odds.clone(),
         };
         let open = |mut stub: Stub, game| {
             let (requests, outgoing) = mpsc::unbounded_channel();

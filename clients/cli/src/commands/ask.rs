@@ -1,4 +1,4 @@
-//! `ken ask` and `ken odds`.
+//! `ken ask`.
 
 use std::path::PathBuf;
 
@@ -6,7 +6,7 @@ use clap::Args;
 use ken_client::api::{AskResponse, Engine, Named, Verdict};
 
 use super::strategy;
-use crate::arguments::values::{engine, steps};
+use crate::arguments::values::engine;
 use crate::arguments::{Conduct, Game, Options, Place};
 use crate::evidence;
 use crate::report::{Problem, Report, Status};
@@ -26,22 +26,6 @@ pub struct Ask {
     /// Write the strategy behind a true `can` to this strategy file, as the rule `plan`
     #[arg(long, value_name = "FILE")]
     pub save_strategy: Option<PathBuf>,
-    #[command(flatten)]
-    pub conduct: Conduct,
-}
-
-#[derive(Args)]
-pub struct Odds {
-    #[command(flatten)]
-    pub game: Game,
-    /// Such as "car(2)"
-    pub formula: String,
-    /// The role whose view is given
-    #[arg(long = "as")]
-    pub role: String,
-    /// That role's own moves and percepts: "choose(1); noop -> 3"
-    #[arg(long, default_value = "", hide_default_value = true, allow_hyphen_values = true, value_parser = steps)]
-    pub view: String,
     #[command(flatten)]
     pub conduct: Conduct,
 }
@@ -105,27 +89,4 @@ pub fn answer_text(answer: &AskResponse, on_view: bool) -> String {
         .as_ref()
         .map(strategy::table_text)
         .unwrap_or_default()
-}
-
-pub async fn odds(arguments: Odds, options: &Options) -> Result<Report, Problem> {
-    chance(
-        &Session::conducted(&arguments.game.game, arguments.conduct, options).await?,
-        &arguments.formula,
-        &arguments.role,
-        &arguments.view,
-    )
-    .await
-}
-
-pub async fn chance(
-    session: &Session,
-    formula: &str,
-    role: &str,
-    view: &str,
-) -> Result<Report, Problem> {
-    let odds = session
-        .finish(session.game.odds(formula, role, view))
-        .await?;
-    let text = format!("{}\nreading: {}\n", odds.probability, odds.reading);
-    Ok(session.report(&odds, Status::Yes, text))
 }

@@ -4,6 +4,7 @@ mod ask;
 mod lint;
 mod matches;
 mod mcp;
+mod odds;
 mod prove;
 mod regress;
 mod repl;
@@ -39,7 +40,9 @@ pub enum Command {
     /// Say whether a formula holds in every play, up to a depth or in the whole game
     Prove(prove::Prove),
     /// Give the chance of a formula on one role's view
-    Odds(ask::Odds),
+    Odds(odds::Odds),
+    /// Draw plays that fit one role's view, each as often as its odds say
+    Draw(odds::Draw),
     /// Show the state, legal moves, percepts and goals after a play
     State(state::State),
     /// Count the plays of some length, their states and their information sets
@@ -97,7 +100,8 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Ask(arguments) => ask::ask(arguments, options).await,
         Command::Prove(arguments) => prove::prove(arguments, options).await,
         Command::Lint(arguments) => lint::lint(arguments, options).await,
-        Command::Odds(arguments) => ask::odds(arguments, options).await,
+        Command::Odds(arguments) => odds::odds(arguments, options).await,
+        Command::Draw(arguments) => odds::draw(arguments, options).await,
         Command::State(arguments) => state::state(arguments, options).await,
         Command::Count(arguments) => state::count(arguments, options).await,
         Command::Check(arguments) => rules::check(arguments, options).await,

@@ -55,6 +55,16 @@ async fn a_player_is_told_after_each_step_and_a_rejected_step_changes_nothing() 
         worlds.iter().map(|world| &*world.fluents[0]).collect();
     assert_eq!(cars, ["car(1)", "car(2)"].into());
     assert_eq!(followed.draw(20, 7).await.unwrap().worlds, worlds);
+    assert_eq!(followed.odds("car(2)").await.unwrap().probability, "2/3");
+    followed
+        .stand_odds(&["chosen(D) and car(D)"])
+        .await
+        .unwrap();
+    let odds = followed.step("switch").await.unwrap().odds;
+    assert_eq!(
+        (&*odds[0].odds[0].values[0].value, odds[0].odds.len()),
+        ("2", 1)
+    );
 }
 
 #[tokio::test]

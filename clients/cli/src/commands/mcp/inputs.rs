@@ -1,5 +1,7 @@
 //! The arguments of the tools. Their comments are what a language model reads.
 
+use std::collections::BTreeMap;
+
 use rmcp::schemars::{self, JsonSchema};
 use serde::Deserialize;
 
@@ -68,6 +70,12 @@ pub struct Odds {
     pub role: String,
     #[schemars(description = VIEW)]
     pub view: Option<String>,
+    /// Set it to get an `estimate` with its interval, in place of `unknown`, where exact odds take
+    /// too long.
+    pub estimate: Option<bool>,
+    /// How other roles are taken to play: for each a strategy rule of the built-in game, or one
+    /// spelled out, such as `mix(4: does(Me, fail), 1: true)`.
+    pub follow: Option<BTreeMap<String, String>>,
 }
 
 #[derive(Deserialize, JsonSchema)]

@@ -2,7 +2,7 @@
 
 mod inputs;
 
-use ken_client::api::Named;
+use ken_client::api::{Follower, Named};
 use ken_client::{Client, Scope};
 use rmcp::handler::server::wrapper::Parameters;
 use rmcp::model::CallToolResult;
@@ -10,8 +10,8 @@ use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_router};
 use serde_json::{Value, json};
 
-use super::{ask, prove, rules, state};
-use crate::arguments::{Options, Place};
+use super::{ask, odds, prove, rules, state};
+use crate::arguments::{Conduct, Options, Place};
 use crate::report::{Problem, Report, Status};
 use crate::session::{Session, client};
 
@@ -186,25 +186,34 @@ impl Tools {
     }
 
     /// Gives the exact `probability` of a formula, as a fraction such as `2/3`, given what one role
-    /// has done and seen, if every role picks evenly among its legal moves. The formula cannot have
-    /// free variables or speak of time. If a limit is hit, `verdict` is `unknown` and there is no
-    /// probability.
+    /// has done and seen, if every role picks evenly among its legal moves. With free variables,
+    /// as in `car(D)`, `odds` lists the `probability` of all `values` that are possible. If a limit
+    /// is hit, `verdict` is `unknown` and there is no probability.
     #[tool(annotations(read_only_hint = true, open_world_hint = false))]
     async fn odds(
         &self,
         Parameters(input): Parameters<inputs::Odds>,
         context: Context,
     ) -> CallToolResult {
-        result(
-            context,
-            ask::chance(
-                &self.session(input.game),
+        let work = async {
+            let follow = input.follow.into_iter().flatten();
+            let conduct = Conduct {
+                follow: follow.map(|(role, rule)| Follower { role, rule }).collect(),
+                ..Conduct::default()
+            };
+            let mut session = self.session(input.game).under(conduct)?;
+            if input.estimate == Some(true) {
+                session.game = session.game.estimate(0);
+            }
+            odds::chance(
+                &session,
                 &input.formula,
                 &input.role,
                 &input.view.unwrap_or_default(),
-            ),
-        )
-        .await
+            )
+            .await
+        };
+        result(context, work).await
     }
 
     /// Lists what can be played. With `after`, it gives every role's `legal` moves, and the true

@@ -141,7 +141,8 @@ impl Repl {
             }
             ("odds", rest) => {
                 let (role, formula) = first_word(rest);
-                return ask::chance(&self.session, formula, role, &self.view(role).await?).await;
+                return super::odds::chance(&self.session, formula, role, &self.view(role).await?)
+                    .await;
             }
             ("as", rest) => {
                 let (role, formula) = first_word(rest);

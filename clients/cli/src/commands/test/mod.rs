@@ -3,14 +3,15 @@
 mod junit;
 mod results;
 
+use std::collections::BTreeSet;
 use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use futures_util::{StreamExt, stream};
 use ken_client::Client;
-use ken_client::api::{Engine, RunSuiteResponse};
-use ken_prover::suite::Suite;
+use ken_client::api::{Engine, NamedFile, RunSuiteResponse};
+use ken_prover::suite::{Case, Suite};
 
 use crate::arguments::Options;
 use crate::arguments::values::engine;
@@ -74,6 +75,18 @@ fn replace(path: &Path, old: &[u8], new: &[u8]) -> std::io::Result<()> {
     file.persist(&path).map(drop).map_err(|failed| failed.error)
 }
 
+/// The files that some cases name, each once.
+fn strategy_files(cases: Vec<Case>, folder: &Path) -> Result<Vec<NamedFile>, Problem> {
+    let paths = cases
+        .into_iter()
+        .filter_map(|case| case.question.ok()?.strategy_file);
+    let read = |path: String| {
+        let content = read_file(&folder.join(path.replace('\\', "/")))?;
+        Ok(NamedFile { path, content })
+    };
+    BTreeSet::from_iter(paths).into_iter().map(read).collect()
+}
+
 async fn run(
     client: &Client,
     path: &Path,
@@ -85,18 +98,24 @@ async fn run(
     }
     let suite = read_file(path)?;
     let folder = path.parent().unwrap_or(Path::new(""));
-    let Some(game) = Suite::read(&suite).ok().and_then(|suite| suite.game) else {
+    let Ok(Suite {
+        game: Some(game),
+        cases,
+        ..
+    }) = Suite::read(&suite)
+    else {
         // The service refuses it, and says where it is at fault.
         return Ok((client.run_suite(&suite).await?, Located::default()));
     };
     let session = Session::find(client, folder, Path::new(&game.replace('\\', "/")), options)?;
+    let files = strategy_files(cases, folder)?;
     let response = session
         .finish(
             session
                 .game
                 .clone()
                 .engine(arguments.engine)
-                .run_suite(&suite, arguments.update),
+                .run_suite_with(&suite, files, arguments.update),
         )
         .await?;
     if !response.recorded.is_empty() {

@@ -86,18 +86,28 @@ class RunBatchResponse(_message.Message):
     def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., replies: _Optional[_Iterable[_Union[Reply, _Mapping]]] = ...) -> None: ...
 
 class RunSuiteRequest(_message.Message):
-    __slots__ = ("game", "limits", "suite", "engine", "record")
+    __slots__ = ("game", "limits", "suite", "engine", "record", "strategy_files")
     GAME_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     SUITE_FIELD_NUMBER: _ClassVar[int]
     ENGINE_FIELD_NUMBER: _ClassVar[int]
     RECORD_FIELD_NUMBER: _ClassVar[int]
+    STRATEGY_FILES_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.Game
     limits: _game_pb2.Limits
     suite: bytes
     engine: _game_pb2.Engine
     record: bool
-    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., suite: _Optional[bytes] = ..., engine: _Optional[_Union[_game_pb2.Engine, str]] = ..., record: bool = ...) -> None: ...
+    strategy_files: _containers.RepeatedCompositeFieldContainer[NamedFile]
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., suite: _Optional[bytes] = ..., engine: _Optional[_Union[_game_pb2.Engine, str]] = ..., record: bool = ..., strategy_files: _Optional[_Iterable[_Union[NamedFile, _Mapping]]] = ...) -> None: ...
+
+class NamedFile(_message.Message):
+    __slots__ = ("path", "content")
+    PATH_FIELD_NUMBER: _ClassVar[int]
+    CONTENT_FIELD_NUMBER: _ClassVar[int]
+    path: str
+    content: bytes
+    def __init__(self, path: _Optional[str] = ..., content: _Optional[bytes] = ...) -> None: ...
 
 class Difference(_message.Message):
     __slots__ = ("key", "expected", "actual")

@@ -24,7 +24,7 @@ _sym_db = _symbol_database.Default()
 
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15ken/v1/evidence.proto\x12\x06ken.v1\"\x1a\n\tJointMove\x12\r\n\x05moves\x18\x01 \x03(\t\"H\n\x04Play\x12\r\n\x05\x61\x66ter\x18\x01 \x01(\t\x12 \n\x05steps\x18\x02 \x03(\x0b\x32\x11.ken.v1.JointMove\x12\x0f\n\x07\x66luents\x18\x03 \x03(\t\"K\n\x03Hop\x12\r\n\x05roles\x18\x01 \x03(\t\x12\x1a\n\x04play\x18\x02 \x01(\x0b\x32\x0c.ken.v1.Play\x12\n\n\x02\x61t\x18\x03 \x01(\r\x12\r\n\x05shows\x18\x04 \x01(\t\"P\n\x07Witness\x12\r\n\x05holds\x18\x01 \x01(\x08\x12\x1a\n\x04play\x18\x02 \x01(\x0b\x32\x0c.ken.v1.Play\x12\x1a\n\x05\x63hain\x18\x03 \x03(\x0b\x32\x0b.ken.v1.Hop\".\n\x08\x45vidence\x12\"\n\twitnesses\x18\x01 \x03(\x0b\x32\x0f.ken.v1.Witness\"-\n\nAssignment\x12\x10\n\x08variable\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\"6\n\x0bStrategyRow\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x0b\n\x03\x63ue\x18\x02 \x01(\t\x12\x0c\n\x04move\x18\x03 \x01(\t\"V\n\rStrategyTable\x12!\n\x04rows\x18\x01 \x03(\x0b\x32\x13.ken.v1.StrategyRow\x12\x14\n\x0comitted_rows\x18\x02 \x01(\x04\x12\x0c\n\x04\x66ile\x18\x03 \x01(\tb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x15ken/v1/evidence.proto\x12\x06ken.v1\"\x1a\n\tJointMove\x12\r\n\x05moves\x18\x01 \x03(\t\"h\n\x04Play\x12\r\n\x05\x61\x66ter\x18\x01 \x01(\t\x12 \n\x05steps\x18\x02 \x03(\x0b\x32\x11.ken.v1.JointMove\x12\x0f\n\x07\x66luents\x18\x03 \x03(\t\x12\x13\n\x06weight\x18\x04 \x01(\x01H\x00\x88\x01\x01\x42\t\n\x07_weight\"K\n\x03Hop\x12\r\n\x05roles\x18\x01 \x03(\t\x12\x1a\n\x04play\x18\x02 \x01(\x0b\x32\x0c.ken.v1.Play\x12\n\n\x02\x61t\x18\x03 \x01(\r\x12\r\n\x05shows\x18\x04 \x01(\t\"P\n\x07Witness\x12\r\n\x05holds\x18\x01 \x01(\x08\x12\x1a\n\x04play\x18\x02 \x01(\x0b\x32\x0c.ken.v1.Play\x12\x1a\n\x05\x63hain\x18\x03 \x03(\x0b\x32\x0b.ken.v1.Hop\".\n\x08\x45vidence\x12\"\n\twitnesses\x18\x01 \x03(\x0b\x32\x0f.ken.v1.Witness\"-\n\nAssignment\x12\x10\n\x08variable\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t\"6\n\x0bStrategyRow\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\x0b\n\x03\x63ue\x18\x02 \x01(\t\x12\x0c\n\x04move\x18\x03 \x01(\t\"V\n\rStrategyTable\x12!\n\x04rows\x18\x01 \x03(\x0b\x32\x13.ken.v1.StrategyRow\x12\x14\n\x0comitted_rows\x18\x02 \x01(\x04\x12\x0c\n\x04\x66ile\x18\x03 \x01(\tb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,17 +34,17 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_JOINTMOVE']._serialized_start=33
   _globals['_JOINTMOVE']._serialized_end=59
   _globals['_PLAY']._serialized_start=61
-  _globals['_PLAY']._serialized_end=133
-  _globals['_HOP']._serialized_start=135
-  _globals['_HOP']._serialized_end=210
-  _globals['_WITNESS']._serialized_start=212
-  _globals['_WITNESS']._serialized_end=292
-  _globals['_EVIDENCE']._serialized_start=294
-  _globals['_EVIDENCE']._serialized_end=340
-  _globals['_ASSIGNMENT']._serialized_start=342
-  _globals['_ASSIGNMENT']._serialized_end=387
-  _globals['_STRATEGYROW']._serialized_start=389
-  _globals['_STRATEGYROW']._serialized_end=443
-  _globals['_STRATEGYTABLE']._serialized_start=445
-  _globals['_STRATEGYTABLE']._serialized_end=531
+  _globals['_PLAY']._serialized_end=165
+  _globals['_HOP']._serialized_start=167
+  _globals['_HOP']._serialized_end=242
+  _globals['_WITNESS']._serialized_start=244
+  _globals['_WITNESS']._serialized_end=324
+  _globals['_EVIDENCE']._serialized_start=326
+  _globals['_EVIDENCE']._serialized_end=372
+  _globals['_ASSIGNMENT']._serialized_start=374
+  _globals['_ASSIGNMENT']._serialized_end=419
+  _globals['_STRATEGYROW']._serialized_start=421
+  _globals['_STRATEGYROW']._serialized_end=475
+  _globals['_STRATEGYTABLE']._serialized_start=477
+  _globals['_STRATEGYTABLE']._serialized_end=563
 # @@protoc_insertion_point(module_scope)

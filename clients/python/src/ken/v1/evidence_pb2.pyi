@@ -12,14 +12,16 @@ class JointMove(_message.Message):
     def __init__(self, moves: _Optional[_Iterable[str]] = ...) -> None: ...
 
 class Play(_message.Message):
-    __slots__ = ("after", "steps", "fluents")
+    __slots__ = ("after", "steps", "fluents", "weight")
     AFTER_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
     FLUENTS_FIELD_NUMBER: _ClassVar[int]
+    WEIGHT_FIELD_NUMBER: _ClassVar[int]
     after: str
     steps: _containers.RepeatedCompositeFieldContainer[JointMove]
     fluents: _containers.RepeatedScalarFieldContainer[str]
-    def __init__(self, after: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[JointMove, _Mapping]]] = ..., fluents: _Optional[_Iterable[str]] = ...) -> None: ...
+    weight: float
+    def __init__(self, after: _Optional[str] = ..., steps: _Optional[_Iterable[_Union[JointMove, _Mapping]]] = ..., fluents: _Optional[_Iterable[str]] = ..., weight: _Optional[float] = ...) -> None: ...
 
 class Hop(_message.Message):
     __slots__ = ("roles", "play", "at", "shows")

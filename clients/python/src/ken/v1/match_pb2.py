@@ -28,29 +28,33 @@ from ken.v1 import game_pb2 as ken_dot_v1_dot_game__pb2
 from ken.v1 import question_pb2 as ken_dot_v1_dot_question__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12ken/v1/match.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x15ken/v1/evidence.proto\x1a\x11ken/v1/game.proto\x1a\x15ken/v1/question.proto\"w\n\nStartMatch\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0c\n\x04role\x18\x03 \x01(\t\x12\r\n\x05steps\x18\x04 \x01(\t\x12\x10\n\x08standing\x18\x05 \x03(\t\"\x19\n\x08\x41\x64\x64Steps\x12\r\n\x05steps\x18\x01 \x01(\t\"\x1d\n\nAskInMatch\x12\x0f\n\x07\x66ormula\x18\x01 \x01(\t\"\x1f\n\x0bSetStanding\x12\x10\n\x08\x66ormulas\x18\x01 \x03(\t\"\x0b\n\tListMoves\")\n\nDrawWorlds\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x0c\n\x04seed\x18\x02 \x01(\x04\"\xf9\x01\n\x12\x46ollowMatchRequest\x12#\n\x05start\x18\x01 \x01(\x0b\x32\x12.ken.v1.StartMatchH\x00\x12 \n\x04step\x18\x02 \x01(\x0b\x32\x10.ken.v1.AddStepsH\x00\x12!\n\x03\x61sk\x18\x03 \x01(\x0b\x32\x12.ken.v1.AskInMatchH\x00\x12\'\n\x08standing\x18\x04 \x01(\x0b\x32\x13.ken.v1.SetStandingH\x00\x12\"\n\x05moves\x18\x05 \x01(\x0b\x32\x11.ken.v1.ListMovesH\x00\x12\"\n\x04\x64raw\x18\x06 \x01(\x0b\x32\x12.ken.v1.DrawWorldsH\x00\x42\x08\n\x06\x61\x63tion\")\n\nLegalMoves\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\r\n\x05moves\x18\x02 \x03(\t\"\xbc\x02\n\x13\x46ollowMatchResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12 \n\x07\x66\x61ilure\x18\x04 \x01(\x0b\x32\x0f.ken.v1.Failure\x12\x0e\n\x06length\x18\x05 \x01(\r\x12$\n\x07\x61nswers\x18\x06 \x03(\x0b\x32\x13.ken.v1.AskResponse\x12!\n\x05legal\x18\x07 \x03(\x0b\x32\x12.ken.v1.LegalMoves\x12!\n\x08terminal\x18\x08 \x01(\x0e\x32\x0f.ken.v1.Verdict\x12\x1c\n\x06worlds\x18\t \x03(\x0b\x32\x0c.ken.v1.Playb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12ken/v1/match.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x15ken/v1/evidence.proto\x1a\x11ken/v1/game.proto\x1a\x15ken/v1/question.proto\"\xa3\x01\n\nStartMatch\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0c\n\x04role\x18\x03 \x01(\t\x12\r\n\x05steps\x18\x04 \x01(\t\x12\x10\n\x08standing\x18\x05 \x03(\t\x12*\n\rstanding_odds\x18\x06 \x03(\x0b\x32\x13.ken.v1.OddsInMatch\"\x19\n\x08\x41\x64\x64Steps\x12\r\n\x05steps\x18\x01 \x01(\t\"\x1d\n\nAskInMatch\x12\x0f\n\x07\x66ormula\x18\x01 \x01(\t\"\x1f\n\x0bSetStanding\x12\x10\n\x08\x66ormulas\x18\x01 \x03(\t\">\n\x0bOddsInMatch\x12\x0f\n\x07\x66ormula\x18\x01 \x01(\t\x12\x10\n\x08\x65stimate\x18\x02 \x01(\x08\x12\x0c\n\x04seed\x18\x03 \x01(\x04\"9\n\x0fSetStandingOdds\x12&\n\tquestions\x18\x01 \x03(\x0b\x32\x13.ken.v1.OddsInMatch\"\x0b\n\tListMoves\")\n\nDrawWorlds\x12\r\n\x05\x63ount\x18\x01 \x01(\r\x12\x0c\n\x04seed\x18\x02 \x01(\x04\"\xd0\x02\n\x12\x46ollowMatchRequest\x12#\n\x05start\x18\x01 \x01(\x0b\x32\x12.ken.v1.StartMatchH\x00\x12 \n\x04step\x18\x02 \x01(\x0b\x32\x10.ken.v1.AddStepsH\x00\x12!\n\x03\x61sk\x18\x03 \x01(\x0b\x32\x12.ken.v1.AskInMatchH\x00\x12\'\n\x08standing\x18\x04 \x01(\x0b\x32\x13.ken.v1.SetStandingH\x00\x12\"\n\x05moves\x18\x05 \x01(\x0b\x32\x11.ken.v1.ListMovesH\x00\x12\"\n\x04\x64raw\x18\x06 \x01(\x0b\x32\x12.ken.v1.DrawWorldsH\x00\x12#\n\x04odds\x18\x07 \x01(\x0b\x32\x13.ken.v1.OddsInMatchH\x00\x12\x30\n\rstanding_odds\x18\x08 \x01(\x0b\x32\x17.ken.v1.SetStandingOddsH\x00\x42\x08\n\x06\x61\x63tion\")\n\nLegalMoves\x12\x0c\n\x04role\x18\x01 \x01(\t\x12\r\n\x05moves\x18\x02 \x03(\t\"\xf2\x02\n\x13\x46ollowMatchResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12 \n\x07\x66\x61ilure\x18\x04 \x01(\x0b\x32\x0f.ken.v1.Failure\x12\x0e\n\x06length\x18\x05 \x01(\r\x12$\n\x07\x61nswers\x18\x06 \x03(\x0b\x32\x13.ken.v1.AskResponse\x12!\n\x05legal\x18\x07 \x03(\x0b\x32\x12.ken.v1.LegalMoves\x12!\n\x08terminal\x18\x08 \x01(\x0e\x32\x0f.ken.v1.Verdict\x12\x1c\n\x06worlds\x18\t \x03(\x0b\x32\x0c.ken.v1.Play\x12\r\n\x05\x65xact\x18\n \x01(\x08\x12%\n\x04odds\x18\x0b \x03(\x0b\x32\x17.ken.v1.GetOddsResponseb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ken.v1.match_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_STARTMATCH']._serialized_start=120
-  _globals['_STARTMATCH']._serialized_end=239
-  _globals['_ADDSTEPS']._serialized_start=241
-  _globals['_ADDSTEPS']._serialized_end=266
-  _globals['_ASKINMATCH']._serialized_start=268
-  _globals['_ASKINMATCH']._serialized_end=297
-  _globals['_SETSTANDING']._serialized_start=299
-  _globals['_SETSTANDING']._serialized_end=330
-  _globals['_LISTMOVES']._serialized_start=332
-  _globals['_LISTMOVES']._serialized_end=343
-  _globals['_DRAWWORLDS']._serialized_start=345
-  _globals['_DRAWWORLDS']._serialized_end=386
-  _globals['_FOLLOWMATCHREQUEST']._serialized_start=389
-  _globals['_FOLLOWMATCHREQUEST']._serialized_end=638
-  _globals['_LEGALMOVES']._serialized_start=640
-  _globals['_LEGALMOVES']._serialized_end=681
-  _globals['_FOLLOWMATCHRESPONSE']._serialized_start=684
-  _globals['_FOLLOWMATCHRESPONSE']._serialized_end=1000
+  _globals['_STARTMATCH']._serialized_start=121
+  _globals['_STARTMATCH']._serialized_end=284
+  _globals['_ADDSTEPS']._serialized_start=286
+  _globals['_ADDSTEPS']._serialized_end=311
+  _globals['_ASKINMATCH']._serialized_start=313
+  _globals['_ASKINMATCH']._serialized_end=342
+  _globals['_SETSTANDING']._serialized_start=344
+  _globals['_SETSTANDING']._serialized_end=375
+  _globals['_ODDSINMATCH']._serialized_start=377
+  _globals['_ODDSINMATCH']._serialized_end=439
+  _globals['_SETSTANDINGODDS']._serialized_start=441
+  _globals['_SETSTANDINGODDS']._serialized_end=498
+  _globals['_LISTMOVES']._serialized_start=500
+  _globals['_LISTMOVES']._serialized_end=511
+  _globals['_DRAWWORLDS']._serialized_start=513
+  _globals['_DRAWWORLDS']._serialized_end=554
+  _globals['_FOLLOWMATCHREQUEST']._serialized_start=557
+  _globals['_FOLLOWMATCHREQUEST']._serialized_end=893
+  _globals['_LEGALMOVES']._serialized_start=895
+  _globals['_LEGALMOVES']._serialized_end=936
+  _globals['_FOLLOWMATCHRESPONSE']._serialized_start=939
+  _globals['_FOLLOWMATCHRESPONSE']._serialized_end=1309
 # @@protoc_insertion_point(module_scope)

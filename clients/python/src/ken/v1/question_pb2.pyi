@@ -153,27 +153,87 @@ class AskResponse(_message.Message):
     def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., verdict: _Optional[_Union[Verdict, str]] = ..., reading: _Optional[str] = ..., reason: _Optional[str] = ..., evidence: _Optional[_Union[_evidence_pb2.Evidence, _Mapping]] = ..., bindings: _Optional[_Iterable[_Union[Binding, _Mapping]]] = ..., engine: _Optional[_Union[_game_pb2.Engine, str]] = ..., strategy: _Optional[_Union[_evidence_pb2.StrategyTable, _Mapping]] = ...) -> None: ...
 
 class GetOddsRequest(_message.Message):
-    __slots__ = ("game", "limits", "formula", "view")
+    __slots__ = ("game", "limits", "formula", "view", "estimate", "seed")
     GAME_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
     VIEW_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.Game
     limits: _game_pb2.Limits
     formula: str
     view: _game_pb2.View
-    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., formula: _Optional[str] = ..., view: _Optional[_Union[_game_pb2.View, _Mapping]] = ...) -> None: ...
+    estimate: bool
+    seed: int
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., formula: _Optional[str] = ..., view: _Optional[_Union[_game_pb2.View, _Mapping]] = ..., estimate: bool = ..., seed: _Optional[int] = ...) -> None: ...
+
+class Estimate(_message.Message):
+    __slots__ = ("value", "low", "high", "samples")
+    VALUE_FIELD_NUMBER: _ClassVar[int]
+    LOW_FIELD_NUMBER: _ClassVar[int]
+    HIGH_FIELD_NUMBER: _ClassVar[int]
+    SAMPLES_FIELD_NUMBER: _ClassVar[int]
+    value: float
+    low: float
+    high: float
+    samples: int
+    def __init__(self, value: _Optional[float] = ..., low: _Optional[float] = ..., high: _Optional[float] = ..., samples: _Optional[int] = ...) -> None: ...
+
+class Chance(_message.Message):
+    __slots__ = ("values", "probability", "estimate")
+    VALUES_FIELD_NUMBER: _ClassVar[int]
+    PROBABILITY_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    values: _containers.RepeatedCompositeFieldContainer[_evidence_pb2.Assignment]
+    probability: str
+    estimate: Estimate
+    def __init__(self, values: _Optional[_Iterable[_Union[_evidence_pb2.Assignment, _Mapping]]] = ..., probability: _Optional[str] = ..., estimate: _Optional[_Union[Estimate, _Mapping]] = ...) -> None: ...
 
 class GetOddsResponse(_message.Message):
-    __slots__ = ("game", "diagnostics", "unknown", "probability", "reading")
+    __slots__ = ("game", "diagnostics", "unknown", "probability", "reading", "estimate", "variables", "odds")
     GAME_FIELD_NUMBER: _ClassVar[int]
     DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
     UNKNOWN_FIELD_NUMBER: _ClassVar[int]
     PROBABILITY_FIELD_NUMBER: _ClassVar[int]
     READING_FIELD_NUMBER: _ClassVar[int]
+    ESTIMATE_FIELD_NUMBER: _ClassVar[int]
+    VARIABLES_FIELD_NUMBER: _ClassVar[int]
+    ODDS_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.GameInfo
     diagnostics: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
     unknown: _diagnostic_pb2.Unknown
     probability: str
     reading: str
-    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., probability: _Optional[str] = ..., reading: _Optional[str] = ...) -> None: ...
+    estimate: Estimate
+    variables: _containers.RepeatedScalarFieldContainer[str]
+    odds: _containers.RepeatedCompositeFieldContainer[Chance]
+    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., probability: _Optional[str] = ..., reading: _Optional[str] = ..., estimate: _Optional[_Union[Estimate, _Mapping]] = ..., variables: _Optional[_Iterable[str]] = ..., odds: _Optional[_Iterable[_Union[Chance, _Mapping]]] = ...) -> None: ...
+
+class DrawPlaysRequest(_message.Message):
+    __slots__ = ("game", "limits", "view", "count", "seed")
+    GAME_FIELD_NUMBER: _ClassVar[int]
+    LIMITS_FIELD_NUMBER: _ClassVar[int]
+    VIEW_FIELD_NUMBER: _ClassVar[int]
+    COUNT_FIELD_NUMBER: _ClassVar[int]
+    SEED_FIELD_NUMBER: _ClassVar[int]
+    game: _game_pb2.Game
+    limits: _game_pb2.Limits
+    view: _game_pb2.View
+    count: int
+    seed: int
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., view: _Optional[_Union[_game_pb2.View, _Mapping]] = ..., count: _Optional[int] = ..., seed: _Optional[int] = ...) -> None: ...
+
+class DrawPlaysResponse(_message.Message):
+    __slots__ = ("game", "diagnostics", "unknown", "worlds", "exact")
+    GAME_FIELD_NUMBER: _ClassVar[int]
+    DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
+    UNKNOWN_FIELD_NUMBER: _ClassVar[int]
+    WORLDS_FIELD_NUMBER: _ClassVar[int]
+    EXACT_FIELD_NUMBER: _ClassVar[int]
+    game: _game_pb2.GameInfo
+    diagnostics: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
+    unknown: _diagnostic_pb2.Unknown
+    worlds: _containers.RepeatedCompositeFieldContainer[_evidence_pb2.Play]
+    exact: bool
+    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., worlds: _Optional[_Iterable[_Union[_evidence_pb2.Play, _Mapping]]] = ..., exact: bool = ...) -> None: ...
