@@ -82,3 +82,37 @@ def test_integers_and_strategy_rules(serve, tmp_path):
         assert not game.ask("next(n = 3)")
         assert game.under({"p": "does(p, by(2))"}).ask("next(n = 3)")
         assert not game.ask("next(n = 3)")
+
+
+def test_beliefs_and_draws(serve):
+    server = serve()
+    game = ken.Client(server.address).builtin("monty-hall")
+    thirds = {("1",): Fraction(1, 3), ("2",): Fraction(2, 3)}
+    assert game.belief("car(D)", SEEN).chances == game.belief("car(D)", SEEN, estimate=True).chances == thirds
+    assert game.belief("car(3)", SEEN).chances == {(): 0}
+    with pytest.raises(ken.KenError, match="`D` is free"):
+        game.odds("car(D)", SEEN)
+    with pytest.raises(ken.KenError, match="referee"):
+        game.follow(standing_odds="car(D)").moves()
+
+    with game.follow("candidate", standing_odds="car(D)") as match:
+        match.step("choose(1)")
+        assert len(match.beliefs["car(D)"].chances) == 3
+        server.kill()
+        serve(address=server.address)
+        match.step("noop -> 3")
+        assert match.beliefs["car(D)"].chances == match.belief("car(X)").chances == thirds
+        draws = match.draw(600, seed=3)
+    assert draws.exact and draws == game.draw(SEEN, 600, seed=3)
+    assert 350 < sum("car(2)" in world.fluents for world in draws) < 450
+
+
+def test_an_estimate_is_not_passed_off_as_exact(serve):
+    game = ken.Client(serve().address).builtin("battleship", memory=64 << 20)
+    start = ken.View("gunner", "noop; noop; noop; noop; noop")
+    with pytest.raises(ken.Undecided):
+        game.odds("ship(1,1)", start)
+    corner = game.belief("ship(1,1)", start, estimate=True).chances[()]
+    assert isinstance(corner, ken.Estimate) and 0.06 < corner.low < corner.value < corner.high < 0.1
+    draws = game.draw(start, 50)
+    assert not draws.exact and all(world.weight > 0 for world in draws)

@@ -1,9 +1,9 @@
 // What the calls return. Nothing here lets `unknown` or `depends` pass for false.
 
-import { Undecided } from "./errors.js";
-import type { Witness } from "./gen/ken/v1/evidence_pb.js";
+import { decided, Undecided } from "./errors.js";
+import type { Play, Witness } from "./gen/ken/v1/evidence_pb.js";
 import { ProofVerdict, type ProveResponse } from "./gen/ken/v1/proof_pb.js";
-import { type AskResponse, Verdict as Code } from "./gen/ken/v1/question_pb.js";
+import { type AskResponse, type Estimate, type GetOddsResponse, Verdict as Code } from "./gen/ken/v1/question_pb.js";
 
 export type Verdict = "true" | "false" | "depends" | "unknown";
 
@@ -56,4 +56,30 @@ export class Proof extends Judgement<ProveResponse> {
   readonly verdict: "holds" | "refuted" | "unknown" = PROOF_VERDICTS.get(this.message.verdict) ?? "unknown";
   /** A shortest play after which the formula fails. It is empty for the start. */
   readonly counterexample: string | undefined = this.message.counterexample?.witness?.play?.after;
+}
+
+/** A chance is exact, such as "2/3", or an estimate with its 95% interval. */
+export type Chance = { values: Record<string, string> } & (
+  { probability: string; estimate?: never } | { probability?: never; estimate: Estimate }
+);
+
+/** The chances of a formula for all values of its free variables. */
+export class Belief {
+  constructor(readonly message: GetOddsResponse) {}
+
+  /** Those that are not 0, or the only one if there are no variables. Throws `Undecided` if a limit was hit. */
+  get chances(): Chance[] {
+    const { variables, odds, probability, estimate } = decided(this.message);
+    return (variables.length ? odds : [{ values: [], probability, estimate }]).map((each) => ({
+      values: Object.fromEntries(each.values.map(({ variable, value }) => [variable, value])),
+      ...(each.estimate ? { estimate: each.estimate } : { probability: each.probability }),
+    }));
+  }
+}
+
+/** Plays that fit a view. Unless they are `exact`, each counts by its `weight`. */
+export type Draws = Play[] & { readonly exact: boolean };
+
+export function drawsOf({ worlds, exact }: { worlds: Play[]; exact: boolean }): Draws {
+  return Object.defineProperty(worlds, "exact", { value: exact }) as Draws;
 }

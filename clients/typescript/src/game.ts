@@ -2,12 +2,12 @@
 
 import type { DescMessage, MessageInitShape, MessageShape } from "@bufbuild/protobuf";
 
-import { Answer, Proof } from "./answers.js";
+import { Answer, Belief, type Draws, drawsOf, Proof } from "./answers.js";
 import { decided, KenError, Undecided } from "./errors.js";
 import type { Diagnostic } from "./gen/ken/v1/diagnostic_pb.js";
 import type { AskRequestSchema, Counts, State } from "./gen/ken/v1/question_pb.js";
 import { KenService } from "./gen/ken/v1/service_pb.js";
-import { Match } from "./match.js";
+import { Match, type MatchOptions } from "./match.js";
 import { type GameOptions, Source } from "./source.js";
 import { type Credentials, type Method, persist, Transport } from "./transport.js";
 
@@ -22,6 +22,10 @@ export interface View {
 
 /** After some joint moves, or on a view. The default is the start. */
 export type At = { after?: string; as?: never; view?: never } | View;
+
+interface Seeded {
+  seed?: number | bigint;
+}
 
 interface Abortable {
   /** Stops the work on the server. */
@@ -101,7 +105,27 @@ export class Game {
 
   /** The exact chance of a formula, such as "2/3", if every role draws uniformly from its legal moves. */
   async odds(formula: string, on: View & Abortable): Promise<string> {
-    return decided(await this.call(method.getOdds, { formula, view: { role: on.as, steps: on.view } }, on)).probability;
+    const { variables, probability } = (await this.belief(formula, { ...on, estimate: false })).message;
+    if (!variables.length) return probability;
+    const message = `${variables.join(", ")} is free, so this has no one chance: \`belief\` gives one for each value`;
+    throw new KenError(message, "INVALID_FORMULA");
+  }
+
+  /** The chance for each value of the free variables. With `estimate`, samples serve if exact odds take too long. */
+  async belief(formula: string, on: View & { estimate?: boolean } & Seeded & Abortable): Promise<Belief> {
+    const request = {
+      formula,
+      view: { role: on.as, steps: on.view },
+      estimate: on.estimate,
+      seed: BigInt(on.seed ?? 0),
+    };
+    return new Belief(decided(await this.call(method.getOdds, request, on)));
+  }
+
+  /** Plays that fit a view, each as often as its odds say. The same seed gives the same plays. */
+  async draw(count: number, on: View & Seeded & Abortable): Promise<Draws> {
+    const request = { view: { role: on.as, steps: on.view }, count, seed: BigInt(on.seed ?? 0) };
+    return drawsOf(decided(await this.call(method.drawPlays, request, on)));
   }
 
   async state(after = ""): Promise<State> {
@@ -123,8 +147,9 @@ export class Game {
   }
 
   /** Follows a match on a role's view, or as the referee. The standing questions are answered after each step. */
-  follow(options: { as?: string; standing?: string[] } = {}): Match {
-    return new Match(this.transport, this.source, options.as ?? "", [...(options.standing ?? [])]);
+  follow(options: MatchOptions = {}): Match {
+    const { as: role = "", standing = [], standingOdds = [], estimate = false } = options;
+    return new Match(this.transport, this.source, role, [...standing], [...standingOdds], estimate);
   }
 
   /** Makes any unary call about this game, such as `KenService.method.lintGame`. */

@@ -2,9 +2,8 @@
 
 import type { MessageInitShape } from "@bufbuild/protobuf";
 
-import { Answer, type Verdict, verdictOf } from "./answers.js";
+import { Answer, Belief, type Draws, drawsOf, type Verdict, verdictOf } from "./answers.js";
 import { decided, KenError, Undecided } from "./errors.js";
-import type { Play } from "./gen/ken/v1/evidence_pb.js";
 import type {
   FollowMatchRequestSchema,
   FollowMatchResponse,
@@ -16,6 +15,17 @@ import { persist, type Stream, type Transport } from "./transport.js";
 
 type Request = MessageInitShape<typeof FollowMatchRequestSchema>;
 
+export interface MatchOptions {
+  /** The role whose view is followed. Left out, it is the referee. */
+  as?: string;
+  /** The questions to answer after each step. */
+  standing?: string[];
+  /** The odds to give after each step, in `beliefs`. */
+  standingOdds?: string[];
+  /** Whether samples serve if exact odds take too long. */
+  estimate?: boolean;
+}
+
 export interface Moves {
   /** By role, the moves that are known to be legal. */
   legal: Record<string, string[]>;
@@ -24,6 +34,8 @@ export interface Moves {
 
 /** A call that throws has changed nothing. Close a match when it is over: its stream keeps the process alive. */
 export class Match {
+  /** The standing odds after the last step, in order. */
+  beliefs: Belief[] = [];
   readonly #steps: string[] = [];
   #stream: Stream<typeof FollowMatchRequestSchema, typeof FollowMatchResponseSchema> | undefined;
   #turn: Promise<unknown> = Promise.resolve();
@@ -34,11 +46,14 @@ export class Match {
     private readonly source: Source,
     private readonly role: string,
     private readonly standing: string[],
+    private readonly standingOdds: string[] = [],
+    private readonly estimate = false,
   ) {}
 
   /** Adds `own_move -> percepts`, or for the referee a joint move. Returns the standing questions' answers, in order. */
   async step(steps: string): Promise<Answer[]> {
     const response = await this.#send({ action: { case: "step", value: { steps } } });
+    this.beliefs = response.odds.map((odds) => new Belief(odds));
     return response.answers.map((answer) => new Answer(answer));
   }
 
@@ -53,14 +68,21 @@ export class Match {
     return (await this.ask(formula)).holds;
   }
 
+  /** The chance now for each value of the free variables. */
+  async belief(formula: string): Promise<Belief> {
+    const [odds] = (await this.#send({ action: { case: "odds", value: { formula, estimate: this.estimate } } })).odds;
+    if (!odds) throw new Undecided("the response has no odds");
+    return new Belief(decided(odds));
+  }
+
   async moves(): Promise<Moves> {
     const { legal, terminal } = await this.#send({ action: { case: "moves", value: {} } });
     return { legal: Object.fromEntries(legal.map(({ role, moves }) => [role, moves])), terminal: verdictOf(terminal) };
   }
 
-  /** Plays that fit what has been seen, each with the fluents of its last state. */
-  async draw(count: number, seed: number | bigint): Promise<Play[]> {
-    return (await this.#send({ action: { case: "draw", value: { count, seed: BigInt(seed) } } })).worlds;
+  /** The plays that `Game.draw` gives for what has been seen. */
+  async draw(count: number, seed: number | bigint): Promise<Draws> {
+    return drawsOf(await this.#send({ action: { case: "draw", value: { count, seed: BigInt(seed) } } }));
   }
 
   /** Ends the stream, and the calls that are under way. */
@@ -94,7 +116,8 @@ export class Match {
     const stream = (this.#stream ??= this.transport.stream(KenService.method.followMatch, this.source.deadlineMs));
     try {
       if (isNew) {
-        const past = { role: this.role, standing: this.standing, steps: this.#steps.join("; ") };
+        const standingOdds = this.standingOdds.map((formula) => ({ formula, estimate: this.estimate }));
+        const past = { role: this.role, standing: this.standing, standingOdds, steps: this.#steps.join("; ") };
         const value = { ...this.source.envelope(withRules), ...past };
         this.#accepted(await stream.exchange({ action: { case: "start", value } }));
       }

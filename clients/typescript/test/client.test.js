@@ -46,6 +46,25 @@ test("each call has its result, and bad input its place", async (context) => {
   await assert.rejects(game.ask("car(1)", { signal: AbortSignal.abort() }), { name: "AbortError" });
 });
 
+test("beliefs and draws", async (context) => {
+  const game = new Client((await serve(context)).address).builtin("monty-hall");
+  const thirds = [
+    { values: { D: "1" }, probability: "1/3" },
+    { values: { D: "2" }, probability: "2/3" },
+  ];
+  assert.deepEqual((await game.belief("car(D)", SEEN)).chances, thirds);
+  await assert.rejects(game.odds("car(D)", SEEN), { reason: "INVALID_FORMULA" });
+
+  const match = game.follow({ as: "candidate", standingOdds: ["car(D)"] });
+  context.after(() => match.close());
+  await match.step(SEEN.view);
+  assert.deepEqual(match.beliefs[0].chances, thirds);
+  assert.deepEqual((await match.belief("car(3)")).chances, [{ values: {}, probability: "0" }]);
+  const draws = await match.draw(20, 3);
+  assert.ok(draws.exact);
+  assert.deepEqual(draws, await game.draw(20, { ...SEEN, seed: 3 }));
+});
+
 test("a game and a match outlive their server", async (context) => {
   const { server, address } = await serve(context);
   const [game, other] = [0, 1].map(() => new Client(address).game(MONTY));

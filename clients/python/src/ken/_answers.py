@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass, field
 from enum import Enum
+from fractions import Fraction
 from typing import NoReturn, Self
 
 from ken._errors import KenError, Undecided
 from ken.v1 import proof_pb2, question_pb2
-from ken.v1.evidence_pb2 import Witness
+from ken.v1.evidence_pb2 import Play, Witness
 from ken.v1.match_pb2 import FollowMatchResponse
 
 
@@ -91,6 +92,54 @@ class Proof(_Judgement):
         play = message.counterexample.witness.play.after if message.HasField("counterexample") else None
         verdict = _PROOF_VERDICTS.get(message.verdict, Verdict.UNKNOWN)
         return cls(verdict, message.reading, message.reason or message.unknown.message, play, message)
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """A chance that is not exact, with its 95% confidence interval."""
+
+    value: float
+    low: float
+    high: float
+    samples: int
+
+    def __float__(self) -> float:
+        return self.value
+
+
+def _chance(message: question_pb2.Chance | question_pb2.GetOddsResponse) -> Fraction | Estimate:
+    if message.HasField("estimate"):
+        return Estimate(message.estimate.value, message.estimate.low, message.estimate.high, message.estimate.samples)
+    return Fraction(message.probability)
+
+
+@dataclass(frozen=True)
+class Belief:
+    """The chances of a formula for all values of its free variables."""
+
+    variables: list[str]
+    message: question_pb2.GetOddsResponse = field(repr=False)
+
+    @classmethod
+    def of(cls, message: question_pb2.GetOddsResponse) -> Self:
+        return cls(list(message.variables), message)
+
+    @property
+    def chances(self) -> dict[tuple[str, ...], Fraction | Estimate]:
+        """By the values of the variables, those that are not 0. Raises `Undecided` if a limit was hit."""
+        if self.message.HasField("unknown"):
+            raise Undecided(self.message.unknown.message)
+        if not self.variables:
+            return {(): _chance(self.message)}
+        return {tuple(each.value for each in chance.values): _chance(chance) for chance in self.message.odds}
+
+
+class Draws(list[Play]):
+    """Plays that fit a view. Unless they are `exact`, each counts by its `weight`."""
+
+    def __init__(self, message: question_pb2.DrawPlaysResponse | FollowMatchResponse) -> None:
+        super().__init__(message.worlds)
+        self.exact = message.exact
 
 
 @dataclass(frozen=True)

@@ -10,12 +10,11 @@ from typing import Any, Self
 import grpc
 
 from ken import _calls
-from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
+from ken._answers import Answer, Belief, Counts, Draws, Moves, Proof, Rejected, State
 from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
 from ken._transport import ADDRESS, Tls, Transport, Tries, deadline_of, overdue
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
-from ken.v1.evidence_pb2 import Play
 
 
 class Client:
@@ -75,6 +74,14 @@ class Game:
         """The chance of a formula, if every role draws uniformly from its legal moves."""
         return self._run(_calls.odds(formula, view))
 
+    def belief(self, formula: str, view: View, *, estimate: bool = False, seed: int = 0) -> Belief:
+        """The chance for each value of the free variables. With `estimate`, samples serve if that takes too long."""
+        return self._run(_calls.belief(formula, view, estimate, seed))
+
+    def draw(self, view: View, count: int = 1, *, seed: int = 0) -> Draws:
+        """Plays that fit a view, each as often as its odds say. The same seed gives the same plays."""
+        return self._run(_calls.draw(view, count, seed))
+
     def state(self, after: str = "") -> State:
         return self._run(_calls.state(after))
 
@@ -93,9 +100,19 @@ class Game:
         """Sends any unary request of `ken.v1`, such as a `LintGameRequest`. One that takes a game gets this one."""
         return self._run(_calls.raw(request))
 
-    def follow(self, role: str | None = None, *, standing: Iterable[str] = ()) -> "Match":
-        """Follows a match on a role's view, or as the referee. The standing questions are answered after each step."""
-        return Match(self._transport, Record(self._source, role, standing))
+    def follow(
+        self,
+        role: str | None = None,
+        *,
+        standing: Iterable[str] = (),
+        standing_odds: Iterable[str] = (),
+        estimate: bool = False,
+    ) -> "Match":
+        """Follows a match on a role's view, or as the referee. The standing questions are answered after each step.
+
+        So are the standing odds, in `Match.beliefs`. With `estimate`, samples serve if exact odds take too long.
+        """
+        return Match(self._transport, Record(self._source, role, standing, standing_odds, estimate))
 
     def _run(self, call: Call[T]) -> T:
         tries = Tries()
@@ -159,11 +176,19 @@ class Match:
     def ask(self, formula: str) -> Answer:
         return self._run(self._record.ask(formula))
 
+    @property
+    def beliefs(self) -> dict[str, Belief]:
+        """The standing odds after the last step, by formula."""
+        return self._record.beliefs
+
+    def belief(self, formula: str) -> Belief:
+        return self._run(self._record.belief(formula))
+
     def moves(self) -> Moves:
         return self._run(self._record.moves())
 
-    def draw(self, count: int, *, seed: int) -> list[Play]:
-        """Plays that fit what has been seen, each with the fluents of its last state."""
+    def draw(self, count: int, *, seed: int) -> Draws:
+        """The plays that `Game.draw` gives for what has been seen."""
         return self._run(self._record.draw(count, seed))
 
     def close(self) -> None:

@@ -9,12 +9,11 @@ from fractions import Fraction
 from pathlib import Path
 from typing import Any, Generic, Literal, TypeVar
 
-from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
+from ken._answers import Answer, Belief, Counts, Draws, Moves, Proof, Rejected, State
 from ken._errors import KenError, Undecided
 from ken._transport import deadline_under
 from ken.v1 import batch_pb2, game_pb2, match_pb2, proof_pb2, question_pb2, regression_pb2, theory_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
-from ken.v1.evidence_pb2 import Play
 
 T = TypeVar("T")
 Rules = str | bytes | os.PathLike[str]
@@ -81,8 +80,23 @@ def prove(formula: str, depth: int | None) -> Call[Proof]:
 
 
 def odds(formula: str, view: View) -> Call[Fraction]:
-    request = question_pb2.GetOddsRequest(formula=formula, view=view.message())
-    return Call("GetOdds", request, lambda response: Fraction(_decided(response).probability))
+    def result(response: question_pb2.GetOddsResponse) -> Fraction:
+        if response.variables:
+            message = f"`{response.variables[0]}` is free, so this has no one chance: `belief` gives one for each value"
+            raise KenError(message, "INVALID_FORMULA")
+        return Fraction(_decided(response).probability)
+
+    return Call("GetOdds", question_pb2.GetOddsRequest(formula=formula, view=view.message()), result)
+
+
+def belief(formula: str, view: View, estimate: bool, seed: int) -> Call[Belief]:
+    request = question_pb2.GetOddsRequest(formula=formula, view=view.message(), estimate=estimate, seed=seed)
+    return Call("GetOdds", request, lambda response: Belief.of(_decided(response)))
+
+
+def draw(view: View, count: int, seed: int) -> Call[Draws]:
+    request = question_pb2.DrawPlaysRequest(view=view.message(), count=count, seed=seed)
+    return Call("DrawPlays", request, lambda response: Draws(_decided(response)))
 
 
 def state(after: str) -> Call[State]:
@@ -156,17 +170,26 @@ class Source:
         return response
 
 
+def _listed(formulas: Iterable[str]) -> list[str]:
+    return [formulas] if isinstance(formulas, str) else list(formulas)
+
+
 class Record:
     """What has been said in a match, from which any replica can take it up."""
 
-    def __init__(self, source: Source, role: str | None, standing: Iterable[str]) -> None:
-        self._source, self._role = source, role
-        self._standing = [standing] if isinstance(standing, str) else list(standing)
+    def __init__(
+        self, source: Source, role: str | None, standing: Iterable[str], odds: Iterable[str], estimate: bool
+    ) -> None:
+        self._source, self._role, self._standing = source, role, _listed(standing)
+        self._odds = [match_pb2.OddsInMatch(formula=formula, estimate=estimate) for formula in _listed(odds)]
+        self._estimate = estimate
+        self.beliefs: dict[str, Belief] = {}
         self._steps: list[str] = []
         self.deadline = source.deadline
 
     def start(self, with_rules: bool) -> match_pb2.FollowMatchRequest:
         start = match_pb2.StartMatch(role=self._role, steps="; ".join(self._steps), standing=self._standing)
+        start.standing_odds.extend(self._odds)
         return match_pb2.FollowMatchRequest(start=self._source.addressed(start, with_rules))
 
     def accepted(self, response: match_pb2.FollowMatchResponse) -> match_pb2.FollowMatchResponse:
@@ -181,6 +204,7 @@ class Record:
     def step(self, step: str) -> Call[dict[str, Answer]]:
         def result(response: match_pb2.FollowMatchResponse) -> dict[str, Answer]:
             self._steps.append(step.rstrip().rstrip(";"))
+            self.beliefs = {each.formula: Belief.of(odds) for each, odds in zip(self._odds, response.odds, strict=True)}
             return dict(zip(self._standing, map(Answer.of, response.answers), strict=True))
 
         return self._call(result, step=match_pb2.AddSteps(steps=step))
@@ -188,8 +212,12 @@ class Record:
     def ask(self, formula: str) -> Call[Answer]:
         return self._call(lambda response: Answer.of(response.answers[0]), ask=match_pb2.AskInMatch(formula=formula))
 
+    def belief(self, formula: str) -> Call[Belief]:
+        question = match_pb2.OddsInMatch(formula=formula, estimate=self._estimate)
+        return self._call(lambda response: Belief.of(_decided(response.odds[0])), odds=question)
+
     def moves(self) -> Call[Moves]:
         return self._call(Moves.of, moves=match_pb2.ListMoves())
 
-    def draw(self, count: int, seed: int) -> Call[list[Play]]:
-        return self._call(lambda response: list(response.worlds), draw=match_pb2.DrawWorlds(count=count, seed=seed))
+    def draw(self, count: int, seed: int) -> Call[Draws]:
+        return self._call(Draws, draw=match_pb2.DrawWorlds(count=count, seed=seed))

@@ -8,12 +8,11 @@ from typing import Any, Self
 import grpc.aio
 
 from ken import _calls
-from ken._answers import Answer, Counts, Moves, Proof, Rejected, State
+from ken._answers import Answer, Belief, Counts, Draws, Moves, Proof, Rejected, State
 from ken._calls import Call, Question, Record, Rules, Source, Strategies, T, View
 from ken._transport import ADDRESS, Tls, Transport, Tries, deadline_of, overdue
 from ken.v1 import game_pb2
 from ken.v1.diagnostic_pb2 import Diagnostic
-from ken.v1.evidence_pb2 import Play
 
 __all__ = ["Client", "Game", "Match"]
 
@@ -65,6 +64,12 @@ class Game:
     async def odds(self, formula: str, view: View) -> Fraction:
         return await self._run(_calls.odds(formula, view))
 
+    async def belief(self, formula: str, view: View, *, estimate: bool = False, seed: int = 0) -> Belief:
+        return await self._run(_calls.belief(formula, view, estimate, seed))
+
+    async def draw(self, view: View, count: int = 1, *, seed: int = 0) -> Draws:
+        return await self._run(_calls.draw(view, count, seed))
+
     async def state(self, after: str = "") -> State:
         return await self._run(_calls.state(after))
 
@@ -80,8 +85,15 @@ class Game:
     async def call(self, request: Any) -> Any:
         return await self._run(_calls.raw(request))
 
-    def follow(self, role: str | None = None, *, standing: Iterable[str] = ()) -> "Match":
-        return Match(self._transport, Record(self._source, role, standing))
+    def follow(
+        self,
+        role: str | None = None,
+        *,
+        standing: Iterable[str] = (),
+        standing_odds: Iterable[str] = (),
+        estimate: bool = False,
+    ) -> "Match":
+        return Match(self._transport, Record(self._source, role, standing, standing_odds, estimate))
 
     async def _run(self, call: Call[T]) -> T:
         tries = Tries()
@@ -133,10 +145,17 @@ class Match:
     async def ask(self, formula: str) -> Answer:
         return await self._run(self._record.ask(formula))
 
+    @property
+    def beliefs(self) -> dict[str, Belief]:
+        return self._record.beliefs
+
+    async def belief(self, formula: str) -> Belief:
+        return await self._run(self._record.belief(formula))
+
     async def moves(self) -> Moves:
         return await self._run(self._record.moves())
 
-    async def draw(self, count: int, *, seed: int) -> list[Play]:
+    async def draw(self, count: int, *, seed: int) -> Draws:
         return await self._run(self._record.draw(count, seed))
 
     def close(self) -> None:
