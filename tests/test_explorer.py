@@ -93,6 +93,18 @@ def test_switching_wins_two_times_in_three_and_the_link_says_so_too(visit):
         expect(each.locator("#answer .verdict")).to_have_text("depends")
 
 
+def test_a_random_deal_of_clue_fills_the_notebook(visit):
+    page = visit("#game=clue")
+    expect(page.locator("#moves h3")).to_be_visible()
+    page.get_by_role("button", name="Play on at random").click()
+    expect(page.locator("#steps li")).to_have_count(19)
+    expect(page.locator(".truth .grid td.sure")).to_have_count(21)
+    notebook = page.get_by_role("region", name="View of p1").get_by_role("table", name="has, in percent")
+    expect(notebook.locator("td.sure")).to_have_count(6)
+    expect(notebook.get_by_role("rowheader")).to_have_count(21)
+    expect(notebook.get_by_role("columnheader")).to_have_text(["envelope", "p1", "p2", "p3"])
+
+
 def test_a_syntax_error_is_marked_at_its_line(visit):
     page = visit()
     write_rules(page, "role(a).\nlegal(a, go).\nnext(p) :- does(a go).\n")
@@ -157,7 +169,7 @@ def test_a_long_proof_shows_its_depth_and_can_be_cancelled(visit):
 def test_the_keyboard_is_enough(visit):
     page = visit()
     expect(page.locator("#moves h3")).to_be_visible()
-    for key in ["Tab"] * 4 + ["Enter"]:
+    for key in ["Tab"] * 5 + ["Enter"]:
         page.keyboard.press(key)
     expect(page.locator("#steps li")).to_contain_text("mark(1,1)")
     for _ in range(9):

@@ -25,7 +25,7 @@ macro_rules! files {
 const FILES: &[(&str, &str)] = files! {
     "style.css" "explore.css" "pages.css" "narrow.css" "icon.svg"
     "main.js" "board.js" "checks.js" "complete.js" "dom.js" "editor.js" "evidence.js"
-    "knowledge.js" "link.js" "question.js" "service.js" "stepper.js" "terms.js"
+    "grid.js" "knowledge.js" "link.js" "odds.js" "question.js" "service.js" "stepper.js" "terms.js"
 };
 
 const POLICY: &str = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; \

@@ -1,6 +1,5 @@
 // The API's messages as the page has them: in their JSON shape, with the defaults filled in.
 
-import type * as batch from "../../clients/typescript/src/gen/ken/v1/batch_pb.js";
 import type * as diagnostic from "../../clients/typescript/src/gen/ken/v1/diagnostic_pb.js";
 import type * as evidence from "../../clients/typescript/src/gen/ken/v1/evidence_pb.js";
 import type * as game from "../../clients/typescript/src/gen/ken/v1/game_pb.js";
@@ -28,9 +27,9 @@ interface Calls {
   Ask: [question.AskRequestJson, question.AskResponseJson];
   CheckGame: [theory.CheckGameRequestJson, theory.CheckGameResponseJson];
   GetAxioms: [theory.GetAxiomsRequestJson, theory.GetAxiomsResponseJson];
+  GetOdds: [question.GetOddsRequestJson, question.GetOddsResponseJson];
   GetState: [question.GetStateRequestJson, question.GetStateResponseJson];
   ListGames: [theory.ListGamesRequestJson, theory.ListGamesResponseJson];
-  RunBatch: [batch.RunBatchRequestJson, batch.RunBatchResponseJson];
   WatchLint: [proof.WatchLintRequestJson, proof.WatchLintResponseJson];
   WatchProof: [proof.WatchProofRequestJson, proof.WatchProofResponseJson];
 }

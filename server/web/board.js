@@ -1,10 +1,10 @@
 // Fluents shaped like cell(row, column, value), drawn as boards.
 
 import { h } from "./dom.js";
+import { short } from "./odds.js";
 import { compare, pieces } from "./terms.js";
 
-/** For each fluent that may hold: its odds, "1" if it is sure, or "?" if they are not known.
- * @typedef {Map<string, string>} Belief */
+/** @import { Belief } from "./odds.js" */
 /** `blank` is the value that fills most of the board at the start, if any does.
  * @typedef {{ name: string, rows: string[], columns: string[], values: string[], blank?: string }} Board */
 
@@ -37,14 +37,6 @@ export function findBoards(fluents, initial, roles) {
   const isSide = (/** @type {string[]} */ side) =>
     side.length > 1 && side.length <= MAX_SIDE && !side.every((place) => roles.includes(place));
   return boards.filter(({ rows, columns }) => isSide(rows) && isSide(columns));
-}
-
-/** A long fraction is shown rounded. @param {string} odds @returns {string} */
-export function short(odds) {
-  const [above, below = 1n] = odds === "?" ? [] : odds.split("/").map(BigInt);
-  if (odds.length <= 5) return odds;
-  const percent = (200n * above + below) / (2n * below);
-  return percent === 0n ? "<1%" : percent === 100n ? ">99%" : `≈${percent}%`;
 }
 
 /** The same value has the same colour everywhere. @param {string} value @returns {number} */

@@ -1,21 +1,28 @@
 // The true state, beside what each player knows of it.
 
-import { drawBoard, findBoards, isOn, short } from "./board.js";
+import { drawBoard, findBoards, isOn } from "./board.js";
 import { byId, fill, h } from "./dom.js";
 import { showError } from "./editor.js";
+import { drawGrid, findGrids, isIn } from "./grid.js";
+import { short } from "./odds.js";
 import { call, Latest } from "./service.js";
 import { compare, players, view } from "./terms.js";
 
 /** @import { Game, Position } from "./api.js" */
-/** @import { Belief, Board } from "./board.js" */
+/** @import { Board } from "./board.js" */
+/** @import { Grid } from "./grid.js" */
+/** @import { Belief } from "./odds.js" */
+/** `others` are the fluents that are on no board and in no grid.
+ * @typedef {{ boards: Board[], grids: Grid[], others: string[] }} Layout */
 /** @typedef {{ role: string, belief?: Belief, note: string }} Mind */
 
 const views = byId("views", HTMLElement);
 const latest = new Latest();
 const limits = { time: "10s" };
-/** Odds are asked for this many fluents at a time, so that they appear as they come. */
-const BATCH = 32;
 const MAX_ROWS = 200;
+const MAX_VOCABULARY = 2000;
+/** A longer list of what is false would bury the rest. */
+const MAX_EXCLUDED = 30;
 
 /** All fluents of a game, if it has few enough to show. @type {WeakMap<Game, string[]>} */
 const vocabularies = new WeakMap();
@@ -24,7 +31,7 @@ const vocabularies = new WeakMap();
 async function learnFluents(game, signal) {
   if (vocabularies.has(game)) return;
   const { bindings } = await call("Ask", { game: game.source, limits: { time: "1s" }, formula: "not true(F)" }, signal);
-  vocabularies.set(game, bindings.length > MAX_ROWS ? [] : bindings.map((each) => each.assignments[0].value));
+  vocabularies.set(game, bindings.length > MAX_VOCABULARY ? [] : bindings.map((each) => each.assignments[0].value));
 }
 
 /** @param {string} title @param {string} kind @param {string[]} fluents @param {Belief} belief @returns {HTMLElement | false} */
@@ -40,13 +47,14 @@ function group(title, kind, fluents, belief) {
   );
 }
 
-/** @param {Mind} mind @param {Board[]} boards @param {string[]} others the fluents that are on no board @returns {HTMLElement} */
-function panel({ role, belief, note }, boards, others) {
+/** @param {Mind} mind @param {Layout} layout @returns {HTMLElement} */
+function panel({ role, belief, note }, { boards, grids, others }) {
   const title = role ? `View of ${role}` : "True state";
   const having = (/** @type {(odds?: string) => boolean} */ fits) =>
     others.filter((fluent) => fits(belief?.get(fluent)));
   const tables = belief && [
     ...boards.map((board) => drawBoard(board, belief)),
+    ...grids.map((grid) => drawGrid(grid, belief)),
     group(
       role ? "Knows" : "Holds",
       "known",
@@ -80,38 +88,47 @@ function panel({ role, belief, note }, boards, others) {
 function draw({ game, states }, minds) {
   const truth = new Map(states[states.length - 1].fluents.map((fluent) => [fluent, "1"]));
   const believed = minds.flatMap((mind) => [...(mind.belief?.keys() ?? [])]);
-  const fluents = [
-    ...new Set([...states.flatMap((state) => state.fluents), ...believed, ...(vocabularies.get(game) ?? [])]),
-  ].sort(compare);
-  const boards = findBoards(fluents, states[0].fluents, game.roles);
-  const others = fluents.filter((fluent) => !boards.some((board) => isOn(fluent, board)));
+  const met = new Set([...states.flatMap((state) => state.fluents), ...believed]);
+  const all = [...new Set([...met, ...(vocabularies.get(game) ?? [])])].sort(compare);
+  const boards = findBoards(all, states[0].fluents, game.roles);
+  const grids = findGrids(all, [truth, ...minds.flatMap((mind) => mind.belief ?? [])], game.rules);
+  const listed = all.filter(
+    (fluent) => !boards.some((board) => isOn(fluent, board)) && !grids.some((grid) => isIn(fluent, grid)),
+  );
+  const possible = new Set([...truth.keys(), ...believed]);
+  const excluded = listed.filter((fluent) => !possible.has(fluent));
+  const others = excluded.length > MAX_EXCLUDED ? listed.filter((fluent) => possible.has(fluent)) : listed;
   fill(
     views,
-    [{ role: "", belief: truth, note: "" }, ...minds].map((mind) => panel(mind, boards, others)),
+    [{ role: "", belief: truth, note: "" }, ...minds].map((mind) => panel(mind, { boards, grids, others })),
   );
 }
 
-/** @param {Position} position @param {Mind} mind @param {() => void} changed @param {AbortSignal} signal @returns {Promise<void>} */
-async function learn(position, mind, changed, signal) {
-  const [game, seen] = [position.game.source, view(position, mind.role)];
-  const answer = await call("Ask", { game, limits, formula: "true(F)", situation: { view: seen } }, signal);
-  mind.note = answer.unknown ? `Unknown: ${answer.unknown.message}.` : "";
-  if (answer.unknown) return changed();
-  const belief = (mind.belief = new Map(
-    answer.bindings.map((each) => [each.assignments[0].value, each.verdict === "VERDICT_TRUE" ? "1" : "?"]),
-  ));
-  const open = [...belief.keys()].filter((fluent) => belief.get(fluent) === "?");
-  // One comes first, so that a view whose odds are out of reach takes the time only once.
-  for (let some = open.splice(0, 1); some.length && !mind.note; some = open.splice(0, BATCH)) {
-    changed();
-    const queries = some.map((fluent) => ({ odds: { formula: `true(${fluent})`, view: seen } }));
-    const { replies } = await call("RunBatch", { game, limits, queries }, signal);
-    replies.forEach(({ odds, failure }, index) => {
-      if (odds?.probability) belief.set(some[index], odds.probability);
-      else mind.note = `Some odds are unknown: ${(odds?.unknown ?? failure)?.message}.`;
-    });
-  }
-  changed();
+/** @param {Position} position @param {Mind} mind @param {AbortSignal} signal @returns {Promise<void>} */
+async function learn(position, mind, signal) {
+  const [question, seen] = [{ game: position.game.source, limits, formula: "true(F)" }, view(position, mind.role)];
+  const { odds, unknown } = await call("GetOdds", { ...question, view: seen, estimate: true }, signal);
+  const found = new Map(
+    odds.map(({ values, probability, estimate }) => [
+      values[0].value,
+      probability || `~${Number(estimate?.value).toFixed(3)}`,
+    ]),
+  );
+  const estimate = odds[0]?.estimate;
+  if (!unknown && !estimate) return void Object.assign(mind, { belief: found, note: "" });
+
+  // Samples cannot tell what is sure, or what is ruled out.
+  const answer = await call("Ask", { ...question, situation: { view: seen } }, signal);
+  if (answer.unknown) return void (mind.note = `Unknown: ${answer.unknown.message}.`);
+  mind.belief = new Map(
+    answer.bindings.map(({ assignments: [{ value }], verdict }) => [
+      value,
+      verdict === "VERDICT_TRUE" ? "1" : (found.get(value) ?? (estimate ? "~0" : "?")),
+    ]),
+  );
+  mind.note = estimate
+    ? `These odds are estimates, from ${estimate.samples} samples.`
+    : `The odds are unknown: ${unknown?.message}.`;
 }
 
 /** @param {Position} position @returns {Promise<void>} */
@@ -123,7 +140,7 @@ export function showKnowledge(position) {
     const changed = () => (timer ||= setTimeout(() => ((timer = 0), signal.aborted || draw(position, minds)), 150));
     views.ariaBusy = "true";
     changed();
-    const learning = minds.map((mind) => learn(position, mind, changed, signal));
+    const learning = minds.map((mind) => learn(position, mind, signal).then(changed));
     await Promise.all([learnFluents(position.game, signal), ...learning]).finally(() => clearTimeout(timer));
     draw(position, minds);
     views.ariaBusy = "false";

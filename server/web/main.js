@@ -8,7 +8,7 @@ import { showKnowledge } from "./knowledge.js";
 import { readLink, writeLink } from "./link.js";
 import { ask, clearAnswer, prove } from "./question.js";
 import { call, Latest, Refusal } from "./service.js";
-import { showPlay } from "./stepper.js";
+import { canGoOn, hasChoice, randomStep, showPlay } from "./stepper.js";
 import { after, players } from "./terms.js";
 
 /** @import { Game, Position, Source } from "./api.js" */
@@ -21,6 +21,8 @@ const [picker, place, formula] = [
 const [notice, share] = [byId("notice", HTMLElement), byId("share", HTMLElement)];
 const tabs = [...byId("tabs", HTMLElement).querySelectorAll("button")];
 const moving = new Latest();
+/** Playing on at random stops after this many steps, even if no player has a choice. */
+const RANDOM_STEPS = 60;
 
 /** @type {Source} */
 let source = {};
@@ -61,20 +63,42 @@ function askStanding() {
   remember();
 }
 
-/** @param {Game} game @param {string[][]} steps @param {AbortSignal} signal @returns {Promise<void>} */
-async function enter(game, steps, signal) {
-  const known = position?.game === game ? position : undefined;
+/** The states that `known` shares with the play are not asked for again.
+ * @param {Game} game @param {string[][]} steps @param {Position | undefined} known @param {AbortSignal} signal
+ * @returns {Promise<Position>} */
+async function replay(game, steps, known, signal) {
   const states = [];
   for (let length = 0; length <= steps.length; length++) {
     const play = after(steps.slice(0, length));
-    const old = known && after(known.steps.slice(0, length)) === play ? known.states[length] : undefined;
+    const old = known?.game === game && after(known.steps.slice(0, length)) === play ? known.states[length] : undefined;
     const { state, unknown } = old
       ? { state: old, unknown: undefined }
       : await call("GetState", { game: game.source, after: play }, signal);
     if (!state) throw new Refusal(`The state is unknown: ${unknown?.message}.`);
     states.push(state);
   }
-  position = { game, steps, states };
+  return { game, steps, states };
+}
+
+/** @param {Game} game @param {string[][]} steps @param {AbortSignal} signal @returns {Promise<void>} */
+async function enter(game, steps, signal) {
+  show(await replay(game, steps, position, signal));
+}
+
+/** @param {Position} from @param {AbortSignal} signal @returns {Promise<void>} */
+async function playAtRandom(from, signal) {
+  let at = from;
+  for (let count = 0; count < RANDOM_STEPS; count++) {
+    const state = at.states[at.steps.length];
+    if (!canGoOn(state) || (count > 0 && hasChoice(state))) break;
+    at = await replay(at.game, [...at.steps, randomStep(state)], at, signal);
+  }
+  show(at);
+}
+
+/** @param {Position} reached */
+function show(reached) {
+  const { game, steps, states } = (position = reached);
   const { fluents, roles } = states[steps.length];
   fill(notice);
   learnNames(game.rules, [...fluents, ...roles.flatMap((part) => part.legal)]);
@@ -168,6 +192,11 @@ byId("asking", HTMLFormElement).onsubmit = (event) => {
 };
 
 place.onchange = askStanding;
+
+byId("random", HTMLElement).onclick = () => {
+  const from = position;
+  if (from) moving.run((signal) => playAtRandom(from, signal), failed);
+};
 
 byId("prove", HTMLElement).onclick = () => {
   standing = "";

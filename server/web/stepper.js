@@ -10,6 +10,21 @@ const [list, moves, undo] = [byId("steps", HTMLElement), byId("moves", HTMLEleme
 /** A role with more moves than this gets a filter. */
 const SHOWN = 48;
 
+/** @param {State} state @returns {boolean} */
+export function canGoOn({ terminal, roles }) {
+  return !terminal && roles.every(({ legal }) => legal.length > 0);
+}
+
+/** Whether a role other than chance has one. @param {State} state @returns {boolean} */
+export function hasChoice({ roles }) {
+  return roles.some(({ role, legal }) => role !== "random" && legal.length > 1);
+}
+
+/** @param {State} state @returns {string[]} */
+export function randomStep({ roles }) {
+  return roles.map(({ legal }) => legal[Math.floor(Math.random() * legal.length)]);
+}
+
 /** @param {Position} position @param {number} step @param {GoTo} goTo @returns {HTMLElement} */
 function pastStep({ game, steps, states }, step, goTo) {
   const parts = game.roles.flatMap((role, place) => {
@@ -98,6 +113,7 @@ export function showPlay(position, goTo) {
     moves,
     nextStep(states[steps.length], (joint) => goTo([...steps, joint])),
   );
+  byId("random", HTMLButtonElement).disabled = !canGoOn(states[steps.length]);
   undo.disabled = !steps.length;
   undo.onclick = () => goTo(steps.slice(0, -1));
   if (hadFocus) (moves.querySelector("button") ?? undo).focus({ preventScroll: true });
