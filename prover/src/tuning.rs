@@ -35,9 +35,9 @@ pub(crate) mod turns {
     /// The diagram engine's share of a round. Where it can take a step at all, it is the best bet.
     pub const DIAGRAMS_SHARE: u64 = 128;
     /// The particle engine's share. It can tell beforehand that a step will take too long.
-    pub const PARTICLES_SHARE: u64 = 8;
-    /// The rounds for exact draws, which together take a few seconds as a rule.
-    pub const DRAW_ROUNDS: u32 = 2;
+    pub const PARTICLES_SHARE: u64 = 64;
+    /// For odds without knowledge, the worlds engine gets one part in this many of a round.
+    pub const WORLDS_PARTS_FOR_ODDS: u64 = 8;
     /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred
     /// states.
     pub const STRATEGY_OPENING: u64 = 100_000;

@@ -9,7 +9,7 @@ use super::oracle::{Boxed, Termination, longest_play};
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Inquiry, Root, View};
 use crate::tuning::search::FAR;
-use crate::tuning::turns::{DRAW_ROUNDS, GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
+use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
 
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Task {
@@ -32,8 +32,8 @@ pub(crate) enum Task {
     Termination,
     /// The chance of each instance of the claim on a view.
     Odds { is_followed: bool },
-    /// Plays that fit a view, each as often as its odds say. There are only a few rounds, since
-    /// weighted plays will do.
+    /// Plays that fit a view, each as often as its odds say. There is only one round, of a
+    /// few seconds at most, since weighted plays will do.
     Draw,
     /// Plays with weights that make up for how often they come. A particle filter gets at least
     /// this many particles.
@@ -124,7 +124,7 @@ impl Problem {
             }
             Task::Prove { .. } | Task::Vacuity { .. } => first_round(claims.doubts(!self.claim)),
             Task::Termination | Task::Count | Task::Follow => SHORT_ROUND,
-            Task::Draw if round > DRAW_ROUNDS => return None,
+            Task::Draw if round > 1 => return None,
             Task::Odds { .. } | Task::Draw | Task::WeightedDraw { .. } | Task::Estimate => {
                 ODDS_ROUND
             }

@@ -44,9 +44,7 @@ impl Backend for Engine {
 
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
         let length = problem.round_length(inquiry, round)?;
-        // Its turns are so long that a second would keep weighted draws waiting.
-        let is_out = matches!(problem.task, Task::Draw) && round > 1;
-        (!is_out).then(|| length.saturating_mul(turns::DIAGRAMS_SHARE))
+        Some(length.saturating_mul(turns::DIAGRAMS_SHARE))
     }
 
     fn odds(&self, mut turn: Turn, view: &View) -> Result<Chances> {

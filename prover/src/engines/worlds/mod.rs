@@ -66,7 +66,7 @@ impl Backend for Engine {
             // It lists the same states as the particle engine, and is quicker only where the rules
             // make a large circuit.
             (Task::Odds { .. }, _) if !inquiry.claims.is_modal(problem.claim) => {
-                problem.round_length(inquiry, round)
+                Some(problem.round_length(inquiry, round)? / turns::WORLDS_PARTS_FOR_ODDS)
             }
             (Task::Prove { .. }, 0) => Some(scale * turns::WORLDS_OPENING_PROVE),
             (Task::Termination, 0) => Some(turns::WORLDS_OPENING_TERMINATION),
