@@ -32,6 +32,7 @@ FOLLOWER = {"role": "candidate", "rule": "true"}
 FIELDS: dict[str, dict[str, Any]] = {
     "Ask": {"formula": "step(1)"},
     "GetOdds": {"formula": "step(1)", "view": {"role": "candidate"}},
+    "DrawPlays": {"view": {"role": "candidate"}, "count": 1},
     "Prove": {"formula": "terminal"},
     "Regress": {"formula": "car(1)", "after": "switch, noop"},
     "ExportGame": {"format": 1},

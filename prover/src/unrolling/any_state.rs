@@ -31,7 +31,15 @@ pub(crate) struct AnyState {
 }
 
 impl AnyState {
+    /// In the whole game, whatever rules are followed.
     pub fn new(inquiry: &mut Inquiry) -> Result<Self> {
+        let policy = std::mem::take(&mut inquiry.grounder.policy);
+        let unrolled = Self::unrolled(inquiry);
+        inquiry.grounder.policy = policy;
+        unrolled
+    }
+
+    fn unrolled(inquiry: &mut Inquiry) -> Result<Self> {
         let reach = inquiry.grounding.whole_reach(&inquiry.budget)?;
         let meter = Meter::limited(&inquiry.budget, reach::THOROUGH).shared();
         let certificate = &mut Certificate::new(Clauses::Dropped, &meter);
