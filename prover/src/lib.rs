@@ -28,6 +28,7 @@ mod error;
 mod graph;
 mod interner;
 mod kripke;
+mod nodes;
 mod random;
 mod tuning;
 

@@ -38,6 +38,9 @@ pub(crate) mod turns {
     pub const PARTICLES_SHARE: u64 = 64;
     /// For odds without knowledge, the worlds engine gets one part in this many of a round.
     pub const WORLDS_PARTS_FOR_ODDS: u64 = 8;
+    /// The structure engine's first turn, for each structure that it tries. It is enough for most
+    /// questions about a card game.
+    pub const STRUCTURES_ROUND: u64 = 128_000_000;
     /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred
     /// states.
     pub const STRATEGY_OPENING: u64 = 100_000;
@@ -231,6 +234,18 @@ pub(crate) mod diagrams {
     pub const MAX_FUNCTION_NODES: usize = 1 << 20;
     /// The algorithms recurse once for each variable, so this bounds the stack.
     pub const MAX_VARIABLES: usize = 4000;
+}
+
+pub(crate) mod structures {
+    /// Without a public part the solver is the better bet, and a structure gets one part in this many
+    /// of its turn.
+    pub const PARTS_IF_NOTHING_IS_PUBLIC: u64 = 128;
+    /// For one pair of nodes.
+    pub const STEPS_PER_OPERATION: usize = 2;
+    /// No node is ever freed, and this many take about 600 MB.
+    pub const MAX_NODES: usize = 1 << 24;
+    /// The results that are kept. More would hardly be found again.
+    pub const MAX_CACHE: usize = 1 << 22;
 }
 
 pub(crate) mod particles {

@@ -280,6 +280,42 @@ impl Circuit {
         self.or(atoms.iter().map(|&atom| definitions[atom - all.start]))
     }
 
+    /// The nodes between a wire and those that are known, each after the wires whose conjunction it
+    /// is. A loop's atom stands for the plain gates of its least solution.
+    pub fn definitions(
+        &mut self,
+        wire: Wire,
+        is_known: &dyn Fn(usize) -> bool,
+        meter: &mut Meter,
+    ) -> crate::Result<Vec<(usize, Vec<Wire>)>> {
+        let mut solved = crate::interner::Map::default();
+        let operands = |node: usize| -> crate::Result<Vec<usize>> {
+            if is_known(node) {
+                return Ok(Vec::new());
+            }
+            if let (Node::Looped(number), false) = (self.node(node), solved.contains_key(&node)) {
+                let atoms = self.loop_at(number).atoms.clone();
+                solved.extend(atoms.zip(self.least_solution(number, meter)?));
+            }
+            let all = self.operands(node).iter().chain(solved.get(&node));
+            Ok(all.map(|operand: &Wire| operand.node()).collect())
+        };
+        let nodes = crate::graph::post_order(wire.node(), operands)?;
+        let definition = |node: usize| {
+            let operands =
+                Vec::from_iter(self.operands(node).iter().chain(solved.get(&node)).copied());
+            match operands.is_empty() {
+                true => Err(crate::Error::Internal("an input has no variable")),
+                false => Ok((node, operands)),
+            }
+        };
+        nodes
+            .into_iter()
+            .filter(|&node| !is_known(node))
+            .map(definition)
+            .collect()
+    }
+
     /// Plain gates for a loop's atoms. Each round of deriving them adds an atom or is the last.
     pub fn least_solution(&mut self, number: u32, meter: &mut Meter) -> Result<Vec<Wire>, Limit> {
         let count = self.loop_at(number).atoms.len();

@@ -16,6 +16,7 @@ mod particles;
 pub(crate) mod regression;
 mod sat;
 pub(crate) mod strategy;
+mod structures;
 pub(crate) mod worlds;
 
 use backend::Backend;
@@ -50,6 +51,9 @@ macro_rules! engines {
 engines! {
     /// Unrolls the theory for a SAT solver.
     Sat = 2 in sat,
+    /// Keeps the plays with the same public part in a decision diagram. It answers only after a play
+    /// or on a view, and not about time.
+    Structures = 7 in structures,
     /// Moves sets of situations forward. It does not answer questions about time.
     Worlds = 1 in worlds,
     /// Keeps weighted states in decision diagrams. It gives only odds, of formulas without

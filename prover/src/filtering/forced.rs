@@ -46,9 +46,10 @@ pub(crate) struct Forced {
     pub may_fit: bool,
 }
 
+/// Some steps in one circuit, and what is known of its wires.
 #[derive(Default)]
-struct Unrolled {
-    propagation: Propagation,
+pub(super) struct Unrolled {
+    pub propagation: Propagation,
     /// For each step: the moves by role, and the next state.
     steps: Vec<(Vec<Wires>, Wires)>,
 }
@@ -61,15 +62,32 @@ impl Forced {
         observations: &[Observation],
         grounder: &mut Grounder,
     ) -> Result<Self> {
+        Self::by(
+            from,
+            observations.len(),
+            grounder,
+            |unrolled, time, grounder| {
+                unrolled.observed_step(viewer, &observations[time], grounder)
+            },
+        )
+    }
+
+    /// For steps that `step` adds one by one, each from the state that the grounder has been set to.
+    pub(super) fn by(
+        from: &Fluents,
+        length: usize,
+        grounder: &mut Grounder,
+        mut step: impl FnMut(&mut Unrolled, usize, &mut Grounder) -> Result<()>,
+    ) -> Result<Self> {
         let _span = tracing::debug_span!("forced").entered();
         let mut meter = Meter::limited(grounder.meter.budget(), UNROLLING_EFFORT);
         let mut unrolled = Unrolled::default();
         from.enter(grounder);
-        for observation in observations {
-            let step = grounder.metered(u64::MAX, &mut meter, |grounder| {
-                unrolled.step(viewer, observation, grounder)
+        for time in 0..length {
+            let added = grounder.metered(u64::MAX, &mut meter, |grounder| {
+                step(&mut unrolled, time, grounder)
             });
-            if or_give_up(step.map(Some))?.is_none() || unrolled.propagation.has_conflict() {
+            if or_give_up(added.map(Some))?.is_none() || unrolled.propagation.has_conflict() {
                 break;
             }
         }
@@ -104,46 +122,67 @@ impl Unrolled {
         all.filter(|entry| entry.1 != Wire::FALSE).collect()
     }
 
-    /// Adds a step from the state that the grounder has been set to, and sets it to the next.
-    fn step(
+    fn observed_step(
         &mut self,
         viewer: usize,
         observation: &Observation,
         grounder: &mut Grounder,
     ) -> Result<()> {
-        let running = !grounder.wire(Relation::TERMINAL, &[])?;
-        self.propagation.require([running], &grounder.circuit);
-        if self.propagation.has_conflict() {
+        let is_open = |role, choice| role != viewer || choice == observation.own_move;
+        let Some(mut moves) = self.begin_step(is_open, grounder)? else {
             return Ok(());
-        }
-        let mut legal = grounder.complying_moves()?;
-        legal[viewer].retain(|entry| entry.0 == observation.own_move);
-        let moves = self.choose(&legal, grounder);
-        if self.propagation.has_conflict() {
-            return Ok(());
-        }
-        set_moves(&moves, grounder);
+        };
         let conditions = percepts(viewer, observation, grounder)?;
         self.propagation.require(conditions, &grounder.circuit);
         if self.propagation.has_conflict() {
             return Ok(());
         }
+        self.narrow(&mut moves, grounder);
+        self.end_step(moves, grounder)
+    }
 
-        // The moves that are left become a choice of their own, so that the circuit can again tell
-        // that one of them is made.
+    /// Sets the grounder to a choice among the moves that are open. `None` if there is plainly none.
+    pub fn begin_step(
+        &mut self,
+        is_open: impl Fn(usize, TermId) -> bool,
+        grounder: &mut Grounder,
+    ) -> Result<Option<Vec<Wires>>> {
+        let running = !grounder.wire(Relation::TERMINAL, &[])?;
+        self.propagation.require([running], &grounder.circuit);
+        if self.propagation.has_conflict() {
+            return Ok(None);
+        }
+        let mut legal = grounder.complying_moves()?;
+        for (role, legal) in legal.iter_mut().enumerate() {
+            legal.retain(|entry| is_open(role, entry.0));
+        }
+        let moves = self.choose(&legal, grounder);
+        if self.propagation.has_conflict() {
+            return Ok(None);
+        }
+        set_moves(&moves, grounder);
+        Ok(Some(moves))
+    }
+
+    /// If some moves have been ruled out, those that are left become a choice of their own, so that
+    /// the circuit can again tell that one of them is made. Returns whether they have.
+    pub fn narrow(&mut self, moves: &mut Vec<Wires>, grounder: &mut Grounder) -> bool {
         let left: Vec<_> = moves.iter().map(|moves| self.simplified(moves)).collect();
-        let moves = if left == moves {
-            moves
-        } else {
-            let narrowed = self.choose(&left, grounder);
-            let pairs = left.iter().flatten().zip(narrowed.iter().flatten());
-            let back: Vec<_> = pairs
-                .map(|(old, new)| grounder.circuit.or([!old.1, new.1]))
-                .collect();
-            self.propagation.require(back, &grounder.circuit);
-            set_moves(&narrowed, grounder);
-            narrowed
-        };
+        if left == *moves {
+            return false;
+        }
+        *moves = self.choose(&left, grounder);
+        let pairs = left.iter().flatten().zip(moves.iter().flatten());
+        let back: Vec<_> = pairs
+            .map(|(old, new)| grounder.circuit.or([!old.1, new.1]))
+            .collect();
+        self.propagation.require(back, &grounder.circuit);
+        set_moves(moves, grounder);
+        true
+    }
+
+    /// Sets the grounder to the next state.
+    pub fn end_step(&mut self, moves: Vec<Wires>, grounder: &mut Grounder) -> Result<()> {
         let next = next_state(grounder)?;
         self.propagation.require([], &grounder.circuit);
         grounder

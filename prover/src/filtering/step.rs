@@ -80,7 +80,7 @@ pub(crate) struct Step {
     pub open: Wires,
 }
 
-pub(super) fn set_moves(moves: &[Wires], grounder: &mut Grounder) {
+pub(crate) fn set_moves(moves: &[Wires], grounder: &mut Grounder) {
     let theory = grounder.theory().clone();
     let by_role = theory.roles.iter().zip(moves);
     grounder.set_moves(by_role.flat_map(|(&role, moves)| {
@@ -107,11 +107,33 @@ pub(super) fn percepts(
     Ok(observation.literals(possible).map(wire).collect())
 }
 
-pub(super) fn next_state(grounder: &mut Grounder) -> Result<Wires> {
+pub(crate) fn next_state(grounder: &mut Grounder) -> Result<Wires> {
     let atoms = grounder.derive(Relation::NEXT)?.iter();
     let mut next: Wires = atoms.map(|(args, wire)| (args[0], wire)).collect();
     next.sort_unstable();
     Ok(next)
+}
+
+/// Of a next state: the fluents that are sure to hold, and the others that may. Adds the conditions
+/// under which those that are forced have their values.
+pub(crate) fn split(
+    next: Wires,
+    forced: Option<&ForcedStep>,
+    conditions: &mut Vec<Wire>,
+) -> (Vec<TermId>, Wires) {
+    let required = forced.into_iter().flat_map(ForcedStep::certain);
+    conditions.extend(required.map(|fluent| wire_of(&next, fluent)));
+    let (mut certain, mut open) = (Vec::new(), Wires::new());
+    for (fluent, wire) in next {
+        match forced.and_then(|forced| forced.value(fluent)) {
+            Some(true) => certain.push(fluent),
+            Some(false) => conditions.push(!wire),
+            None if wire == Wire::TRUE => certain.push(fluent),
+            None if wire == Wire::FALSE => {}
+            None => open.push((fluent, wire)),
+        }
+    }
+    (certain, open)
 }
 
 impl Step {
@@ -149,20 +171,7 @@ impl Step {
             return Ok(None);
         }
 
-        let next = next_state(grounder)?;
-        if let Some(forced) = forced {
-            let required = forced.certain().map(|fluent| wire_of(&next, fluent));
-            step.conditions.extend(required);
-        }
-        for (fluent, wire) in next {
-            match forced.and_then(|forced| forced.value(fluent)) {
-                Some(true) => step.certain.push(fluent),
-                Some(false) => step.conditions.push(!wire),
-                None if wire == Wire::TRUE => step.certain.push(fluent),
-                None if wire == Wire::FALSE => {}
-                None => step.open.push((fluent, wire)),
-            }
-        }
+        (step.certain, step.open) = split(next_state(grounder)?, forced, &mut step.conditions);
         step.conditions.retain(|&wire| wire != Wire::TRUE);
         Ok(Some(step).filter(|step| !step.conditions.contains(&Wire::FALSE)))
     }

@@ -10,6 +10,7 @@
 //! | equal values, or equal [keys](Observation::key) | engines that list states, and knowledge in the rules |
 //! | [equations](Observation::equations) between two symbolic steps | the unrolling |
 //! | [literals](Observation::literals) that say that a symbolic step gives a known observation | CEGAR, diagrams |
+//! | the [events](Event::observed_by) of a symbolic step that a role observes | knowledge structures, and the public part of a play |
 //! | a [sentence](Observation::sameness) | the printed theory, and exports to other provers |
 //!
 //! Only the evidence checker has its own copy, so that it does not share a fault with the engines.
@@ -36,6 +37,44 @@ pub(crate) enum Observed {
     Does(TermId),
     Sees(TermId),
     DoesNotSee(TermId),
+}
+
+/// That a role makes a move, or gets a percept, in some step.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Event {
+    Does(usize, TermId),
+    Sees(usize, TermId),
+}
+
+/// For each of the first steps of a play, some events with whether they have happened. Each role of
+/// some group can tell that from its own view, so all plays that the group's knowledge can speak of
+/// agree on them.
+pub(crate) type PublicPart = Vec<Vec<(Event, bool)>>;
+
+impl Event {
+    /// Whether it happens in a step with these moves and percepts, both by role.
+    pub fn happens(self, moves: &[TermId], percepts: &[Vec<TermId>]) -> bool {
+        match self {
+            Self::Does(role, choice) => moves[role] == choice,
+            Self::Sees(role, percept) => percepts[role].contains(&percept),
+        }
+    }
+
+    /// The events that make up a role's observation in a symbolic step, each with its condition.
+    pub fn observed_by<Condition: Copy>(
+        role: usize,
+        moves: &[Guarded<Condition>],
+        percepts: &[Guarded<Condition>],
+    ) -> impl Iterator<Item = (Self, Condition)> {
+        let own = moves[role]
+            .iter()
+            .map(move |entry| (Self::Does(role, entry.0), entry.1));
+        own.chain(
+            percepts[role]
+                .iter()
+                .map(move |entry| (Self::Sees(role, entry.0), entry.1)),
+        )
+    }
 }
 
 impl<Move: Clone, Percepts: Clone> Observation<Move, Percepts> {

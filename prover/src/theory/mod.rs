@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 pub use axioms::{Axiom, AxiomKind};
 pub(crate) use axioms::{call, fixed, holds, variable};
-pub(crate) use knowledge::{Observation, Observed};
+pub(crate) use knowledge::{Event, Observation, Observed, PublicPart};
 pub(crate) use sentence::{Expression, Sentence};
 
 use crate::interner::{Map, Set};

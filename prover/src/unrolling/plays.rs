@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::query::{Play, View};
 use crate::rules::{Relation, TermId};
 use crate::solver::{Clauses, Model, Solver};
-use crate::theory::{Observation, Observed};
+use crate::theory::{Event, Observation, Observed};
 
 /// The number of the copy that claims are about.
 pub(crate) const ROOT: usize = 0;
@@ -57,6 +57,13 @@ pub(crate) struct Step {
 impl Step {
     pub fn observation(&self, role: usize) -> Observation<Wires, Wires> {
         Observation::of(role, &self.moves, &self.percepts)
+    }
+
+    pub fn wire_of(&self, event: Event) -> Wire {
+        match event {
+            Event::Does(role, choice) => wire_of(&self.moves[role], choice),
+            Event::Sees(role, percept) => wire_of(&self.percepts[role], percept),
+        }
     }
 
     /// The wires that are all true just if this step gives a role this observation.
@@ -358,6 +365,17 @@ impl Unrolling {
         joint_moves
             .collect::<Option<_>>()
             .ok_or(Error::Internal("a model has no move for a role"))
+    }
+
+    /// For a new unrolling of a view: a play that fits it. Fails at the first step that none fits.
+    pub fn fitting_play(mut self, view: &View, grounder: &mut Grounder) -> Result<Play> {
+        let mut play = Play::new();
+        for step in 0..view.steps.len() {
+            self.extend(ROOT, step + 1, grounder)?;
+            let model = self.solve(&[])?.ok_or_else(|| view.impossible(step, &[]))?;
+            play = self.play(&model, ROOT, step + 1)?;
+        }
+        Ok(play)
     }
 
     /// How many steps a copy has in a model.

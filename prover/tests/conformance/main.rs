@@ -31,7 +31,8 @@ use meaning::{Meaning, Values};
 use reference::Tree;
 
 /// The engines, and the operators that each does not answer. A new engine joins here.
-const ENGINES: [(Engine, &[&str]); 5] = [
+const ENGINES: [(Engine, &[&str]); 6] = [
+    (Engine::Structures, TIME),
     (Engine::Strategy, &[]),
     (Engine::Worlds, TIME),
     (Engine::Sat, &[]),
@@ -159,6 +160,13 @@ impl Case {
             .filter(takes)
             .map(|entry| entry.0)
             .collect()
+    }
+
+    /// Those of them that prove.
+    fn provers_for(&self, formula: &Formula) -> Vec<Engine> {
+        let mut engines = self.engines_for(formula);
+        engines.retain(|&engine| engine != Engine::Structures);
+        engines
     }
 
     /// For each situation, whether a formula holds. `None` if that is too much for the reference.

@@ -85,7 +85,7 @@ fn proofs_and_shortest_counterexamples_match() {
                 .random
                 .choice([None, None, Some(1), Some(2), Some(5)])
                 .unwrap();
-            for engine in case.engines_for(&formula) {
+            for engine in case.provers_for(&formula) {
                 match case.prove(&formula, depth, engine, false).verdict {
                     ProofVerdict::Holds(argument) => arguments.push(argument),
                     ProofVerdict::Refuted(found) => {

@@ -4,6 +4,7 @@
 
 mod chances;
 mod cycles;
+mod doubt;
 mod english;
 mod features;
 mod games;

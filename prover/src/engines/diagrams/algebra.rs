@@ -2,12 +2,11 @@
 
 use num_bigint::BigUint;
 
-use super::nodes::{Id, LEAF, Nodes, ONE, ZERO};
 use crate::budget::Meter;
-use crate::circuit::{Circuit, Node, Tally, Wire};
+use crate::circuit::{Circuit, Tally, Wire};
 use crate::error::{Error, Limit, Result};
-use crate::graph::post_order;
 use crate::interner::Map;
+use crate::nodes::{Id, LEAF, Nodes, ONE, ZERO};
 use crate::tuning::diagrams::{MAX_FUNCTION_NODES, STEPS_PER_FUNCTION_NODE};
 
 pub(super) const IRREGULAR: Limit =
@@ -154,31 +153,12 @@ impl<'a> Algebra<'a> {
 
     /// 1 where the wire is true, and else 0.
     pub fn of_wire(&mut self, wire: Wire, circuit: &mut Circuit) -> Result<Id> {
-        // A loop's atom stands for the plain gates of its least solution.
-        let mut solved = Map::default();
-        let operands = |node: usize| -> Result<Vec<usize>> {
-            if self.wires.contains_key(&node) {
-                return Ok(Vec::new());
-            }
-            if let (Node::Looped(number), false) = (circuit.node(node), solved.contains_key(&node))
-            {
-                let atoms = circuit.loop_at(number).atoms.clone();
-                solved.extend(atoms.zip(circuit.least_solution(number, self.meter)?));
-            }
-            let all = circuit.operands(node).iter().chain(solved.get(&node));
-            Ok(all.map(|operand: &Wire| operand.node()).collect())
-        };
-        for node in post_order(wire.node(), operands)? {
-            if !self.wires.contains_key(&node) {
-                let operands = circuit.operands(node).iter().chain(solved.get(&node));
-                let operands = operands.map(|&operand| self.known(operand));
-                let operands = operands.collect::<Result<Vec<_>>>()?;
-                if operands.is_empty() {
-                    return Err(Error::Internal("an input has no variable"));
-                }
-                let gate = self.product_of(operands)?;
-                self.wires.insert(node, gate);
-            }
+        let is_known = |node| self.wires.contains_key(&node);
+        for (node, operands) in circuit.definitions(wire, &is_known, self.meter)? {
+            let operands = operands.into_iter().map(|operand| self.known(operand));
+            let operands = operands.collect::<Result<Vec<_>>>()?;
+            let gate = self.product_of(operands)?;
+            self.wires.insert(node, gate);
         }
         self.known(wire)
     }

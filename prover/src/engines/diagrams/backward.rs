@@ -6,12 +6,12 @@ use std::rc::Rc;
 use num_bigint::BigUint;
 
 use super::belief::Belief;
-use super::nodes::{Id, ZERO};
 use super::order::{Kind, Variable};
 use super::transition::Transition;
 use crate::budget::Meter;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
+use crate::nodes::{Id, ZERO};
 use crate::random::Random;
 use crate::rules::TermId;
 

@@ -7,12 +7,13 @@ use num_integer::Integer;
 
 use super::algebra::Algebra;
 use super::naturals::Naturals;
-use super::nodes::{Diagram, Id, LEAF, Node, Nodes, ONE, ZERO};
-use super::order::{Group, Variable};
+use super::order::Variable;
 use crate::budget::Meter;
 use crate::circuit::{Circuit, Wire};
 use crate::error::{Limit, Result};
+use crate::filtering::Group;
 use crate::interner::Map;
+use crate::nodes::{Diagram, Id, LEAF, Node, Nodes, ONE, ZERO};
 use crate::random::Random;
 use crate::tuning::diagrams::STEPS_PER_NODE;
 

@@ -2,13 +2,13 @@
 //! the moves and the fluents that change.
 
 use super::belief::Belief;
-use super::nodes::{Diagram, Id, LEAF, Node, Nodes, ZERO};
 use super::order::Kind;
 use super::pairs::Pairs;
 use super::transition::Transition;
 use crate::budget::Meter;
 use crate::error::Limit;
 use crate::interner::Map;
+use crate::nodes::{Diagram, Id, LEAF, Node, Nodes, ZERO};
 use crate::tuning::diagrams::STEPS_PER_NODE;
 
 /// A ZDD over the variables of the transition that are kept or come after it.

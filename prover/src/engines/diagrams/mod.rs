@@ -11,7 +11,6 @@ mod backward;
 mod belief;
 mod image;
 mod naturals;
-mod nodes;
 mod order;
 mod pairs;
 mod transition;

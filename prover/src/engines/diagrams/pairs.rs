@@ -1,8 +1,8 @@
 //! The results of a walk through a belief and another diagram together.
 
-use super::nodes::{Id, ZERO};
 use crate::budget::bytes_of;
 use crate::interner::Map;
+use crate::nodes::{Id, ZERO};
 
 /// A node of the belief meets one or two of the other diagram as a rule, so those need no hashing.
 pub(super) struct Pairs {

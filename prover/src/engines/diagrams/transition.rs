@@ -6,7 +6,6 @@ use num_integer::Integer;
 
 use super::algebra::Algebra;
 use super::belief::Belief;
-use super::nodes::{Diagram, Id, LEAF, ONE, ZERO};
 use super::order::{Kind, Variable};
 use super::pairs::Pairs;
 use crate::budget::Meter;
@@ -14,6 +13,7 @@ use crate::circuit::{Circuit, Tally, Wire};
 use crate::error::{Limit, Result};
 use crate::filtering::{Mover, Step};
 use crate::interner::Map;
+use crate::nodes::{Diagram, Id, LEAF, ONE, ZERO};
 use crate::rules::TermId;
 
 pub(super) struct Transition {

@@ -14,7 +14,7 @@ use crate::engines::oracle::{Argument, Lasso, Progress};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Inquiry, Present, Root, View};
 use crate::solver::Clauses;
-use crate::unrolling::{Cnf, InformationSet, ROOT, Unrolling};
+use crate::unrolling::{Cnf, InformationSet, Unrolling};
 
 const NOT_ALL_PLAYS: Error = Error::Internal("the root is not all plays");
 
@@ -106,14 +106,8 @@ impl Session {
         {
             return Ok(set);
         }
-        let mut unrolling =
-            Unrolling::new(set, &inquiry.grounder, &self.pool.meter, Clauses::Dropped);
-        for step in 0..view.steps.len() {
-            unrolling.extend(ROOT, step + 1, &mut inquiry.grounder)?;
-            if unrolling.solve(&[])?.is_none() {
-                return Err(view.impossible(step, &[]));
-            }
-        }
+        let unrolling = Unrolling::new(set, &inquiry.grounder, &self.pool.meter, Clauses::Dropped);
+        unrolling.fitting_play(view, &mut inquiry.grounder)?;
         Err(Error::Internal(
             "a view is impossible, but none of its steps",
         ))

@@ -26,6 +26,7 @@ class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ENGINE_SAT: _ClassVar[Engine]
     ENGINE_REGRESSION: _ClassVar[Engine]
     ENGINE_STRATEGY: _ClassVar[Engine]
+    ENGINE_STRUCTURES: _ClassVar[Engine]
 DIALECT_UNSPECIFIED: Dialect
 DIALECT_GDLZ: Dialect
 STRATEGIES_UNSPECIFIED: Strategies
@@ -37,6 +38,7 @@ ENGINE_WORLDS: Engine
 ENGINE_SAT: Engine
 ENGINE_REGRESSION: Engine
 ENGINE_STRATEGY: Engine
+ENGINE_STRUCTURES: Engine
 
 class Game(_message.Message):
     __slots__ = ("rules", "id", "builtin", "strict", "conduct", "dialect")

@@ -1,7 +1,7 @@
 //! The nodes of decision diagrams whose leaves are natural numbers.
 //!
-//! They serve two kinds of diagram. In an algebraic decision diagram (ADD; Bahar and others, 1993)
-//! a variable that a path skips may have any value. In a zero-suppressed one (ZDD; Minato, 1993) it
+//! They serve two kinds of diagram. In an algebraic decision diagram (ADD; Bahar and others, 1993),
+//! of which a binary one (BDD) is a case, a variable that a path skips may have any value. In a zero-suppressed one (ZDD; Minato, 1993) it
 //! is false.
 
 use std::hash::BuildHasher;
@@ -14,30 +14,30 @@ use crate::budget::bytes_of;
 use crate::interner::Map;
 
 /// The number of a node. It is greater than those of its children.
-pub(super) type Id = u32;
+pub(crate) type Id = u32;
 
-pub(super) const ZERO: Id = 0;
-pub(super) const ONE: Id = 1;
+pub(crate) const ZERO: Id = 0;
+pub(crate) const ONE: Id = 1;
 /// The level of leaves, below all variables.
-pub(super) const LEAF: u32 = u32::MAX;
+pub(crate) const LEAF: u32 = u32::MAX;
 
 /// For a leaf, `low` is the index of its number.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub(super) struct Node {
+pub(crate) struct Node {
     pub level: u32,
     pub low: Id,
     pub high: Id,
 }
 
 /// A finished diagram, with only the nodes below its root.
-pub(super) struct Diagram {
+pub(crate) struct Diagram {
     pub nodes: Vec<Node>,
     pub leaves: Vec<BigUint>,
     pub root: Id,
 }
 
 /// Nodes that are being made. Equal ones are one.
-pub(super) struct Nodes {
+pub(crate) struct Nodes {
     nodes: Vec<Node>,
     /// For each node, the first few whose younger child it is. That child has mostly just been made,
     /// so this is in the cache, where a hash table would not be.
@@ -69,6 +69,10 @@ impl Default for Nodes {
 }
 
 impl Nodes {
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
     #[inline]
     pub fn get(&self, id: Id) -> Node {
         self.nodes[id as usize]
