@@ -71,7 +71,7 @@ impl Portfolio {
 
 /// The turns for one problem.
 struct Contest<'a> {
-    /// One that has the earlier steps of a match at hand, and so gets a turn before all rounds.
+    /// One that has the earlier steps of a match at hand, and so gets its first turn before all rounds.
     favourite: Option<Engine>,
     inquiry: &'a mut Inquiry,
     learnt: &'a mut Learnt,
@@ -102,7 +102,7 @@ impl Contest<'_> {
 
         let is_favourite = |entrant: &&Entrant| Some(entrant.engine) == self.favourite;
         if let Some(&entrant) = entrants.iter().find(is_favourite)
-            && let Some(steps) = self.steps(entrant, 1)
+            && let Some(steps) = self.steps(entrant, 0).or_else(|| self.steps(entrant, 1))
             && self.turn(entrant, steps)?.is_ok()
         {
             return Ok(entrant.engine);
