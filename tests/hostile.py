@@ -100,6 +100,15 @@ SUITES = {
     "some terms": lambda: filled("1,", 140_000, before="[[state]]\nfluents = [", after="]"),
 }
 
+SCENE = f"VARS {','.join(map(str, range(400)))} LAW Top OBS a: 1 "
+SCENES = {
+    "queries": lambda: filled("WHERE? Top ", before=SCENE),
+    "agents": lambda: filled("a#: 1 ", before=SCENE),
+    "knowers": lambda: filled("a knows that 1 & ", before=SCENE + "VALID? ", after="1"),
+    "brackets": lambda: filled("(", before=SCENE + "VALID? "),
+    "irregular": lambda: SCENE + f"VALID? OR({','.join(f'{n} & {n * n % 397} & {n**3 % 397}' for n in range(400))})",
+}
+
 TREES = {
     "nodes": lambda: tree(17),
     "some nodes": lambda: tree(13),
@@ -187,5 +196,6 @@ def cases():
     queries = {"empty": lambda: [{}] * 400_000, "states": lambda: [{"state": {}}] * 10_000}
     add("RunBatch", "queries", queries, lambda all: game(filled("init(w(#)).", 50_000, SMALL)) | {"queries": all})
     add("ImportGame", "tree", TREES, lambda efg: {"efg": efg.encode()})
+    add("CheckScene", "scene", SCENES, lambda scene: {"scene": scene.encode()})
     add("ListGames", "name", {"long": lambda: "x" * 15_000_000}, lambda name: {"name": name})
     return found

@@ -19,7 +19,7 @@ def test_the_first_command(tmp_path):
     assert printed(arguments, tmp_path) == shown
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/odds.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/tutorial.md", "docs/odds.md", "docs/scenes.md"])
 def test_the_commands_shown(page, tmp_path):
     text = (ROOT / page).read_text()
     for name, content in re.findall(r"Save this as `(\S+)`:\n\n```\w+\n(.*?)```", text, re.S):

@@ -22,7 +22,7 @@ async def converse():
             return result.structured_content
 
         tools = {tool.name: tool for tool in (await session.list_tools()).tools}
-        assert set(tools) == {"list_games", "check_rules", "ask", "prove", "odds", "legal_moves"}
+        assert set(tools) == {"list_games", "check_rules", "ask", "prove", "odds", "legal_moves", "smcdel"}
         assert all(
             field["description"] for tool in tools.values() for field in tool.input_schema["properties"].values()
         )
@@ -35,6 +35,9 @@ async def converse():
         assert (await call("odds", formula="car(2)", follow=host, **SEEN))["probability"] == "4/7"
         assert (await call("legal_moves", **SEEN))["legal"] == {"candidate": ["noop", "switch"]}
         assert (await call("prove", game="monty-hall", formula="not terminal", depth=2))["cleared_depth"] == 2
+        scene = "VARS 1,2  LAW 1 | 2  OBS alice: 1  bob: 2  VALID? [! ~ alice knows whether 2] bob knows that 1"
+        assert scene in " ".join(tools["smcdel"].description.split("\n"))
+        assert (await call("smcdel", scene=scene))["answers"][0]["verdict"] == "true"
         assert "(role candidate)" in (await call("list_games", name="monty-hall"))["rules"]
 
         # The rules that a tool's description shows must be good ones.

@@ -37,6 +37,7 @@ FIELDS: dict[str, dict[str, Any]] = {
     "Regress": {"formula": "car(1)", "after": "switch, noop"},
     "ExportGame": {"format": 1},
     "ImportGame": {"efg": TREE},
+    "CheckScene": {"scene": b"VARS 1 LAW Top OBS a: 1 VALID? 1"},
     "RecommendMoves": {"follower": FOLLOWER},
     "CheckStrategy": {"follower": FOLLOWER},
     "FindBestReply": {"role": "candidate"},

@@ -47,7 +47,7 @@ const DEPARTURES: &[(&str, &str, &str)] = &[
 ];
 
 /// These have their `Serialize` in `src/json.rs`.
-const BY_HAND: &[&str] = &["GetOddsResponse", "Witness"];
+const BY_HAND: &[&str] = &["GetOddsResponse", "QueryAnswer", "Witness"];
 
 /// What the command line reports in the same way for every response.
 const HEADER: &[&str] = &["game", "diagnostics", "unknown"];

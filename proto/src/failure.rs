@@ -46,6 +46,7 @@ impl Failure {
             | ErrorReason::InvalidSuite
             | ErrorReason::InvalidStrategy
             | ErrorReason::InvalidTree
+            | ErrorReason::InvalidScene
             | ErrorReason::InvalidView => Code::InvalidArgument,
             ErrorReason::GameNotCached | ErrorReason::UnknownBuiltin => Code::NotFound,
             ErrorReason::Overloaded => Code::ResourceExhausted,

@@ -6,7 +6,8 @@ use serde::{Serialize, Serializer};
 use serde_json::Number;
 
 use crate::{
-    Assignment, Chance, Estimate, GetOddsResponse, Goals, InformationSets, Named, Play, Witness,
+    Assignment, Chance, Estimate, GetOddsResponse, Goals, InformationSets, Named, Play,
+    QueryAnswer, Verdict, Witness,
 };
 
 type Written<S> = Result<<S as Serializer>::Ok, <S as Serializer>::Error>;
@@ -120,6 +121,30 @@ impl Serialize for GetOddsResponse {
             map.serialize_entry("odds", &self.odds)?;
         }
         map.serialize_entry("reading", &self.reading)?;
+        map.end()
+    }
+}
+
+/// It has either a verdict or states. A state is the list of its true variables.
+impl Serialize for QueryAnswer {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Written<S> {
+        let mut map = serializer.serialize_map(None)?;
+        map.serialize_entry("query", &self.query)?;
+        if self.verdict() == Verdict::Unspecified {
+            let states: Vec<_> = self.states.iter().map(|state| &state.variables).collect();
+            map.serialize_entry("states", &states)?;
+            map.serialize_entry("count", &self.count.parse::<Number>().ok())?;
+        } else {
+            map.serialize_entry("verdict", &self.verdict().name())?;
+        }
+        if let Some(state) = &self.counterexample {
+            map.serialize_entry("counterexample", &state.variables)?;
+        }
+        if let Some(unknown) = &self.unknown {
+            let limit =
+                serde_json::json!({ "limit": unknown.limit().name(), "message": unknown.message });
+            map.serialize_entry("unknown", &limit)?;
+        }
         map.end()
     }
 }

@@ -33,6 +33,8 @@ pub enum Input {
     Rule,
     /// A game tree.
     Tree,
+    /// A scene in SMCDEL's language.
+    Scene,
 }
 
 /// An error or a warning.

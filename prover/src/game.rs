@@ -18,6 +18,7 @@ use crate::query::{
     Conduct, Follower, Formula, Inquiry, JointMoves, Question, RoleView, Situation,
 };
 use crate::rules::{Dialect, Rules, is_slip};
+use crate::structure::with_any_beliefs;
 use crate::theory::{Axiom, Theory};
 
 /// Checked rules and their Situation Calculus theory. Any number of threads may ask at once.
@@ -178,7 +179,10 @@ impl Game {
         budget.metered(|| {
             let mut inquiry = Inquiry::new(&self.grounding, budget);
             let play = inquiry.read_play(text)?;
-            inquiry.resolve_play(Vec::new(), &play).map(|_| play)
+            with_any_beliefs(&mut inquiry, |inquiry| {
+                inquiry.resolve_play(Vec::new(), &play)
+            })?;
+            Ok(play)
         })
     }
 

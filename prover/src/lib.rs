@@ -18,9 +18,9 @@
 //! ([`Game::start_match`]). The crate's `examples/` show both.
 //!
 //! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`,
-//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `filtering`, `engines`,
-//! `answer`, `export`, `suite`. "ST" in comments is Schiffel and Thielscher, *Representing and
-//! Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
+//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `filtering`, `structure`,
+//! `engines`, `answer`, `export`, `suite`, `scene`. "ST" in comments is Schiffel and Thielscher,
+//! *Representing and Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
 mod budget;
 mod diagnostic;
@@ -41,8 +41,10 @@ mod filtering;
 mod game;
 mod query;
 mod rules;
+mod scene;
 mod solver;
 mod states;
+mod structure;
 pub mod suite;
 mod syntax;
 mod theory;
@@ -57,6 +59,7 @@ pub use export::{Export, GameFormat, TheoryFormat, Unrolled, import_efg};
 pub use game::Game;
 pub use query::{Conduct, Formula, JointMoves, RoleView, Situation, Strategies};
 pub use rules::Dialect;
+pub use scene::{QueryAnswer, QueryOutcome, SceneAnswers, check_scene, import_scene, is_scene};
 pub use syntax::{Clause, Source, Span, Syntax, Term, parse_rules, parse_term};
 pub use theory::{Axiom, AxiomKind};
 pub use unrolling::Cnf;

@@ -149,6 +149,34 @@ impl Nodes {
         self.parents.reserve(nodes);
     }
 
+    /// Drops the nodes that are below none of these roots, which get their new numbers.
+    pub fn keep_below(&mut self, roots: Vec<&mut Id>) {
+        let Self { nodes, leaves, .. } = std::mem::take(self);
+        // For each node that stays, first `ONE` and then its new number.
+        let mut moved = vec![ZERO; nodes.len()];
+        roots.iter().for_each(|root| moved[**root as usize] = ONE);
+        for (id, node) in nodes.iter().enumerate().rev() {
+            if moved[id] == ONE && node.level != LEAF {
+                moved[node.low as usize] = ONE;
+                moved[node.high as usize] = ONE;
+            }
+        }
+        for (id, node) in nodes.into_iter().enumerate() {
+            moved[id] = match node.level {
+                _ if moved[id] == ZERO => continue,
+                LEAF => self.leaf(leaves[node.low as usize].clone()),
+                level => self.intern(Node {
+                    level,
+                    low: moved[node.low as usize],
+                    high: moved[node.high as usize],
+                }),
+            };
+        }
+        roots
+            .into_iter()
+            .for_each(|root| *root = moved[*root as usize]);
+    }
+
     /// Drops the nodes that are not below the root. [`ZERO`] stays.
     pub fn finish(mut self, root: Id) -> Diagram {
         let mut is_below = vec![false; root as usize + 1];

@@ -10,6 +10,11 @@ pub(crate) mod turns {
     /// Otherwise the solver is the better bet once the worlds have proved many, and a turn cut
     /// short is work lost.
     pub const LONG_ROUND: u64 = 128_000_000;
+    /// The solver's trial before a long round. Most chains of `knows` need less.
+    pub const SOLVER_TRIAL: u64 = 4_000_000;
+    /// The least for the solver's first round on a question. It is enough for the dozens of refinements
+    /// that a doubt about a deal takes.
+    pub const SOLVER_ASK_ROUND: u64 = 16_000_000;
     /// A first round for odds, which is enough to list the worlds of a puzzle.
     pub const ODDS_ROUND: u64 = 1_000_000;
     /// How many times as long each round is as the one before. Restarts then waste about a seventh.
@@ -41,6 +46,14 @@ pub(crate) mod turns {
     /// The structure engine's first turn, for each structure that it tries. It is enough for most
     /// questions about a card game.
     pub const STRUCTURES_ROUND: u64 = 128_000_000;
+    /// In a proof it gets this many steps for each length of play, and may save them up. So where a
+    /// structure does not stay small, its turn ends early.
+    pub const STRUCTURES_PER_DEPTH: u64 = 500_000;
+    /// The same in its trial, which must be cheap beside the quickest proofs of the solver.
+    pub const STRUCTURES_TRIAL_PER_DEPTH: u64 = 30_000;
+    /// With knowledge in the rules: the first turn for listing the worlds, which is enough for some
+    /// thousands.
+    pub const LISTING_OPENING: u64 = 4_000_000;
     /// The strategy engine's turn in round 0, which is enough to survey a game with a few hundred
     /// states.
     pub const STRATEGY_OPENING: u64 = 100_000;
@@ -154,6 +167,12 @@ pub(crate) mod sat {
     /// How many unrollings are kept for further questions. Nested knowledge comes back to a few
     /// information sets.
     pub const KEPT_UNROLLINGS: usize = 24;
+    /// After this many refinements in one search, a witness is made as near as can be. That takes a
+    /// call of the solver for each move.
+    pub const PLAIN_REFINEMENTS: usize = 2;
+    /// Where a play has a public part, a structure finds long chains sooner. So the solver looks for
+    /// them only in a turn with this many steps left.
+    pub const LEAST_FOR_CHAINS: u64 = 100_000_000;
     /// How many steps `until` is followed at first. The horizon doubles until it decides the claim.
     pub const FIRST_HORIZON: usize = 4;
     /// Past this, the plays are taken to have no end.
@@ -240,9 +259,19 @@ pub(crate) mod structures {
     /// Without a public part the solver is the better bet, and a structure gets one part in this many
     /// of its turn.
     pub const PARTS_IF_NOTHING_IS_PUBLIC: u64 = 128;
+    /// If one more constraint of a step makes this many nodes, the constraints so far are large.
+    pub const CLUSTER_NODES: usize = 4096;
+    /// The structures that are kept while one is built. Each is for other roles or another public part.
+    pub const KEPT: usize = 3;
+    /// Their nodes together, which take 80 MB.
+    pub const KEPT_NODES: usize = 1 << 21;
+    /// Past this many steps, the plays are taken to have no end.
+    pub const LAST_DEPTH: usize = 1024;
     /// For one pair of nodes.
     pub const STEPS_PER_OPERATION: usize = 2;
-    /// No node is ever freed, and this many take about 600 MB.
+    /// Past this many nodes, garbage is collected between steps. A step may need as many again.
+    pub const COLLECTED_NODES: usize = 1 << 23;
+    /// This many take about 600 MB.
     pub const MAX_NODES: usize = 1 << 24;
     /// The results that are kept. More would hardly be found again.
     pub const MAX_CACHE: usize = 1 << 22;
@@ -289,4 +318,19 @@ pub(crate) mod simplify {
     pub const MAX_ROUNDS: usize = 24;
     /// The steps for all simplifying in one request. No one waits longer for a shorter formula.
     pub const EFFORT: u64 = 100_000_000;
+}
+
+pub(crate) mod announcements {
+    /// An announcement is spelled out if the sizes of its two formulas have no greater product. Each
+    /// knowledge operator gets a copy of what is announced, so a row of announcements grows fast.
+    pub const MAX_RELATIVISED: u64 = 100_000;
+}
+
+pub(crate) mod scenes {
+    /// A formula with no more variables than this keeps them together. A larger one is mostly a sum or a
+    /// count, to which their order makes little difference.
+    pub const SMALL_FORMULA: usize = 8;
+    /// A longer conjunction in a law is split over several rules, since planning a join takes time with
+    /// the square of its length.
+    pub const CONDITIONS_PER_RULE: usize = 16;
 }

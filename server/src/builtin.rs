@@ -67,6 +67,7 @@ const GAMES: &[Builtin] = &[
         include_str!("../../games/dining-cryptographers.kif"),
     ),
     Builtin {
+        strategies: include_str!("../../games/hanabi.strategies"),
         family: Some(families::hanabi),
         ..game("hanabi", include_str!("../../games/hanabi.gdl"))
     },

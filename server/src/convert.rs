@@ -25,10 +25,15 @@ fn diagnostic(diagnostic: &prover::Diagnostic) -> api::Diagnostic {
         prover::Input::Strategies => api::Input::Strategies,
         prover::Input::Rule => api::Input::Rule,
         prover::Input::Tree => api::Input::Tree,
+        prover::Input::Scene => api::Input::Scene,
         _ => api::Input::Unspecified,
     };
     let flag = match (diagnostic.code, input) {
-        ("too-large", api::Input::Rules | api::Input::Tree) => " (ken serve --max-rules)",
+        ("too-large", api::Input::Rules | api::Input::Tree | api::Input::Scene) => {
+            " (ken serve --max-rules)"
+        }
+        // A scene has a limit of its own.
+        ("too-deep", api::Input::Scene) => "",
         ("too-deep", _) => " (ken serve --max-nesting)",
         ("too-long", _) => " (ken serve --max-steps)",
         _ => "",
@@ -64,6 +69,7 @@ pub(crate) fn refusal(faults: &[prover::Diagnostic]) -> api::Failure {
         Some(api::Input::Strategies) => (api::ErrorReason::InvalidStrategy, "strategies"),
         Some(api::Input::Rule) => (api::ErrorReason::InvalidStrategy, "rule"),
         Some(api::Input::Tree) => (api::ErrorReason::InvalidTree, "tree"),
+        Some(api::Input::Scene) => (api::ErrorReason::InvalidScene, "scene"),
         _ => (api::ErrorReason::InvalidRequest, "request"),
     };
     let first = diagnostics

@@ -187,6 +187,12 @@ impl Served for api::ImportGameRequest {
     }
 }
 
+impl Served for api::CheckSceneRequest {
+    async fn serve(self, service: &Service) -> Result<Self::Response, Failure> {
+        service.check_scene(self).await
+    }
+}
+
 impl Served for api::RunBatchRequest {
     async fn serve(self, service: &Service) -> Result<Self::Response, Failure> {
         service.batch(self).await

@@ -19,6 +19,7 @@ mod matches;
 mod metrics;
 mod proofs;
 mod runners;
+mod scenes;
 mod security;
 mod service;
 mod strategies;

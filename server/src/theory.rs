@@ -2,7 +2,9 @@
 
 use ken_proto::export_game_request::Translation;
 use ken_proto::{self as api, Failure};
-use ken_prover::{Budget, Game, GameFormat, Syntax, TheoryFormat, Unrolled};
+use ken_prover::{
+    Budget, Game, GameFormat, Syntax, TheoryFormat, Unrolled, import_efg, import_scene, is_scene,
+};
 
 use crate::calls::{Call, Stop, check_depth};
 use crate::service::{DEFAULT_TIME, invalid, sendable};
@@ -134,9 +136,14 @@ impl Service {
         request: api::ImportGameRequest,
     ) -> Result<api::ImportGameResponse, Failure> {
         let allowance = self.allowance(request.limits, DEFAULT_TIME)?;
+        let import = if is_scene(&request.efg) {
+            import_scene
+        } else {
+            import_efg
+        };
         Ok(
             match allowance
-                .run(move |budget| sendable(ken_prover::import_efg(&request.efg, budget)?, budget))
+                .run(move |budget| sendable(import(&request.efg, budget)?, budget))
                 .await
             {
                 Ok(rules) => api::ImportGameResponse {

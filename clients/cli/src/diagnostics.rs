@@ -19,7 +19,7 @@ fn severity(diagnostic: &Diagnostic) -> String {
 impl Located {
     fn origin(&self, diagnostic: &Diagnostic) -> &str {
         match diagnostic.input() {
-            Input::Rules | Input::Tree => &self.file,
+            Input::Rules | Input::Tree | Input::Scene => &self.file,
             Input::Suite => &self.suite,
             Input::Strategies => &self.strategies,
             Input::Rule => "rule",
@@ -74,7 +74,7 @@ impl Located {
                 "message": diagnostic.message,
                 "hint": diagnostic.hint,
                 "input": diagnostic.input().name(),
-                "file": matches!(diagnostic.input(), Input::Rules | Input::Tree | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
+                "file": matches!(diagnostic.input(), Input::Rules | Input::Tree | Input::Scene | Input::Suite | Input::Strategies).then(|| self.origin(diagnostic)),
                 "line": diagnostic.line,
                 "column": diagnostic.column,
                 "text": marked.take(diagnostic.underline_length as usize).collect::<String>(),

@@ -34,6 +34,16 @@ pub enum Problem {
     Unavailable(String),
 }
 
+impl Problem {
+    /// Names the file that its diagnostics are about.
+    pub fn in_file(mut self, name: &str) -> Self {
+        if let Self::Refused(_, _, located) = &mut self {
+            located.file = name.into();
+        }
+        self
+    }
+}
+
 impl std::fmt::Display for Problem {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         let (Self::BadInput(message) | Self::Refused(_, message, _) | Self::Unavailable(message)) =

@@ -5,8 +5,8 @@ use std::time::Duration;
 use ken_proto::game::Source;
 use ken_proto::ken_service_client::KenServiceClient;
 use ken_proto::{
-    BuiltinGame, ImportGameRequest, ImportGameResponse, Limits, ListGamesRequest, RunSuiteRequest,
-    RunSuiteResponse, Unary,
+    BuiltinGame, CheckSceneRequest, CheckSceneResponse, ImportGameRequest, ImportGameResponse,
+    Limits, ListGamesRequest, RunSuiteRequest, RunSuiteResponse, Unary,
 };
 use tonic::body::Body;
 use tonic::codegen::http::uri::PathAndQuery;
@@ -244,7 +244,18 @@ impl Client {
         self.call(None, |_| self.unary(request())).await
     }
 
-    /// Turns a game tree into rules.
+    /// Answers the queries of a scene in SMCDEL's language.
+    pub async fn check_scene(
+        &self,
+        request: CheckSceneRequest,
+    ) -> Result<CheckSceneResponse, Error> {
+        self.call(self.deadline(request.limits), |_| {
+            self.unary(request.clone())
+        })
+        .await
+    }
+
+    /// Turns a game tree or a scene into rules.
     pub async fn import(&self, request: ImportGameRequest) -> Result<ImportGameResponse, Error> {
         self.call(self.deadline(request.limits), |_| {
             self.unary(request.clone())

@@ -3,9 +3,10 @@
 use super::evidence::{Witness, witness};
 use super::{StrategyTable, or_limit, reason};
 use crate::diagnostic::Diagnostic;
-use crate::engines::{AnyOracle, AnySituation, Engine, Portfolio, Problem, Solved, Task};
+use crate::engines::{AnyOracle, AnySituation, Engine, Grounds, Portfolio, Problem, Solved, Task};
 use crate::error::{Limit, Result};
-use crate::query::{Claim, Inquiry, Question, Root, Situation};
+use crate::query::{Claim, Inquiry, Link, Question, Root, Situation};
+use crate::structure::with_any_beliefs;
 
 /// Where a question is asked.
 #[derive(Clone, Copy, Debug)]
@@ -52,7 +53,7 @@ pub struct Answer {
     pub verdict: Verdict,
     /// The formula as it was read.
     pub reading: String,
-    /// One sentence for a person.
+    /// For a person. A `true` about doubt or common knowledge also says what kind of argument showed it.
     pub reason: String,
     /// A play in which the formula holds, one in which it fails, or for `depends` one of each.
     pub evidence: Vec<Witness>,
@@ -72,6 +73,8 @@ pub(super) struct Finding {
     pub evidence: Vec<Witness>,
     pub bindings: Vec<Binding>,
     pub strategy: Option<StrategyTable>,
+    /// For a `true` that no play can show.
+    pub grounds: Option<Grounds>,
 }
 
 impl Finding {
@@ -81,6 +84,7 @@ impl Finding {
             evidence: Vec::new(),
             bindings: Vec::new(),
             strategy: None,
+            grounds: None,
         }
     }
 }
@@ -109,12 +113,12 @@ pub(crate) fn ask(
     let on_view = matches!(at, Situation::View(_));
     let found = or_limit(match at {
         Situation::After(moves) => {
-            inquiry
-                .resolve_play(Vec::new(), moves)
-                .and_then(|(play, replay)| {
+            with_any_beliefs(inquiry, |inquiry| inquiry.resolve_play(Vec::new(), moves)).and_then(
+                |(play, replay)| {
                     inquiry.warn_of_slips(&mut question, &replay.state)?;
                     find(inquiry, &question, Root::Play(&play))
-                })
+                },
+            )
         }
         Situation::View(view) => inquiry.resolve_view(&[], view).and_then(|view| {
             inquiry.warn_of_slips(&mut question, &[])?;
@@ -145,6 +149,7 @@ pub(super) fn conclude(
         evidence,
         bindings,
         strategy,
+        ..
     } = finding;
     Answer {
         verdict,
@@ -182,6 +187,12 @@ pub(super) fn find(
                 bind(oracle, question, root)
             }?;
             check_arithmetic(oracle, question)?;
+            if finding.verdict == Verdict::True
+                && needs_grounds(oracle.inquiry(), question.claim, root)
+                && question.free.is_empty()
+            {
+                finding.grounds = Some(oracle.grounds(question.claim)?);
+            }
             if question.free.is_empty() {
                 finding.strategy = oracle
                     .strategy(question.claim)?
@@ -190,6 +201,17 @@ pub(super) fn find(
             Ok(finding)
         },
     )
+}
+
+/// Whether a claim has common knowledge in it, or is about a doubt in many plays at once.
+fn needs_grounds(inquiry: &Inquiry, claim: Claim, root: Root) -> bool {
+    let claims = &inquiry.claims;
+    let is_universal = claims.doubts(!claim) || matches!(root, Root::View(_));
+    claims.has_link(claim, |link| matches!(link, Link::Chain(_)))
+        || is_universal
+            && claims.doubts(claim)
+            && claims.needs_past(claim)
+            && !claims.is_strategic(claim)
 }
 
 /// A situation of the root where a claim holds, and one where it fails, as far as there are such.

@@ -7,28 +7,39 @@ use std::rc::Rc;
 
 use super::ask::{conclude, find};
 use super::{
-    Answer, Belief, DrawOptions, Draws, OddsOptions, Play, Verdict, ViewDraws, World, belief,
+    Answer, At, Belief, DrawOptions, Draws, OddsOptions, Play, Verdict, ViewDraws, World, belief,
     or_limit,
 };
+use crate::circuit::Replay;
 use crate::diagnostic::Diagnostic;
 use crate::engines::{AnyOracle, Engine, Portfolio, Problem, Task};
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
-use crate::query::{self, Claim, Claims, Conduct, Formula, Inquiry, Question, Root, View};
+use crate::query::{self, Claim, Conduct, Formula, Inquiry, Question, Root, View};
 use crate::rules::{Relation, TermId};
+use crate::structure::with_any_beliefs;
 
 /// The questions of a match are forgotten when they have come to more than this many, or this many
 /// bytes of claims.
 const MAX_QUESTIONS: usize = 1024;
 const MAX_CLAIM_BYTES: usize = 32 << 20;
 
-enum History {
+pub(super) enum History {
     Play(query::Play),
     View(View),
 }
 
 impl History {
-    fn root(&self) -> Root<'_> {
+    pub fn read(inquiry: &mut Inquiry, at: At) -> Result<Self> {
+        Ok(match at {
+            At::After(moves) => {
+                Self::Play(with_any_beliefs(inquiry, |inquiry| inquiry.play(moves))?.0)
+            }
+            At::View { role, view } => Self::View(inquiry.view(role, view)?),
+        })
+    }
+
+    pub fn root(&self) -> Root<'_> {
         match self {
             Self::Play(play) => Root::Play(play),
             Self::View(view) => Root::View(view),
@@ -74,8 +85,6 @@ pub struct Moves {
 
 impl Match<'_, '_> {
     pub(crate) fn new(mut inquiry: Inquiry, conduct: Conduct, role: Option<&str>) -> Result<Self> {
-        inquiry.needs_plain_states()?;
-        inquiry.needs_rules_of_state()?;
         let history = role.map_or(Ok(History::Play(Vec::new())), |role| {
             inquiry.view(role, "").map(History::View)
         })?;
@@ -121,11 +130,15 @@ impl Match<'_, '_> {
                  history, inquiry, ..
              }| {
                 Ok(match history {
-                    History::Play(play) => History::Play(
-                        inquiry
-                            .resolve_play(play.clone(), &inquiry.read_play(steps)?)?
+                    History::Play(play) => {
+                        let moves = inquiry.read_play(steps)?;
+                        History::Play(
+                            with_any_beliefs(inquiry, |inquiry| {
+                                inquiry.resolve_play(play.clone(), &moves)
+                            })?
                             .0,
-                    ),
+                        )
+                    }
                     History::View(view) => History::View(
                         inquiry.resolve_view(&view.steps, &inquiry.read_view(view.role, steps)?)?,
                     ),
@@ -199,8 +212,7 @@ impl Match<'_, '_> {
     fn forget_questions(&mut self) {
         self.questions = Map::default();
         self.question_bytes = 0;
-        self.portfolio.learnt.forget_claims();
-        self.inquiry.claims = Claims::new(&self.inquiry.theory);
+        self.portfolio.forget_claims(&mut self.inquiry);
     }
 
     /// Whether a formula holds now: on the role's view, or for the referee after the play.
@@ -288,7 +300,8 @@ impl Match<'_, '_> {
                 draws.insert(new).draw(seed, numbers)
             }
             (History::Play(play), _) => {
-                let state = enter(&mut this.inquiry, play)?;
+                let replay = with_any_beliefs(&mut this.inquiry, |inquiry| enter(inquiry, play))?;
+                let state = replay.fluents(this.inquiry.terms());
                 let play = Play {
                     fluents: this.inquiry.terms().show_sorted(state),
                     ..Play::new(play, this.inquiry.terms())
@@ -314,13 +327,13 @@ impl Match<'_, '_> {
 }
 
 /// Sets the grounder to the last state of a legal play.
-fn enter(inquiry: &mut Inquiry, play: &query::Play) -> Result<Vec<TermId>> {
+fn enter(inquiry: &mut Inquiry, play: &query::Play) -> Result<Replay> {
     let replay = inquiry
         .grounder
         .replay(play)?
         .ok_or(Error::Internal("a model is not a legal play"))?;
     inquiry.grounder.enter(&replay.state);
-    Ok(replay.state)
+    Ok(replay)
 }
 
 /// Each role's legal moves in some situation of the root in which the claim holds.

@@ -137,6 +137,8 @@ pub(crate) fn lint(
     let idle = or_limit(grounding.idle_parts(&budget.part(REMARKS_PARTS)))?;
     remarks.extend(idle.iter().flatten().cloned());
     remarks.sort_by_key(|remark| (remark.location.line, remark.location.column));
+    // What the engines learn speaks of one inquiry's terms, so all checks share it.
+    let inquiry = &mut Inquiry::new(grounding, budget);
     let portfolio = &mut Portfolio::default();
     for thrift in PASSES {
         let is_open = |check: &Check| {
@@ -151,7 +153,8 @@ pub(crate) fn lint(
             .collect();
         while let Some(number) = open.pop() {
             let share = budget.part(thrift * (open.len() as u32 + 1));
-            checks[number].decide(&mut Inquiry::new(grounding, &share), portfolio)?;
+            portfolio.forget_claims(inquiry);
+            inquiry.within(share, |inquiry| checks[number].decide(inquiry, portfolio))?;
             if !is_open(&checks[number]) {
                 progress(&checks);
             }

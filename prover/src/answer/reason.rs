@@ -1,8 +1,9 @@
-//! Says in one sentence why a verdict is what it is.
+//! Says why a verdict is what it is.
 
 use super::ask::Finding;
 use super::{Hop, Verdict};
 use crate::diagnostic::counted;
+use crate::engines::Grounds;
 use crate::query::Question;
 use crate::syntax::{Form, Modality, Term};
 use crate::theory::Theory;
@@ -13,6 +14,23 @@ pub(super) fn of_answer(
     on_view: bool,
     finding: &Finding,
 ) -> String {
+    let what = of_verdict(theory, question, on_view, finding);
+    let how = match finding.grounds {
+        None => return what,
+        Some(Grounds::Listing) => "a list of the plays that it speaks of",
+        Some(Grounds::Regression) => "regression to the start",
+        Some(Grounds::Refinement) => "a SAT solver, which has refuted each counterexample",
+        Some(Grounds::InductionOnChains) => "induction over the length of chains",
+        Some(Grounds::InformationSets) => {
+            "a search through all information sets that chains lead to"
+        }
+        Some(Grounds::PublicPart) => "the public part alone: it is so in all plays that share that",
+        Some(Grounds::Diagram) => "a decision diagram of all plays with the same public part",
+    };
+    format!("{what} This is shown by {how}.")
+}
+
+fn of_verdict(theory: &Theory, question: &Question, on_view: bool, finding: &Finding) -> String {
     let first_hop = finding
         .evidence
         .first()
@@ -39,6 +57,16 @@ pub(super) fn of_answer(
         (Verdict::Depends, ..) => {
             "It holds in some plays that fit the view, and fails in others.".into()
         }
+        (verdict, _, Form::Announce(sides, _)) => match verdict {
+            Verdict::True => format!(
+                "If {} holds, then once that is announced, {}.",
+                sides[0], sides[1]
+            ),
+            _ => format!(
+                "{} holds, and once that is announced, {} fails.",
+                sides[0], sides[1]
+            ),
+        },
         (Verdict::True, _, Form::Can(..)) if finding.strategy.is_some() => {
             "The coalition has a strategy, which has been replayed against all opposition.".into()
         }

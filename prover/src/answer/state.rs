@@ -7,6 +7,7 @@ use crate::engines::{Engine, Portfolio, Problem, Task};
 use crate::error::Result;
 use crate::query::{Claim, Inquiry, JointMoves};
 use crate::rules::{Relation, TermId};
+use crate::structure::with_any_beliefs;
 
 /// A situation, as the referee sees it.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -69,6 +70,10 @@ pub struct ExactCounts {
 }
 
 pub(crate) fn state(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> {
+    with_any_beliefs(inquiry, |inquiry| state_after(inquiry, after))
+}
+
+fn state_after(inquiry: &mut Inquiry, after: &JointMoves) -> Result<State> {
     let (_, replay) = inquiry.resolve_play(Vec::new(), after)?;
     let grounder = &mut inquiry.grounder;
     grounder.enter(&replay.state);

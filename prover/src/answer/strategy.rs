@@ -5,12 +5,13 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
+use super::follow::History;
 use super::{At, Outcome, Play, or_limit};
 use crate::diagnostic::Diagnostic;
 use crate::engines::strategy::{Findings, Strategy};
-use crate::engines::{Oracle, Plan};
+use crate::engines::{Engine, Oracle, Plan, Portfolio, Problem, Task};
 use crate::error::{Limit, Result};
-use crate::query::{self, Claim, Follower, Inquiry, Root, Statement};
+use crate::query::{self, Claim, Follower, Inquiry, Statement};
 use crate::rules::{Pattern, Relation, TermId};
 
 /// No more rows than this are returned, so that a table always fits in a strategy file.
@@ -171,14 +172,8 @@ pub struct BestReply {
 }
 
 fn engine_at<'a>(inquiry: &'a mut Inquiry, at: At) -> Result<Strategy<'a>> {
-    match at {
-        At::After(moves) => inquiry
-            .play(moves)
-            .and_then(|(play, _)| Strategy::new(inquiry, Claim::TRUE).at(Root::Play(&play))),
-        At::View { role, view } => inquiry
-            .view(role, view)
-            .and_then(|view| Strategy::new(inquiry, Claim::TRUE).at(Root::View(&view))),
-    }
+    let history = History::read(inquiry, at)?;
+    Strategy::new(inquiry, Claim::TRUE).at(history.root())
 }
 
 pub(crate) fn recommend(
@@ -186,7 +181,15 @@ pub(crate) fn recommend(
     follower: &Follower,
     at: At,
 ) -> Result<Recommendation> {
-    let found = engine_at(inquiry, at)?.recommendation(follower.rule)?;
+    let (history, rule) = (History::read(inquiry, at)?, follower.rule);
+    let problem = Problem {
+        task: Task::Recommend,
+        claim: Claim::TRUE,
+    };
+    let solved = Portfolio::default().run(inquiry, Engine::Auto, problem, |engine, turn| {
+        engine.recommend(turn, history.root(), rule)
+    });
+    let found = solved?.value;
     let is_turn = found.is_some();
     let [moves, perhaps] = found
         .unwrap_or_default()

@@ -343,6 +343,12 @@ impl Meter {
         self.next_poll = self.next_poll.min(self.allowance);
     }
 
+    /// Goes on with a part or the whole of its budget, for this many steps from 0. What it holds stays.
+    pub fn restart(&mut self, budget: &Budget, steps: u64) {
+        (self.budget, self.steps, self.next_poll) = (budget.clone(), 0, 0);
+        self.allow(steps);
+    }
+
     /// Looks at the clock and the cancellation flag now.
     pub fn check(&self) -> Result<(), Limit> {
         self.budget.check()

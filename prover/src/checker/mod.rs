@@ -136,7 +136,7 @@ impl Evidence {
                 Some(replay) => replays.push(replay),
                 None => return Ok(Err(Flaw::Illegal)),
             }
-            if !inquiry.moves_need_more_than_state() {
+            if inquiry.grounder.policy.is_circuit() {
                 match inquiry.check_compliance(play) {
                     Err(Error::Input(_)) => return Ok(Err(Flaw::NotComplying)),
                     other => other?,

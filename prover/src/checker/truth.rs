@@ -3,7 +3,7 @@
 use crate::circuit::Wire;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Map;
-use crate::query::{Claim, Inquiry, Play, Present, Scope, Statement};
+use crate::query::{Announcement, Claim, Inquiry, Play, Present, Scope, Statement};
 use crate::rules::{Pattern, Relation, Stage, TermId};
 
 /// A play that leaves its claim open is made at most this much longer.
@@ -253,7 +253,10 @@ impl<'a> Evaluator<'a> {
                 .truth(time, *body)?
                 .filter(|&truth| truth)
                 .or_else(|| self.gap()),
-            Statement::Can(..) => self.gap(),
+            Statement::Announced(Announcement::That, news, _) => {
+                both(self.truth(time, *news)?, self.gap())
+            }
+            Statement::Can(..) | Statement::Announced(..) => self.gap(),
             Statement::Equal(..) => return Err(Error::Internal("a claim is not closed")),
         })
     }

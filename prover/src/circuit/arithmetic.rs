@@ -25,9 +25,14 @@ impl Grounder {
                 .bind(solution, outputs, &mut self.space.bindings);
             let set = self.space.bindings[0];
             let atom = self.space.bindings[1];
-            if may_be_any || self.holds_throughout(set, atom)? {
+            let wire = if may_be_any {
+                Wire::TRUE
+            } else {
+                self.throughout(set, atom)?
+            };
+            if wire != Wire::FALSE {
                 let table = Arc::make_mut(&mut self.model.tables[rule.head.relation.0]);
-                supports.push((table.insert(&[set, atom], Wire::TRUE), Wire::TRUE));
+                supports.push((table.insert(&[set, atom], Wire::TRUE), wire));
             }
         }
         Ok(())

@@ -1,4 +1,4 @@
-//! The states of a game with knowledge in its rules.
+//! The states of a game with knowledge in its rules, by listing its worlds.
 //!
 //! Such a state is a world of a Kripke structure, and its hidden fluents give the numbers of its
 //! information sets. A step is a product update of the whole structure, so it has one result for
@@ -129,7 +129,7 @@ impl Grounder {
     }
 
     /// Lets a second evaluator look at other states, while this one stays in the middle of its own.
-    fn elsewhere<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+    pub(super) fn elsewhere<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         if self.nesting >= MAX_DEPTH {
             return Err(Limit::Unsupported(
                 "the knowledge in the rules is nested more than 128 deep",
@@ -153,10 +153,7 @@ impl Grounder {
     }
 
     /// The state after a joint move that is possible in the state entered.
-    pub(super) fn successor_with_knowledge(
-        &mut self,
-        joint_move: &[TermId],
-    ) -> Result<Vec<TermId>> {
+    pub(super) fn listed_successor(&mut self, joint_move: &[TermId]) -> Result<Vec<TermId>> {
         self.start_knowledge();
         let mut state: Vec<_> = self
             .model

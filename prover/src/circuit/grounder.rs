@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::epistemic::EpistemicStates;
 use super::join::{Join, Pass, Solutions, Workspace, instantiate};
+use super::knowledge::Knowledge;
 use super::lifted::ReplayCache;
 use super::memos::Memos;
 use super::plan::{Plan, Planner};
@@ -42,7 +43,8 @@ pub(crate) struct Grounder {
     /// By relation, rule, and the literal whose new rows the join starts from.
     plans: Map<(Relation, usize, Option<usize>), Plan>,
     pub(super) space: Workspace,
-    memos: Memos,
+    pub(super) memos: Memos,
+    pub knowledge: Knowledge,
     pub(super) replay_cache: ReplayCache,
     pub(super) epistemic: EpistemicStates,
     /// The evaluator that looks at other states for `knows` in the rules, and how many such are
@@ -72,6 +74,7 @@ impl Grounder {
             plans: Map::default(),
             space: Workspace::default(),
             memos: Memos::default(),
+            knowledge: Knowledge::default(),
             replay_cache: ReplayCache::default(),
             epistemic: EpistemicStates::default(),
             second: None,
@@ -113,6 +116,7 @@ impl Grounder {
     /// Sets the fluents that may hold, and forgets the joint move.
     pub fn set_state(&mut self, fluents: impl IntoIterator<Item = (TermId, Wire)>) {
         self.generation += 1;
+        self.knowledge.forget_inputs();
         self.inputs = Inputs::Symbolic;
         self.set_input(
             Relation::TRUE,
@@ -201,11 +205,13 @@ impl Grounder {
     pub fn derive(&mut self, relation: Relation) -> Result<&Table> {
         let program = self.model.program.clone();
         let mut pending = vec![program.dependencies.index(relation)];
+        // The inputs for what is known serve one symbolic state only.
+        let has_memos = self.inputs != Inputs::Symbolic || program.theory.knowledge.is_empty();
         while let Some(&index) = pending.last() {
             let waiting = pending.len();
-            if !self.model.derived[index]
-                && !self.memos.recall(index, &mut self.model, &self.circuit)
-            {
+            let is_done = self.model.derived[index]
+                || has_memos && self.memos.recall(index, &mut self.model, &self.circuit);
+            if !is_done {
                 pending.extend(
                     program.dependencies.strata[index]
                         .uses
@@ -218,12 +224,10 @@ impl Grounder {
                 let before = self.meter.steps();
                 self.evaluate(&program, index)
                     .inspect_err(|_| self.forget(index))?;
-                self.memos.note(
-                    index,
-                    self.meter.steps() - before,
-                    &self.model,
-                    &self.circuit,
-                );
+                if has_memos {
+                    let steps = self.meter.steps() - before;
+                    self.memos.note(index, steps, &self.model, &self.circuit);
+                }
                 self.model.derived[index] = true;
             }
             pending.pop();
@@ -260,11 +264,12 @@ impl Grounder {
         meter: &mut Meter,
         work: impl FnOnce(&mut Self) -> Result<T>,
     ) -> Result<T> {
-        let before = self.meter.steps();
-        self.meter.allow(steps.min(meter.remaining()));
+        let (before, outer) = (self.meter.steps(), self.meter.remaining());
+        self.meter.allow(steps.min(meter.remaining()).min(outer));
         let result = work(self);
-        self.meter.allow(u64::MAX);
-        meter.spend((self.meter.steps() - before) as usize)?;
+        let taken = self.meter.steps() - before;
+        self.meter.allow(outer.saturating_sub(taken));
+        meter.spend(taken as usize)?;
         result
     }
 

@@ -121,7 +121,6 @@ impl Grounder {
         if self.theory().knowledge.is_empty() {
             return self.next_by_rules(joint_move);
         }
-        self.make(joint_move);
         self.successor_with_knowledge(joint_move)
     }
 

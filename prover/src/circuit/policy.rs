@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 
-use super::{Circuit, Grounder, Wire};
+use super::{Circuit, Grounder, Knows, Subject, Wire};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::interner::Map;
@@ -20,6 +20,12 @@ pub(crate) enum Condition {
     Does(TermId),
     /// Earlier parts, each with whether it is negated.
     And(Vec<(usize, bool)>),
+    /// That these roles hold an earlier part possible, together or by a chain.
+    Possible {
+        roles: Vec<usize>,
+        is_chain: bool,
+        part: (usize, bool),
+    },
 }
 
 /// Operands are the numbers of earlier rules.
@@ -30,7 +36,7 @@ pub(crate) enum Rule {
     Prefer(Vec<usize>),
     Refine(Vec<usize>),
     Mix(Vec<(u64, usize)>),
-    /// One that goes by the past or the future. Only the strategy engine can evaluate it.
+    /// One that goes by time or by a table. Only the strategy engine can evaluate it.
     Opaque,
 }
 
@@ -170,12 +176,35 @@ impl Policy {
 
     /// Whether all that is followed goes by the state alone.
     pub fn is_circuit(&self) -> bool {
-        self.followed.keys().all(|&role| self.is_circuit_for(role))
+        !self.is_opaque() && self.knowers().next().is_none()
     }
 
-    pub fn is_circuit_for(&self, role: usize) -> bool {
-        let mut parts = self.parts(role).iter();
-        parts.all(|&part| !matches!(self.rules[part], Rule::Opaque))
+    pub fn is_opaque(&self) -> bool {
+        self.followed_rules()
+            .any(|rule| matches!(rule, Rule::Opaque))
+    }
+
+    pub fn is_followed(&self) -> bool {
+        !self.followed.is_empty()
+    }
+
+    /// The roles whose knowledge is gone by, some of them more than once.
+    pub fn knowers(&self) -> impl Iterator<Item = usize> {
+        let conditions = self.followed_rules().flat_map(|rule| match rule {
+            Rule::Formula(conditions) => &conditions[..],
+            _ => &[],
+        });
+        conditions.flat_map(|condition| match condition {
+            Condition::Possible { roles, .. } => roles.iter().copied(),
+            _ => [].iter().copied(),
+        })
+    }
+
+    fn followed_rules(&self) -> impl Iterator<Item = &Rule> {
+        self.followed
+            .values()
+            .flatten()
+            .map(|&part| &self.rules[part])
     }
 
     /// The rule that a role follows, after all its parts.
@@ -257,6 +286,7 @@ impl Policy {
 /// A role's legal moves, and what its rule makes of them.
 struct Compliance {
     moves: Vec<TermId>,
+    is_turn: Wire,
     /// That a move is legal, and no rule has a say in it.
     free: Vec<Wire>,
     /// That it is the role's turn, and its rule recommends the move.
@@ -277,6 +307,21 @@ impl Grounder {
         };
         let roles = self.compliance()?.into_iter();
         Ok(roles.map(|role| of_role(role, &mut self.circuit)).collect())
+    }
+
+    /// In the state that has been set: that the game goes on and it is a follower's turn, and that
+    /// its rule recommends each move.
+    pub fn recommendation(&mut self, role: usize) -> Result<(Wire, Vec<(TermId, Wire)>)> {
+        let mut conditions = vec![!self.wire(Relation::TERMINAL, &[])?];
+        for legal in self.wires_by_role(Relation::LEGAL)? {
+            conditions.push(self.circuit.or(legal.into_iter().map(|entry| entry.1)));
+        }
+        let own = self.compliance()?.swap_remove(role);
+        let is_turn = self
+            .circuit
+            .and(conditions.into_iter().chain([own.is_turn]));
+        let advised = only_if(&mut self.circuit, is_turn, &own.advised);
+        Ok((is_turn, own.moves.into_iter().zip(advised).collect()))
     }
 
     /// For each role, the chances of its moves in the state that has been set.
@@ -315,6 +360,7 @@ impl Grounder {
             let (moves, legal): (Vec<_>, Vec<_>) = legal.into_iter().unzip();
             let turn = turns.as_ref().map_or(Wire::FALSE, |turns| turns[role]);
             let mut own = Compliance {
+                is_turn: turn,
                 advised: vec![Wire::FALSE; moves.len()],
                 free: legal.clone(),
                 moves,
@@ -403,7 +449,16 @@ impl Grounder {
             self.meter.spend(parts.len())?;
             for (number, part) in parts.iter().enumerate() {
                 wires[number] = match part {
-                    Condition::Holds(..) if index > 0 => continue,
+                    Condition::Holds(..) | Condition::Possible { .. } if index > 0 => continue,
+                    Condition::Possible {
+                        roles,
+                        is_chain,
+                        part,
+                    } => !self.knows(Knows {
+                        roles: roles.clone(),
+                        is_common: *is_chain,
+                        subject: Subject::Wire(wires[part.0].negate_if(!part.1)),
+                    }),
                     Condition::Holds(relation, args) => self.wire(*relation, args)?,
                     Condition::Does(named) => Wire::constant(*named == choice),
                     Condition::And(operands) => {

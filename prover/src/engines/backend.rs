@@ -8,6 +8,7 @@ use super::learnt::Learnt;
 use super::oracle::{Boxed, Termination, longest_play};
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Inquiry, Root, View};
+use crate::rules::TermId;
 use crate::tuning::search::FAR;
 use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
 
@@ -42,6 +43,8 @@ pub(crate) enum Task {
     Estimate,
     /// How many plays, states and information sets there are.
     Count,
+    /// The moves that a strategy rule recommends after a play or on a view.
+    Recommend,
     /// Keeping up with a match, and what needs its earlier steps at hand.
     Follow,
 }
@@ -53,14 +56,22 @@ pub(crate) struct Problem {
     pub claim: Claim,
 }
 
-const ONLY_STRATEGY: Limit = Limit::Unsupported(
-    "only the strategy engine answers questions about strategies or with knowledge in the rules, and it has no certificates",
+pub(super) const ONLY_STRATEGY: Limit = Limit::Unsupported(
+    "only the strategy and structure engines answer such questions about strategies, announcements or knowledge in the rules, and they have no certificates",
 );
 
+/// The moves that a rule recommends in all situations of a root, and those that it does in some. `None`
+/// if it is its role's turn in none.
+pub(crate) type Recommended = Option<[Vec<TermId>; 2]>;
+
 impl Problem {
-    /// Whether the claim has `can` in it, or it takes more than the state to tell which moves count.
+    /// Whether the claim has `can` or an announcement in it, or it takes more than the state to tell which
+    /// moves count.
     pub fn needs_strategies(&self, inquiry: &Inquiry) -> bool {
-        inquiry.moves_need_more_than_state() || inquiry.claims.is_strategic(self.claim)
+        let claims = &inquiry.claims;
+        inquiry.moves_need_more_than_state()
+            || claims.is_strategic(self.claim)
+            || claims.has_announcement(self.claim)
     }
 
     pub fn needs_no_strategies(&self, inquiry: &Inquiry) -> Result<(), Limit> {
@@ -110,6 +121,23 @@ impl Problem {
         }
     }
 
+    /// Whether it is about knowledge alone, and the solver's first turn would be long. Shorter
+    /// trials then come before it.
+    pub fn has_trials(&self, inquiry: &Inquiry) -> bool {
+        let claims = &inquiry.claims;
+        matches!(
+            self.task,
+            Task::Ask { .. }
+                | Task::Prove {
+                    certificate: false,
+                    ..
+                }
+        ) && self.round_length(inquiry, 1) >= Some(LONG_ROUND)
+            && claims.is_modal(self.claim)
+            && !claims.is_about_time(self.claim)
+            && !self.needs_strategies(inquiry)
+    }
+
     /// The steps of a standard turn in a round. Round 0 has none: it is for engines that may be
     /// done at once.
     pub fn round_length(&self, inquiry: &Inquiry, round: u32) -> Option<u64> {
@@ -123,7 +151,7 @@ impl Problem {
                     .saturating_mul((1 + length as u64 / LONG_PLAY).saturating_pow(2))
             }
             Task::Prove { .. } | Task::Vacuity { .. } => first_round(claims.doubts(!self.claim)),
-            Task::Termination | Task::Count | Task::Follow => SHORT_ROUND,
+            Task::Termination | Task::Count | Task::Follow | Task::Recommend => SHORT_ROUND,
             Task::Draw if round > 1 => return None,
             Task::Odds { .. } | Task::Draw | Task::WeightedDraw { .. } | Task::Estimate => {
                 ODDS_ROUND
@@ -173,6 +201,11 @@ pub(crate) trait Backend {
     /// it skips a later one, it is out.
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64>;
 
+    /// The steps of a turn between rounds 0 and 1, if the problem [has those](Problem::has_trials).
+    fn trial(&self, _problem: &Problem) -> Option<u64> {
+        None
+    }
+
     /// Whether it goes on without a limit on its steps once all others are out.
     fn is_last_resort(&self, _inquiry: &Inquiry, _problem: &Problem) -> bool {
         false
@@ -208,6 +241,10 @@ pub(crate) trait Backend {
 
     /// Counts the plays of exactly `depth` steps.
     fn count(&self, _turn: Turn, _depth: usize) -> Result<Counts> {
+        Err(NOT_TAKEN)
+    }
+
+    fn recommend(&self, _turn: Turn, _root: Root, _rule: usize) -> Result<Recommended> {
         Err(NOT_TAKEN)
     }
 

@@ -24,6 +24,17 @@ impl Learnt {
             .find_map(|lesson| (&mut **lesson as &mut dyn Any).downcast_mut())
     }
 
+    pub fn get_or_default<T: Lesson + Default>(&mut self) -> &mut T {
+        let lesson = self.take::<T>().unwrap_or_default();
+        self.0.push(Box::new(lesson));
+        let last = self
+            .0
+            .last_mut()
+            .and_then(|last| (&mut **last as &mut dyn Any).downcast_mut());
+        #[allow(clippy::expect_used, reason = "it has just been put there")]
+        last.expect("the last lesson is of this type")
+    }
+
     pub fn take<T: Lesson>(&mut self) -> Option<T> {
         let is_it = |lesson: &dyn Lesson| (lesson as &dyn Any).is::<T>();
         let place = self.0.iter().position(|lesson| is_it(&**lesson))?;

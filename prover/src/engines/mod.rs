@@ -2,7 +2,7 @@
 //!
 //! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the
 //! table below. No engine imports another: what they share is in `states`, `solver`,
-//! `unrolling` and `filtering`.
+//! `unrolling`, `filtering` and `structure`.
 
 mod backend;
 mod chances;
@@ -23,7 +23,7 @@ use backend::Backend;
 pub(crate) use backend::{Counts, Problem, Task};
 pub(crate) use chances::{Drawn, Sampler};
 pub use oracle::Argument;
-pub(crate) use oracle::{AnyOracle, AnySituation, Oracle, Plan, Progress, Termination};
+pub(crate) use oracle::{AnyOracle, AnySituation, Grounds, Oracle, Plan, Progress, Termination};
 pub(crate) use portfolio::{Portfolio, Solved};
 
 macro_rules! engines {
@@ -51,8 +51,8 @@ macro_rules! engines {
 engines! {
     /// Unrolls the theory for a SAT solver.
     Sat = 2 in sat,
-    /// Keeps the plays with the same public part in a decision diagram. It answers only after a play
-    /// or on a view, and not about time.
+    /// Keeps plays in a decision diagram, with what each role has observed. It does not answer questions
+    /// about time or `can`.
     Structures = 7 in structures,
     /// Moves sets of situations forward. It does not answer questions about time.
     Worlds = 1 in worlds,
@@ -63,7 +63,7 @@ engines! {
     /// estimates.
     Particles = 6 in particles,
     /// Walks the states, or the plays if it must. It alone answers `can`, and questions about roles
-    /// whose rules go by more than the state.
+    /// whose rules go by time or by a table.
     Strategy = 4 in strategy,
     /// Regresses the formula to the start. It does not answer questions about time or common
     /// knowledge.

@@ -45,6 +45,19 @@ pub enum Argument {
     },
 }
 
+/// The kind of argument by which an engine has covered all plays that a formula speaks of.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Grounds {
+    Listing,
+    Regression,
+    Refinement,
+    /// These three are for common knowledge, the simplest first.
+    PublicPart,
+    InductionOnChains,
+    InformationSets,
+    Diagram,
+}
+
 /// How far a search through ever longer plays has come.
 #[derive(Clone, Copy)]
 pub(crate) struct Progress {
@@ -105,6 +118,11 @@ pub(crate) trait Oracle {
     /// If the claim is a `can` that holds somewhere in the root: the strategy there.
     fn strategy(&mut self, _claim: Claim) -> Result<Option<Plan>> {
         Ok(None)
+    }
+
+    /// Those for a claim that it has found to hold in the whole root.
+    fn grounds(&mut self, _claim: Claim) -> Result<Grounds> {
+        Ok(Grounds::Listing)
     }
 
     // The rest is only for a root of all plays.
@@ -217,6 +235,10 @@ impl<O: Oracle> Oracle for Erased<O> {
 
     fn strategy(&mut self, claim: Claim) -> Result<Option<Plan>> {
         self.0.strategy(claim)
+    }
+
+    fn grounds(&mut self, claim: Claim) -> Result<Grounds> {
+        self.0.grounds(claim)
     }
 
     fn deepen(&mut self) -> Result<()> {

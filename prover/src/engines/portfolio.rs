@@ -8,7 +8,7 @@ use super::backend::{Backend, Problem, Refusal, Task, Turn};
 use super::learnt::Learnt;
 use super::{BACKENDS, Engine};
 use crate::error::{Error, Limit, Result};
-use crate::query::Inquiry;
+use crate::query::{Claims, Inquiry};
 
 /// Builds the engines, gives them their turns, and keeps what they learn about one game.
 #[derive(Default)]
@@ -33,6 +33,12 @@ struct Entrant {
 }
 
 impl Portfolio {
+    /// Drops an inquiry's claims, and all that has been learnt about them.
+    pub fn forget_claims(&mut self, inquiry: &mut Inquiry) {
+        self.learnt.forget_claims();
+        inquiry.claims = Claims::new(&inquiry.theory);
+    }
+
     /// Calls `work` with one engine after another, until it ends otherwise than at a limit of that
     /// engine.
     pub fn run<T>(
@@ -150,6 +156,18 @@ impl Contest<'_> {
         let mut left: Vec<_> = entrants.iter().filter(wants_turns).copied().collect();
         let mut round = 0;
         while !left.is_empty() {
+            if round == 1 && left.len() > 1 && self.problem.has_trials(self.inquiry) {
+                for entrant in left.clone() {
+                    let Some(steps) = entrant.backend.trial(&self.problem) else {
+                        continue;
+                    };
+                    let Err(limit) = self.turn(entrant, steps)? else {
+                        return Ok(Some(entrant.engine));
+                    };
+                    note_reason(reason, entrant, limit);
+                    left.retain(|other| limit == Limit::Effort || other.engine != entrant.engine);
+                }
+            }
             for entrant in left.clone() {
                 if left.iter().all(|other| other.is_last_resort) {
                     return Ok(None);

@@ -211,6 +211,12 @@ fn formula(inquiry: &Inquiry, claim: Claim, is_past: bool) -> Result<String> {
                 inner(!*body)?
             )
         }
+        (Statement::Announced(..), _) => {
+            return Err(crate::Limit::Unsupported(
+                "ATL* has no announcements, and this one cannot be spelled out",
+            )
+            .into());
+        }
         _ => return Err(Error::Internal("a claim is not ground")),
     })
 }

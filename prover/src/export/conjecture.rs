@@ -118,7 +118,8 @@ impl Level<'_> {
             Statement::Possible(..)
             | Statement::Next(_)
             | Statement::Until(..)
-            | Statement::Can(..) => {
+            | Statement::Can(..)
+            | Statement::Announced(..) => {
                 return Err(NOT_FIRST_ORDER.into());
             }
             Statement::Atom(..) | Statement::Equal(..) => {

@@ -10,8 +10,7 @@ use std::cmp::Ordering;
 
 use crate::circuit::{Columns, Grounder, Sliced, Wire};
 use crate::interner::{Map, Set};
-use crate::rules::{Pattern, Relation, Rule, Symbol, TermId, Terms};
-use crate::theory::Theory;
+use crate::rules::{Atom, Literal, Pattern, Relation, Rule, Stage, Symbol, TermId, Terms};
 use crate::unrolling::Wires;
 
 /// A group of variables. A fluent stays in the one that it first gets.
@@ -56,16 +55,21 @@ pub(crate) fn assign_groups(
         .iter()
         .map(|fluent| groups.contains_key(fluent))
         .collect();
+    let has_old = is_old.contains(&true);
+    let names = fluents
+        .iter()
+        .map(|&fluent| terms.split(fluent).0)
+        .collect();
     let mut of_moves = Vec::new();
     for (role, own) in moves.iter().enumerate() {
         let (moves, options): (Vec<_>, Vec<_>) = own.iter().copied().unzip();
-        if moves.len() < 2 {
+        let read = (moves.len() > 1).then(|| read_by_legality(role, grounder));
+        let Some(read) = read.filter(|read| has_old || !read.is_disjoint(&names)) else {
             of_moves.push(vec![Group::Step(time); moves.len()]);
             continue;
-        }
+        };
         let causes = causes(&options, &all_inputs, &wires, grounder);
         let caused = || (0..fluents.len()).filter(|&index| !causes[index].is_empty());
-        let read = read_by_legality(role, grounder.theory(), terms);
         let is_dealt = caused().any(|index| read.contains(&terms.split(fluents[index]).0));
         let changes_old = caused().any(|index| is_old[index]);
         let group = |&term: &TermId| match (is_dealt, changes_old) {
@@ -126,9 +130,24 @@ fn shared_arguments(fluent: TermId, moves: Vec<TermId>, terms: &Terms) -> Vec<Te
 }
 
 /// The names of the fluents on which it depends which moves a role has.
-fn read_by_legality(role: usize, theory: &Theory, terms: &Terms) -> Set<Symbol> {
+fn read_by_legality(role: usize, grounder: &Grounder) -> Set<Symbol> {
+    let (theory, terms) = (grounder.theory(), &grounder.model.terms);
     let name = theory.roles[role];
-    let is_for_it = |rule: &&Rule| rule.head.args[0].ground().is_none_or(|own| own == name);
+    // A static condition such as `player(R)` may keep the head's variable from being this role.
+    let rules_it_out = |atom: &Atom, own: &Pattern| {
+        let place = atom.args.iter().position(|arg| arg == own);
+        let table = grounder.model.table(atom.relation);
+        let is_listed = theory.stage(atom.relation) == Stage::Static
+            && table.iter().next().is_some()
+            && atom.relation != Relation::ROLE;
+        place.is_some_and(|place| is_listed && table.iter().all(|(args, _)| args[place] != name))
+    };
+    let is_for_it = |rule: &&Rule| {
+        let own = &rule.head.args[0];
+        let mut conditions = rule.body.iter().filter_map(Literal::positive);
+        own.matches(name, terms, &mut |_, _| true)
+            && !conditions.any(|atom| rules_it_out(atom, own))
+    };
     let own = theory.definitions[Relation::LEGAL.0]
         .iter()
         .filter(is_for_it);
@@ -138,7 +157,7 @@ fn read_by_legality(role: usize, theory: &Theory, terms: &Terms) -> Set<Symbol> 
         match (atom.relation, atom.args.first()) {
             (Relation::TRUE, Some(Pattern::Function(name, _))) => _ = read.insert(*name),
             (Relation::TRUE, Some(Pattern::Ground(term))) => _ = read.insert(terms.split(*term).0),
-            (relation, _) if seen.insert(relation) => {
+            (relation, _) if theory.stage(relation) != Stage::Static && seen.insert(relation) => {
                 atoms.extend(theory.definitions[relation.0].iter().flat_map(Rule::atoms));
             }
             _ => {}

@@ -10,26 +10,36 @@
 use super::forced::{Forced, Unrolled};
 use super::propagation::Propagation;
 use super::step::Fluents;
-use crate::circuit::{Circuit, Grounder, Replay, Wire};
+use crate::circuit::{Circuit, Grounder, Wire};
 use crate::error::{Error, Result};
 use crate::rules::{Relation, TermId};
 use crate::theory::{Event, PublicPart};
 
-/// A legal play's public part, and what that forces.
+/// The public part of the next `length` steps of a legal play, and what that forces.
+///
+/// The plays with its public part so far are among these states, in which a role `can_tell` some
+/// fluents. `happens` says whether an event does in one of those steps.
 pub(crate) fn public_part(
     group: &[usize],
-    play: &[Vec<TermId>],
-    replay: &Replay,
+    (from, can_tell): (&Fluents, &dyn Fn(usize, TermId) -> bool),
+    (length, happens): (usize, &dyn Fn(usize, Event) -> bool),
     grounder: &mut Grounder,
 ) -> Result<(PublicPart, Forced)> {
-    let mut sights: Vec<_> = group.iter().map(|&role| Sight::new(role)).collect();
+    let mut sights: Vec<Sight> = Vec::new();
     let mut steps = Vec::new();
     let step = |unrolled: &mut Unrolled, time: usize, grounder: &mut Grounder| {
         steps.push(Vec::new());
+        let first = sights.first().map_or(0, |sight| sight.can_tell.len());
+        if time == 0 {
+            sights.extend(
+                group
+                    .iter()
+                    .map(|&role| Sight::new(role, can_tell, grounder)),
+            );
+        }
         let Some(mut moves) = unrolled.begin_step(|_, _| true, grounder)? else {
             return Ok(());
         };
-        let first = sights.first().map_or(0, |sight| sight.can_tell.len());
         loop {
             let percepts = grounder.wires_by_role(Relation::SEES)?;
             let (circuit, propagation) = (&grounder.circuit, &mut unrolled.propagation);
@@ -56,7 +66,7 @@ pub(crate) fn public_part(
             events.sort_by_key(|event| event.1.node());
             events.dedup_by_key(|event| event.1.node());
             for &(event, wire) in &events {
-                let happens = event.happens(&play[time], &replay.percepts[time]);
+                let happens = happens(time, event);
                 propagation.require([wire.negate_if(!happens)], circuit);
                 steps[time].push((event, happens));
             }
@@ -67,7 +77,7 @@ pub(crate) fn public_part(
             }
         }
     };
-    let forced = Forced::by(&Fluents::initial(grounder), play.len(), grounder, step)?;
+    let forced = Forced::by(from, length, grounder, step)?;
     if forced.may_fit {
         Ok((steps, forced))
     } else {
@@ -82,11 +92,13 @@ struct Sight {
 }
 
 impl Sight {
-    fn new(role: usize) -> Self {
-        Self {
-            role,
-            can_tell: Vec::new(),
+    /// In the states that the grounder has just entered.
+    fn new(role: usize, is_told: &dyn Fn(usize, TermId) -> bool, grounder: &Grounder) -> Self {
+        let mut can_tell = vec![false; grounder.circuit.len()];
+        for (args, wire) in grounder.model.table(Relation::TRUE).iter() {
+            can_tell[wire.node()] = !wire.is_constant() && is_told(role, args[0]);
         }
+        Self { role, can_tell }
     }
 
     /// Adds the wires that the role observes, and what follows for the nodes from `first` on.

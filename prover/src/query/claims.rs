@@ -5,8 +5,8 @@ use std::ops::Not;
 use std::rc::Rc;
 use std::sync::Arc;
 
-use super::Strategies;
 use super::range::Range;
+use super::{Announcement, Strategies};
 use crate::interner::Map;
 use crate::rules::{Pattern, Relation, Stage, TermId, Terms, Variables};
 use crate::theory::Theory;
@@ -69,6 +69,8 @@ pub(crate) enum Statement {
     Until(Claim, Claim),
     /// The roles have a strategy on all of whose plays the claim holds.
     Can(Vec<Pattern>, Strategies, Claim),
+    /// The second claim holds after an announcement about the first.
+    Announced(Announcement, Claim, Claim),
 }
 
 impl Statement {
@@ -83,7 +85,7 @@ impl Statement {
             | Self::Can(_, _, body) => {
                 vec![*body]
             }
-            Self::Until(meanwhile, goal) => vec![*meanwhile, *goal],
+            Self::Until(first, second) | Self::Announced(_, first, second) => vec![*first, *second],
         }
     }
 
@@ -100,7 +102,9 @@ impl Statement {
             | Self::Exists(_, body)
             | Self::Exactly(_, _, body)
             | Self::Next(body) => (Vec::new(), vec![body]),
-            Self::Until(meanwhile, goal) => (Vec::new(), vec![meanwhile, goal]),
+            Self::Until(first, second) | Self::Announced(_, first, second) => {
+                (Vec::new(), vec![first, second])
+            }
         }
     }
 }
@@ -108,12 +112,15 @@ impl Statement {
 struct Entry {
     statement: Rc<Statement>,
     free: Variables,
-    /// Whether it has a [`Statement::Possible`] in it.
+    /// Whether it has a [`Statement::Possible`] or a [`Statement::Announced`] in it.
     is_modal: bool,
     /// For the claim and for its negation, whether it may say that something is possible.
     doubts: [bool; 2],
     /// Whether it has a [`Statement::Can`] in it.
     is_strategic: bool,
+    has_announcement: bool,
+    /// Whether knowledge in the rules has a say in it.
+    rests_on_knowledge: bool,
     /// Whether two situations with the same state may differ on it: by knowledge, and by one being
     /// the start.
     needs_past: bool,
@@ -187,6 +194,25 @@ impl Claims {
 
     pub fn is_strategic(&self, claim: Claim) -> bool {
         self.entry(claim).is_strategic
+    }
+
+    /// Whether it has a [`Statement::Announced`] in it.
+    pub fn has_announcement(&self, claim: Claim) -> bool {
+        self.entry(claim).has_announcement
+    }
+
+    pub fn rests_on_knowledge(&self, claim: Claim) -> bool {
+        self.entry(claim).rests_on_knowledge
+    }
+
+    /// Whether some part of it goes along a link of this kind.
+    pub fn has_link(&self, claim: Claim, is_it: impl Fn(&Link) -> bool) -> bool {
+        let has_it = |part| matches!(&*self.entry(part).statement, Statement::Possible(link, _) if is_it(link));
+        self.is_modal(claim) && self.parts(claim).into_iter().any(has_it)
+    }
+
+    pub fn is_about_time(&self, claim: Claim) -> bool {
+        self.has_link(claim, |link| *link == Link::Continuation)
     }
 
     pub fn needs_past(&self, claim: Claim) -> bool {
@@ -310,31 +336,43 @@ impl Claims {
             }
             Statement::Next(body) => self.horizon(*body).map(|steps| steps + 1),
             Statement::Until(..) => None,
-            Statement::Possible(..) | Statement::Can(..) => Some(0),
+            Statement::Possible(..) | Statement::Can(..) | Statement::Announced(..) => Some(0),
             _ => operands
                 .iter()
                 .try_fold(0, |most, &operand| Some(most.max(self.horizon(operand)?))),
         };
-        let is_modal = matches!(statement, Statement::Possible(..))
-            || operands.iter().any(|&o| self.is_modal(o));
+        let is_modal = matches!(
+            statement,
+            Statement::Possible(..) | Statement::Announced(..)
+        ) || operands.iter().any(|&o| self.is_modal(o));
         let has =
             |part: fn(&Entry) -> bool| operands.iter().any(|&operand| part(self.entry(operand)));
         let is_strategic =
             matches!(statement, Statement::Can(..)) || has(|entry| entry.is_strategic);
+        let has_announcement =
+            matches!(statement, Statement::Announced(..)) || has(|entry| entry.has_announcement);
+        let rests_on_knowledge = match &statement {
+            Statement::Atom(relation, _) => self.theory.rests_on_knowledge(*relation),
+            Statement::Possible(Link::Continuation, _) | Statement::Can(..) => {
+                !self.theory.knowledge.is_empty()
+            }
+            _ => has(|entry| entry.rests_on_knowledge),
+        };
         let needs_start = statement == Statement::Initial || has(|entry| entry.needs_start);
         let needs_past = match &statement {
-            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _) => true,
+            Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _)
+            | Statement::Announced(..) => true,
             Statement::Can(_, strategies, _) if *strategies != Strategies::Perfect => true,
             _ => has(|entry| entry.needs_past),
         };
         let needs_views = match &statement {
-            Statement::Can(_, Strategies::Memoryless, _) => true,
+            Statement::Can(_, Strategies::Memoryless, _) | Statement::Announced(..) => true,
             Statement::Can(roles, Strategies::Recall, _) if roles.len() > 1 => true,
             _ => has(|entry| entry.needs_views),
         };
         let doubts = [false, true].map(|negated| match &statement {
             Statement::Possible(..) if !negated => true,
-            Statement::Exactly(..) => is_modal,
+            Statement::Exactly(..) | Statement::Announced(..) => is_modal,
             _ => operands
                 .iter()
                 .any(|operand| self.doubts(operand.negate_if(negated))),
@@ -357,6 +395,8 @@ impl Claims {
             is_modal,
             doubts,
             is_strategic,
+            has_announcement,
+            rests_on_knowledge,
             needs_past,
             needs_start,
             needs_views,
@@ -390,6 +430,14 @@ impl Claims {
             {
                 self.intern(Statement::Can(roles, Strategies::Perfect, body))
             }
+            Statement::Announced(announcement, news, body)
+                if news == Claim::TRUE || !self.heeds_announcements(body) =>
+            {
+                match announcement {
+                    Announcement::That => self.and([news, body]),
+                    Announcement::Whether(_) => body,
+                }
+            }
             other => self.intern(other),
         }
     }
@@ -422,6 +470,18 @@ impl Claims {
     /// The body holds wherever the link leads, on every continuation if it looks ahead.
     pub fn certain(&mut self, link: Link, body: Claim) -> Claim {
         !self.possible(link, !body)
+    }
+
+    /// The body holds wherever the link leads, or fails there.
+    pub fn whether(&mut self, link: &Link, body: Claim) -> Claim {
+        let [yes, no] = [body, !body].map(|body| self.certain(link.clone(), body));
+        // Knowledge is truthful. Stated with that, a counterexample needs one other play and not two.
+        let ways = [self.or([!body, yes]), self.or([body, no])];
+        if self.looks_ahead(body) {
+            self.or([yes, no])
+        } else {
+            self.and(ways)
+        }
     }
 
     /// GDR's `first ▽ second`: the first, or the second if no continuation gives the first.

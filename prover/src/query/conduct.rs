@@ -182,7 +182,7 @@ impl Inquiry {
             }
             self.followers.push(follower);
         }
-        self.compile_policy()?;
+        self.grounder.policy = self.policy_of(self.followers.iter().map(|each| each.rule))?;
         extra
             .map(|(role, rule)| self.follower(&book, role, rule))
             .transpose()

@@ -224,7 +224,10 @@ impl Analysis<'_> {
                 .filter(|truth| !truth)
                 .map(|_| *count == 0),
             Statement::Possible(_, body) => self.truth(*body, known)?,
-            Statement::True | Statement::Initial | Statement::Can(..) => None,
+            Statement::True
+            | Statement::Initial
+            | Statement::Can(..)
+            | Statement::Announced(..) => None,
         };
         Ok(*known
             .entry(claim)

@@ -358,6 +358,7 @@ impl<'a> Lowering<'a> {
                 let ways = [claims.or([!operands[0], operands[1]]), claims.or([operands[0], !operands[1]])];
                 claims.and(ways)
             }
+            Form::Announce(..) => claims.announce(operands[0], operands[1]),
             Form::Until(_) => claims.state(Statement::Until(operands[0], operands[1])),
             Form::Temporal(Tense::Next, _) => !claims.state(Statement::Next(!operands[0])),
             Form::Temporal(Tense::Eventually, _) => claims.state(Statement::Until(Claim::TRUE, operands[0])),
@@ -509,18 +510,7 @@ impl<'a> Lowering<'a> {
                     .collect();
                 claims.and(each)
             }
-            Modality::KnowsWhether => {
-                let [yes, no] = [body, !body]
-                    .map(|body| claims.certain(Link::Indistinguishable(roles.clone()), body));
-                // Knowledge is truthful. Stated with that, a counterexample needs one other play
-                // and not two.
-                let ways = [claims.or([!body, yes]), claims.or([body, no])];
-                if claims.looks_ahead(body) {
-                    claims.or([yes, no])
-                } else {
-                    claims.and(ways)
-                }
-            }
+            Modality::KnowsWhether => claims.whether(&Link::Indistinguishable(roles), body),
         })
     }
 }

@@ -1,5 +1,6 @@
 //! Questions, plays and views, resolved against one game.
 
+mod announcements;
 mod claims;
 mod conduct;
 mod ground;
@@ -20,6 +21,7 @@ mod written;
 
 use std::sync::Arc;
 
+pub(crate) use announcements::Announcement;
 pub(crate) use claims::{Claim, Claims, Link, Statement};
 pub use conduct::{Conduct, Strategies};
 pub(crate) use conduct::{Follower, Shape, StrategyRule};
@@ -100,7 +102,7 @@ impl Inquiry {
     }
 
     /// Whether it takes more than the state to tell which moves count. Only the strategy engine
-    /// then knows which plays there are.
+    /// and knowledge structures then know which plays there are.
     pub fn moves_need_more_than_state(&self) -> bool {
         !self.grounder.policy.is_circuit() || !self.theory.knowledge.is_empty()
     }

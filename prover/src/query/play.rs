@@ -187,7 +187,9 @@ impl Inquiry {
                     .metered(effort, &mut Meter::new(&self.budget), |grounder| {
                         grounder.legal_moves(role)
                     }) {
-                    Err(Error::Unknown(Limit::Effort)) => None,
+                    Err(Error::Unknown(Limit::Effort)) if self.grounder.meter.remaining() > 0 => {
+                        None
+                    }
                     other => Some(other?),
                 };
             let name = theory.role_name(role);

@@ -1,7 +1,9 @@
 //! The followed rules in the form that the grounder evaluates, and what can be wrong with them.
 
+use std::sync::Arc;
+
 use super::turn::active_moves;
-use super::{Claim, Follower, Inquiry, Play, Shape, Statement};
+use super::{Claim, Follower, Inquiry, Link, Play, Shape, Statement};
 use crate::budget::Meter;
 use crate::circuit::{Condition, Policy, PolicyRule};
 use crate::diagnostic::listing;
@@ -16,7 +18,8 @@ use crate::tuning::vacuity::{EFFORT, MAX_PLAY_LENGTH, RANDOM_PLAYS};
 const INCOMPLETE: &str = "incomplete-rule";
 
 impl Inquiry {
-    pub(super) fn compile_policy(&mut self) -> Result<()> {
+    /// The policy in which some roles follow these rules, given by their numbers.
+    pub fn policy_of(&self, followed: impl Iterator<Item = usize>) -> Result<Arc<Policy>> {
         let mut meter = Meter::new(&self.budget);
         let mut rules = Vec::new();
         for rule in &self.strategy_rules {
@@ -30,12 +33,12 @@ impl Inquiry {
                 Shape::Table(_) => PolicyRule::Opaque,
             });
         }
-        let followers = self.followers.iter().map(|each| (each.role, each.rule));
-        self.grounder.policy = Policy::new(rules, followers, active_moves(&self.theory));
-        Ok(())
+        let followers = followed.map(|rule| (self.strategy_rules[rule].role, rule));
+        Ok(Policy::new(rules, followers, active_moves(&self.theory)))
     }
 
-    /// The parts of a ground claim, unless it is about more than the state and the role's own move.
+    /// The parts of a ground claim, unless it is about more than the state, what is known of it, and
+    /// the role's own move.
     fn conditions(
         &self,
         claim: Claim,
@@ -61,6 +64,17 @@ impl Inquiry {
                 }
                 (Statement::True, _) => Condition::And(Vec::new()),
                 (Statement::And(all), _) => Condition::And(all.iter().map(literal).collect()),
+                (
+                    Statement::Possible(
+                        link @ (Link::Indistinguishable(roles) | Link::Chain(roles)),
+                        body,
+                    ),
+                    _,
+                ) => Condition::Possible {
+                    roles: claims.group(roles),
+                    is_chain: matches!(link, Link::Chain(_)),
+                    part: literal(body),
+                },
                 _ => return Ok(None),
             });
             numbers.insert(part, numbers.len());
@@ -68,22 +82,6 @@ impl Inquiry {
         let whole = (conditions.len() - 1, claim.is_negated());
         conditions.push(Condition::And(vec![whole]));
         Ok(Some(conditions))
-    }
-
-    /// Fails if a followed rule goes by more than the state.
-    pub fn needs_rules_of_state(&self) -> Result<()> {
-        let policy = &self.grounder.policy;
-        let mut followers = self.followers.iter();
-        let Some(follower) = followers.find(|follower| !policy.is_circuit_for(follower.role))
-        else {
-            return Ok(());
-        };
-        let message =
-            "in a followed match, a rule can go only by the state and the role's own move";
-        let error = follower.blame("not-followed", message.into());
-        Err(error
-            .hint("ask about each view in a call of its own")
-            .into())
     }
 
     /// For each role, the moves that comply in a state. The policy must be a circuit.
@@ -133,10 +131,12 @@ impl Inquiry {
             .into()
     }
 
-    /// Warns if a few random plays come to a state in which a rule recommends nothing. The policy
-    /// must be a circuit.
+    /// Warns if a few random plays come to a state in which a rule recommends nothing.
     pub fn look_for_incomplete_rules(&mut self) -> Result<()> {
-        if self.followers.is_empty() || std::mem::replace(&mut self.has_sought_gaps, true) {
+        if self.followers.is_empty()
+            || self.moves_need_more_than_state()
+            || std::mem::replace(&mut self.has_sought_gaps, true)
+        {
             return Ok(());
         }
         let (mut random, start) = (Random::new(&[]), self.grounder.meter.steps());

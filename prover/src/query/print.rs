@@ -1,6 +1,6 @@
 //! Turns a claim back into a formula for a person to read, with negations pushed inwards.
 
-use super::{Claim, Inquiry, Link, Statement};
+use super::{Announcement, Claim, Inquiry, Link, Statement};
 use crate::rules::{Pattern, Variables};
 use crate::syntax::{Ability, Form, Formula, MAX_DEPTH, Modality, Quantifier, Span, Tense, Term};
 
@@ -110,6 +110,7 @@ impl Inquiry {
         let is_closed = matches!(
             *self.claims.statement(claim),
             Statement::Possible(Link::Indistinguishable(_) | Link::Chain(_), _)
+                | Statement::Announced(..)
         );
         let mut inside = |operand: &Claim, negate| match &*self.claims.statement(*operand) {
             Statement::Possible(Link::Continuation, _) if !is_closed => None,
@@ -186,7 +187,16 @@ impl Inquiry {
             Statement::Can(roles, strategies, body) if *strategies == self.strategies => signed(
                 Form::Can(Ability::Objective, terms(roles), inside(body, false)?),
             ),
-            Statement::Can(..) => return None,
+            Statement::Announced(Announcement::That, news, body) => {
+                let announce =
+                    Form::Announce([*inside(news, false)?, *inside(body, true)?].into(), None);
+                if negated {
+                    announce
+                } else {
+                    Form::Not(at(announce).into())
+                }
+            }
+            Statement::Can(..) | Statement::Announced(..) => return None,
             Statement::Next(body) => {
                 let next = Form::Temporal(Tense::Next, inside(body, true)?);
                 if negated {

@@ -187,7 +187,11 @@ impl<'a> Reader<'a> {
             Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => {
                 operands.iter_mut().for_each(|operand| self.read(operand))
             }
-            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => {
+            Form::Announce(_, Some(atom)) if self.has_own(&atom.name, 2) => {
+                formula.form = Form::Atom(atom.clone());
+                self.read(formula);
+            }
+            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) | Form::Announce(pair, _) => {
                 pair.iter_mut().for_each(|side| self.read(side))
             }
             Form::Modal(modality, roles, body) => {
@@ -436,7 +440,8 @@ impl<'a> Reader<'a> {
         let words = names
             .iter()
             .map(|&(known, _)| known)
-            .chain(Formula::operators().map(|operator| -> &str { operator }));
+            .chain(Formula::operators().map(|operator| -> &str { operator }))
+            .chain(["announce"]);
         let hint = match nearest(
             &term.name,
             words.chain(self.rules.iter().map(String::as_str)),

@@ -6,7 +6,7 @@
 //!
 //! ```text
 //! subject#1(X) :- clean(X).
-//! knows#1(R, X) :- true(set(R, S)), subject#1(X), throughout#(S, subject#1(X)).
+//! knows#1(a, X) :- true(set(a, S)), subject#1(X), throughout#(S, subject#1(X)).
 //! ```
 //!
 //! The evaluator computes `throughout#` for its callers' values, so what is known may be any
@@ -154,8 +154,8 @@ fn define(atom: &mut Term, variables: Vec<Term>, number: usize) -> Vec<Clause> {
         Some(written) => {
             clauses.push(starts_for(written, Vec::new()));
             (
-                vec![role.clone()],
-                call(INFORMATION_SET, vec![role, set.clone()]),
+                vec![written.clone()],
+                call(INFORMATION_SET, vec![written.clone(), set.clone()]),
             )
         }
         None => {

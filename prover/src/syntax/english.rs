@@ -74,6 +74,15 @@ fn eat_before_name(cursor: &mut Cursor, phrases: &[&str]) -> bool {
     found
 }
 
+/// Takes "after announcing" or "after announcing that", if it is next.
+pub(super) fn announcing(cursor: &mut Cursor) -> bool {
+    let is_next = eat(cursor, "after announcing");
+    if is_next {
+        cursor.eat("that");
+    }
+    is_next
+}
+
 fn is_role(cursor: &Cursor, name: &Term) -> bool {
     cursor
         .roles

@@ -26,6 +26,9 @@ pub(crate) enum Form {
     Modal(Modality, Vec<Term>, Box<Formula>),
     Temporal(Tense, Box<Formula>),
     Until(Box<[Formula; 2]>),
+    /// What is announced, and what then holds. If the text can be read as an atom too, a game that has
+    /// such atoms keeps them.
+    Announce(Box<[Formula; 2]>, Option<Term>),
     Can(Ability, Vec<Term>, Box<Formula>),
     /// GDR's binary connectives, grouped to the left.
     Prioritised(Priority, Vec<Formula>),
@@ -123,7 +126,9 @@ impl Formula {
     pub fn operands(&self) -> &[Formula] {
         match &self.form {
             Form::And(operands) | Form::Or(operands) | Form::Prioritised(_, operands) => operands,
-            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) => &**pair,
+            Form::Implies(pair) | Form::Iff(pair) | Form::Until(pair) | Form::Announce(pair, _) => {
+                &**pair
+            }
             Form::Not(body)
             | Form::Ambiguous(body, _)
             | Form::Quantified(_, _, body)
@@ -252,6 +257,7 @@ impl Display for Formula {
             }
             Form::Temporal(tense, body) => write!(f, "{}({body})", name_of(&Tense::NAMES, *tense)),
             Form::Until(operands) => write!(f, "until({}, {})", operands[0], operands[1]),
+            Form::Announce(operands, _) => write!(f, "announce({}, {})", operands[0], operands[1]),
             Form::Can(Ability::Objective, roles, body) => {
                 write!(f, "can([{}], {body})", list(roles))
             }

@@ -162,6 +162,8 @@ fn operand(cursor: &mut Cursor) -> Parsed<Formula> {
             Form::Quantified(quantifier, variables, equivalence(cursor)?.into())
         } else if let Some(form) = operator(cursor)? {
             form
+        } else if let Some(form) = announcement(cursor)? {
+            form
         } else if let Some(clause) = english::clause(cursor, connected)? {
             return Ok(clause);
         } else {
@@ -261,6 +263,36 @@ fn arguments(cursor: &mut Cursor, operator: &str) -> Parsed<Option<Form>> {
             return Ok(None);
         },
     ))
+}
+
+/// `announce(p, q)` or "after announcing p, q", if one is next.
+fn announcement(cursor: &mut Cursor) -> Parsed<Option<Form>> {
+    let operands = |cursor: &mut Cursor, usage: &str| {
+        let news = equivalence(cursor)?;
+        cursor.expect(",", usage)?;
+        Ok(Box::new([news, equivalence(cursor)?]))
+    };
+    if english::announcing(cursor) {
+        return operands(cursor, "write `after announcing formula, formula`")
+            .map(|both| Some(Form::Announce(both, None)));
+    }
+    let (mut inside, mut plain) = (*cursor, *cursor);
+    if !(inside.eat("announce") && inside.eat("(")) {
+        return Ok(None);
+    }
+    let atom = match statement(&mut plain).map(|statement| statement.form) {
+        Ok(Form::Atom(atom)) if atom.is("announce", 2) => Some(atom),
+        Ok(_) => return Ok(None),
+        Err(_) => None,
+    };
+    let both = operands(&mut inside, "write announce(formula, formula)");
+    match both.and_then(|both| inside.expect(")", JOINING).map(|()| both)) {
+        Err(_) if atom.is_some() => Ok(None),
+        both => {
+            *cursor = inside;
+            Ok(Some(Form::Announce(both?, atom)))
+        }
+    }
 }
 
 /// What starts with a term: an atom or an equation.
@@ -408,6 +440,10 @@ fn from_kif(sexp: &Sexp, source: &Source) -> Parsed<Formula> {
         ("=>" | "->", [a, b], ..) => Form::Implies(pair(a, b)?),
         ("<=>" | "<->", [a, b], ..) => Form::Iff(pair(a, b)?),
         ("until", [a, b], ..) => Form::Until(pair(a, b)?),
+        ("announce", [a, b], ..) => match (pair(a, b), sexp.term(source)) {
+            (Err(_), Ok(atom)) => Form::Atom(atom),
+            (both, atom) => Form::Announce(both?, atom.ok()),
+        },
         ("can", [Sexp::List(roles, _), body], ..) => {
             let roles = roles
                 .iter()

@@ -48,6 +48,9 @@ pub(crate) struct Theory {
     pub integers: Option<Integers>,
     /// The uses of knowledge in the rules.
     pub knowledge: Vec<Known>,
+    /// For each stratum, whether it depends on one of them.
+    above_knowledge: Vec<bool>,
+    role_indexes: Map<TermId, usize>,
 }
 
 impl Theory {
@@ -71,7 +74,10 @@ impl Theory {
             definitions[Relation::SEES.0].push(every_role_sees_every_move(&mut terms));
         }
         let dependencies = Dependencies::new(&definitions);
+        let above = dependencies.above(knowledge.iter().map(|known| known.relation));
         Self {
+            above_knowledge: above.iter().map(Option::is_some).collect(),
+            role_indexes: roles.iter().copied().zip(0..).collect(),
             source,
             terms,
             signatures,
@@ -97,6 +103,11 @@ impl Theory {
         self.knowledge
             .iter()
             .any(|known| known.relation == relation)
+    }
+
+    /// Whether a relation depends on `knows` in the rules.
+    pub fn rests_on_knowledge(&self, relation: Relation) -> bool {
+        self.above_knowledge[self.dependencies.index(relation)]
     }
 
     /// Whether a rule is one of those that put the hidden fluents of GDL-III into the initial
@@ -138,7 +149,7 @@ impl Theory {
     }
 
     pub fn role_index(&self, role: TermId) -> Option<usize> {
-        self.roles.iter().position(|&known| known == role)
+        self.role_indexes.get(&role).copied()
     }
 
     pub fn role_name(&self, role: usize) -> String {

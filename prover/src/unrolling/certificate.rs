@@ -99,8 +99,8 @@ fn map(unrolling: &Unrolling, inquiry: &Inquiry) -> String {
                 format!("looks like play {parent} to {}", names(roles))
             }
             Constraint::Continuation => "continues an earlier one".to_owned(),
-            Constraint::Swapped { parent, .. } => {
-                format!("is play {parent} with some moves swapped")
+            Constraint::Changed { parent, .. } => {
+                format!("is play {parent} with some moves changed")
             }
         };
         map += &format!("# play {number} {meaning}\n");

@@ -15,5 +15,5 @@ pub(crate) use certificate::Certificate;
 pub use certificate::Cnf;
 pub(crate) use houdini::{Houdini, Opening};
 pub(crate) use invariants::Invariants;
-pub(crate) use plays::{Constraint, InformationSet, ROOT, Step, Unrolling};
+pub(crate) use plays::{Change, Changes, Constraint, InformationSet, ROOT, Step, Unrolling};
 pub(crate) use wires::{Wires, pairs, wire_of};

@@ -13,7 +13,7 @@ use crate::error::{Error, Result};
 use crate::query::{Play, View};
 use crate::rules::{Relation, TermId};
 use crate::solver::{Clauses, Model, Solver};
-use crate::theory::{Event, Observation, Observed};
+use crate::theory::{Event, Observation, Observed, PublicPart};
 
 /// The number of the copy that claims are about.
 pub(crate) const ROOT: usize = 0;
@@ -25,6 +25,8 @@ pub(crate) struct InformationSet {
     pub roles: Vec<usize>,
     /// For each step, an observation for each of the roles.
     pub steps: Rc<[Vec<Observation>]>,
+    /// What else they all agree on.
+    pub public: Rc<PublicPart>,
 }
 
 impl InformationSet {
@@ -32,6 +34,7 @@ impl InformationSet {
         Self {
             roles: Vec::new(),
             steps: vec![Vec::new(); length].into(),
+            public: Rc::default(),
         }
     }
 
@@ -39,12 +42,14 @@ impl InformationSet {
         Self {
             roles: vec![view.role],
             steps: view.steps.iter().map(|step| vec![step.clone()]).collect(),
+            public: Rc::default(),
         }
     }
 
     /// Whether `later` is what this becomes after some more steps, or none.
     pub fn leads_to(&self, later: &Self) -> bool {
-        self.roles == later.roles && later.steps.starts_with(&self.steps)
+        let is_unconfined = self.public.is_empty() && later.public.is_empty();
+        is_unconfined && self.roles == later.roles && later.steps.starts_with(&self.steps)
     }
 }
 
@@ -79,8 +84,27 @@ impl Step {
     }
 }
 
-/// For each step and each role, two moves that trade places.
-pub(crate) type Swaps = Rc<[Vec<(TermId, TermId)>]>;
+/// How a role's move in one step of a copy comes of the parent's play.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) enum Change {
+    /// It is the parent's, but for these: each becomes the move after it.
+    Replaced(Vec<(TermId, TermId)>),
+    Fixed(TermId),
+    /// It is the one that this role makes in this step of the parent.
+    Like {
+        time: usize,
+        role: usize,
+    },
+    /// It is the one that this role makes in the same step, if that is one of these and legal.
+    Following {
+        role: usize,
+        moves: Vec<TermId>,
+        otherwise: Box<Change>,
+    },
+}
+
+/// For each step and each role.
+pub(crate) type Changes = Rc<[Vec<Change>]>;
 
 /// Which plays a copy ranges over.
 #[derive(Clone)]
@@ -92,12 +116,12 @@ pub(crate) enum Constraint {
     Indistinguishable { parent: usize, roles: Vec<usize> },
     /// Those that start as the parent does, and go on for as long as the rules let them.
     Continuation,
-    /// The one play that the swaps make of the parent. It counts as reached only if it is legal,
+    /// The one play that the changes make of the parent. It counts as reached only if it is legal,
     /// and the roles cannot tell it from the parent.
-    Swapped {
+    Changed {
         parent: usize,
         roles: Vec<usize>,
-        swaps: Swaps,
+        changes: Changes,
     },
 }
 
@@ -367,15 +391,32 @@ impl Unrolling {
             .ok_or(Error::Internal("a model has no move for a role"))
     }
 
-    /// For a new unrolling of a view: a play that fits it. Fails at the first step that none fits.
-    pub fn fitting_play(mut self, view: &View, grounder: &mut Grounder) -> Result<Play> {
-        let mut play = Play::new();
-        for step in 0..view.steps.len() {
-            self.extend(ROOT, step + 1, grounder)?;
-            let model = self.solve(&[])?.ok_or_else(|| view.impossible(step, &[]))?;
-            play = self.play(&model, ROOT, step + 1)?;
+    /// A play that fits a view. Fails at the first step that none fits.
+    pub fn fitting_play(view: &View, grounder: &mut Grounder, meter: &SharedMeter) -> Result<Play> {
+        let length = view.steps.len();
+        let new = |grounder: &Grounder| {
+            Self::new(
+                InformationSet::of_view(view),
+                grounder,
+                meter,
+                Clauses::Dropped,
+            )
+        };
+        let mut whole = new(grounder);
+        whole.extend(ROOT, length, grounder)?;
+        if let Some(model) = whole.solve(&[])? {
+            return whole.play(&model, ROOT, length);
         }
-        Ok(play)
+        let mut start = new(grounder);
+        for step in 0..length {
+            start.extend(ROOT, step + 1, grounder)?;
+            start
+                .solve(&[])?
+                .ok_or_else(|| view.impossible(step, &[]))?;
+        }
+        Err(Error::Internal(
+            "a view is impossible, but none of its steps",
+        ))
     }
 
     /// How many steps a copy has in a model.
@@ -393,6 +434,13 @@ impl Unrolling {
             for (&role, observation) in set.roles.iter().zip(observations) {
                 clause.extend(step.gives(role, observation).map(|wire| !wire));
             }
+        }
+        for (step, events) in self.copies[copy].steps.iter().zip(set.public.iter()) {
+            clause.extend(
+                events
+                    .iter()
+                    .map(|&(event, happens)| step.wire_of(event).negate_if(happens)),
+            );
         }
         clause
     }

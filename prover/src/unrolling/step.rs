@@ -5,12 +5,12 @@
 //! pins down a move, or shows that it is the parent's. The next state is then constant, or shares
 //! the parent's gates.
 
-use super::plays::{Constraint, Step, Unrolling};
+use super::plays::{Change, Constraint, Step, Unrolling};
 use super::wires::{Wires, pairs, wire_of};
 use crate::circuit::{Grounder, Wire};
 use crate::error::Result;
 use crate::rules::{Relation, TermId};
-use crate::theory::Observation;
+use crate::theory::{Event, Observation};
 
 /// What a copy's constraint asks of one step.
 struct Requirements {
@@ -19,6 +19,7 @@ struct Requirements {
     /// By role: the moves, if they are not free.
     moves: Vec<Option<Wires>>,
     observations: Vec<(usize, Observation<Wires, Wires>)>,
+    events: Vec<(Event, bool)>,
 }
 
 impl Requirements {
@@ -30,7 +31,10 @@ impl Requirements {
 
     /// The pairs of wires that must be equal for a step to give the observations.
     fn equations(&self, step: &Step) -> Vec<(Wire, Wire)> {
-        let mut equations = Vec::new();
+        let events = self.events.iter();
+        let mut equations: Vec<_> = events
+            .map(|&(event, happens)| (step.wire_of(event), Wire::constant(happens)))
+            .collect();
         for (role, required) in &self.observations {
             equations.extend(
                 required
@@ -89,7 +93,7 @@ impl Unrolling {
 
         let equations = required.equations(&step);
         let possible = precondition(running, &step.moves, &legal);
-        let reached = if let Constraint::Swapped { .. } = self.copies[copy].constraint {
+        let reached = if let Constraint::Changed { .. } = self.copies[copy].constraint {
             let mut all: Vec<_> = equations
                 .into_iter()
                 .map(|(a, b)| self.circuit.same(a, b))
@@ -149,9 +153,11 @@ impl Unrolling {
             guard: reached,
             moves: vec![None; legal.len()],
             observations: Vec::new(),
+            events: Vec::new(),
         };
         match &self.copies[copy].constraint.clone() {
             Constraint::Within(set) => {
+                required.events = set.public.get(time).cloned().unwrap_or_default();
                 for (&role, observation) in set
                     .roles
                     .iter()
@@ -170,7 +176,7 @@ impl Unrolling {
                     .and(can_move.into_iter().chain([reached, running]));
             }
             constraint @ (Constraint::Indistinguishable { parent, roles }
-            | Constraint::Swapped { parent, roles, .. }) => {
+            | Constraint::Changed { parent, roles, .. }) => {
                 let step = self.copies[*parent].steps[time].clone();
                 required.guard = self.copies[*parent].reached[time + 1];
                 for &role in roles {
@@ -179,15 +185,54 @@ impl Unrolling {
                         step.observation(role).map(|wires| self.simplified(wires)),
                     );
                 }
-                if let Constraint::Swapped { swaps, .. } = constraint {
+                if let Constraint::Changed { changes, .. } = constraint {
                     required.guard = self.circuit.both(required.guard, reached);
-                    let swap =
-                        |(moves, &pair): (&Wires, _)| Some(swapped(self.simplified(moves), pair));
-                    required.moves = step.moves.iter().zip(&swaps[time]).map(swap).collect();
+                    for (role, change) in changes[time].iter().enumerate() {
+                        required.moves[role] =
+                            Some(self.changed(change, *parent, (time, role), &legal[role]));
+                    }
                 }
             }
         }
         required
+    }
+
+    /// A role's moves in a step of a copy, in which these are legal.
+    fn changed(
+        &mut self,
+        change: &Change,
+        parent: usize,
+        (time, role): (usize, usize),
+        legal: &Wires,
+    ) -> Wires {
+        let made = |time: usize, role: usize| {
+            self.simplified(&self.copies[parent].steps[time].moves[role])
+        };
+        match change {
+            Change::Replaced(pairs) => replaced(made(time, role), pairs),
+            Change::Fixed(choice) => vec![(*choice, Wire::TRUE)],
+            Change::Like { time, role } => made(*time, *role),
+            Change::Following {
+                role: leader,
+                moves,
+                otherwise,
+            } => {
+                let mut followed = made(time, *leader);
+                followed.retain(|entry| moves.contains(&entry.0));
+                for (choice, wire) in &mut followed {
+                    *wire = self.circuit.both(*wire, wire_of(legal, *choice));
+                }
+                let follows = self.circuit.or(followed.iter().map(|entry| entry.1));
+                let mut all = self.changed(otherwise, parent, (time, role), legal);
+                all.iter_mut()
+                    .for_each(|entry| entry.1 = self.circuit.both(entry.1, !follows));
+                all.extend(followed);
+                all.sort_unstable();
+                let ways = all.chunk_by(|a, b| a.0 == b.0);
+                ways.map(|ways| (ways[0].0, self.circuit.or(ways.iter().map(|way| way.1))))
+                    .collect()
+            }
+        }
     }
 
     /// A free choice among these moves.
@@ -236,12 +281,13 @@ impl Unrolling {
     }
 }
 
-fn swapped(mut moves: Wires, (a, b): (TermId, TermId)) -> Wires {
-    for (choice, _) in moves
-        .iter_mut()
-        .filter(|entry| entry.0 == a || entry.0 == b)
-    {
-        *choice = if *choice == a { b } else { a };
+/// No two moves may become the same.
+fn replaced(mut moves: Wires, pairs: &[(TermId, TermId)]) -> Wires {
+    for (choice, _) in &mut moves {
+        *choice = pairs
+            .iter()
+            .find(|pair| pair.0 == *choice)
+            .map_or(*choice, |pair| pair.1);
     }
     moves.sort_unstable();
     moves

@@ -6,12 +6,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use ken_prover::{Belief, Budget, DrawOptions, Draws, Engine, OddsOptions, Probability};
 use num_traits::ToPrimitive;
 
-use crate::formulas::Formula;
+use crate::formulas::{Formula, Generator};
 use crate::meaning::{Meaning, Values};
 use crate::mixed::{ANY_ENDING, for_mixed_games};
 use crate::reference::values_of;
-use crate::strategies::{Chance, Conducted};
-use crate::{Case, sorted};
+use crate::strategies::{Basis, Chance, Conducted};
+use crate::{Case, sorted, verdict};
 
 /// A view in a game with followers.
 struct Seen<'a> {
@@ -21,6 +21,7 @@ struct Seen<'a> {
     nodes: Vec<usize>,
     /// Whether the engines that filter take the game and its rules.
     is_for_filters: bool,
+    is_for_structures: bool,
     budget: &'a Budget,
 }
 
@@ -42,11 +43,20 @@ struct Met {
 #[test]
 fn odds_draws_and_estimates_match() {
     let mut met = Met::default();
-    for_mixed_games(40_000_000, 200, &ANY_ENDING, |case| {
+    for_mixed_games(40_000_000, 220, &ANY_ENDING, |case| {
         // The reference has no rules about the future for plays without end.
-        let of_state = !case.tree.twins.is_empty() || case.random.usize(..4) > 0;
+        let bases = [
+            Basis::State,
+            Basis::State,
+            Basis::State,
+            Basis::Knowledge,
+            Basis::Time,
+        ];
+        let basis = bases[case
+            .random
+            .usize(..4 + usize::from(case.tree.twins.is_empty()))];
         let followers = case.random.usize(..=2);
-        let mut conducted = case.conducted(followers, of_state);
+        let mut conducted = case.conducted(followers, basis);
         conducted.tree.twins.clear();
         let (tree, budget) = (&conducted.tree, case.budget.clone());
         for tries in [1, 8, 30] {
@@ -65,21 +75,20 @@ fn odds_draws_and_estimates_match() {
                 )
             };
             let (node, role) = (0..tries).map(pick).max_by_key(variety).unwrap();
+            // Those engines cannot tell that two great numbers never meet.
+            let is_symbolic =
+                |most| (basis <= most || followers == 0) && !tree.rules.contains("variable(u)");
             let seen = Seen {
                 conducted: &conducted,
                 role: tree.roles[role].0,
                 view: tree.view(node, role),
                 nodes: tree.look_alikes(node, role),
-                // They cannot tell that two great numbers never meet.
-                is_for_filters: (of_state || followers == 0)
-                    && !tree.has_knowledge()
-                    && !tree.rules.contains("variable(u)"),
+                is_for_filters: is_symbolic(Basis::State) && !tree.has_knowledge(),
+                is_for_structures: is_symbolic(Basis::Knowledge),
                 budget: &budget,
             };
             check_odds(case, &seen, &mut met);
-            if seen.is_for_filters {
-                check_match(case, &seen, &mut met);
-            }
+            check_match(case, &seen, &mut met);
             if tries > 1 {
                 check_frequencies(case, &seen, &mut met);
                 check_intervals(case, &seen, &mut met);
@@ -127,6 +136,18 @@ fn exact(belief: Belief, about: &str) -> Chances {
 }
 
 impl Seen<'_> {
+    /// Those with exact odds for a formula without knowledge.
+    fn engines(&self) -> Vec<Engine> {
+        let mut engines = vec![Engine::Auto, Engine::Strategy];
+        engines.extend(self.is_for_structures.then_some(Engine::Structures));
+        engines.extend(
+            [Engine::Diagrams, Engine::Particles]
+                .iter()
+                .filter(|_| self.is_for_filters),
+        );
+        engines
+    }
+
     fn about(&self, what: impl std::fmt::Debug) -> String {
         format!(
             "{what:?} as {} on {} under {}",
@@ -236,13 +257,9 @@ fn check_odds(case: &mut Case, seen: &Seen, met: &mut Met) {
             .iter()
             .any(|word| text.contains(word));
         let filters = seen.is_for_filters && !is_modal;
-        let engines = [
-            Engine::Auto,
-            Engine::Strategy,
-            Engine::Diagrams,
-            Engine::Particles,
-        ];
-        for &engine in &engines[..if filters { 4 } else { 2 }] {
+        let mut engines = seen.engines();
+        engines.retain(|engine| filters || ![Engine::Diagrams, Engine::Particles].contains(engine));
+        for engine in engines {
             let about = seen.about((&text, engine));
             assert_eq!(
                 exact(seen.belief(&text, &by(engine)), &about),
@@ -262,10 +279,7 @@ fn check_odds(case: &mut Case, seen: &Seen, met: &mut Met) {
 fn check_match(case: &mut Case, seen: &Seen, met: &mut Met) {
     let game = &seen.conducted.game;
     let mut followed = game.start_match(Some(seen.role), seen.budget).unwrap();
-    let options = by(case
-        .random
-        .choice([Engine::Auto, Engine::Diagrams, Engine::Particles])
-        .unwrap());
+    let options = by(case.random.choice(seen.engines()).unwrap());
     for step in seen.view.split(';').filter(|step| !step.is_empty()) {
         // Odds that are left out for a step must catch up later.
         if case.random.usize(..3) > 0 {
@@ -279,6 +293,13 @@ fn check_match(case: &mut Case, seen: &Seen, met: &mut Met) {
         exact(followed.belief("true(F)", &options).unwrap(), &about),
         seen.of_fluents(),
         "{about}"
+    );
+    let formula = Generator::new(&mut case.random, &case.tree).formula(2);
+    let truth = Meaning::new(&seen.conducted.tree).of(&formula, &Values::new());
+    assert_eq!(
+        followed.ask(&formula.to_string()).unwrap().verdict,
+        verdict(&truth, &seen.nodes),
+        "{formula}: {about}"
     );
     let alone = game.draw(
         seen.role,
@@ -298,12 +319,15 @@ fn check_match(case: &mut Case, seen: &Seen, met: &mut Met) {
 fn check_frequencies(case: &mut Case, seen: &Seen, met: &mut Met) {
     let methods = [
         (Engine::Auto, None, 1000),
+        (Engine::Structures, None, 1000),
         (Engine::Diagrams, None, 1000),
         (Engine::Particles, None, 1000),
         (Engine::Particles, Some(4), 1000),
         (Engine::Sat, None, 100),
     ];
-    for &(engine, particles, count) in &methods[..if seen.is_for_filters { 5 } else { 1 }] {
+    for &(engine, particles, count) in
+        &methods[..1 + usize::from(seen.is_for_structures) + 4 * usize::from(seen.is_for_filters)]
+    {
         let mut options = DrawOptions::default();
         (options.engine, options.particles) = (engine, particles);
         let draw = |options: &DrawOptions, count| {

@@ -38,7 +38,9 @@ impl Display for Formula {
             Initial => f.write_str("initial"),
             Equal(left, right) => write!(f, "{left} = {right}"),
             Not(operand) => write!(f, "not {operand}"),
-            Binary("until", sides) => write!(f, "until({}, {})", sides[0], sides[1]),
+            Binary(name @ ("until" | "announce"), sides) => {
+                write!(f, "{name}({}, {})", sides[0], sides[1])
+            }
             Binary(sign, sides) => write!(f, "({} {sign} {})", sides[0], sides[1]),
             Quantified(quantifier, variable, body) => {
                 write!(f, "({quantifier} {variable}: {body})")
@@ -57,6 +59,37 @@ impl Display for Formula {
             Modal(operator, roles, body) => write!(f, "{operator}({}, {body})", roles[0]),
             KnowsValue(role) => write!(f, "knows({role}, f)"),
             Temporal(operator, body) => write!(f, "{operator}({body})"),
+        }
+    }
+}
+
+pub const TIME: [&str; 7] = [
+    "next(",
+    "always(",
+    "eventually(",
+    "until(",
+    "does(",
+    "sees(",
+    "effect(",
+];
+/// The relations that may rest on knowledge in the rules.
+pub const KNOWING: [&str; 4] = ["wise(", "sure(", "legal(", "goal("];
+
+impl Formula {
+    pub fn mentions(&self, words: &[&str]) -> bool {
+        let text = self.to_string();
+        words.iter().any(|word| text.contains(word))
+    }
+
+    /// Whether it has one of these words in what holds after an announcement.
+    pub fn announces_before(&self, words: &[&str]) -> bool {
+        match self {
+            Binary("announce", sides) if sides[1].mentions(words) => true,
+            Binary(_, sides) => sides.iter().any(|side| side.announces_before(words)),
+            Not(body) | Quantified(_, _, body) | Modal(_, _, body) | Temporal(_, body) => {
+                body.announces_before(words)
+            }
+            _ => false,
         }
     }
 }
@@ -101,6 +134,8 @@ pub struct Generator<'a> {
     pub variables: Vec<&'static str>,
     pub with_time: bool,
     pub with_common: bool,
+    /// Whether there may be announcements that no formula without them can stand for.
+    pub with_any_announcement: bool,
 }
 
 impl<'a> Generator<'a> {
@@ -111,6 +146,7 @@ impl<'a> Generator<'a> {
             variables: Vec::new(),
             with_time: false,
             with_common: true,
+            with_any_announcement: false,
         }
     }
 
@@ -237,6 +273,9 @@ impl<'a> Generator<'a> {
             };
             generator.formula(depth)
         };
+        if depth > 1 && self.random.usize(..7) == 0 {
+            return self.announcement(depth);
+        }
         match self.random.usize(..if self.with_time { 24 } else { 17 }) {
             0 | 1 => Not(inner(self).into()),
             2..=4 => Binary(
@@ -273,6 +312,30 @@ impl<'a> Generator<'a> {
                 [inner(self), inner(self)].into(),
             ),
         }
+    }
+
+    pub fn announcement(&mut self, depth: usize) -> Formula {
+        let news_depth = self.random.usize(..depth);
+        let (news, has_knowledge) = (self.formula(news_depth), self.tree.has_knowledge());
+        let is_any = self.with_any_announcement && self.tree.twins.is_empty();
+        let mut avoided = Vec::new();
+        avoided.extend((!is_any).then_some("common("));
+        avoided.extend(TIME.iter().filter(|_| !is_any || has_knowledge));
+        avoided.extend(
+            KNOWING
+                .iter()
+                .filter(|_| has_knowledge && (!is_any || self.with_time)),
+        );
+        let heeding = [
+            &["know", "possible(", "everyone(", "common(", "distributed("][..],
+            &KNOWING[..2],
+        ]
+        .concat();
+        let bodies = std::iter::repeat_with(|| self.formula(depth - 1));
+        let body = bodies
+            .into_iter()
+            .find(|body| body.mentions(&heeding) && !body.mentions(&avoided));
+        Binary("announce", [news, body.unwrap()].into())
     }
 
     /// A formula that is false for any value of a variable outside its domain.

@@ -135,7 +135,7 @@ fn counts_verdicts_and_the_plain_game_match() {
                     fits([a, b, low.1(node.values)]),
                 ),
             ] {
-                for (engine, _) in ENGINES {
+                for (engine, ..) in ENGINES {
                     let verdict = game
                         .ask(&formula, At::After(&node.after.join(";")), engine, &budget)
                         .unwrap_or_else(|error| panic!("{formula} after {:?}: {error}", node.after))

@@ -19,37 +19,27 @@ mod proofs;
 mod questions;
 mod reference;
 mod regression;
+mod scenes;
 mod strategies;
 
 use std::collections::BTreeSet;
 
 use fastrand::Rng;
-use formulas::{Formula, Generator};
+use formulas::{Formula, Generator, KNOWING, TIME};
 use games::{Ending, Features};
 use ken_prover::{Answer, At, Budget, Dialect, Engine, Game, Verdict, Witness};
 use meaning::{Meaning, Values};
 use reference::Tree;
 
-/// The engines, and the operators that each does not answer. A new engine joins here.
-const ENGINES: [(Engine, &[&str]); 6] = [
-    (Engine::Structures, TIME),
-    (Engine::Strategy, &[]),
-    (Engine::Worlds, TIME),
-    (Engine::Sat, &[]),
-    (Engine::Auto, &[]),
-    (Engine::Regression, TIME_AND_COMMON),
+/// The engines, and whether each answers about time and about common knowledge. A new engine joins here.
+const ENGINES: [(Engine, bool, bool); 6] = [
+    (Engine::Structures, false, true),
+    (Engine::Strategy, true, true),
+    (Engine::Worlds, false, true),
+    (Engine::Sat, true, true),
+    (Engine::Auto, true, true),
+    (Engine::Regression, false, false),
 ];
-const TIME_AND_COMMON: &[&str] = &[
-    "common(",
-    "next(",
-    "always(",
-    "eventually(",
-    "until(",
-    "does(",
-    "sees(",
-    "effect(",
-];
-const TIME: &[&str] = TIME_AND_COMMON.split_at(1).1;
 
 struct Case {
     random: Rng,
@@ -146,27 +136,30 @@ fn verdict(truth: &[bool], nodes: &[usize]) -> Verdict {
 impl Case {
     /// The engines that must answer a formula.
     fn engines_for(&self, formula: &Formula) -> Vec<Engine> {
-        let text = formula.to_string();
-        let has = |operators: &[&str]| operators.iter().any(|operator| text.contains(operator));
+        let has = |operators: &[&str]| formula.mentions(operators);
+        let has_knowledge = self.game.uses_knowledge();
         // The others cannot tell that a play goes round, nor that two great numbers never meet.
-        let is_for_all = !self.game.uses_knowledge()
-            && (self.tree.twins.is_empty() || !has(&["always(", "eventually(", "until("]))
+        let is_for_all = (self.tree.twins.is_empty()
+            || !has(&["always(", "eventually(", "until("]))
             && !self.tree.rules.contains("variable(u)");
-        let takes = |&(engine, lacks): &(Engine, _)| {
-            !has(lacks) && (is_for_all || [Engine::Auto, Engine::Strategy].contains(&engine))
+        let is_plain = !has_knowledge
+            && !formula.announces_before(&TIME)
+            && !formula.announces_before(&["common("]);
+        let takes = |&(engine, with_time, with_common): &(Engine, bool, bool)| {
+            (with_time || !has(&TIME))
+                && (with_common || !has(&["common("]))
+                && match engine {
+                    Engine::Auto => true,
+                    Engine::Strategy => !(has_knowledge && formula.announces_before(&KNOWING)),
+                    Engine::Structures => is_for_all,
+                    _ => is_for_all && is_plain,
+                }
         };
         ENGINES
             .into_iter()
             .filter(takes)
             .map(|entry| entry.0)
             .collect()
-    }
-
-    /// Those of them that prove.
-    fn provers_for(&self, formula: &Formula) -> Vec<Engine> {
-        let mut engines = self.engines_for(formula);
-        engines.retain(|&engine| engine != Engine::Structures);
-        engines
     }
 
     /// For each situation, whether a formula holds. `None` if that is too much for the reference.
@@ -247,6 +240,7 @@ impl Case {
             let depth = self.random.usize(1..=4);
             let formula = Generator {
                 with_time,
+                with_any_announcement: !self.tree.rules.contains("variable(u)"),
                 ..Generator::new(&mut self.random, &self.tree)
             }
             .formula(depth);

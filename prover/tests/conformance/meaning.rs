@@ -3,12 +3,16 @@
 use std::collections::BTreeMap;
 
 use crate::formulas::Formula::{self, *};
-use crate::formulas::{domain, fluent};
-use crate::reference::{Ground, Path, Paths, Tree, are_equal, constant, is_so};
+use crate::formulas::{KNOWING, TIME, domain, fluent};
+use crate::reference::{Facts, Ground, Path, Paths, Tree, are_equal, constant, is_so};
 
 pub struct Meaning<'a> {
     tree: &'a Tree,
     pub paths: Paths<'a>,
+    /// For each situation, and each announcement so far: whether its play has been ruled out.
+    ruled_out: Vec<Vec<bool>>,
+    /// For each situation, its facts if announcements have changed what the rules know.
+    facts: Option<Vec<Facts>>,
 }
 
 pub type Values = BTreeMap<&'static str, Ground>;
@@ -27,6 +31,8 @@ impl<'a> Meaning<'a> {
         Self {
             tree,
             paths: Paths::new(tree),
+            ruled_out: vec![Vec::new(); tree.nodes.len()],
+            facts: None,
         }
     }
 
@@ -64,10 +70,8 @@ impl<'a> Meaning<'a> {
     /// For each situation, whether `holds` in all that look like it to these roles together.
     fn known(&self, roles: &[usize], holds: &[bool]) -> Vec<bool> {
         let views = |node: usize| {
-            roles
-                .iter()
-                .map(|&role| &self.tree.nodes[node].views[role])
-                .collect::<Vec<_>>()
+            let views = roles.iter().map(|&role| &self.tree.nodes[node].views[role]);
+            (views.collect::<Vec<_>>(), &self.ruled_out[node])
         };
         let doubted: std::collections::BTreeSet<_> = (0..holds.len())
             .filter(|&node| !holds[node])
@@ -108,6 +112,49 @@ impl<'a> Meaning<'a> {
         }
     }
 
+    /// The truth of a formula once some plays are ruled out. Those look like none of the others.
+    fn without(
+        &self,
+        is_out: impl Fn(usize) -> bool,
+        formula: &Formula,
+        values: &Values,
+    ) -> Vec<bool> {
+        let mut after = Self {
+            ruled_out: self.ruled_out.clone(),
+            ..Self::new(self.tree)
+        };
+        after
+            .ruled_out
+            .iter_mut()
+            .enumerate()
+            .for_each(|(node, marks)| marks.push(is_out(node)));
+        let is_knowing = self.tree.has_knowledge() && formula.mentions(&KNOWING);
+        after.facts = is_knowing.then(|| self.tree.facts_if_told(&after.ruled_out));
+        after.of(formula, values)
+    }
+
+    fn announced(&self, [news, body]: &[Formula; 2], values: &Values) -> Path {
+        let (nodes, news) = (&self.tree.nodes, self.of(news, values));
+        // Without time, the plays of each length are on their own.
+        if !body.mentions(&TIME) {
+            let holds = self.without(|node| !news[node], body, values);
+            return self.of_situations(|node| !news[node] || holds[node]);
+        }
+        let at_length = |length: usize| {
+            let start = |node| {
+                std::iter::successors(Some(node), |&node: &usize| nodes[node].parent)
+                    .find(|&node| nodes[node].play.len() == length)
+            };
+            self.without(
+                |node| start(node).is_some_and(|start| !news[start]),
+                body,
+                values,
+            )
+        };
+        let holds: Vec<_> = (0..=self.tree.depth).map(at_length).collect();
+        self.of_situations(|node| !news[node] || holds[nodes[node].play.len()][node])
+    }
+
     fn of_situations(&self, truth: impl Fn(usize) -> bool) -> Path {
         let truth: Vec<_> = (0..self.tree.nodes.len()).map(truth).collect();
         Path::Given(self.paths.arcs.iter().map(|arc| truth[arc.0]).collect())
@@ -136,7 +183,12 @@ impl<'a> Meaning<'a> {
             }
             Atom(atom) => {
                 let atom = resolve(atom, values);
-                self.of_situations(|node| is_so(&atom, &nodes[node].facts, &nodes[node].facts))
+                let facts = |node: usize| {
+                    self.facts
+                        .as_ref()
+                        .map_or(&nodes[node].facts, |facts| &facts[node])
+                };
+                self.of_situations(|node| is_so(&atom, facts(node), facts(node)))
             }
             Given(_, truth) => self.of_situations(|node| truth[node]),
             Initial => self.of_situations(|node| node == 0),
@@ -146,6 +198,7 @@ impl<'a> Meaning<'a> {
                 self.of_situations(|node| are_equal(&left, &right, &nodes[node].facts))
             }
             Not(operand) => self.path(operand, values).negated(),
+            Binary("announce", sides) => self.announced(sides, values),
             Binary(sign, sides) => {
                 let [a, b] = sides.each_ref().map(|side| self.path(side, values));
                 match *sign {

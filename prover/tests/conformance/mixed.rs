@@ -95,7 +95,7 @@ fn proofs_and_odds_match() {
             let truth = (0..case.tree.nodes.len())
                 .map(|node| truths.iter().all(|truth| truth[node]))
                 .collect();
-            let mut engines = case.provers_for(&formula);
+            let mut engines = case.engines_for(&formula);
             engines.retain(|engine| {
                 case.tree.twins.is_empty() || [Engine::Auto, Engine::Strategy].contains(engine)
             });

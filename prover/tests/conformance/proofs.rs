@@ -17,9 +17,14 @@ impl Case {
     /// Most random formulas fail at the start. Implications between them last longer, and often
     /// hold.
     pub fn likely_formula(&mut self, with_time: bool) -> Formula {
+        self.likely_formula_with(with_time, false)
+    }
+
+    pub fn likely_formula_with(&mut self, with_time: bool, with_any_announcement: bool) -> Formula {
         let depth = self.random.usize(0..=3);
         let mut generator = Generator {
             with_time,
+            with_any_announcement,
             ..Generator::new(&mut self.random, &self.tree)
         };
         let (premise, role) = (generator.atom(), generator.role());
@@ -80,12 +85,12 @@ fn proofs_and_shortest_counterexamples_match() {
     for_games(7_000_000, 60, false, |case| {
         for round in 0..16 {
             let with_time = round % 3 == 0;
-            let formula = case.likely_formula(with_time);
+            let formula = case.likely_formula_with(with_time, true);
             let depth = case
                 .random
                 .choice([None, None, Some(1), Some(2), Some(5)])
                 .unwrap();
-            for engine in case.provers_for(&formula) {
+            for engine in case.engines_for(&formula) {
                 match case.prove(&formula, depth, engine, false).verdict {
                     ProofVerdict::Holds(argument) => arguments.push(argument),
                     ProofVerdict::Refuted(found) => {

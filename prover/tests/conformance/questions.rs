@@ -2,10 +2,12 @@
 
 use std::collections::BTreeSet;
 
-use ken_prover::{Answer, Verdict};
+use ken_prover::{Answer, At, Verdict};
 
-use crate::formulas::{Formula, Generator, domain};
+use crate::formulas::{Formula, Generator, KNOWING, TIME, domain};
+use crate::games::Ending;
 use crate::meaning::{Meaning, Values};
+use crate::mixed::for_mixed_games;
 use crate::reference::{Facts, values_of};
 use crate::{Case, for_games, sorted, verdict};
 
@@ -246,7 +248,7 @@ fn odds_match() {
     let mut fractions = 0;
     for_games(
         5_000_000,
-        40,
+        100,
         false,
         |Case {
              random,
@@ -279,4 +281,62 @@ fn odds_match() {
         },
     );
     assert!(fractions > 10);
+}
+
+/// Random announcements seldom tell anyone anything. These are picked for doing so.
+#[test]
+fn announcements_that_make_a_difference_match() {
+    let words: [&[&str]; 4] = [&TIME, &["common("], &["announce("], &KNOWING[..2]];
+    let mut kinds = BTreeSet::new();
+    for_mixed_games(
+        41_000_000,
+        100,
+        &[Ending::After(2), Ending::After(3)],
+        |case| {
+            if case.tree.rules.contains("variable(u)") {
+                return;
+            }
+            for wanted in words.iter().cycle().take(24) {
+                let mut generator = Generator {
+                    with_time: *wanted == TIME,
+                    with_any_announcement: true,
+                    ..Generator::new(&mut case.random, &case.tree)
+                };
+                let mut formulas = (0..60).map(|round| generator.announcement(2 + round % 2));
+                let Some(formula) = formulas.find(|formula| formula.announces_before(wanted))
+                else {
+                    continue;
+                };
+                let Formula::Binary(_, sides) = &formula else {
+                    panic!("{formula}")
+                };
+                let meaning = Meaning::new(&case.tree);
+                let [truth, untold] = [&formula, &Formula::Binary("->", sides.clone())]
+                    .map(|formula| meaning.of(formula, &Values::new()));
+                let differs: Vec<_> = (0..truth.len())
+                    .filter(|&node| truth[node] != untold[node])
+                    .collect();
+                let Some(&node) = case.random.choice(&differs) else {
+                    continue;
+                };
+                for engine in case.engines_for(&formula) {
+                    let after = case.tree.after(node);
+                    let answer = case.game.ask(
+                        &formula.to_string(),
+                        At::After(&after),
+                        engine,
+                        &case.budget,
+                    );
+                    assert_eq!(
+                        answer.unwrap().verdict,
+                        verdict(&truth, &[node]),
+                        "{formula} after {after} by {engine:?}"
+                    );
+                    case.prove(&formula, None, engine, false);
+                }
+                kinds.insert(*wanted);
+            }
+        },
+    );
+    assert_eq!(kinds.len(), 4, "{kinds:?}");
 }

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use ken_prover::{At, BigUint, Conduct, Engine, Game, Outcome, ProofOptions, ProofVerdict, Ratio};
 
-use crate::formulas::Generator;
+use crate::formulas::{Generator, TIME};
 use crate::meaning::{Meaning, Values};
 use crate::reference::constant;
 use crate::reference::{Ground, Tree, values_of};
@@ -13,6 +13,14 @@ use crate::{Case, for_games, sorted, verdict};
 
 /// For each situation, some moves.
 type Advice = Vec<BTreeSet<Ground>>;
+
+/// What a rule may go by. Each includes those before it.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+pub enum Basis {
+    State,
+    Knowledge,
+    Time,
+}
 
 /// A rule, and what it recommends.
 pub struct Rule {
@@ -75,15 +83,14 @@ pub struct Conducted {
 }
 
 impl Case {
-    /// With `of_state`, the rules have no knowledge or time in them.
-    pub fn conducted(&mut self, followers: usize, of_state: bool) -> Conducted {
+    pub fn conducted(&mut self, followers: usize, basis: Basis) -> Conducted {
         let mut roles: Vec<_> = (0..self.tree.roles.len()).collect();
         self.random.shuffle(&mut roles);
         roles.truncate(followers);
-        let depth = 1 + usize::from(of_state);
+        let depth = 1 + usize::from(basis < Basis::Time);
         let rules: BTreeMap<_, _> = roles
             .iter()
-            .map(|&role| (role, self.rule(role, depth, of_state)))
+            .map(|&role| (role, self.rule(role, depth, basis)))
             .collect();
         let whole = &self.tree;
         let chance = |node: usize, child: usize| -> Chance {
@@ -112,11 +119,11 @@ impl Case {
         }
     }
 
-    fn rule(&mut self, role: usize, depth: usize, of_state: bool) -> Rule {
+    fn rule(&mut self, role: usize, depth: usize, basis: Basis) -> Rule {
         let nodes = 0..self.tree.nodes.len();
         if depth == 0 || self.random.usize(..4) == 0 {
             let mut generator = Generator {
-                with_time: !of_state,
+                with_time: basis == Basis::Time,
                 ..Generator::new(&mut self.random, &self.tree)
             };
             let choice = Ground(
@@ -127,10 +134,16 @@ impl Case {
             );
             let does =
                 crate::Formula::Atom(Ground("does", vec![self.tree.roles[role].clone(), choice]));
-            let condition = match generator.formula(if of_state { 0 } else { depth + 1 }) {
-                crate::Formula::Initial if of_state => crate::formulas::fluent("p", Vec::new()),
-                other => other,
+            let nesting = match basis {
+                Basis::State => 0,
+                Basis::Knowledge => generator.random.usize(1..=2),
+                Basis::Time => depth + 1,
             };
+            let conditions = std::iter::repeat_with(|| generator.formula(nesting));
+            let condition = conditions
+                .into_iter()
+                .find(|formula| basis == Basis::Time || !formula.mentions(&["initial"]))
+                .unwrap();
             let formula = crate::Formula::Binary(
                 generator.random.choice(["or", "<->", "->"]).unwrap(),
                 [does, condition].into(),
@@ -158,7 +171,7 @@ impl Case {
             };
         }
         let parts: Vec<_> = (0..self.random.usize(2..=4))
-            .map(|_| (self.random.u64(1..=5), self.rule(role, depth - 1, of_state)))
+            .map(|_| (self.random.u64(1..=5), self.rule(role, depth - 1, basis)))
             .collect();
         let name = self.random.choice(["prefer", "refine", "mix"]).unwrap();
         let some = |moves: &BTreeSet<Ground>| !moves.is_empty();
@@ -249,7 +262,7 @@ fn rules_recommend_what_their_definition_says_and_have_their_properties() {
             let role = case.random.usize(..case.tree.roles.len());
             let Rule {
                 text: rule, advice, ..
-            } = case.rule(role, 2, false);
+            } = case.rule(role, 2, Basis::Time);
             let Case {
                 game, tree, budget, ..
             } = &*case;
@@ -318,8 +331,12 @@ fn rules_recommend_what_their_definition_says_and_have_their_properties() {
 fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
     let mut narrowed = 0;
     for_games(18_000_000, 60, false, |case| {
-        let (followers, of_state) = (case.random.usize(1..=2), case.random.bool());
-        let conducted = case.conducted(followers, of_state);
+        let followers = case.random.usize(1..=2);
+        let basis = case
+            .random
+            .choice([Basis::State, Basis::Knowledge, Basis::Time])
+            .unwrap();
+        let conducted = case.conducted(followers, basis);
         let Conducted {
             game,
             tree,
@@ -332,8 +349,7 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
             budget,
             ..
         } = case;
-        let engines = [Engine::Auto, Engine::Sat];
-        let engines = &engines[..1 + usize::from(of_state)];
+
         narrowed += usize::from(1 < tree.nodes.len() && tree.nodes.len() < whole.nodes.len());
 
         let counts = game.count(2, budget).unwrap();
@@ -372,7 +388,20 @@ fn following_a_rule_leaves_the_game_of_the_plays_that_comply() {
             let about = format!("{formula} under {rule}");
             let odds = game.odds(&text, "x", &view, budget).unwrap();
             assert_eq!(odds.exact(), Ok(&conducted.odds(&truth, &nodes)), "{about}");
-            for &engine in engines {
+            let mut engines = vec![Engine::Auto];
+            engines.extend((basis == Basis::State).then_some(Engine::Sat));
+            engines.extend(
+                (basis < Basis::Time && !formula.mentions(&TIME)).then_some(Engine::Structures),
+            );
+            // A play that breaks a rule is refused in the same words by all.
+            let after = whole.after(random.usize(..whole.nodes.len()));
+            let ask = |engine| {
+                game.ask(&text, At::After(&after), engine, budget)
+                    .map(|answer| answer.verdict)
+            };
+            let expected = ask(Engine::Strategy);
+            for engine in engines {
+                assert_eq!(ask(engine), expected, "{about} after {after} by {engine:?}");
                 let at = At::View {
                     role: "x",
                     view: &view,

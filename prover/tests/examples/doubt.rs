@@ -86,7 +86,7 @@ fn structures_and_the_solver_agree_with_the_listed_worlds() {
                 let verdict = |engine| game.ask(&text, at, engine, &budget).unwrap().verdict;
                 let expected = verdict(Engine::Worlds);
                 assert_eq!(verdict(Engine::Structures), expected, "{text} at {at:?}");
-                if depth == 1 && hidden == "is(" {
+                if depth == 1 {
                     assert_eq!(verdict(Engine::Sat), expected, "{text} at {at:?}");
                 }
                 verdicts.push(expected);
@@ -97,6 +97,30 @@ fn structures_and_the_solver_agree_with_the_listed_worlds() {
         assert!(
             verdicts.iter().filter(|&&verdict| verdict == kind).count() >= 3,
             "{verdicts:?}"
+        );
+    }
+}
+
+#[test]
+fn a_true_says_what_kind_of_argument_showed_it() {
+    let (game, budget) = (small_clue(), Budget::default());
+    let (after, ..) = random_play(&game, 6, &mut Rng::with_seed(1));
+    let doubt = "knows(p1, not knows(p2, has(envelope, r1)))";
+    let common = "common([p1, p2, p3], not knows(p2, has(envelope, r1)))";
+    for (formula, engine, argument) in [
+        (doubt, Engine::Worlds, "a list of the plays"),
+        (doubt, Engine::Sat, "a SAT solver"),
+        (doubt, Engine::Structures, "a decision diagram"),
+        (common, Engine::Sat, "induction over the length of chains"),
+        (common, Engine::Structures, "the public part alone"),
+    ] {
+        let answer = game
+            .ask(formula, At::After(&after), engine, &budget)
+            .unwrap();
+        assert!(
+            answer.verdict == Verdict::True
+                && answer.reason.contains(&format!("shown by {argument}")),
+            "{answer:?}"
         );
     }
 }

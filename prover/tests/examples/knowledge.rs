@@ -1,6 +1,8 @@
 //! GDL-III: the puzzles, and what is refused.
 
-use ken_prover::{At, Budget, Game};
+use std::collections::BTreeSet;
+
+use ken_prover::{At, Budget, Conduct, Game, Match, Probability, Ratio, Verdict};
 
 use crate::{builtin, errors, game, holds, is_valid, places, rules_of, values, with_integers};
 
@@ -128,4 +130,123 @@ fn a_counter_needs_no_bound_but_the_end() {
         &with_integers(&rules).unwrap(),
         "n <= 3 and (up -> terminal)"
     ));
+}
+
+/// Each is splashed or not in a step of its own, and then all hear whether any is muddy.
+fn many_children(count: usize) -> Game {
+    let child = |n| format!("role(c{n}). child(c{n}). after(c{n}, c{}).", n + 1);
+    let facts: String = (1..=count).map(child).collect();
+    game(&format!(
+        "{facts} role(random). init(turn(c1)). splashing :- true(turn(C)), child(C).
+        legal(random, splash) :- splashing. legal(random, miss) :- splashing. legal(random, noop) :- not splashing.
+        legal(C, noop) :- child(C), not true(asking).
+        legal(C, yes) :- child(C), true(asking), sure(C). legal(C, no) :- child(C), true(asking), not sure(C).
+        sees(C, mud) :- child(C), does(random, splash), not true(turn(C)).
+        sees(C, someone) :- child(C), true(turn(c{father})), true(muddy(D)). sees(C, said(D)) :- child(C), does(D, yes).
+        next(turn(D)) :- true(turn(C)), after(C, D). next(asking) :- true(turn(c{father})) ; true(asking).
+        next(muddy(C)) :- true(turn(C)), does(random, splash) ; true(muddy(C)).
+        clean(C) :- child(C), not true(muddy(C)). sure(C) :- knows(C, true(muddy(C))) ; knows(C, clean(C)).",
+        father = count + 1
+    ))
+}
+
+#[test]
+fn a_match_of_too_many_children_to_list_is_followed_with_odds_and_draws() {
+    let (game, budget) = (many_children(24), Budget::default());
+    let mut followed = game.start_match(Some("c1"), &budget).unwrap();
+    let odds = |followed: &mut Match| {
+        followed
+            .belief("muddy(c1)", &Default::default())
+            .unwrap()
+            .chances
+            .unwrap()
+            .remove(0)
+            .probability
+    };
+    // It sees that c2 and c3 are muddy, and they do not speak up in two rounds.
+    followed
+        .step(&format!(
+            "noop; noop -> mud; noop -> mud; {} noop -> someone; no",
+            "noop; ".repeat(21)
+        ))
+        .unwrap();
+    assert_eq!(
+        odds(&mut followed),
+        Probability::Exact(Ratio::new(1u8.into(), 2u8.into()))
+    );
+    let firsts = followed
+        .draws(0, 0..20)
+        .unwrap()
+        .worlds
+        .into_iter()
+        .map(|world| world.play.steps[0][24].clone());
+    assert_eq!(
+        BTreeSet::from_iter(firsts),
+        ["miss".into(), "splash".into()].into()
+    );
+    assert_eq!(
+        errors(followed.step("no -> said(c2)"))[0].code,
+        "impossible-view"
+    );
+    followed.step("no").unwrap();
+    assert_eq!(
+        odds(&mut followed),
+        Probability::Exact(Ratio::from_integer(1u8.into()))
+    );
+    assert_eq!(
+        followed.moves().unwrap().legal,
+        [("c1".into(), vec!["yes".into()])]
+    );
+    assert_eq!(
+        followed.ask("sure(c2) and not sure(c4)").unwrap().verdict,
+        Verdict::True
+    );
+}
+
+#[test]
+fn a_convention_that_goes_by_knowledge_is_followed_in_hanabi() {
+    let (whole, budget) = (builtin("hanabi.gdl"), Budget::default());
+    let mut conduct = Conduct::default();
+    conduct.file = rules_of("hanabi.strategies").into();
+    conduct.followers = ["p1", "p2"]
+        .map(|role| (role.into(), "careful".into()))
+        .into();
+    let game = whole.under(conduct);
+    let cards = ["red,1", "blue,3", "green,4", "white,2", "yellow,5"];
+    let seen = Vec::from_iter(
+        cards
+            .iter()
+            .zip(1..)
+            .map(|(card, slot)| format!("noop -> holds(slot(p2,{slot}),card({card}))")),
+    )
+    .join("; ");
+    let view = format!(
+        "{}{seen}; hint(p2,1) -> did(p1,hint(p2,1))",
+        "noop; ".repeat(5)
+    );
+    // The card that p2 has been told is a 1 fits, so p2 must play it.
+    let at = At::View {
+        role: "p1",
+        view: &view,
+    };
+    assert_eq!(
+        game.recommend("p2", "careful", at, &budget).unwrap().moves,
+        ["play(1)"]
+    );
+    let mut followed = game.start_match(Some("p1"), &budget).unwrap();
+    followed.step(&view).unwrap();
+    assert_eq!(
+        errors(followed.step("noop -> did(p2,play(2)), was(card(blue,3))"))[0].code,
+        "impossible-view"
+    );
+    followed
+        .step("noop -> did(p2,play(1)), was(card(red,1))")
+        .unwrap();
+    assert_eq!(
+        followed
+            .ask("common([p1, p2], stack(red, 1))")
+            .unwrap()
+            .verdict,
+        Verdict::True
+    );
 }

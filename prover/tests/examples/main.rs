@@ -2,6 +2,7 @@
 
 #![allow(clippy::unwrap_used, clippy::panic, reason = "these are tests")]
 
+mod announcements;
 mod chances;
 mod cycles;
 mod doubt;
@@ -16,6 +17,7 @@ mod proofs;
 mod questions;
 mod regression;
 mod rules;
+mod scenes;
 mod slips;
 mod strategies;
 mod suites;

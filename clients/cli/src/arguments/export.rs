@@ -83,6 +83,6 @@ pub enum GameFormat {
 
 #[derive(Args)]
 pub struct Import {
-    /// A file in Gambit's extensive form, or `-` for standard input
+    /// A file in Gambit's extensive form or in SMCDEL's language, or `-` for standard input
     pub file: PathBuf,
 }

@@ -57,3 +57,13 @@ pub struct Options {
     )]
     pub client_key: Option<PathBuf>,
 }
+
+impl Options {
+    /// For a call that is not about a game.
+    pub fn limits(&self) -> ken_client::api::Limits {
+        ken_client::api::Limits {
+            time: self.timeout.and_then(|time| time.try_into().ok()),
+            memory_bytes: self.memory.unwrap_or(0) as u64,
+        }
+    }
+}

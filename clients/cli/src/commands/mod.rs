@@ -10,6 +10,7 @@ mod regress;
 mod repl;
 mod rules;
 mod serve;
+mod smcdel;
 mod state;
 mod strategy;
 mod test;
@@ -63,8 +64,10 @@ pub enum Command {
     Strategy(Strategy),
     /// Print a game in another form
     Export(Export),
-    /// Turn a game tree in Gambit's extensive form into rules
+    /// Turn a game tree in Gambit's extensive form, or a scene in SMCDEL's language, into rules
     Import(Import),
+    /// Answer the queries of a scene in SMCDEL's language
+    Smcdel(smcdel::Smcdel),
     /// Run a match between players on HTTP, as the Game Master
     Match(Match),
     /// Play the matches that a Game Master sends over HTTP
@@ -113,6 +116,7 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
         Command::Export(arguments) => rules::export(arguments, options).await,
         Command::Strategy(arguments) => strategy::strategy(arguments, options).await,
         Command::Import(arguments) => rules::import(arguments, options).await,
+        Command::Smcdel(arguments) => smcdel::smcdel(arguments, options).await,
         Command::Match(arguments) => matches::referee(arguments, options).await,
         Command::Player(arguments) => matches::serve(arguments, options).await,
         Command::Repl(arguments) => repl::repl(arguments, options).await,

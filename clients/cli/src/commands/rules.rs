@@ -110,26 +110,15 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
 }
 
 pub async fn import(arguments: Import, options: &Options) -> Result<Report, Problem> {
-    let time = options.timeout.and_then(|time| time.try_into().ok());
-    let limits = Some(api::Limits {
-        time,
-        memory_bytes: options.memory.unwrap_or(0) as u64,
-    });
     let request = api::ImportGameRequest {
         efg: read_file(&arguments.file)?,
-        limits,
+        limits: Some(options.limits()),
     };
     let response = client(options)
         .await?
         .import(request)
         .await
-        .map_err(|error| {
-            let mut problem = Problem::from(error);
-            if let Problem::Refused(_, _, located) = &mut problem {
-                located.file = arguments.file.display().to_string();
-            }
-            problem
-        })?;
+        .map_err(|error| Problem::from(error).in_file(&arguments.file.display().to_string()))?;
     Ok(
         Report::new(Status::Yes, response.rules.clone(), json_of(&response))
             .or_unknown(response.unknown.as_ref()),

@@ -5,6 +5,7 @@
 
 mod matches;
 mod odds;
+mod scenes;
 mod strategies;
 mod suites;
 

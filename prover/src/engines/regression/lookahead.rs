@@ -110,7 +110,10 @@ impl Rewriter<'_> {
                     (Statement::Possible(Link::Continuation, body), _) => {
                         self.may_hold(*body, None)?
                     }
-                    (Statement::Possible(..) | Statement::Can(..), _) => {
+                    (
+                        Statement::Possible(..) | Statement::Can(..) | Statement::Announced(..),
+                        _,
+                    ) => {
                         return Err(NOT_LINEAR.into());
                     }
                     _ => positive,

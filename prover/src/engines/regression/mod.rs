@@ -19,7 +19,7 @@ pub(crate) use rewrite::Rewriter;
 pub(crate) use workspace::Derivation;
 
 use super::backend::{Backend, Problem, Refusal, Task, Turn};
-use super::oracle::{Boxed, Oracle, Path, boxed};
+use super::oracle::{Boxed, Grounds, Oracle, Path, boxed};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
 use crate::interner::Map;
@@ -323,6 +323,10 @@ impl Oracle for Regression<'_> {
                 .collect(),
             history.len(),
         ))
+    }
+
+    fn grounds(&mut self, _: Claim) -> Result<Grounds> {
+        Ok(Grounds::Regression)
     }
 
     fn deepen(&mut self) -> Result<()> {

@@ -44,6 +44,9 @@ pub(super) fn check_regressible(inquiry: &Inquiry, claim: Claim) -> Result<(), L
             }
             Statement::Possible(Link::Continuation, _) => "regression does not look ahead in time",
             Statement::Can(..) => "what a coalition can do has no regression",
+            Statement::Announced(..) => {
+                "an announcement has a regression only if a short formula says the same without it"
+            }
             _ => continue,
         };
         return Err(Limit::Unsupported(reason));

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use super::witnesses::Leaders;
 use crate::budget::Meter;
 use crate::circuit::{Table, Wire};
 use crate::error::Result;
@@ -154,6 +155,7 @@ pub(super) struct Abstraction {
     pub horizon: usize,
     /// Kept only in a match that is being followed.
     pub hints: Option<Hints>,
+    pub leaders: Leaders,
     memory: Meter,
 }
 
@@ -166,6 +168,7 @@ impl Abstraction {
             variables: AbstractionVariables::default(),
             horizon: 0,
             hints: None,
+            leaders: Leaders::default(),
             memory,
         }
     }

@@ -17,7 +17,7 @@
 //! 4. The second generalises the counterexample. It adds a copy of the play with `heads` and
 //!    `tails` swapped, and says: if `v` holds, and that copy is legal and indistinguishable to `a`,
 //!    then the coin shows `heads` in the copy too. This rules out every other play that the same
-//!    swap refutes, whatever else has happened in it.
+//!    swap refutes, whatever else has happened in it. [`super::witnesses`] has other such changes.
 //! 5. Now there is no model, so `a` never knows.
 //!
 //! # Soundness
@@ -32,14 +32,15 @@
 use super::abstraction::{Abstraction, Modal, Moment, Witnessed};
 use super::replays::Point;
 use super::subqueries::{Component, Subqueries};
+use super::witnesses;
 use crate::circuit::Wire;
 use crate::engines::oracle::Path;
 use crate::error::{Error, Limit, Result};
 use crate::interner::Set;
 use crate::query::{Claim, Link, Play, Statement};
 use crate::solver::Model;
-use crate::tuning::sat::{FIRST_HORIZON, LAST_HORIZON};
-use crate::unrolling::{Constraint, InformationSet, ROOT, wire_of};
+use crate::tuning::sat::{FIRST_HORIZON, LAST_HORIZON, PLAIN_REFINEMENTS};
+use crate::unrolling::{Changes, Constraint, InformationSet, ROOT, wire_of};
 
 const ENDLESS: Limit =
     Limit::Unsupported("the formula looks to the end of plays that go on for over 1024 steps");
@@ -66,33 +67,47 @@ pub(super) fn search(
     target: &mut Abstraction,
     claim: Claim,
 ) -> Result<Outcome> {
+    let hints = target.hints.as_mut().map(|hints| hints.take(claim));
+    search_assuming(engine, target, claim, &[], hints.unwrap_or_default())
+}
+
+/// The same among the plays in which some wires are true. `hints` are moves to try first.
+fn search_assuming(
+    engine: &mut impl Subqueries,
+    target: &mut Abstraction,
+    claim: Claim,
+    assumed: &[Wire],
+    mut hints: Vec<Wire>,
+) -> Result<Outcome> {
+    let mut refinements = 0;
     let at = Moment::of_root(target.unrolling.depth());
     target.horizon = target.horizon.max(FIRST_HORIZON);
-    let mut hints = target
-        .hints
-        .as_mut()
-        .map(|hints| hints.take(claim))
-        .unwrap_or_default();
     'horizons: while target.horizon <= LAST_HORIZON {
         let goal = engine.encoder().encode(target, at, claim)?;
         loop {
             let beyond = target.encoding.beyond;
             let within_horizon: Vec<_> = std::iter::once(goal)
                 .chain(beyond.map(|beyond| !beyond))
+                .chain(assumed.iter().copied())
                 .collect();
             match target
                 .unrolling
                 .solve_with_hints(&within_horizon, &mut hints)?
             {
-                Some(model) if check_or_refine(engine, target, &model, goal)? => {
+                Some(model) if check_or_refine(engine, target, &model, goal, refinements)? => {
                     if let Some(hints) = &mut target.hints {
                         hints.note(claim, &target.unrolling, &model);
                     }
                     target.hold()?;
                     return read_model(engine, target, &model, claim).map(Outcome::Found);
                 }
-                Some(_) => {}
-                None if beyond.is_some() && target.unrolling.solve(&[goal])?.is_some() => {
+                Some(_) => refinements += 1,
+                None if beyond.is_some()
+                    && target
+                        .unrolling
+                        .solve(&[&[goal], assumed].concat())?
+                        .is_some() =>
+                {
                     target.horizon *= 2;
                     target.forget_wires();
                     continue 'horizons;
@@ -182,6 +197,7 @@ fn check_or_refine(
     target: &mut Abstraction,
     model: &Model,
     goal: Wire,
+    refinements: usize,
 ) -> Result<bool> {
     for (variable, modal) in relied_on(target, model, goal) {
         let point = engine.point(target.unrolling.play(model, modal.at.copy, modal.at.time)?)?;
@@ -191,6 +207,7 @@ fn check_or_refine(
                 variable,
                 modal,
                 point,
+                is_hard: refinements >= PLAIN_REFINEMENTS,
             }
             .apply(engine)?;
             return Ok(false);
@@ -205,6 +222,8 @@ struct Refinement<'a> {
     variable: Wire,
     modal: Modal,
     point: Point,
+    /// Whether so many have come before that it pays to look for a better witness.
+    is_hard: bool,
 }
 
 impl Refinement<'_> {
@@ -268,8 +287,8 @@ impl Refinement<'_> {
         }
     }
 
-    /// Rules out the information sets on the way to a counterexample, and every play that its first
-    /// swap of moves refutes. `known` must hold one link away from wherever the variable's claim
+    /// Rules out the information sets on the way to a counterexample, and every play that the change
+    /// of its first link refutes. `known` must hold one link away from wherever the variable's claim
     /// does.
     fn generalise(
         &mut self,
@@ -281,18 +300,47 @@ impl Refinement<'_> {
             self.rule_out(&there.information_set(roles))?;
         }
         let (roles, there) = path.first().ok_or(Error::Internal("a path is empty"))?;
-        let steps = self.point.play.iter().zip(&there.play);
-        let swaps = steps
-            .map(|(own, other)| own.iter().copied().zip(other.iter().copied()).collect())
-            .collect();
+        let here = &self.point.clone().play;
+        let nearest = |engine: &mut _, target: &mut Abstraction| {
+            let steps = target.unrolling.copies[ROOT].steps.clone();
+            witnesses::nearest(here, roles, &steps, |assumed, hints| {
+                search_assuming(engine, target, !known, assumed, hints.into()).map(Outcome::play)
+            })
+        };
+        let set = there.information_set(roles);
+        let is_hard = self.is_hard && known != self.modal.claim;
+        let Some(near) = is_hard
+            .then(|| engine.with_abstraction(&set, nearest))
+            .transpose()?
+            .flatten()
+        else {
+            return self.require_after(engine, witnesses::swaps(here, &there.play), roles, known);
+        };
+        let steps = &self.target.unrolling.copies[self.modal.at.copy].steps;
+        let terms = &mut engine.encoder().inquiry.grounder.model.terms;
+        let changes = witnesses::renaming(here, &near, steps, terms);
+        let changes =
+            changes.unwrap_or_else(|| witnesses::imitations(here, &near, &mut self.target.leaders));
+        self.require_after(engine, changes, roles, known)
+    }
+
+    /// Adds that the claim holds in the changed play, if that is legal and the roles cannot tell it from
+    /// this one.
+    fn require_after(
+        &mut self,
+        engine: &mut impl Subqueries,
+        changes: Changes,
+        roles: &[usize],
+        known: Claim,
+    ) -> Result<()> {
         let Moment { copy: parent, time } = self.modal.at;
         let unrolling = &mut self.target.unrolling;
         let copy = unrolling.add_copy(
             parent,
-            Constraint::Swapped {
+            Constraint::Changed {
                 parent,
-                roles: roles.clone(),
-                swaps,
+                roles: roles.to_vec(),
+                changes,
             },
             time,
         )?;

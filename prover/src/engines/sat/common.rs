@@ -1,18 +1,23 @@
 //! Common knowledge: whether a chain of indistinguishable plays leads to where a claim holds.
 //!
-//! Induction over the length of chains is tried first. If that fails, a breadth-first search goes
-//! through the information sets.
+//! After a play or on a view, the claim may hold in no play with the same public part. Next comes
+//! induction over the length of chains. If that fails, a breadth-first search goes through the
+//! information sets.
 
 use std::collections::VecDeque;
 
 use super::abstraction::{Abstraction, Moment};
+use super::encode::Encoder;
 use super::replays::Point;
 use super::subqueries::{Component, Subqueries};
 use crate::circuit::Wire;
 use crate::engines::oracle::Path;
-use crate::error::Result;
+use crate::error::{Limit, Result};
+use crate::filtering::{Fluents, public_part};
 use crate::interner::Set;
 use crate::query::Claim;
+use crate::theory::Event;
+use crate::tuning::sat::LEAST_FOR_CHAINS;
 use crate::unrolling::{Constraint, InformationSet, ROOT, Unrolling, pairs};
 
 pub(super) fn component(
@@ -22,21 +27,60 @@ pub(super) fn component(
     claim: Claim,
 ) -> Result<Component> {
     if engine.holds(from, claim)? {
-        Ok(Component::Reaches(vec![(
+        return Ok(Component::Reaches(vec![(
             roles[..1].to_vec(),
             from.clone(),
-        )]))
-    } else if is_closed(engine, from.play.len(), roles, claim)? {
+        )]));
+    }
+    let mut search = Search {
+        claim,
+        seen: Set::default(),
+        sets: Vec::new(),
+        queue: VecDeque::new(),
+    };
+    if let Some(set) = public_plays(engine, from, roles)? {
+        if engine.find_in(&set, claim)?.is_none() {
+            return Ok(Component::Explored([set].into()));
+        } else if let Some(path) = search.start(engine, from, roles)? {
+            return Ok(Component::Reaches(path));
+        } else if engine.encoder().pool.meter.borrow().remaining() < LEAST_FOR_CHAINS {
+            return Err(Limit::Effort.into());
+        }
+    }
+    if is_closed(engine, from.play.len(), roles, claim)? {
         Ok(Component::Closed)
     } else {
-        Search {
-            claim,
-            seen: Set::default(),
-            sets: Vec::new(),
-            queue: VecDeque::new(),
-        }
-        .run(engine, from, roles)
+        search.run(engine, from, roles)
     }
+}
+
+/// The plays with a point's public part, if it has any. A proof has no use for them, as it would meet
+/// one public part after another.
+fn public_plays(
+    engine: &mut impl Subqueries,
+    from: &Point,
+    roles: &[usize],
+) -> Result<Option<InformationSet>> {
+    let Encoder { inquiry, pool, .. } = engine.encoder();
+    if pool.is_for_proof {
+        return Ok(None);
+    }
+    let (start, length) = (Fluents::initial(&inquiry.grounder), from.play.len());
+    let happens =
+        |time: usize, event: Event| event.happens(&from.play[time], &from.replay.percepts[time]);
+    let (public, _) = public_part(
+        roles,
+        (&start, &|_, _| false),
+        (length, &happens),
+        &mut inquiry.grounder,
+    )?;
+    Ok(public
+        .iter()
+        .any(|events| !events.is_empty())
+        .then(|| InformationSet {
+            public: public.into(),
+            ..InformationSet::all_plays(length)
+        }))
 }
 
 /// The induction step: no link leads from a play in which the claim fails to one in which it holds.
@@ -156,16 +200,27 @@ struct Search {
 }
 
 impl Search {
+    /// Visits the point's own information sets.
+    fn start(
+        &mut self,
+        engine: &mut impl Subqueries,
+        from: &Point,
+        roles: &[usize],
+    ) -> Result<Option<Path<Point>>> {
+        let mut paths = roles
+            .iter()
+            .map(|&role| self.visit(engine, &Vec::new(), from, role));
+        paths.find_map(Result::transpose).transpose()
+    }
+
     fn run<E: Subqueries>(
         mut self,
         engine: &mut E,
         from: &Point,
         roles: &[usize],
     ) -> Result<Component> {
-        for &role in roles {
-            if let Some(path) = self.visit(engine, &Vec::new(), from, role)? {
-                return Ok(Component::Reaches(path));
-            }
+        if let Some(path) = self.start(engine, from, roles)? {
+            return Ok(Component::Reaches(path));
         }
         while let Some((set, path)) = self.queue.pop_front() {
             for &role in roles.iter().filter(|&&role| set.roles != [role]) {

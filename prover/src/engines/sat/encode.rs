@@ -82,7 +82,7 @@ impl Encoder<'_> {
             Statement::Atom(relation, args) => {
                 self.atom(target, at, *relation, args)?.negate_if(negated)
             }
-            Statement::Equal(..) | Statement::Can(..) => {
+            Statement::Equal(..) | Statement::Can(..) | Statement::Announced(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
             Statement::And(operands) => return self.junction(target, at, operands, negated, slot),

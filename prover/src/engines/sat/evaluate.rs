@@ -10,7 +10,7 @@ use super::pool::Pool;
 use super::replays::{Point, Replays, Situation};
 use super::subqueries::{Component, Subqueries};
 use crate::circuit::Wire;
-use crate::engines::oracle::Path;
+use crate::engines::oracle::{Grounds, Path};
 use crate::error::{Error, Result};
 use crate::interner::Map;
 use crate::query::{Claim, Inquiry, Link, Play, Present, Scope, Statement};
@@ -33,6 +33,21 @@ pub(super) struct Memo {
     found: Map<(InformationSet, Claim), Option<Point>>,
     /// Each with the play that its search started from.
     components: Map<ChainQuery, (Point, Component)>,
+}
+
+impl Memo {
+    /// How it has been shown that no chain leads somewhere, if that has been.
+    pub fn grounds_for_chains(&self) -> Option<Grounds> {
+        let grounds = self.components.values().filter_map(|entry| match &entry.1 {
+            Component::Reaches(_) => None,
+            Component::Closed => Some(Grounds::InductionOnChains),
+            Component::Explored(sets) if sets.iter().all(|set| set.roles.is_empty()) => {
+                Some(Grounds::PublicPart)
+            }
+            Component::Explored(_) => Some(Grounds::InformationSets),
+        });
+        grounds.max()
+    }
 }
 
 pub(super) struct Evaluator<'a> {
@@ -112,7 +127,8 @@ impl Evaluator<'_> {
             Statement::Equal(..)
             | Statement::Next(_)
             | Statement::Until(..)
-            | Statement::Can(..) => {
+            | Statement::Can(..)
+            | Statement::Announced(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
         })

@@ -20,6 +20,7 @@ mod replays;
 mod session;
 mod subqueries;
 mod termination;
+mod witnesses;
 
 use std::borrow::BorrowMut;
 
@@ -27,13 +28,14 @@ use super::backend::{Backend, Problem, Refusal, Task, Turn};
 use super::chances::AnySampler;
 use super::learnt::Lesson;
 use super::oracle::{
-    Argument, Boxed, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play,
+    Argument, Boxed, Grounds, Lasso, Oracle, Path, Progress, Termination, boxed, longest_play,
 };
 use crate::budget::Meter;
 use crate::error::{Result, or_give_up};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root, View};
 use crate::solver::Clauses;
 use crate::tuning::sat::SIMULATION_SHARE;
+use crate::tuning::turns::{GROWTH, SOLVER_ASK_ROUND, SOLVER_TRIAL};
 use crate::unrolling::{Cnf, InformationSet, Unrolling};
 use replays::Point;
 use session::Session;
@@ -45,6 +47,7 @@ impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.needs_no_strategies(inquiry)?;
         match problem.task {
+            Task::Recommend => Err(Refusal::Task("this engine recommends no moves")),
             Task::Odds { .. } | Task::Count | Task::Draw | Task::Estimate => {
                 Err(Refusal::Task("this engine gives no odds"))
             }
@@ -59,8 +62,18 @@ impl Backend for Engine {
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
         match problem.task {
             Task::Vacuity { solver_steps, .. } => solver_steps.filter(|_| round == 1),
+            Task::Ask { .. } => {
+                let least =
+                    SOLVER_ASK_ROUND.saturating_mul(GROWTH.saturating_pow(round.checked_sub(1)?));
+                Some(problem.round_length(inquiry, round)?.max(least))
+            }
             _ => problem.round_length(inquiry, round),
         }
+    }
+
+    /// A proof would lose too much by starting over.
+    fn trial(&self, problem: &Problem) -> Option<u64> {
+        matches!(problem.task, Task::Ask { .. }).then_some(SOLVER_TRIAL)
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
@@ -176,6 +189,18 @@ impl<S: BorrowMut<Session>> Oracle for Sat<'_, S> {
 
     fn play(&self, point: &Point) -> Result<(Play, usize)> {
         Ok((point.play.clone(), point.at))
+    }
+
+    fn grounds(&mut self, claim: Claim) -> Result<Grounds> {
+        let has_chain = self
+            .inquiry
+            .claims
+            .has_link(claim, |link| matches!(link, Link::Chain(_)));
+        let memo = self.session.borrow_mut().evaluator(self.inquiry).memo;
+        Ok(memo
+            .grounds_for_chains()
+            .filter(|_| has_chain)
+            .unwrap_or(Grounds::Refinement))
     }
 
     fn deepen(&mut self) -> Result<()> {

@@ -19,6 +19,7 @@ pub(super) struct Pool {
     earlier: Vec<(InformationSet, Abstraction)>,
     /// Whether a match has taken a step, so that more are to be expected.
     is_following: bool,
+    pub is_for_proof: bool,
 }
 
 impl Pool {
@@ -28,6 +29,7 @@ impl Pool {
             recent: Vec::new(),
             earlier: Vec::new(),
             is_following: false,
+            is_for_proof: false,
         }
     }
 

@@ -46,6 +46,7 @@ impl Situation {
         InformationSet {
             roles: roles.to_vec(),
             steps: steps.collect(),
+            public: Rc::default(),
         }
     }
 }

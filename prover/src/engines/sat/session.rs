@@ -43,7 +43,8 @@ impl Session {
 
     /// The same for a search through ever longer plays.
     pub fn for_search(inquiry: &Inquiry, steps: u64, clauses: Clauses) -> Self {
-        let session = Self::new(inquiry, steps);
+        let mut session = Self::new(inquiry, steps);
+        session.pool.is_for_proof = true;
         Self {
             roots: Roots::All(Bmc::new(inquiry, &session.pool, clauses).into()),
             ..session
@@ -106,11 +107,7 @@ impl Session {
         {
             return Ok(set);
         }
-        let unrolling = Unrolling::new(set, &inquiry.grounder, &self.pool.meter, Clauses::Dropped);
-        unrolling.fitting_play(view, &mut inquiry.grounder)?;
-        Err(Error::Internal(
-            "a view is impossible, but none of its steps",
-        ))
+        Unrolling::fitting_play(view, &mut inquiry.grounder, &self.pool.meter).and(Ok(set))
     }
 
     pub fn find(&mut self, inquiry: &mut Inquiry, claim: Claim) -> Result<Option<Point>> {

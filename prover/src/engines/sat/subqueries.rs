@@ -21,7 +21,7 @@ pub(super) enum Component {
     /// No play of this length in which the claim fails is indistinguishable from one in which it
     /// holds.
     Closed,
-    /// These are all the information sets that chains lead to, and the claim holds in none.
+    /// These sets have all plays that chains lead to, and the claim holds in none.
     Explored(Rc<[InformationSet]>),
 }
 

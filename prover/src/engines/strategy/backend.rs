@@ -7,7 +7,7 @@
 use super::Strategy;
 use super::survey::Survey;
 use crate::budget::Meter;
-use crate::engines::backend::{Backend, Counts, Problem, Refusal, Task, Turn};
+use crate::engines::backend::{Backend, Counts, Problem, Recommended, Refusal, Task, Turn};
 use crate::engines::chances::{AnySampler, Chances};
 use crate::engines::learnt::Lesson;
 use crate::engines::oracle::{Boxed, boxed};
@@ -45,7 +45,9 @@ fn survey(turn: &mut Turn) -> Result<Survey> {
 }
 
 fn set_up(mut turn: Turn<'_>) -> Result<Strategy<'_>> {
-    let has_rivals = turn.steps < u64::MAX && turn.problem.is_about_all_plays(turn.inquiry).is_ok();
+    let has_rivals = turn.steps < u64::MAX
+        && !matches!(turn.problem.task, Task::Recommend)
+        && turn.problem.is_about_all_plays(turn.inquiry).is_ok();
     let survey = has_rivals.then(|| survey(&mut turn)).transpose()?;
     let steps = match survey {
         None => turn.steps,
@@ -70,7 +72,9 @@ pub(crate) struct Engine;
 impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         match problem.task {
-            Task::Follow => Err(Refusal::Task("the strategy engine does not follow a match")),
+            Task::Follow if !inquiry.moves_need_more_than_state() => {
+                Err(Refusal::Task("the solver follows a match in less time"))
+            }
             Task::WeightedDraw { .. } | Task::Estimate => {
                 Err(Refusal::Task("the strategy engine does not sample"))
             }
@@ -82,10 +86,27 @@ impl Backend for Engine {
     }
 
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
+        let has_knowledge = !inquiry.theory.knowledge.is_empty();
         match (problem.task, round) {
             (Task::Vacuity { .. }, 1..) => None,
             (Task::Vacuity { .. }, 0) if problem.is_about_all_plays(inquiry).is_err() => {
                 Some(vacuity::SOLE_EFFORT)
+            }
+            // Where a structure has taken over from the list of worlds, that has proved too long.
+            (_, 0) if has_knowledge => inquiry
+                .grounder
+                .lists_worlds()
+                .then_some(turns::LISTING_OPENING),
+            (Task::Draw, _) if has_knowledge => None,
+            (_, _) if has_knowledge => {
+                Some(turns::LISTING_OPENING.saturating_mul(turns::GROWTH.saturating_pow(round)))
+            }
+            (Task::Recommend, 0) => Some(turns::STRATEGY_OPENING),
+            (Task::Recommend, _) => problem.round_length(inquiry, round),
+            (Task::Ask { .. } | Task::Prove { .. }, 1..)
+                if inquiry.claims.has_announcement(problem.claim) =>
+            {
+                problem.round_length(inquiry, round)
             }
             (
                 Task::Ask {
@@ -135,6 +156,14 @@ impl Backend for Engine {
 
     fn sampler(&self, turn: Turn, view: &View) -> Result<AnySampler> {
         set_up(turn)?.at(Root::View(view))?.sampler()
+    }
+
+    fn recommend(&self, turn: Turn, root: Root, rule: usize) -> Result<Recommended> {
+        set_up(turn)?.at(root)?.recommendation(rule)
+    }
+
+    fn follow(&self, turn: Turn, root: Root) -> Result<()> {
+        set_up(turn)?.at(root).map(drop)
     }
 
     fn count(&self, turn: Turn, depth: usize) -> Result<Counts> {

@@ -16,7 +16,9 @@ use crate::syntax::Priority;
 impl Strategy<'_> {
     fn in_whole_game<T>(&mut self, work: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
         let was_complying = std::mem::replace(&mut self.is_complying, false);
+        let announced = self.announcements.current.take();
         let result = work(self);
+        self.announcements.current = announced;
         self.is_complying = was_complying;
         result
     }
@@ -27,6 +29,11 @@ impl Strategy<'_> {
 
     /// The joint moves that count at the moment.
     pub(super) fn edges(&mut self, node: Node) -> Result<Vec<Edge>> {
+        let edges = self.complying_edges(node)?;
+        self.not_ruled_out(node, edges)
+    }
+
+    fn complying_edges(&mut self, node: Node) -> Result<Vec<Edge>> {
         if !self.is_complying {
             return self.all_edges(node);
         }
@@ -243,7 +250,7 @@ impl Strategy<'_> {
 
     /// The moves that a rule recommends in all situations of the root, and those that it does in
     /// some. `None` if it is the role's turn in none.
-    pub fn recommendation(&mut self, rule: usize) -> Result<Option<[Vec<TermId>; 2]>> {
+    pub(super) fn recommendation(&mut self, rule: usize) -> Result<Option<[Vec<TermId>; 2]>> {
         let each = self
             .roots(None)?
             .iter()

@@ -5,6 +5,7 @@
 //! in them, plays that reach the same state are one. In a game with few states and very many plays,
 //! so are plays that reach the same state with the same beliefs.
 
+mod announcements;
 mod arena;
 mod backend;
 mod beliefs;
@@ -40,7 +41,8 @@ use crate::tuning::strategy::SURVEY_EFFORT;
 use arena::{Arena, Edge, Node, START};
 use survey::Survey;
 
-/// What has been found out about one game: the whole one, or that of the complying plays.
+/// What has been found out about one game: the whole one, that of the complying plays, or what
+/// announcements have left.
 #[derive(Default)]
 struct Knowledge {
     truths: Map<(Node, Claim), bool>,
@@ -61,6 +63,7 @@ pub(crate) struct Strategy<'a> {
     rules_need_past: bool,
     known: [Knowledge; 2],
     complying: Map<Node, Vec<Edge>>,
+    announcements: announcements::Announcements,
     grounded: Map<Claim, Claim>,
     survey: Option<Survey>,
     beliefs: beliefs::Beliefs,
@@ -88,6 +91,7 @@ pub(crate) type Point = (Situation, Option<usize>);
 impl<'a> Strategy<'a> {
     /// An engine for `sought` and its parts, whose root is all plays of length 0.
     pub fn new(inquiry: &'a mut Inquiry, sought: Claim) -> Self {
+        inquiry.grounder.list_worlds();
         Self {
             arena: Arena::new(&inquiry.grounder, Meter::new(&inquiry.budget).shared()),
             is_complying: !inquiry.followers.is_empty(),
@@ -98,6 +102,7 @@ impl<'a> Strategy<'a> {
             inquiry,
             known: Default::default(),
             complying: Map::default(),
+            announcements: Default::default(),
             grounded: Map::default(),
             survey: None,
             beliefs: beliefs::Beliefs::default(),
@@ -193,7 +198,9 @@ impl<'a> Strategy<'a> {
     }
 
     fn known(&mut self) -> &mut Knowledge {
-        &mut self.known[usize::from(self.is_complying)]
+        self.announcements
+            .known()
+            .unwrap_or(&mut self.known[usize::from(self.is_complying)])
     }
 
     /// Whether the moves that count depend on more than the state.
@@ -221,6 +228,7 @@ impl<'a> Strategy<'a> {
     /// Whether plays are merged by their beliefs for a claim.
     fn goes_by_beliefs(&mut self, claim: Claim) -> Result<bool> {
         Ok(!self.inquiry.claims.needs_views(claim)
+            && self.announcements.current.is_none()
             && !self.plays_need_past()
             && self.survey()?.calls_for_beliefs())
     }

@@ -3,7 +3,7 @@
 use super::arena::Node;
 use super::{Strategy, situation_of};
 use crate::error::{Error, Result};
-use crate::query::{Claim, Link, Statement, Strategies};
+use crate::query::{Announcement, Claim, Link, Statement, Strategies};
 use crate::rules::{Pattern, TermId};
 use crate::tuning::strategy::SMALL_CLAIM;
 
@@ -71,6 +71,12 @@ impl Strategy<'_> {
                 *objective,
             ),
             Statement::Can(..) => self.is_able(node, claim),
+            Statement::Announced(Announcement::That, news, body) => {
+                self.holds_after(situation_of(node)?, *news, *body)
+            }
+            Statement::Announced(..) => Err(Error::Internal(
+                "only a scene has announcements of this kind",
+            )),
             Statement::Equal(..)
             | Statement::Exists(..)
             | Statement::Exactly(..)

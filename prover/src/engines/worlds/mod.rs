@@ -19,7 +19,7 @@ use super::chances::{Chances, TooManyStates};
 use super::oracle::{Boxed, Oracle, Path, boxed};
 use crate::budget::Meter;
 use crate::error::{Error, Result};
-use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Scope, Statement, View};
+use crate::query::{Claim, Inquiry, Link, Play, Present, Root, Scope, View};
 use crate::rules::TermId;
 use crate::states::{Demand, States};
 use crate::tuning::worlds::HINT_EFFORT;
@@ -33,21 +33,13 @@ pub(super) struct Engine;
 impl Backend for Engine {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal> {
         problem.is_about_all_plays(inquiry)?;
-        let claims = &inquiry.claims;
-        let is_about_time = |part| {
-            matches!(
-                *claims.statement(part),
-                Statement::Possible(Link::Continuation, _)
-            )
-        };
         match problem.task {
             Task::Follow => Err(Refusal::Task("the worlds engine does not follow a match")),
+            Task::Recommend => Err(Refusal::Task("the worlds engine knows no strategy rules")),
             Task::Draw | Task::WeightedDraw { .. } | Task::Estimate => {
                 Err(Refusal::Task("the worlds engine does not draw plays"))
             }
-            _ if claims.parts(problem.claim).into_iter().any(is_about_time) => {
-                Err(LOOKS_AHEAD.into())
-            }
+            _ if inquiry.claims.is_about_time(problem.claim) => Err(LOOKS_AHEAD.into()),
             _ => Ok(()),
         }
     }

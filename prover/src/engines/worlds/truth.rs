@@ -186,7 +186,8 @@ impl Worlds<'_> {
             Statement::Equal(..)
             | Statement::Next(_)
             | Statement::Until(..)
-            | Statement::Can(..) => {
+            | Statement::Can(..)
+            | Statement::Announced(..) => {
                 return Err(Error::Internal("a claim is not closed"));
             }
         })

@@ -226,6 +226,33 @@ impl Tree {
         None
     }
 
+    /// For each situation its facts, if every role could also see these marks.
+    pub fn facts_if_told(&self, marks: &[Vec<bool>]) -> Vec<Facts> {
+        let rules = Rules::new(parse_rules(&Source::decode(self.rules.as_bytes()).unwrap()).0);
+        let mut models: BTreeMap<_, _> = self
+            .nodes
+            .iter()
+            .map(|node| (given(&node.facts), node.facts.clone()))
+            .collect();
+        let mut model = |given: Facts| {
+            models
+                .entry(given)
+                .or_insert_with_key(|given| rules.stable_model(given))
+                .clone()
+        };
+        let mut nodes = self.nodes.clone();
+        for (node, marks) in nodes.iter_mut().zip(marks) {
+            let told = (constant(name(&format!("{marks:?}"))), Facts::new());
+            node.views
+                .iter_mut()
+                .for_each(|view| view.push(told.clone()));
+        }
+        for level in nodes.chunk_by_mut(|a, b| a.play.len() == b.play.len()) {
+            learn(level, &rules, &mut model);
+        }
+        nodes.into_iter().map(|node| node.facts).collect()
+    }
+
     pub fn has_integers(&self) -> bool {
         self.rules.contains("variable(")
     }

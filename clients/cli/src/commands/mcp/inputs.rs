@@ -9,7 +9,8 @@ const GAME: &str = "The name of a built-in game, such as `monty-hall`, or the fu
 const FORMULA: &str = "A formula. Atoms are the game's fluents and relations, such as `cell(2,2,x)`, `legal(xplayer,noop)`, \
     `terminal`, `goal(xplayer,100)`. Names are lower case; capitals start variables. Combine with `not`, `and`, `or`, `->`, `<->`, \
     `=`, `!=`, `forall X: p`, `exists X: p`. Knowledge nests freely: `knows(role, p)`, `possible(role, p)`, \
-    `knows_whether(role, p)`, `everyone([a,b], p)`, `common([a,b], p)`, `distributed([a,b], p)`. Time: `does(role, move)`, \
+    `knows_whether(role, p)`, `everyone([a,b], p)`, `common([a,b], p)`, `distributed([a,b], p)`. `announce(p, q)` \
+    says that if p holds, q does once p has been said aloud. Time: `does(role, move)`, \
     `next(p)`, `always(p)`, `eventually(p)`, `until(p, q)`. Ability: `can([a,b], eventually(p))`, also with `next`, `always` \
 and `until`. Example: `knows(xplayer, not knows(oplayer, cell(2,2,x)))`.";
 const AFTER: &str = "All moves so far, if you know them. Steps are separated by `;`. A step names each role that has a choice: \
@@ -89,4 +90,15 @@ pub struct Moves {
     pub role: Option<String>,
     #[schemars(description = VIEW)]
     pub view: Option<String>,
+}
+
+#[derive(Deserialize, JsonSchema)]
+#[serde(deny_unknown_fields)]
+pub struct Scene {
+    /// The scene and its queries. Formulas: `1`, `Top`, `Bot`, `~p`, `p & q`, `p | q`, `p -> q`, `p iff q`,
+    /// `AND(p,q,r)`, `OR(..)`, `XOR(..)`, `ONEOF(..)`, `a knows that p`, `a knows whether p`, `(a,b) comknow
+    /// that p`, `(a,b) distknow that p`. `[! p] q`: if p holds, q does after p is announced. `<! p> q`: p
+    /// holds, and then q. `[?! p] q` announces whether p, and `[a,b ! p] q` tells only a and b. Put
+    /// parentheses around each operand that has a connective in it.
+    pub scene: String,
 }

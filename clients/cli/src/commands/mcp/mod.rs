@@ -10,7 +10,7 @@ use rmcp::service::RequestContext;
 use rmcp::{RoleServer, ServerHandler, ServiceExt, tool, tool_handler, tool_router};
 use serde_json::{Value, json};
 
-use super::{ask, odds, prove, rules, state};
+use super::{ask, odds, prove, rules, smcdel, state};
 use crate::arguments::{Conduct, Options, Place};
 use crate::report::{Problem, Report, Status};
 use crate::session::{Session, client};
@@ -216,6 +216,25 @@ impl Tools {
         result(context, work).await
     }
 
+    /// Answers questions about knowledge and announcements in a small scene, without any game. The
+    /// scene is in SMCDEL's language: `VARS 1,2  LAW 1 | 2  OBS alice: 1  bob: 2  VALID? [! ~ alice knows
+    /// whether 2] bob knows that 1`. `VARS` lists Boolean variables as numbers, `LAW` says which
+    /// combinations are possible (`Top` for all), and `OBS` which variables each agent sees. Any number
+    /// of queries follow: `VALID? p` (in all states), `TRUE? {1,2} p` (in the state where just these are
+    /// true) and `WHERE? p` (list the states). Each of the `answers` has a `verdict` or `states`.
+    #[tool(annotations(read_only_hint = true, open_world_hint = false))]
+    async fn smcdel(
+        &self,
+        Parameters(input): Parameters<inputs::Scene>,
+        context: Context,
+    ) -> CallToolResult {
+        result(
+            context,
+            smcdel::checked(&self.client, input.scene.into(), "scene", &self.options),
+        )
+        .await
+    }
+
     /// Lists what can be played. With `after`, it gives every role's `legal` moves, and the true
     /// state: `fluents`, the last `percepts`, `goals` and `terminal`. With `role` and `view`, it
     /// gives only the moves which that role knows to be legal, and `terminal` may be `depends`.
@@ -239,7 +258,7 @@ impl Tools {
 
 #[tool_handler(
     name = "ken",
-    instructions = "ken proves what the players of a game or protocol know. Its answers are exact, or else `unknown`. Start with list_games to see a game's rules, or write your own and run check_rules. Then use legal_moves to step through a play, ask or odds for one point of it, and prove for all plays."
+    instructions = "ken proves what the players of a game or protocol know. Its answers are exact, or else `unknown`. Start with list_games to see a game's rules, or write your own and run check_rules. Then use legal_moves to step through a play, ask or odds for one point of it, and prove for all plays. For a puzzle of facts and announcements, smcdel needs no game."
 )]
 impl ServerHandler for Tools {}
 

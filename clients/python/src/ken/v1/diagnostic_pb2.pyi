@@ -24,6 +24,7 @@ class Input(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     INPUT_STRATEGIES: _ClassVar[Input]
     INPUT_RULE: _ClassVar[Input]
     INPUT_TREE: _ClassVar[Input]
+    INPUT_SCENE: _ClassVar[Input]
 
 class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -43,6 +44,7 @@ class ErrorReason(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ERROR_REASON_DEADLINE_EXCEEDED: _ClassVar[ErrorReason]
     ERROR_REASON_INVALID_STRATEGY: _ClassVar[ErrorReason]
     ERROR_REASON_INVALID_TREE: _ClassVar[ErrorReason]
+    ERROR_REASON_INVALID_SCENE: _ClassVar[ErrorReason]
 
 class Limit(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     __slots__ = ()
@@ -68,6 +70,7 @@ INPUT_SUITE: Input
 INPUT_STRATEGIES: Input
 INPUT_RULE: Input
 INPUT_TREE: Input
+INPUT_SCENE: Input
 ERROR_REASON_UNSPECIFIED: ErrorReason
 ERROR_REASON_INVALID_REQUEST: ErrorReason
 ERROR_REASON_INVALID_RULES: ErrorReason
@@ -84,6 +87,7 @@ ERROR_REASON_GONE: ErrorReason
 ERROR_REASON_DEADLINE_EXCEEDED: ErrorReason
 ERROR_REASON_INVALID_STRATEGY: ErrorReason
 ERROR_REASON_INVALID_TREE: ErrorReason
+ERROR_REASON_INVALID_SCENE: ErrorReason
 LIMIT_UNSPECIFIED: Limit
 LIMIT_TIME: Limit
 LIMIT_MEMORY: Limit

@@ -3,20 +3,23 @@
 //! A node's `level` is the number of its variable, and the order is kept beside it. A new variable
 //! changes the order of no two others, so all diagrams stay as they are.
 
+mod numbers;
+
+pub(super) use numbers::Masses;
+
 use crate::budget::{Meter, bytes_of};
-use crate::circuit::{Circuit, Wire};
-use crate::error::{Error, Limit, Result};
-use crate::interner::{Map, Set};
+use crate::error::{Limit, Result};
+use crate::interner::Set;
 use crate::nodes::{Id, LEAF, Node, Nodes, ONE, ZERO};
 use crate::tuning::structures::{MAX_CACHE, MAX_NODES, STEPS_PER_OPERATION};
 
-pub(super) type Variable = usize;
+pub(crate) type Variable = usize;
 
-pub(super) const TOO_LARGE: Limit =
+pub(crate) const TOO_LARGE: Limit =
     Limit::Unsupported("the plays that the formula speaks of are too irregular for a diagram");
 
 /// A set of variables that are to be quantified.
-pub(super) struct Quantifier {
+pub(crate) struct Quantifier {
     has: Vec<bool>,
     /// The one that comes last in the order.
     last: Option<Variable>,
@@ -30,8 +33,10 @@ struct Key(Id, Id, u32);
 const AND: u32 = 1;
 const OR: u32 = 2;
 const XOR: u32 = 3;
+const SUM: u32 = 4;
+const PRODUCT: u32 = 5;
 
-pub(super) struct Bdds {
+pub(crate) struct Bdds {
     nodes: Nodes,
     /// By variable, its place in the order.
     ranks: Vec<u32>,
@@ -47,7 +52,7 @@ impl Bdds {
             nodes: Nodes::default(),
             ranks: Vec::new(),
             cache: vec![Default::default(); 1 << 10],
-            tags: XOR,
+            tags: PRODUCT,
             meter,
         }
     }
@@ -58,6 +63,63 @@ impl Bdds {
         for (rank, &variable) in order.iter().enumerate() {
             self.ranks[variable] = rank as u32;
         }
+    }
+
+    /// How many nodes have been made.
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Frees all nodes but those below some roots, by copying. The roots get their new numbers.
+    pub fn collect(&mut self, roots: Vec<&mut Id>) -> Result<(), Limit> {
+        self.meter.spend(self.nodes.len() / 4)?;
+        self.nodes.keep_below(roots);
+        self.cache.fill(Default::default());
+        Ok(())
+    }
+
+    /// A variable's place in the order.
+    pub fn place(&self, variable: Variable) -> usize {
+        self.ranks[variable] as usize
+    }
+
+    /// That these variables have these values.
+    pub fn cube(&mut self, mut values: Vec<(Variable, bool)>) -> Id {
+        values.sort_by_key(|&(variable, _)| self.ranks[variable]);
+        values.into_iter().rfold(ONE, |rest, (variable, value)| {
+            let [low, high] = if value { [ZERO, rest] } else { [rest, ZERO] };
+            self.nodes.decision(variable as u32, low, high)
+        })
+    }
+
+    /// The last variable in the order that a diagram tests.
+    pub fn last_variable(&mut self, root: Id) -> Result<Option<Variable>, Limit> {
+        let tested = self
+            .below(root)?
+            .into_iter()
+            .map(|id| self.nodes.get(id).level);
+        let variables = tested.filter(|&level| level != LEAF);
+        Ok(variables
+            .map(|level| level as usize)
+            .max_by_key(|&variable| self.ranks[variable]))
+    }
+
+    /// A diagram's nodes and leaves.
+    fn below(&mut self, root: Id) -> Result<Vec<Id>, Limit> {
+        let (mut all, mut seen, mut done) = (vec![root], Set::default(), 0);
+        while let Some(&id) = all.get(done) {
+            self.meter.spend(1)?;
+            let node = self.nodes.get(id);
+            if node.level != LEAF {
+                all.extend(
+                    [node.low, node.high]
+                        .into_iter()
+                        .filter(|&child| seen.insert(child)),
+                );
+            }
+            done += 1;
+        }
+        Ok(all)
     }
 
     pub fn variable(&mut self, variable: Variable) -> Id {
@@ -201,12 +263,15 @@ impl Bdds {
         self.keep(key, result)
     }
 
-    /// From the bottom up, which keeps each operation near the top of the result.
-    pub fn all(&mut self, start: Id, mut diagrams: Vec<Id>) -> Result<Id, Limit> {
+    /// The order in which to conjoin diagrams: it keeps each operation near the top of the result.
+    pub fn bottom_up(&self, mut diagrams: Vec<Id>) -> Vec<Id> {
         diagrams.sort_by_key(|&diagram| std::cmp::Reverse(self.rank(self.nodes.get(diagram))));
         diagrams
-            .into_iter()
-            .try_fold(start, |all, diagram| self.and(all, diagram))
+    }
+
+    pub fn all(&mut self, start: Id, diagrams: Vec<Id>) -> Result<Id, Limit> {
+        let mut diagrams = self.bottom_up(diagrams).into_iter();
+        diagrams.try_fold(start, |all, diagram| self.and(all, diagram))
     }
 
     pub fn exactly_one(&mut self, mut variables: Vec<Variable>) -> Id {
@@ -219,26 +284,34 @@ impl Bdds {
         one
     }
 
-    /// `known` has the diagrams of a circuit's nodes so far, among them all inputs and options.
-    pub fn of_wire(
+    /// Up to `most` models of a diagram over these variables, each as those that are true in it.
+    pub fn models(
         &mut self,
-        wire: Wire,
-        circuit: &mut Circuit,
-        known: &mut Map<usize, Id>,
-    ) -> Result<Id> {
-        known.insert(Wire::TRUE.node(), ONE);
-        let is_known = |node| known.contains_key(&node);
-        for (node, operands) in circuit.definitions(wire, &is_known, &mut self.meter)? {
-            let operands = operands
-                .iter()
-                .map(|operand| self.negate_if(known[&operand.node()], operand.is_negated()));
-            let operands = operands.collect::<Result<_, _>>()?;
-            known.insert(node, self.all(ONE, operands)?);
+        root: Id,
+        variables: &[Variable],
+        most: usize,
+    ) -> Result<Vec<Vec<Variable>>, Limit> {
+        let mut variables = variables.to_vec();
+        variables.sort_by_key(|&variable| self.ranks[variable]);
+        let (mut models, mut chosen) = (Vec::new(), Vec::new());
+        // A diagram, how many variables are above it, how many of those are true, and the last
+        // if it is.
+        let mut pending = vec![(root, 0, 0, None)];
+        while let (Some((id, above, count, last)), true) = (pending.pop(), models.len() < most) {
+            self.meter.spend(1)?;
+            chosen.truncate(count);
+            chosen.extend(last);
+            match variables.get(above) {
+                _ if id == ZERO => {}
+                None => models.push(chosen.clone()),
+                Some(&variable) => {
+                    let [low, high] = self.nodes.get(id).cases(id, variable as u32);
+                    pending.push((high, above + 1, chosen.len(), Some(variable)));
+                    pending.push((low, above + 1, chosen.len(), None));
+                }
+            }
         }
-        let diagram = known
-            .get(&wire.node())
-            .ok_or(Error::Internal("a wire has no diagram"))?;
-        Ok(self.negate_if(*diagram, wire.is_negated())?)
+        Ok(models)
     }
 
     pub fn evaluate(&self, mut diagram: Id, value: impl Fn(Variable) -> bool) -> bool {
