@@ -296,27 +296,26 @@ fn announcements_that_make_a_difference_match() {
             if case.tree.rules.contains("variable(u)") {
                 return;
             }
-            for wanted in words.iter().cycle().take(24) {
+            for wanted in &words {
                 let mut generator = Generator {
                     with_time: *wanted == TIME,
                     with_any_announcement: true,
                     ..Generator::new(&mut case.random, &case.tree)
                 };
-                let mut formulas = (0..60).map(|round| generator.announcement(2 + round % 2));
-                let Some(formula) = formulas.find(|formula| formula.announces_before(wanted))
-                else {
-                    continue;
-                };
-                let Formula::Binary(_, sides) = &formula else {
-                    panic!("{formula}")
-                };
                 let meaning = Meaning::new(&case.tree);
-                let [truth, untold] = [&formula, &Formula::Binary("->", sides.clone())]
-                    .map(|formula| meaning.of(formula, &Values::new()));
-                let differs: Vec<_> = (0..truth.len())
-                    .filter(|&node| truth[node] != untold[node])
-                    .collect();
-                let Some(&node) = case.random.choice(&differs) else {
+                let with_difference = |formula: Formula| {
+                    let Formula::Binary(_, sides) = &formula else {
+                        panic!("{formula}")
+                    };
+                    let [truth, untold] = [&formula, &Formula::Binary("->", sides.clone())]
+                        .map(|formula| meaning.of(formula, &Values::new()));
+                    let node = (0..truth.len()).rfind(|&node| truth[node] != untold[node])?;
+                    Some((formula, truth, node))
+                };
+                let formulas = (0..400).map(|round| generator.announcement(2 + round % 2));
+                let of_kind = formulas.filter(|formula| formula.announces_before(wanted));
+                let Some((formula, truth, node)) = of_kind.take(24).find_map(with_difference)
+                else {
                     continue;
                 };
                 for engine in case.engines_for(&formula) {
