@@ -143,6 +143,7 @@ QUESTIONS = {
         {"format": "GAME_FORMAT_KIF"},
         {"format": "GAME_FORMAT_EFG"},
         {"format": "GAME_FORMAT_ISPL"},
+        {"format": "GAME_FORMAT_AIGER", "formula": "terminal -> knows(a, terminal)"},
         {"format": "GAME_FORMAT_DOT", "depth": 9},
     ],
     "RecommendMoves": [{"follower": {"role": "a", "rule": "exists M: does(a, M)"}}],

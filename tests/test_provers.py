@@ -1,4 +1,4 @@
-"""z3 and E on the exported theory."""
+"""z3 and E on the exported theory, and ABC on the exported circuit."""
 
 import subprocess
 
@@ -50,3 +50,18 @@ def test_names_stay_names(tmp_path):
     game.write_text(f"role(s0). init({odd}). init(assert). legal(s0, {odd}). next(fof) :- does(s0, {odd}).", "utf-8")
     case = (str(game), 1, f"true({odd}) or knows(s0, fof)")
     assert (z3(exported("smt2", *case)), eprover(exported("tptp", *case))) == ("unsat", "Theorem")
+
+
+@pytest.mark.parametrize(
+    ("game", "formula", "verdict"),
+    [
+        ("krieg-tictactoe", "legal(xplayer,M) -> knows(xplayer, legal(xplayer,M))", "Property proved"),
+        ("krieg-tictactoe", "cell(1,1,o) -> knows(xplayer, cell(1,1,o))", "asserted in frame 2"),
+        ("monty-hall", "terminal and car(1) -> knows(candidate, car(1))", "asserted in frame 3"),
+        ("hidden-network", "not link(src,a) -> not live(a)", "Property proved"),
+    ],
+)
+def test_abc_decides_the_circuit_of_a_proof(tmp_path, game, formula, verdict):
+    with (tmp_path / "proof.aig").open("wb") as file:
+        subprocess.run([KEN, "export", game, "--format", "aiger", "--formula", formula], stdout=file, check=True)
+    assert verdict in output("berkeley-abc", "-c", f"read {tmp_path / 'proof.aig'}; pdr -q")

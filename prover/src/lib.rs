@@ -18,7 +18,7 @@
 //! ([`Game::start_match`]). The crate's `examples/` show both.
 //!
 //! Data flows one way, and a module imports only from those before it: `syntax`, `rules`, `theory`,
-//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `filtering`, `structure`,
+//! `circuit`, `query`, `checker`, `states`, `solver`, `unrolling`, `system`, `filtering`, `structure`,
 //! `engines`, `answer`, `export`, `suite`, `scene`. "ST" in comments is Schiffel and Thielscher,
 //! *Representing and Reasoning About the Rules of General Games With Imperfect Information*, JAIR 49, 2014.
 
@@ -47,6 +47,7 @@ mod states;
 mod structure;
 pub mod suite;
 mod syntax;
+mod system;
 mod theory;
 mod unrolling;
 

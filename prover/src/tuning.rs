@@ -51,6 +51,9 @@ pub(crate) mod turns {
     pub const STRUCTURES_PER_DEPTH: u64 = 500_000;
     /// The same in its trial, which must be cheap beside the quickest proofs of the solver.
     pub const STRUCTURES_TRIAL_PER_DEPTH: u64 = 30_000;
+    /// The ic3 engine's first turn. It comes before the solver's, since a search to some depth seldom
+    /// ends a proof about a real game, and it is enough for the invariants of a card game.
+    pub const IC3_ROUND: u64 = 256_000_000;
     /// With knowledge in the rules: the first turn for listing the worlds, which is enough for some
     /// thousands.
     pub const LISTING_OPENING: u64 = 4_000_000;
@@ -88,9 +91,12 @@ pub(crate) mod vacuity {
 pub(crate) mod lint {
     /// The search for rules that never matter gets one part in this many.
     pub const REMARKS_PARTS: u32 = 4;
-    /// In each pass, a check gets its even share of the time left, divided by this. A short first
-    /// pass settles the easy checks, so that the hard ones can share all the rest.
-    pub const PASSES: [u32; 2] = [4, 1];
+    /// In the first pass, a check gets its even share of the time left, divided by this.
+    pub const THRIFT: u32 = 3;
+    /// But it gets at least one part in this many. Most need far less, and the first has the most to set up.
+    pub const FIRST_PASS_PARTS: u32 = 12;
+    /// A shortest play is sought at once for one part in this many, which is enough in a small game.
+    pub const QUICK_SHORTENING_PARTS: u32 = 200;
 }
 
 /// Relaxed reachability over the whole game.
@@ -218,6 +224,57 @@ pub(crate) mod invariants {
     pub const SIMULATION_PATIENCE: usize = 40;
     /// A place with more fluents than this gets no pairs, since they grow with the square.
     pub const MAX_NEIGHBOURS: usize = 32;
+}
+
+pub(crate) mod ic3 {
+    /// A derived fluent with more atoms than this is no predicate. It is mostly a table of sums.
+    pub const MAX_DERIVED_ATOMS: usize = 1000;
+    /// A small game gets fewer random plays than a vector has bits.
+    pub const LANES_PER_LATCH: usize = 8;
+    /// Simulation ends once each lane has finished a play, or no predicate has had a new value for as
+    /// many steps as came before, but not before this many.
+    pub const PATIENCE: usize = 8;
+    /// It is cut short after this many steps, or this many bytes of samples.
+    pub const MAX_SIMULATED_STEPS: usize = 256;
+    pub const MAX_SAMPLE_BYTES: usize = 48 << 20;
+    /// The states for which a counterexample to induction is played on. Each saves a round, if any.
+    pub const GLANCE: usize = 6;
+    /// The random joint moves that the second play of a sample tries in each step.
+    pub const RANDOM_TRIES: usize = 2;
+    /// Where it mostly imitates the first, it does so in all but one of 2 to the power of this many steps.
+    pub const IMITATION: usize = 3;
+    /// The sets of samples that are kept. Each is for other observers.
+    pub const KEPT_SAMPLES: usize = 3;
+    /// A cube is guessed only if this many samples should have had it. With fewer it may well be chance.
+    pub const LEAST_EXPECTED: f64 = 6.0;
+    /// The literals of a counterexample to induction that are tried together, the rarest first.
+    pub const MAX_RELEVANT: usize = 32;
+    /// Those that a cube of three may start with.
+    pub const MAX_PIVOTS: usize = 12;
+    /// The cubes that one such counterexample gives rise to, and the others that each of them stands for.
+    pub const EXPLANATIONS: usize = 2;
+    pub const MAX_FAMILY: usize = 4000;
+    /// Lemmas for lemmas are guessed to this depth. Further down they are mostly for a false one.
+    pub const MAX_GENERATION: usize = 4;
+    /// With this many conjectures no more are guessed. Every call of the solver assumes them all.
+    pub const MAX_CONJECTURES: usize = 20_000;
+    /// The conjectures that one call of the solver checks. With more, each relies on too many others.
+    pub const BATCH: usize = 128;
+    /// After this many steps of guessing, IC3 takes over.
+    pub const MAX_INDUCTION_EFFORT: u64 = 1_000_000_000;
+    /// In a turn among other engines, IC3 gets one part in this many of what the guessing has left.
+    pub const FRAMES_SHARE: u64 = 16;
+}
+
+pub(crate) mod minimax {
+    /// For the reach of the game. Without it, states are expanded by the rules themselves.
+    pub const REACH_EFFORT: u64 = super::reach::THOROUGH / 4;
+    /// Gates on one machine word that take as long as a step.
+    pub const GATES_PER_STEP: usize = 16;
+    /// The search recurses once for each step of a play, so this bounds the stack.
+    pub const MAX_DEPTH: u16 = 512;
+    /// After this many deeper searches in a row that meet no new state, the play is taken to go round.
+    pub const FRUITLESS_ITERATIONS: usize = 2;
 }
 
 pub(crate) mod strategy {

@@ -101,6 +101,9 @@ impl Call for api::ExportGameRequest {
             api::GameFormat::DotLookAlike => GameFormat::LookAlikes(steps()?),
             api::GameFormat::Ispl => GameFormat::Ispl,
             api::GameFormat::Atl => GameFormat::Atl,
+            api::GameFormat::Aiger => {
+                GameFormat::Aiger(formula.take().ok_or_else(|| needs("formula"))?)
+            }
             api::GameFormat::AtlStar => {
                 GameFormat::AtlStar(formula.take().ok_or_else(|| needs("formula"))?)
             }
@@ -124,6 +127,7 @@ impl Call for api::ExportGameRequest {
             original_size: export.sizes.map(|[before, _]| size(before)),
             translated_size: export.sizes.map(|[_, after]| size(after)),
             document: export.text,
+            binary: export.binary,
             diagnostics: convert::diagnostics(&export.warnings),
             ..Default::default()
         })

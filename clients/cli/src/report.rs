@@ -1,7 +1,7 @@
 //! What a command has to say, for a person and for a program, and the exit status that goes with
 //! it.
 
-use std::io::Write;
+use std::io::{IsTerminal, Write};
 use std::process::ExitCode;
 
 use ken_client::api::{self, Named};
@@ -22,6 +22,8 @@ pub struct Report {
     pub status: Status,
     /// For stdout, unless JSON is asked for.
     pub text: String,
+    /// In place of the text, unless stdout is a terminal.
+    pub binary: Option<Vec<u8>>,
     pub json: Map<String, Value>,
     /// For stderr, always.
     pub remarks: String,
@@ -85,6 +87,7 @@ impl Report {
         Self {
             status,
             text,
+            binary: None,
             json,
             remarks: String::new(),
         }
@@ -116,10 +119,10 @@ impl Report {
     }
 
     pub fn print(self, as_json: bool) -> ExitCode {
-        let output = if as_json {
-            format!("{}\n", Value::Object(self.json))
-        } else {
-            harmless(&self.text)
+        let output = match self.binary {
+            _ if as_json => format!("{}\n", Value::Object(self.json)).into_bytes(),
+            Some(bytes) if !std::io::stdout().is_terminal() => bytes,
+            _ => harmless(&self.text).into_bytes(),
         };
         // There is nowhere left to report a failure of stderr.
         // A server has no remarks, and its log may be stuck with the lock on stderr.
@@ -127,7 +130,7 @@ impl Report {
             let _ = std::io::stderr().write_all(harmless(&self.remarks).as_bytes());
         }
         match std::io::stdout()
-            .write_all(output.as_bytes())
+            .write_all(&output)
             .and_then(|()| std::io::stdout().flush())
         {
             Err(error) if error.kind() != std::io::ErrorKind::BrokenPipe => {

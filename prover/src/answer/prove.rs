@@ -5,9 +5,11 @@ use super::evidence::{Witness, witness};
 use super::search::{Search, Searched};
 use super::{or_limit, vacuity};
 use crate::diagnostic::{Diagnostic, counted};
-use crate::engines::{AnyOracle, Argument, Engine, Portfolio, Problem, Solved, Task};
+use crate::engines::{
+    AnyOracle, AnySituation, Argument, Engine, Portfolio, Problem, Settled, Solved, Task,
+};
 use crate::error::{Error, Limit, Result};
-use crate::query::{Inquiry, Question, Root};
+use crate::query::{Claim, Inquiry, Play, Question, Root};
 use crate::unrolling::Cnf;
 
 /// What to prove a formula for, and how.
@@ -74,7 +76,15 @@ pub(crate) fn prove(
     let Attempt {
         mut proof,
         solver_steps,
-    } = attempt(inquiry, portfolio, &mut question, options, report)?;
+        ..
+    } = attempt(
+        inquiry,
+        portfolio,
+        &mut question,
+        options,
+        Wanted::Shortest,
+        report,
+    )?;
     if matches!(proof.verdict, ProofVerdict::Holds(_)) {
         proof.warnings.extend(vacuity::warnings(
             inquiry,
@@ -87,10 +97,30 @@ pub(crate) fn prove(
     Ok(proof)
 }
 
+/// The counterexample that will do.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wanted {
+    Shortest,
+    Any,
+}
+
 pub(super) struct Attempt {
     pub proof: Proof,
+    /// False if it has a counterexample, and there may be a shorter one.
+    pub is_shortest: bool,
     /// The steps that the engine which answered has taken with a SAT solver.
     solver_steps: u64,
+}
+
+/// The work on one proof.
+struct Prover<'a> {
+    question: &'a Question,
+    /// That the formula fails.
+    fails: Claim,
+    search: Search<'a>,
+    certificate: Vec<Cnf>,
+    solver_steps: u64,
+    is_shortest: bool,
 }
 
 #[tracing::instrument(level = "debug", skip_all, fields(?options))]
@@ -99,85 +129,159 @@ pub(super) fn attempt(
     portfolio: &mut Portfolio,
     question: &mut Question,
     options: &ProofOptions,
+    wanted: Wanted,
     report: &mut dyn FnMut(usize),
 ) -> Result<Attempt> {
     let warned = inquiry.warn_of_slips(question, &inquiry.grounder.initial_state());
     let fails = inquiry.failure(question);
     inquiry.forget_overflows();
-    let problem = Problem {
-        task: Task::Prove {
-            depth: options.depth,
-            certificate: options.certificate,
-        },
-        claim: fails,
+    let mut options = options.clone();
+    if options.certificate {
+        options.engine = Engine::Sat;
+    }
+    let mut prover = Prover {
+        question,
+        fails,
+        search: Search::new(fails, options.depth, report),
+        certificate: Vec::new(),
+        solver_steps: 0,
+        is_shortest: true,
     };
-    let choice = if options.certificate {
-        Engine::Sat
-    } else {
-        options.engine
-    };
-
-    let mut search = Search::new(fails, options.depth, report);
-    let mut certificate = Vec::new();
-    let mut solver_steps = 0;
-    let solved = warned.and_then(|()| {
-        portfolio.run(inquiry, choice, problem, |engine, turn| {
-            let oracle = &mut *engine.search(turn)?;
-            let verdict = refute(&mut search, oracle, question)?;
-            if matches!(verdict, ProofVerdict::Holds(_)) {
-                certificate = oracle.take_certificate();
-                solver_steps = oracle.solver_steps();
-            }
-            Ok(verdict)
-        })
-    });
+    let solved = warned.and_then(|()| prover.run(inquiry, portfolio, &options, wanted));
     let Solved {
         value: verdict,
         engine,
     } = or_limit(solved)?.unwrap_or_else(|limit| Solved {
         value: ProofVerdict::Unknown(limit),
-        engine: choice,
+        engine: options.engine,
     });
 
-    let cleared = search.cleared();
+    let cleared = prover.search.cleared();
     let has_beliefs = inquiry.claims.needs_past(fails) || !inquiry.theory.knowledge.is_empty();
     let proof = Proof {
         reading: question.reading.to_string(),
-        reason: reason(&verdict, cleared, has_beliefs),
+        reason: reason(&verdict, cleared, has_beliefs, prover.is_shortest),
         verdict,
         cleared,
         engine,
-        certificate,
+        certificate: prover.certificate,
         warnings: [&question.warnings[..], &inquiry.warnings].concat(),
     };
     Ok(Attempt {
         proof,
-        solver_steps,
+        is_shortest: prover.is_shortest,
+        solver_steps: prover.solver_steps,
     })
 }
 
-/// Looks for a counterexample with one engine.
-fn refute(
-    search: &mut Search,
+impl Prover<'_> {
+    fn run(
+        &mut self,
+        inquiry: &mut Inquiry,
+        portfolio: &mut Portfolio,
+        options: &ProofOptions,
+        wanted: Wanted,
+    ) -> Result<Solved<ProofVerdict>> {
+        let problem = Problem {
+            task: Task::Prove {
+                depth: options.depth,
+                certificate: options.certificate,
+            },
+            claim: self.fails,
+        };
+        let Solved { value, engine } =
+            portfolio.run(inquiry, options.engine, problem, |engine, mut turn| {
+                Ok(match engine.settle(&mut turn)? {
+                    Some(Settled::Found(play)) => Err(play),
+                    Some(Settled::RuledOut {
+                        argument,
+                        solver_steps,
+                    }) => {
+                        self.solver_steps = solver_steps;
+                        Ok(ProofVerdict::Holds(argument))
+                    }
+                    None => Ok(self.search_with(&mut *engine.search(turn)?)?),
+                })
+            })?;
+        let play = match value {
+            Ok(value) => return Ok(Solved { value, engine }),
+            Err(play) => play,
+        };
+        if wanted == Wanted::Any || play.len() <= self.search.first_open() {
+            self.is_shortest = play.len() <= self.search.first_open();
+            let value = self.explain(inquiry, portfolio, &play)?;
+            return Ok(Solved { value, engine });
+        }
+        self.search.stop_at(play.len());
+        let bounded = ProofOptions {
+            depth: Some(play.len()),
+            ..ProofOptions::default()
+        };
+        match self.run(inquiry, portfolio, &bounded, wanted)?.value {
+            ProofVerdict::Holds(_) => Err(Error::Internal("two engines disagree on a proof")),
+            value => Ok(Solved { value, engine }),
+        }
+    }
+
+    /// Looks for a shortest counterexample with one engine.
+    fn search_with(&mut self, oracle: &mut AnyOracle) -> Result<ProofVerdict> {
+        let question = self.question;
+        match self
+            .search
+            .run(oracle, &|oracle| check_arithmetic(oracle, question))?
+        {
+            Searched::Found(situation) => refutation(oracle, &situation, question),
+            Searched::RuledOut(argument) => {
+                self.certificate = oracle.take_certificate();
+                self.solver_steps = oracle.solver_steps();
+                Ok(ProofVerdict::Holds(argument))
+            }
+        }
+    }
+
+    /// The evidence that the formula fails after a play.
+    fn explain(
+        &self,
+        inquiry: &mut Inquiry,
+        portfolio: &mut Portfolio,
+        play: &Play,
+    ) -> Result<ProofVerdict> {
+        let problem = Problem {
+            task: Task::Ask {
+                length: play.len(),
+                is_followed: false,
+            },
+            claim: self.fails,
+        };
+        let solved = portfolio.run(inquiry, Engine::Auto, problem, |engine, turn| {
+            let oracle = &mut *engine.at(turn, Root::Play(play))?;
+            let situation = oracle.find(self.fails)?.ok_or(NOT_REFUTED)?;
+            refutation(oracle, &situation, self.question)
+        });
+        Ok(solved?.value)
+    }
+}
+
+const NOT_REFUTED: Error = Error::Internal("a counterexample does not refute the formula");
+
+/// From a situation in which the formula fails.
+fn refutation(
     engine: &mut AnyOracle,
+    situation: &AnySituation,
     question: &Question,
 ) -> Result<ProofVerdict> {
-    let situation = match search.run(engine, &|oracle| check_arithmetic(oracle, question))? {
-        Searched::RuledOut(argument) => return Ok(ProofVerdict::Holds(argument)),
-        Searched::Found(situation) => situation,
-    };
-    let (play, _) = engine.play(&situation)?;
-    let present = engine.present(Some(&situation), !question.claim)?;
+    let (play, _) = engine.play(situation)?;
+    let present = engine.present(Some(situation), !question.claim)?;
     for instance in engine
         .inquiry()
         .instances(question.free, !question.claim, &present)?
     {
-        if engine.holds(&situation, instance.claim)? {
+        if engine.holds(situation, instance.claim)? {
             let witness = witness(
                 engine,
                 question,
                 Root::Play(&play),
-                &situation,
+                situation,
                 !instance.claim,
                 false,
             )?;
@@ -185,12 +289,15 @@ fn refute(
             return Ok(ProofVerdict::Refuted(Counterexample { witness, values }));
         }
     }
-    Err(Error::Internal(
-        "a counterexample does not refute the formula",
-    ))
+    Err(NOT_REFUTED)
 }
 
-fn reason(verdict: &ProofVerdict, cleared: Option<usize>, has_beliefs: bool) -> String {
+fn reason(
+    verdict: &ProofVerdict,
+    cleared: Option<usize>,
+    has_beliefs: bool,
+    is_shortest: bool,
+) -> String {
     let up_to = |depth| format!("holds in every play of up to {}", counted(depth, "step"));
     match (verdict, cleared) {
         (ProofVerdict::Holds(Argument::Bounded), _) => {
@@ -220,6 +327,10 @@ fn reason(verdict: &ProofVerdict, cleared: Option<usize>, has_beliefs: bool) -> 
         (ProofVerdict::Refuted(counterexample), _) => match counterexample.witness.play.steps.len()
         {
             0 => "It fails at the start.".into(),
+            steps if !is_shortest => format!(
+                "It fails after a play of {}. There may be a shorter one.",
+                counted(steps, "step")
+            ),
             steps => format!(
                 "It fails after a play of {}, and after no shorter one.",
                 counted(steps, "step")

@@ -36,6 +36,16 @@ impl<'a> Search<'a> {
         self.cleared.checked_sub(1)
     }
 
+    /// The least length that has not been cleared.
+    pub fn first_open(&self) -> usize {
+        self.cleared
+    }
+
+    /// From now on, no play counts that is longer than this.
+    pub fn stop_at(&mut self, depth: usize) {
+        self.depth = Some(depth);
+    }
+
     /// `inspect` sees the engine at each new length.
     pub fn run(
         &mut self,

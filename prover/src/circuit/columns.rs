@@ -5,6 +5,7 @@ use pulp::{Simd, WithSimd};
 use super::sliced::ARCH;
 
 /// A matrix of bits with a column for each wire and a lane for each world.
+#[derive(Clone)]
 pub(crate) struct Columns {
     /// The words in a column: a whole number of the widest vectors.
     pub(super) words: usize,
@@ -84,6 +85,10 @@ impl Columns {
         if !self.lanes.is_multiple_of(64) {
             words[length - 1] &= (1 << (self.lanes % 64)) - 1;
         }
+    }
+
+    pub fn column(&self, column: usize) -> &[u64] {
+        &self.bits[column * self.words..][..self.words]
     }
 
     pub fn column_mut(&mut self, column: usize) -> &mut [u64] {

@@ -124,6 +124,15 @@ impl Circuit {
         }
     }
 
+    /// The same, or for a loop's atom its definition.
+    pub fn sources(&self, node: usize) -> &[Wire] {
+        let Node::Looped(number) = self.nodes[node] else {
+            return self.operands(node);
+        };
+        let cycle = self.loop_at(number);
+        std::slice::from_ref(&cycle.definitions[node - cycle.atoms.start])
+    }
+
     pub fn loop_at(&self, number: u32) -> &Loop {
         &self.loops[number as usize]
     }
@@ -264,6 +273,15 @@ impl Circuit {
     pub fn same(&mut self, a: Wire, b: Wire) -> Wire {
         let differences = [self.both(a, !b), self.both(!a, b)];
         !self.or(differences)
+    }
+
+    pub fn at_least_two(&mut self, wires: impl IntoIterator<Item = Wire>) -> Wire {
+        let (mut earlier, mut clashes) = (Wire::FALSE, Vec::new());
+        for wire in wires {
+            clashes.push(self.both(earlier, wire));
+            earlier = self.or([earlier, wire]);
+        }
+        self.or(clashes)
     }
 
     /// Finds operands that are options of one choice, and a single wire that says the same as they

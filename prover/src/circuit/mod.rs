@@ -5,6 +5,7 @@
 //! single state and joint move, all wires are constants, no gate is built, and it is the lifted
 //! evaluator.
 
+mod aig;
 mod arithmetic;
 mod columns;
 mod epistemic;
@@ -24,8 +25,10 @@ mod reach;
 mod relevance;
 mod safe;
 mod sliced;
+mod substitution;
 mod table;
 
+pub(crate) use aig::Aig;
 pub(crate) use columns::{Columns, ones};
 pub(crate) use gates::{Circuit, Node, Wire};
 pub(crate) use grounder::Grounder;
@@ -37,4 +40,5 @@ pub(crate) use policy::{Choice, Condition, Policy, Rule as PolicyRule, Tally};
 pub(crate) use reach::Reach;
 pub(crate) use safe::SafeRules;
 pub(crate) use sliced::Sliced;
+pub(crate) use substitution::Substitution;
 pub(crate) use table::Table;

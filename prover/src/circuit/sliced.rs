@@ -45,11 +45,7 @@ impl Sliced {
             if std::mem::replace(&mut needed[node], true) {
                 continue;
             }
-            pending.extend(circuit.operands(node).iter().map(|wire| wire.node()));
-            if let Node::Looped(number) = circuit.node(node) {
-                let cycle = circuit.loop_at(number);
-                pending.push(cycle.definitions[node - cycle.atoms.start].node());
-            }
+            pending.extend(circuit.sources(node).iter().map(|wire| wire.node()));
         }
         let nodes: Vec<_> = (0..circuit.len()).filter(|&node| needed[node]).collect();
         let mut slot_of = vec![0; circuit.len()];

@@ -40,7 +40,7 @@ impl Table {
         self.atoms.get(row as u32)
     }
 
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.wires.len()
     }
 

@@ -5,9 +5,9 @@ use num_bigint::BigUint;
 
 use super::chances::{AnySampler, Chances, Sample};
 use super::learnt::Learnt;
-use super::oracle::{Boxed, Termination, longest_play};
+use super::oracle::{Argument, Boxed, Termination, longest_play};
 use crate::error::{Error, Limit, Result};
-use crate::query::{Claim, Inquiry, Root, View};
+use crate::query::{Claim, Inquiry, Play, Root, View};
 use crate::rules::TermId;
 use crate::tuning::search::FAR;
 use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
@@ -170,6 +170,16 @@ pub(crate) struct Turn<'a> {
     pub steps: u64,
 }
 
+/// Whether a claim holds after any play at all.
+pub(crate) enum Settled {
+    /// After this one, which need not be a shortest.
+    Found(Play),
+    RuledOut {
+        argument: Argument,
+        solver_steps: u64,
+    },
+}
+
 pub(crate) struct Counts {
     pub plays: BigUint,
     pub states: usize,
@@ -202,7 +212,7 @@ pub(crate) trait Backend {
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64>;
 
     /// The steps of a turn between rounds 0 and 1, if the problem [has those](Problem::has_trials).
-    fn trial(&self, _problem: &Problem) -> Option<u64> {
+    fn trial(&self, _inquiry: &Inquiry, _problem: &Problem) -> Option<u64> {
         None
     }
 
@@ -219,6 +229,11 @@ pub(crate) trait Backend {
     /// For [`Task::Prove`] and [`Task::Vacuity`]: an oracle whose root is all plays of length 0.
     fn search<'a>(&self, _turn: Turn<'a>) -> Result<Boxed<'a>> {
         Err(NOT_TAKEN)
+    }
+
+    /// For [`Task::Prove`], in place of a search, if the engine takes plays of all lengths at once.
+    fn settle(&self, _turn: &mut Turn) -> Result<Option<Settled>> {
+        Ok(None)
     }
 
     fn termination(&self, turn: Turn) -> Result<Termination> {

@@ -2,7 +2,7 @@
 //!
 //! An engine is a folder with an `Engine` that implements [`backend::Backend`], and a line in the
 //! table below. No engine imports another: what they share is in `states`, `solver`,
-//! `unrolling`, `filtering` and `structure`.
+//! `unrolling`, `system`, `filtering` and `structure`.
 
 mod backend;
 mod chances;
@@ -12,6 +12,7 @@ mod oracle;
 mod portfolio;
 
 mod diagrams;
+mod ic3;
 mod particles;
 pub(crate) mod regression;
 mod sat;
@@ -20,7 +21,7 @@ mod structures;
 pub(crate) mod worlds;
 
 use backend::Backend;
-pub(crate) use backend::{Counts, Problem, Task};
+pub(crate) use backend::{Counts, Problem, Settled, Task};
 pub(crate) use chances::{Drawn, Sampler};
 pub use oracle::Argument;
 pub(crate) use oracle::{AnyOracle, AnySituation, Grounds, Oracle, Plan, Progress, Termination};
@@ -49,6 +50,8 @@ macro_rules! engines {
 }
 
 engines! {
+    /// Finds invariants, for proofs about plays of all lengths. It does not take formulas about time.
+    Ic3 = 8 in ic3,
     /// Unrolls the theory for a SAT solver.
     Sat = 2 in sat,
     /// Keeps plays in a decision diagram, with what each role has observed. It does not answer questions

@@ -158,7 +158,7 @@ impl Contest<'_> {
         while !left.is_empty() {
             if round == 1 && left.len() > 1 && self.problem.has_trials(self.inquiry) {
                 for entrant in left.clone() {
-                    let Some(steps) = entrant.backend.trial(&self.problem) else {
+                    let Some(steps) = entrant.backend.trial(self.inquiry, &self.problem) else {
                         continue;
                     };
                     let Err(limit) = self.turn(entrant, steps)? else {

@@ -1,5 +1,6 @@
 //! The theory and the rules, written for people and for other programs.
 
+mod aiger;
 mod asp;
 mod atl;
 mod conjecture;
@@ -72,6 +73,8 @@ pub enum GameFormat<'a> {
     Tree(usize),
     /// Its plays of some length and which look alike, for Graphviz.
     LookAlikes(usize),
+    /// A circuit in AIGER whose output can become true just if this formula fails after some play.
+    Aiger(&'a str),
 }
 
 /// A theory or a game as text.
@@ -80,6 +83,8 @@ pub enum GameFormat<'a> {
 pub struct Export {
     /// The content of a file.
     pub text: String,
+    /// For AIGER: the same in its binary form, which some programs need.
+    pub binary: Option<Vec<u8>>,
     /// For a translation to plain GDL: the rules and the bytes, before and after.
     pub sizes: Option<[(usize, usize); 2]>,
     /// For a theory in the paper's notation: its axioms.
@@ -132,10 +137,11 @@ fn text(axioms: &[Axiom]) -> String {
 pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> {
     if matches!(
         format,
-        GameFormat::Asp(_) | GameFormat::Ispl | GameFormat::Atl
+        GameFormat::Asp(_) | GameFormat::Ispl | GameFormat::Atl | GameFormat::Aiger(_)
     ) {
         inquiry.needs_plain_states()?;
     }
+    let mut binary = None;
     let text = match format {
         GameFormat::Bounded(syntax, bounds) => plain::within_bounds(inquiry, bounds, syntax),
         GameFormat::Play(syntax, after) => plain::along_play(inquiry, after, syntax),
@@ -145,6 +151,10 @@ pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> 
         GameFormat::Rules(syntax) => rules(&inquiry.grounding, syntax, &inquiry.budget),
         GameFormat::Asp(depth) => asp::program(inquiry, depth),
         GameFormat::Ispl => ispl::model(inquiry),
+        GameFormat::Aiger(formula) => aiger::circuit(inquiry, formula).map(|files| {
+            binary = Some(files.binary);
+            files.ascii
+        }),
         GameFormat::Atl => atl::theory(inquiry),
         GameFormat::AtlStar(formula) => atl::translation(inquiry, formula),
     }?;
@@ -165,6 +175,7 @@ pub(crate) fn game(inquiry: &mut Inquiry, format: GameFormat) -> Result<Export> 
     });
     Ok(Export {
         text,
+        binary,
         sizes,
         axioms: Vec::new(),
         warnings: inquiry.warnings.clone(),
@@ -188,6 +199,7 @@ pub(crate) fn theory(inquiry: &mut Inquiry, format: TheoryFormat) -> Result<Expo
     };
     Ok(Export {
         text,
+        binary: None,
         sizes: None,
         axioms,
         warnings,

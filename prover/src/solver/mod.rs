@@ -42,7 +42,20 @@ pub(crate) struct Solver {
 
 impl Solver {
     pub fn new(meter: &SharedMeter, clauses: Clauses) -> Self {
-        let mut cadical = cadical::Solver::new();
+        Self::with(cadical::Solver::new(), meter, clauses)
+    }
+
+    /// One without inprocessing, which each of many easy calls would have to undo.
+    pub fn for_many_calls(meter: &SharedMeter) -> Self {
+        let cadical = cadical::Solver::with_config("plain").unwrap_or_default();
+        Self::with(cadical, meter, Clauses::Dropped)
+    }
+
+    fn with(
+        mut cadical: cadical::Solver<Interrupt>,
+        meter: &SharedMeter,
+        clauses: Clauses,
+    ) -> Self {
         cadical.set_callbacks(Some(Interrupt::new(meter)));
         Self {
             cadical,
@@ -150,6 +163,18 @@ impl Solver {
                 .and_then(|interrupt| interrupt.limit.take())
                 .unwrap_or(Limit::Effort)),
         }
+    }
+
+    /// The same, or else the places of some assumptions that cannot all hold.
+    pub fn solve_or_core(
+        &mut self,
+        circuit: &Circuit,
+        assumptions: &[Wire],
+    ) -> Result<Result<Model, Vec<usize>>, Limit> {
+        let model = self.solve_completion(circuit, assumptions)?;
+        self.meter.borrow_mut().spend(assumptions.len())?;
+        let has_failed = |place: &usize| self.cadical.failed(self.literal(assumptions[*place]));
+        Ok(model.ok_or_else(|| (0..assumptions.len()).filter(has_failed).collect()))
     }
 
     /// A stable model of the assumptions, that satisfies as many of the hints as a few tries allow.

@@ -7,13 +7,9 @@ use crate::interner::Set;
 use crate::rules::{Relation, TermId, Terms};
 use crate::tuning::invariants::{KEY_ARGUMENTS, MAX_NEIGHBOURS, SIMULATION_PATIENCE};
 
-/// The cardinality constraints that hold in a state, on each group of fluents that share a name and
-/// some arguments.
-pub(super) fn cardinalities(
-    fluents: &[TermId],
-    state: &[TermId],
-    terms: &Terms,
-) -> Vec<Cardinality> {
+/// The groups of fluents that share a name and some arguments. Those with the same name, and with
+/// those arguments in the same places, are together.
+pub(crate) fn groups_of_fluents(fluents: &[TermId], terms: &Terms) -> Vec<Vec<Vec<TermId>>> {
     let mut keyed = Vec::new();
     for &fluent in fluents {
         let (symbol, args) = terms.split(fluent);
@@ -32,11 +28,25 @@ pub(super) fn cardinalities(
         );
     }
     keyed.sort_unstable();
+    let kinds = keyed.chunk_by(|(a, _), (b, _)| (a.0, a.1, a.2) == (b.0, b.1, b.2));
+    let groups = |kind: &[((_, _, _, Vec<TermId>), TermId)]| {
+        let groups = kind.chunk_by(|a, b| a.0 == b.0);
+        groups
+            .map(|group| group.iter().map(|entry| entry.1).collect())
+            .collect()
+    };
+    kinds.map(groups).collect()
+}
+
+/// The cardinality constraints on those groups that hold in a state.
+pub(super) fn cardinalities(
+    fluents: &[TermId],
+    state: &[TermId],
+    terms: &Terms,
+) -> Vec<Cardinality> {
     let mut seen = Set::default();
     let state = state.iter().copied().collect();
-    let groups = keyed
-        .chunk_by(|a, b| a.0 == b.0)
-        .map(|group| group.iter().map(|entry| entry.1).collect::<Vec<_>>());
+    let groups = groups_of_fluents(fluents, terms).into_iter().flatten();
     let candidates = groups.flat_map(|group| {
         [
             (group.len() > 1).then(|| Cardinality::AtMostOne(group.clone())),

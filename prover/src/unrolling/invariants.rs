@@ -57,12 +57,7 @@ impl Cardinality {
             }
             Self::AtMostOne(group) => group,
         };
-        let (mut earlier, mut clashes) = (Wire::FALSE, Vec::new());
-        for wire in group.iter().map(|&fluent| wire_of(state, fluent)) {
-            clashes.push(circuit.both(earlier, wire));
-            earlier = circuit.or([earlier, wire]);
-        }
-        !circuit.or(clashes)
+        !circuit.at_least_two(group.iter().map(|&fluent| wire_of(state, fluent)))
     }
 
     pub fn holds(&self, state: &Set<TermId>) -> bool {

@@ -11,6 +11,7 @@ mod step;
 mod wires;
 
 pub(crate) use any_state::AnyState;
+pub(crate) use candidates::groups_of_fluents;
 pub(crate) use certificate::Certificate;
 pub use certificate::Cnf;
 pub(crate) use houdini::{Houdini, Opening};

@@ -13,6 +13,7 @@ mod following;
 mod formulas;
 mod games;
 mod integers;
+mod invariants;
 mod meaning;
 mod mixed;
 mod proofs;

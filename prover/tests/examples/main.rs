@@ -10,6 +10,7 @@ mod english;
 mod features;
 mod games;
 mod integers;
+mod invariants;
 mod knowledge;
 mod library;
 mod limits;

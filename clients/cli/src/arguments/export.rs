@@ -44,8 +44,8 @@ pub struct Export {
     /// For asp and dot: the most steps of a play
     #[arg(long, value_name = "STEPS", required_if_eq_any = [("format", "asp"), ("format", "dot")])]
     pub depth: Option<u32>,
-    /// For atl-star: the formula
-    #[arg(long, required_if_eq("format", "atl-star"))]
+    /// For atl-star and aiger: the formula
+    #[arg(long, required_if_eq_any = [("format", "atl-star"), ("format", "aiger")])]
     pub formula: Option<String>,
     /// For dot: draw only the plays of that length, joined where they look alike to a player
     #[arg(long)]
@@ -79,6 +79,8 @@ pub enum GameFormat {
     Efg,
     /// The tree to a depth, for Graphviz
     Dot,
+    /// A circuit for a hardware model checker, whose output can become true just if a formula fails
+    Aiger,
 }
 
 #[derive(Args)]

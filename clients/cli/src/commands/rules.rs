@@ -85,6 +85,7 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
             return Err(Problem::BadInput("--look-alike is for --format dot".into()));
         }
         GameFormat::Dot => api::GameFormat::Dot,
+        GameFormat::Aiger => api::GameFormat::Aiger,
         GameFormat::Efg => api::GameFormat::Efg,
         GameFormat::Kif => api::GameFormat::Kif,
         GameFormat::Prolog => api::GameFormat::Prolog,
@@ -95,6 +96,7 @@ pub async fn export(arguments: Export, options: &Options) -> Result<Report, Prob
     });
     let response = session.finish(session.game.export(request)).await?;
     let mut report = Report::new(Status::Yes, response.document.clone(), json_of(&response));
+    report.binary.clone_from(&response.binary);
     if let Some((before, after)) = response.original_size.zip(response.translated_size) {
         let size = |size: api::RulesSize| json!({ "rules": size.rules, "bytes": size.bytes });
         report.json.insert(

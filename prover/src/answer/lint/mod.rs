@@ -137,8 +137,9 @@ pub(crate) fn lint(
         );
     }
     progress(&checks);
-    let seek_idle_parts = || or_limit(grounding.idle_parts(&budget.part(REMARKS_PARTS)));
-    let idle = workers::decide_all(&mut checks, grounding, budget, progress, seek_idle_parts)??;
+    // This finds the game's reach, which the workers would otherwise each look for.
+    let idle = or_limit(grounding.idle_parts(&budget.part(REMARKS_PARTS)))?;
+    workers::decide_all(&mut checks, grounding, budget, progress)?;
     let mut remarks = grounding.unused_rules();
     remarks.extend(idle.iter().flatten().cloned());
     remarks.sort_by_key(|remark| (remark.location.line, remark.location.column));

@@ -72,7 +72,7 @@ impl Backend for Engine {
     }
 
     /// A proof would lose too much by starting over.
-    fn trial(&self, problem: &Problem) -> Option<u64> {
+    fn trial(&self, _: &Inquiry, problem: &Problem) -> Option<u64> {
         matches!(problem.task, Task::Ask { .. }).then_some(SOLVER_TRIAL)
     }
 

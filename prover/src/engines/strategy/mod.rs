@@ -9,12 +9,15 @@ mod announcements;
 mod arena;
 mod backend;
 mod beliefs;
+mod board;
 mod census;
 mod checks;
 mod compliance;
 mod knowledge;
 mod memory;
+mod minimax;
 mod perfect;
+mod positional;
 mod progress;
 mod structure;
 mod survey;
@@ -66,6 +69,7 @@ pub(crate) struct Strategy<'a> {
     announcements: announcements::Announcements,
     grounded: Map<Claim, Claim>,
     survey: Option<Survey>,
+    searches: positional::Searches,
     beliefs: beliefs::Beliefs,
     roots: Roots,
     /// In a search through all plays: the claim, and the nodes after the start that it has come to.
@@ -105,6 +109,7 @@ impl<'a> Strategy<'a> {
             announcements: Default::default(),
             grounded: Map::default(),
             survey: None,
+            searches: Default::default(),
             beliefs: beliefs::Beliefs::default(),
             roots: Roots::Listed([START].into()),
             sought,

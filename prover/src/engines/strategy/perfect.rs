@@ -163,6 +163,11 @@ impl Strategy<'_> {
         node: Node,
         claim: Claim,
     ) -> Result<Option<Option<Edge>>> {
+        if claim == objective
+            && let Some(found) = self.search(group, objective, node)?
+        {
+            return Ok(found);
+        }
         let [comes, stays] = demands(&self.inquiry.claims, objective);
         if comes || !stays {
             let found = self.contest(

@@ -64,12 +64,11 @@ impl Strategy<'_> {
                 Node::World(world) => self.is_possible_in(world, claim, link, *body),
                 _ => self.is_possible(situation_of(node)?, claim, link, *body),
             },
-            Statement::Can(roles, Strategies::Perfect, objective) => self.wins(
-                &self.inquiry.claims.group(roles),
-                *objective,
-                node,
-                *objective,
-            ),
+            Statement::Can(roles, Strategies::Perfect, objective) => {
+                let group = self.inquiry.claims.group(roles);
+                self.prepare_search(&group, *objective)?;
+                self.wins(&group, *objective, node, *objective)
+            }
             Statement::Can(..) => self.is_able(node, claim),
             Statement::Announced(Announcement::That, news, body) => {
                 self.holds_after(situation_of(node)?, *news, *body)

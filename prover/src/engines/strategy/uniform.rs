@@ -198,21 +198,6 @@ impl Strategy<'_> {
         search.map_or(Ok(None), |search| self.table(&search, &starts))
     }
 
-    /// Whether the state is all that a coalition with perfect information needs. With one operator
-    /// over claims about the state, nothing is left of the objective but itself.
-    fn is_positional(&self, objective: Claim) -> bool {
-        let claims = &self.inquiry.claims;
-        let statement = self.inquiry.claims.statement(objective);
-        matches!(*statement, Statement::Until(..) | Statement::Next(_))
-            && !statement
-                .operands()
-                .iter()
-                .any(|&operand| claims.looks_ahead(operand))
-            && self.goes_by_state(objective)
-            && !claims.needs_start(objective)
-            && self.inquiry.theory.knowledge.is_empty()
-    }
-
     /// A strategy that goes by no more than cues of this kind.
     fn find_any(
         &mut self,

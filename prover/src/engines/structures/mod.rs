@@ -56,12 +56,15 @@ impl Backend for Engine {
         is_of_use.then(|| first.saturating_mul(GROWTH.saturating_pow(round - 1)))
     }
 
-    fn trial(&self, problem: &Problem) -> Option<u64> {
-        Some(if matches!(problem.task, Task::Prove { .. }) {
-            STRUCTURES_TRIAL_PER_DEPTH
-        } else {
-            STRUCTURES_ROUND
-        })
+    fn trial(&self, inquiry: &Inquiry, problem: &Problem) -> Option<u64> {
+        if !matches!(problem.task, Task::Prove { .. }) {
+            return Some(STRUCTURES_ROUND);
+        }
+        // Quantifiers need the game's reach, which can take longer than the solver's whole proof.
+        inquiry
+            .guards(problem.claim)
+            .is_empty()
+            .then_some(STRUCTURES_TRIAL_PER_DEPTH)
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {

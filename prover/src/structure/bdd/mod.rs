@@ -157,9 +157,10 @@ impl Bdds {
     #[inline]
     fn slot(&self, Key(a, b, tag): Key) -> usize {
         // The older diagram is mostly the large one, and is walked in about the order in which its
-        // nodes were made. So that order is kept, and the other is scattered.
+        // nodes were made. So that order is kept, and the other is scattered. It goes no further
+        // than the processor's cache reaches, which then serves many walks of one small diagram.
         let (near, far) = if a > ONE { (a, b) } else { (b, a) };
-        let scattered = (far ^ tag.wrapping_mul(0x85eb_ca6b)).wrapping_mul(0x9e37_79b9) >> 8;
+        let scattered = (far ^ tag.wrapping_mul(0x85eb_ca6b)).wrapping_mul(0x9e37_79b9) >> 16;
         near.wrapping_add(scattered) as usize & (self.cache.len() - 1)
     }
 

@@ -27,6 +27,7 @@ class Engine(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     ENGINE_REGRESSION: _ClassVar[Engine]
     ENGINE_STRATEGY: _ClassVar[Engine]
     ENGINE_STRUCTURES: _ClassVar[Engine]
+    ENGINE_IC3: _ClassVar[Engine]
 DIALECT_UNSPECIFIED: Dialect
 DIALECT_GDLZ: Dialect
 STRATEGIES_UNSPECIFIED: Strategies
@@ -39,6 +40,7 @@ ENGINE_SAT: Engine
 ENGINE_REGRESSION: Engine
 ENGINE_STRATEGY: Engine
 ENGINE_STRUCTURES: Engine
+ENGINE_IC3: Engine
 
 class Game(_message.Message):
     __slots__ = ("rules", "id", "builtin", "strict", "conduct", "dialect")

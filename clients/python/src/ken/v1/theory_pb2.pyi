@@ -40,6 +40,7 @@ class GameFormat(int, metaclass=_enum_type_wrapper.EnumTypeWrapper):
     GAME_FORMAT_EFG: _ClassVar[GameFormat]
     GAME_FORMAT_DOT: _ClassVar[GameFormat]
     GAME_FORMAT_DOT_LOOK_ALIKE: _ClassVar[GameFormat]
+    GAME_FORMAT_AIGER: _ClassVar[GameFormat]
 THEORY_FORMAT_UNSPECIFIED: TheoryFormat
 THEORY_FORMAT_LATEX: TheoryFormat
 THEORY_FORMAT_TPTP: TheoryFormat
@@ -64,6 +65,7 @@ GAME_FORMAT_ATL_STAR: GameFormat
 GAME_FORMAT_EFG: GameFormat
 GAME_FORMAT_DOT: GameFormat
 GAME_FORMAT_DOT_LOOK_ALIKE: GameFormat
+GAME_FORMAT_AIGER: GameFormat
 
 class ListGamesRequest(_message.Message):
     __slots__ = ("name",)
@@ -188,20 +190,22 @@ class ExportGameRequest(_message.Message):
     def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., format: _Optional[_Union[GameFormat, str]] = ..., depth: _Optional[int] = ..., formula: _Optional[str] = ..., bounds: _Optional[_Union[Bounds, _Mapping]] = ..., after: _Optional[str] = ...) -> None: ...
 
 class ExportGameResponse(_message.Message):
-    __slots__ = ("game", "diagnostics", "unknown", "document", "original_size", "translated_size")
+    __slots__ = ("game", "diagnostics", "unknown", "document", "original_size", "translated_size", "binary")
     GAME_FIELD_NUMBER: _ClassVar[int]
     DIAGNOSTICS_FIELD_NUMBER: _ClassVar[int]
     UNKNOWN_FIELD_NUMBER: _ClassVar[int]
     DOCUMENT_FIELD_NUMBER: _ClassVar[int]
     ORIGINAL_SIZE_FIELD_NUMBER: _ClassVar[int]
     TRANSLATED_SIZE_FIELD_NUMBER: _ClassVar[int]
+    BINARY_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.GameInfo
     diagnostics: _containers.RepeatedCompositeFieldContainer[_diagnostic_pb2.Diagnostic]
     unknown: _diagnostic_pb2.Unknown
     document: str
     original_size: RulesSize
     translated_size: RulesSize
-    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., document: _Optional[str] = ..., original_size: _Optional[_Union[RulesSize, _Mapping]] = ..., translated_size: _Optional[_Union[RulesSize, _Mapping]] = ...) -> None: ...
+    binary: bytes
+    def __init__(self, game: _Optional[_Union[_game_pb2.GameInfo, _Mapping]] = ..., diagnostics: _Optional[_Iterable[_Union[_diagnostic_pb2.Diagnostic, _Mapping]]] = ..., unknown: _Optional[_Union[_diagnostic_pb2.Unknown, _Mapping]] = ..., document: _Optional[str] = ..., original_size: _Optional[_Union[RulesSize, _Mapping]] = ..., translated_size: _Optional[_Union[RulesSize, _Mapping]] = ..., binary: _Optional[bytes] = ...) -> None: ...
 
 class ImportGameRequest(_message.Message):
     __slots__ = ("efg", "limits")
