@@ -114,17 +114,8 @@ def follow(folder: Path) -> Iterator[str]:
         yield ratio(f"step {len(view)} and {formula}, followed and cold", [(float(a), float(b)) for a, b in times])
 
 
-def protocols(folder: Path) -> Iterator[str]:
-    for path in [folder / f"cases/protocols/cryptographers_{size}.toml" for size in (20, 40)]:
-        suite, times = tomllib.loads(path.read_text()), []
-        for case in suite["prove"]:
-            command = [KEN, "prove", str(path.parent / suite["game"]), case["formula"], "--depth", str(case["depth"])]
-            times.append(statistics.median(whole(*command, expect=case["expect"] + "\n")() for _ in range(3)))
-        yield f"{path.stem}: {', '.join(f'{seconds:.2f}' for seconds in times)} s"
-
-
 def main() -> None:
-    rows = [clingo, count, vectors, cores, follow, protocols]
+    rows = [clingo, count, vectors, cores, follow]
     if len(sys.argv) < 2:
         raise SystemExit(__doc__)
     for row in rows:
