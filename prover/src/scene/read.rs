@@ -43,6 +43,7 @@ pub(super) fn scene(source: &Source, budget: &Budget) -> Result<Scene> {
     reader.observations()?;
     while !reader.tokens.next.is_empty() {
         reader.query()?;
+        reader.spend(16)?;
     }
     Ok(reader.scene)
 }
@@ -54,8 +55,16 @@ impl<'a> Reader<'a> {
 
     fn spend(&mut self, steps: usize) -> Result<()> {
         if self.meter.spend(steps)? {
-            self.meter
-                .hold(self.scene.circuit.bytes() + 128 * self.scene.operators.len())?;
+            // A table that grows is there twice, and each item comes back in the game or the answers.
+            let Scene {
+                agents,
+                circuit,
+                operators,
+                queries,
+                ..
+            } = &self.scene;
+            let items = agents.len() + operators.len() + queries.len();
+            self.meter.hold(2 * circuit.bytes() + 768 * items)?;
         }
         Ok(())
     }

@@ -187,13 +187,19 @@ impl Bdds {
         }
         let work = self.nodes.len().max(self.meter.steps() as usize / 16);
         if work > self.cache.len() && self.cache.len() < MAX_CACHE {
+            self.hold(5 * bytes_of(&self.cache))?;
             let larger = vec![Default::default(); 4 * self.cache.len()];
             for entry in std::mem::replace(&mut self.cache, larger) {
                 let slot = self.slot(entry.0);
                 self.cache[slot] = entry;
             }
         }
-        self.meter.hold(self.nodes.bytes() + bytes_of(&self.cache))
+        self.hold(bytes_of(&self.cache))
+    }
+
+    /// The nodes count twice, since their tables double when they grow.
+    fn hold(&mut self, cache_bytes: usize) -> Result<(), Limit> {
+        self.meter.hold(2 * self.nodes.bytes() + cache_bytes)
     }
 
     pub fn and(&mut self, a: Id, b: Id) -> Result<Id, Limit> {
