@@ -43,7 +43,7 @@ struct Met {
 #[test]
 fn odds_draws_and_estimates_match() {
     let mut met = Met::default();
-    for_mixed_games(40_000_000, 200, &ANY_ENDING, |case| {
+    for_mixed_games(40_000_000, 240, &ANY_ENDING, |case| {
         // The reference has no rules about the future for plays without end.
         let bases = [
             Basis::State,
@@ -106,7 +106,7 @@ fn odds_draws_and_estimates_match() {
         narrow,
     } = met;
     assert!(
-        fractions.min(filtered).min(steps) > 100 && estimates > 80,
+        fractions.min(filtered).min(steps).min(estimates) > 100,
         "{met:?}"
     );
     assert!(uneven > 20 && weighted > 10, "{met:?}");
