@@ -61,8 +61,8 @@ pub use game::Game;
 pub use query::{Conduct, Formula, JointMoves, RoleView, Situation, Strategies};
 pub use rules::Dialect;
 pub use scene::{QueryAnswer, QueryOutcome, SceneAnswers, check_scene, import_scene, is_scene};
+pub use solver::Cnf;
 pub use syntax::{Clause, Source, Span, Syntax, Term, parse_rules, parse_term};
 pub use theory::{Axiom, AxiomKind};
-pub use unrolling::Cnf;
 /// The exact numbers of [`Odds::exact`] and [`Counts::exact`].
 pub use {num_bigint::BigUint, num_rational::Ratio};

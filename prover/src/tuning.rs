@@ -10,8 +10,12 @@ pub(crate) mod turns {
     /// Otherwise the solver is the better bet once the worlds have proved many, and a turn cut
     /// short is work lost.
     pub const LONG_ROUND: u64 = 128_000_000;
+    /// Its turn in round 0 for a certificate. One by bounded model checking is the easier to follow.
+    pub const SOLVER_OPENING_CERTIFICATE: u64 = 32_000_000;
     /// The solver's trial before a long round. Most chains of `knows` need less.
     pub const SOLVER_TRIAL: u64 = 4_000_000;
+    /// For termination, where it gives a bound on the length of plays, which a ranking does not.
+    pub const SOLVER_TRIAL_TERMINATION: u64 = 500_000;
     /// The least for the solver's first round on a question. It is enough for the dozens of refinements
     /// that a doubt about a deal takes.
     pub const SOLVER_ASK_ROUND: u64 = 16_000_000;
@@ -54,6 +58,12 @@ pub(crate) mod turns {
     /// The ic3 engine's first turn. It comes before the solver's, since a search to some depth seldom
     /// ends a proof about a real game, and it is enough for the invariants of a card game.
     pub const IC3_ROUND: u64 = 256_000_000;
+    /// Its turn in round 0, before any states are listed. It is enough for most proofs about real games.
+    pub const IC3_OPENING: u64 = 32_000_000;
+    /// It skips that turn if the game has fewer fluents than this, and so most likely few states.
+    pub const LEAST_FLUENTS_FOR_IC3: usize = 50;
+    /// It does too if the game's reach takes more steps than this.
+    pub const IC3_OPENING_REACH: u64 = 4_000_000;
     /// With knowledge in the rules: the first turn for listing the worlds, which is enough for some
     /// thousands.
     pub const LISTING_OPENING: u64 = 4_000_000;
@@ -169,6 +179,19 @@ pub(crate) mod solver {
     pub const STEPS_PER_SOLVE: usize = 500;
 }
 
+pub(crate) mod cdcl {
+    /// Learnt clauses of no more glue than this are never dropped.
+    pub const KEPT_GLUE: u32 = 3;
+    /// Each reduction comes this many conflicts later after the last than that one did.
+    pub const REDUCTION_INTERVAL: usize = 300;
+    /// The search restarts when the recent glue is this many times the usual one.
+    pub const RESTART_MARGIN: f64 = 1.2;
+    /// In conflicts. A restart propagates a whole circuit anew.
+    pub const LEAST_BETWEEN_RESTARTS: usize = 50;
+    /// This bounds the recursion in which a learnt clause is shortened.
+    pub const MAX_MINIMISING_DEPTH: usize = 100;
+}
+
 pub(crate) mod sat {
     /// How many unrollings are kept for further questions. Nested knowledge comes back to a few
     /// information sets.
@@ -243,6 +266,8 @@ pub(crate) mod ic3 {
     pub const RANDOM_TRIES: usize = 2;
     /// Where it mostly imitates the first, it does so in all but one of 2 to the power of this many steps.
     pub const IMITATION: usize = 3;
+    /// A search for novelty splits the best lanes, one in this many.
+    pub const NOVEL_PARTS: usize = 8;
     /// The sets of samples that are kept. Each is for other observers.
     pub const KEPT_SAMPLES: usize = 3;
     /// A cube is guessed only if this many samples should have had it. With fewer it may well be chance.
@@ -254,16 +279,37 @@ pub(crate) mod ic3 {
     /// The cubes that one such counterexample gives rise to, and the others that each of them stands for.
     pub const EXPLANATIONS: usize = 2;
     pub const MAX_FAMILY: usize = 4000;
-    /// Lemmas for lemmas are guessed to this depth. Further down they are mostly for a false one.
-    pub const MAX_GENERATION: usize = 4;
+    /// The counterexamples to induction after which the guessing is first restarted. Most proofs meet fewer.
+    pub const FIRST_PATIENCE: usize = 60;
+    /// After this many restarts, IC3 takes over.
+    pub const MAX_RESTARTS: usize = 15;
     /// With this many conjectures no more are guessed. Every call of the solver assumes them all.
     pub const MAX_CONJECTURES: usize = 20_000;
     /// The conjectures that one call of the solver checks. With more, each relies on too many others.
     pub const BATCH: usize = 128;
-    /// After this many steps of guessing, IC3 takes over.
-    pub const MAX_INDUCTION_EFFORT: u64 = 1_000_000_000;
-    /// In a turn among other engines, IC3 gets one part in this many of what the guessing has left.
-    pub const FRAMES_SHARE: u64 = 16;
+    /// The steps for plain induction, and as many for IC3, before any simulation: this many, and some for
+    /// each gate. They take about as long as the simulation. With knowledge they seldom succeed.
+    pub const QUICK_EFFORT: u64 = 5_000_000;
+    pub const QUICK_EFFORT_FOR_KNOWLEDGE: u64 = 300_000;
+    pub const QUICK_STEPS_PER_GATE: u64 = 100;
+    /// The guessing goes on in slices of this many steps.
+    pub const SLICE: u64 = 8_000_000;
+    /// After each slice, IC3 gets one part in this many of one.
+    pub const FRAMES_SHARE: u64 = 4;
+    /// For the proof that a counter always has a value, where a ranking needs that.
+    pub const VALUE_EFFORT: u64 = 24_000_000;
+    /// A family of first guesses is given up once the solver has broken this many.
+    pub const MAX_FAILURES: usize = 4;
+    /// The atoms of a larger set are not counted. The gates grow with the square.
+    pub const MAX_COUNTED: usize = 64;
+    /// The most steps in which a witness for ignorance may differ from its play. A deal takes fewer.
+    pub const MAX_OPENING: usize = 64;
+    /// A claim of ignorance is split into no more cases than this. Each has a proof of its own.
+    pub const MAX_CASES: usize = 4096;
+    /// Where several roles are said to know something, this many are tried for one that does not.
+    pub const MAX_KNOWERS: usize = 8;
+    /// An argument of a move with more values than this is not renamed, since their pairs are too many.
+    pub const MAX_RENAMED: usize = 64;
 }
 
 pub(crate) mod minimax {
@@ -371,6 +417,15 @@ pub(crate) mod sampling {
 pub(crate) mod simplify {
     /// An e-graph of this size takes a hundred megabytes.
     pub const MAX_NODES: usize = 200_000;
+    /// A quantifier gives way to cases if its variable has no more values than this.
+    pub const FEW_VALUES: usize = 2;
+    /// A result of no more atoms and operators than this is read at a glance, and is left in the form
+    /// that shows how the rules give it.
+    pub const SHORT: u64 = 48;
+    /// A cover with more atoms and operators than this is given up. It mostly goes on to grow exponentially.
+    pub const MAX_COVER: u64 = 200;
+    /// The steps for minimising a result. They take about two seconds.
+    pub const MINIMISING_EFFORT: u64 = 200_000_000;
     /// Each round extracts anew, and late ones seldom find more.
     pub const MAX_ROUNDS: usize = 24;
     /// The steps for all simplifying in one request. No one waits longer for a shorter formula.

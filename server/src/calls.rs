@@ -160,6 +160,7 @@ impl Call for api::RegressRequest {
     fn answer(self, game: &Game, budget: &Budget) -> Result<Self::Response, Stop> {
         let mut options = RegressionOptions::default();
         options.from_start = self.from_start;
+        options.lifted = self.lifted;
         options.raw = self.raw;
         options.steps = self.steps;
         let regressed = game.regress(&self.formula, &self.after, &options, budget)?;

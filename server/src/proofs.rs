@@ -35,6 +35,7 @@ fn prove(
                 name: cnf.name,
                 dimacs: cnf.dimacs,
                 map: cnf.map,
+                lrat: cnf.lrat,
             })
             .collect(),
         ..api::ProveRequest::undecided()

@@ -75,6 +75,8 @@ pub struct Regression {
     pub raw: bool,
     /// Whether to return the derivation.
     pub steps: bool,
+    /// Whether to keep the variables of the rules, as for a game that is too large to ground.
+    pub lifted: bool,
 }
 
 /// A game on a server, and the options for calls about it. Clones are cheap.
@@ -408,6 +410,7 @@ impl Game {
             formula: formula.into(),
             after: after.into(),
             from_start: how.from_start,
+            lifted: how.lifted,
             raw: how.raw,
             steps: how.steps,
             ..Default::default()

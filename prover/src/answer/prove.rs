@@ -4,13 +4,14 @@ use super::ask::check_arithmetic;
 use super::evidence::{Witness, witness};
 use super::search::{Search, Searched};
 use super::{or_limit, vacuity};
+use crate::budget::Meter;
 use crate::diagnostic::{Diagnostic, counted};
 use crate::engines::{
     AnyOracle, AnySituation, Argument, Engine, Portfolio, Problem, Settled, Solved, Task,
 };
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Inquiry, Play, Question, Root};
-use crate::unrolling::Cnf;
+use crate::solver::{Cnf, Obligation};
 
 /// What to prove a formula for, and how.
 #[derive(Clone, Debug, Default)]
@@ -20,7 +21,8 @@ pub struct ProofOptions {
     pub depth: Option<usize>,
     /// The method.
     pub engine: Engine,
-    /// Whether to keep the formulas behind [`ProofVerdict::Holds`]. This takes the sat engine.
+    /// Whether to keep the formulas behind [`ProofVerdict::Holds`]. Only the sat and ic3
+    /// engines can, and any other that is named gives way to sat.
     pub certificate: bool,
 }
 
@@ -118,7 +120,7 @@ struct Prover<'a> {
     /// That the formula fails.
     fails: Claim,
     search: Search<'a>,
-    certificate: Vec<Cnf>,
+    obligations: Vec<Obligation>,
     solver_steps: u64,
     is_shortest: bool,
 }
@@ -136,18 +138,28 @@ pub(super) fn attempt(
     let fails = inquiry.failure(question);
     inquiry.forget_overflows();
     let mut options = options.clone();
-    if options.certificate {
+    if options.certificate && !matches!(options.engine, Engine::Auto | Engine::Ic3) {
         options.engine = Engine::Sat;
     }
     let mut prover = Prover {
         question,
         fails,
-        search: Search::new(fails, options.depth, report),
-        certificate: Vec::new(),
+        search: Search::new(fails, options.depth, report).thorough_if(options.certificate),
+        obligations: Vec::new(),
         solver_steps: 0,
         is_shortest: true,
     };
-    let solved = warned.and_then(|()| prover.run(inquiry, portfolio, &options, wanted));
+    let mut certificate = Vec::new();
+    let solved = warned.and_then(|()| {
+        let solved = prover.run(inquiry, portfolio, &options, wanted)?;
+        let meter = &mut Meter::new(&inquiry.budget);
+        let formulas = prover
+            .obligations
+            .drain(..)
+            .map(|formula| formula.discharge(meter));
+        certificate = formulas.collect::<Result<_>>()?;
+        Ok(solved)
+    });
     let Solved {
         value: verdict,
         engine,
@@ -164,7 +176,7 @@ pub(super) fn attempt(
         verdict,
         cleared,
         engine,
-        certificate: prover.certificate,
+        certificate,
         warnings: [&question.warnings[..], &inquiry.warnings].concat(),
     };
     Ok(Attempt {
@@ -192,11 +204,18 @@ impl Prover<'_> {
         let Solved { value, engine } =
             portfolio.run(inquiry, options.engine, problem, |engine, mut turn| {
                 Ok(match engine.settle(&mut turn)? {
-                    Some(Settled::Found(play)) => Err(play),
+                    Some(Settled::Found { play, is_shortest }) => {
+                        if is_shortest {
+                            self.search.clear_below(play.len());
+                        }
+                        Err(play)
+                    }
                     Some(Settled::RuledOut {
                         argument,
                         solver_steps,
+                        certificate,
                     }) => {
+                        self.obligations = certificate;
                         self.solver_steps = solver_steps;
                         Ok(ProofVerdict::Holds(argument))
                     }
@@ -232,7 +251,7 @@ impl Prover<'_> {
         {
             Searched::Found(situation) => refutation(oracle, &situation, question),
             Searched::RuledOut(argument) => {
-                self.certificate = oracle.take_certificate();
+                self.obligations = oracle.take_certificate();
                 self.solver_steps = oracle.solver_steps();
                 Ok(ProofVerdict::Holds(argument))
             }

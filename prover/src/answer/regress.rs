@@ -2,8 +2,8 @@
 
 use super::or_limit;
 use crate::diagnostic::{Diagnostic, Input};
-use crate::engines::regression::{Derivation, Rewriter};
-use crate::error::{Limit, Result};
+use crate::engines::regression::{Derivation, Lifted, Rewriter};
+use crate::error::{Error, Limit, Result};
 use crate::interner::Set;
 use crate::query::{Claim, Inquiry, Question, Sketch, Statement};
 use crate::rules::Pattern;
@@ -24,6 +24,8 @@ pub struct RegressionOptions {
     pub raw: bool,
     /// Whether to keep the derivation.
     pub steps: bool,
+    /// Whether to keep the variables of the rules, as for a game that is too large to ground.
+    pub lifted: bool,
 }
 
 /// One step of a derivation: a part of the formula is replaced.
@@ -134,6 +136,40 @@ fn rewrite(
         };
         sketch.steps = inquiry.play(after)?.0.into_iter().map(known).collect();
     }
+    if options.lifted {
+        return lifted(inquiry, question, sketch, options);
+    }
+    match ground(inquiry, question, sketch, options) {
+        Err(Error::Unknown(Limit::GroundSize | Limit::GroundBound(_) | Limit::TermDepth(_)))
+            if !inquiry.claims.is_modal(question.claim) && inquiry.theory.integers.is_none() =>
+        {
+            lifted(inquiry, question, sketch, options)
+        }
+        other => other,
+    }
+}
+
+fn lifted(
+    inquiry: &mut Inquiry,
+    question: &Question,
+    sketch: &Sketch,
+    options: &RegressionOptions,
+) -> Result<Rewritten> {
+    let mut rewriter = Lifted::new(inquiry, question.claim, sketch)?;
+    rewriter.work.derivation = options.steps.then(Derivation::default);
+    Ok(Rewritten {
+        claim: rewriter.regress(question.claim, options.from_start)?,
+        cut_short: false,
+        derivation: rewriter.work.derivation.unwrap_or_default(),
+    })
+}
+
+fn ground(
+    inquiry: &mut Inquiry,
+    question: &Question,
+    sketch: &mut Sketch,
+    options: &RegressionOptions,
+) -> Result<Rewritten> {
     let mut rewriter = Rewriter::new(inquiry, question.claim)?;
     if !options.raw {
         rewriter.start_simplifying();

@@ -11,6 +11,8 @@ pub(super) struct Search<'a> {
     depth: Option<usize>,
     /// In how many lengths of play, from 0, the claim does not hold.
     cleared: usize,
+    /// Whether an engine that takes over starts from length 0 all the same.
+    is_thorough: bool,
     report: &'a mut dyn FnMut(usize),
 }
 
@@ -27,7 +29,16 @@ impl<'a> Search<'a> {
             sought,
             depth,
             cleared: 0,
+            is_thorough: false,
             report,
+        }
+    }
+
+    /// A certificate must have each length of play from the one engine that finishes it.
+    pub fn thorough_if(self, is_thorough: bool) -> Self {
+        Self {
+            is_thorough,
+            ..self
         }
     }
 
@@ -39,6 +50,12 @@ impl<'a> Search<'a> {
     /// The least length that has not been cleared.
     pub fn first_open(&self) -> usize {
         self.cleared
+    }
+
+    /// Hears from elsewhere that the claim holds in no play with fewer steps than this.
+    pub fn clear_below(&mut self, length: usize) {
+        (self.cleared..length).for_each(&mut *self.report);
+        self.cleared = self.cleared.max(length);
     }
 
     /// From now on, no play counts that is longer than this.
@@ -54,12 +71,14 @@ impl<'a> Search<'a> {
     ) -> Result<Searched> {
         let mut depth = 0;
         loop {
-            if depth == self.cleared {
+            if depth == self.cleared || self.is_thorough {
                 let found = oracle.find(self.sought)?;
                 inspect(oracle)?;
                 if let Some(situation) = found {
                     return Ok(Searched::Found(situation));
                 }
+            }
+            if depth == self.cleared {
                 self.cleared += 1;
                 (self.report)(depth);
             }

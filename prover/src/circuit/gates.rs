@@ -77,7 +77,7 @@ pub(crate) struct Loop {
 }
 
 /// A gate comes after its operands. Only a loop's atoms come before what defines them.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Circuit {
     /// Tells this circuit's wires from those of any other.
     pub(super) identity: u64,
@@ -109,6 +109,14 @@ impl Default for Circuit {
 impl Circuit {
     pub fn len(&self) -> usize {
         self.nodes.len()
+    }
+
+    /// Another circuit, in which the wires so far mean the same.
+    pub fn duplicate(&self) -> Self {
+        Self {
+            identity: Self::default().identity,
+            ..self.clone()
+        }
     }
 
     pub fn node(&self, node: usize) -> Node {

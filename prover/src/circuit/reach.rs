@@ -175,6 +175,11 @@ impl Reach {
         grounder
     }
 
+    /// How many can hold.
+    pub fn fluents(&self) -> usize {
+        self.model.table(Relation::TRUE).len()
+    }
+
     pub fn bytes(&self) -> usize {
         self.model.bytes()
     }

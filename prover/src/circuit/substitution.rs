@@ -11,10 +11,15 @@ impl Substitution {
     /// From inputs of the source, each with the wire that takes its place.
     pub fn new(inputs: impl IntoIterator<Item = (Wire, Wire)>) -> Self {
         let mut this = Self(vec![Some(Wire::TRUE)]);
-        for (input, wire) in inputs {
-            this.set(input.node(), wire.negate_if(input.is_negated()));
-        }
+        this.extend(inputs);
         this
+    }
+
+    /// Takes more inputs. No gate that reads them may have been copied.
+    pub fn extend(&mut self, inputs: impl IntoIterator<Item = (Wire, Wire)>) {
+        for (input, wire) in inputs {
+            self.set(input.node(), wire.negate_if(input.is_negated()));
+        }
     }
 
     fn set(&mut self, node: usize, wire: Wire) {
@@ -26,7 +31,7 @@ impl Substitution {
         Some((*self.0.get(wire.node())?)?.negate_if(wire.is_negated()))
     }
 
-    /// Copies the cone of influence of a wire. A loop becomes the plain gates of its least solution.
+    /// Copies the cone of influence of a wire, but nothing more of a gate once an operand is false.
     pub fn apply(
         &mut self,
         wire: Wire,
@@ -37,13 +42,46 @@ impl Substitution {
         if let Some(known) = self.get(wire) {
             return Ok(known);
         }
+        // Each gate on the way down, with how many of its operands have been copied.
+        let mut pending = vec![(wire.node(), 0)];
+        while let Some((node, done)) = pending.pop() {
+            let operands = source.operands(node);
+            let is_open = |&operand: &Wire| self.get(operand).is_none_or(|own| own == Wire::FALSE);
+            match operands[done..]
+                .iter()
+                .position(is_open)
+                .map(|more| done + more)
+            {
+                _ if operands.is_empty() => self.apply_to_loop(node, source, target, meter)?,
+                Some(place) if self.get(operands[place]).is_none() => {
+                    pending.extend([(node, place), (operands[place].node(), 0)]);
+                }
+                Some(_) => self.set(node, Wire::FALSE),
+                None => {
+                    meter.spend(2 + operands.len() / 2)?;
+                    let gate = target.and(operands.iter().filter_map(|&operand| self.get(operand)));
+                    self.set(node, gate);
+                }
+            }
+        }
+        self.get(wire)
+            .ok_or(crate::Error::Internal("a wire was not copied"))
+    }
+
+    /// An atom of a loop becomes the plain gates of its least solution.
+    fn apply_to_loop(
+        &mut self,
+        atom: usize,
+        source: &mut Circuit,
+        target: &mut Circuit,
+        meter: &mut Meter,
+    ) -> Result<()> {
         let is_known = |node| self.get(Wire::of(node)).is_some();
-        for (node, operands) in source.definitions(wire, &is_known, meter)? {
+        for (node, operands) in source.definitions(Wire::of(atom), &is_known, meter)? {
             meter.spend(2 + operands.len())?;
             let gate = target.and(operands.iter().filter_map(|&operand| self.get(operand)));
             self.set(node, gate);
         }
-        self.get(wire)
-            .ok_or(crate::Error::Internal("a wire was not copied"))
+        Ok(())
     }
 }

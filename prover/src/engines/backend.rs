@@ -9,6 +9,7 @@ use super::oracle::{Argument, Boxed, Termination, longest_play};
 use crate::error::{Error, Limit, Result};
 use crate::query::{Claim, Inquiry, Play, Root, View};
 use crate::rules::TermId;
+use crate::solver::Obligation;
 use crate::tuning::search::FAR;
 use crate::tuning::turns::{GROWTH, LONG_PLAY, LONG_ROUND, ODDS_ROUND, SHORT_ROUND};
 
@@ -65,6 +66,16 @@ pub(super) const ONLY_STRATEGY: Limit = Limit::Unsupported(
 pub(crate) type Recommended = Option<[Vec<TermId>; 2]>;
 
 impl Problem {
+    pub fn wants_certificate(&self) -> bool {
+        matches!(
+            self.task,
+            Task::Prove {
+                certificate: true,
+                ..
+            }
+        )
+    }
+
     /// Whether the claim has `can` or an announcement in it, or it takes more than the state to tell which
     /// moves count.
     pub fn needs_strategies(&self, inquiry: &Inquiry) -> bool {
@@ -122,20 +133,21 @@ impl Problem {
     }
 
     /// Whether it is about knowledge alone, and the solver's first turn would be long. Shorter
-    /// trials then come before it.
+    /// trials then come before it. So they do for termination.
     pub fn has_trials(&self, inquiry: &Inquiry) -> bool {
         let claims = &inquiry.claims;
-        matches!(
-            self.task,
-            Task::Ask { .. }
-                | Task::Prove {
-                    certificate: false,
-                    ..
-                }
-        ) && self.round_length(inquiry, 1) >= Some(LONG_ROUND)
-            && claims.is_modal(self.claim)
-            && !claims.is_about_time(self.claim)
-            && !self.needs_strategies(inquiry)
+        matches!(self.task, Task::Termination)
+            || matches!(
+                self.task,
+                Task::Ask { .. }
+                    | Task::Prove {
+                        certificate: false,
+                        ..
+                    }
+            ) && self.round_length(inquiry, 1) >= Some(LONG_ROUND)
+                && claims.is_modal(self.claim)
+                && !claims.is_about_time(self.claim)
+                && !self.needs_strategies(inquiry)
     }
 
     /// The steps of a standard turn in a round. Round 0 has none: it is for engines that may be
@@ -172,11 +184,12 @@ pub(crate) struct Turn<'a> {
 
 /// Whether a claim holds after any play at all.
 pub(crate) enum Settled {
-    /// After this one, which need not be a shortest.
-    Found(Play),
+    /// After this one.
+    Found { play: Play, is_shortest: bool },
     RuledOut {
         argument: Argument,
         solver_steps: u64,
+        certificate: Vec<Obligation>,
     },
 }
 
@@ -206,6 +219,11 @@ const NOT_TAKEN: Error = Error::Internal("an engine was given a task that it doe
 /// An engine. Of the methods that set it to work, it needs only those for the tasks that it takes.
 pub(crate) trait Backend {
     fn takes(&self, inquiry: &Inquiry, problem: &Problem) -> Result<(), Refusal>;
+
+    /// Whether it can give the formulas behind a proof.
+    fn has_certificates(&self) -> bool {
+        false
+    }
 
     /// The steps of its turn in a round, when no engine was named. An engine may skip round 0. If
     /// it skips a later one, it is out.

@@ -7,8 +7,8 @@ use std::rc::Rc;
 use crate::error::{Error, Result};
 use crate::query::{Claim, Cue, Inquiry, Link, Play, Present};
 use crate::rules::TermId;
+use crate::solver::Obligation;
 use crate::tuning::search::FAR;
-use crate::unrolling::Cnf;
 
 /// A way from one situation to another: the roles that cannot tell each situation on it from the
 /// one before.
@@ -85,6 +85,8 @@ pub(crate) struct Lasso {
 pub(crate) enum Termination {
     /// No play has more steps than this.
     Within(usize),
+    /// Every play ends, since each step lowers a rank.
+    Ranked,
     Never(Lasso),
 }
 
@@ -145,7 +147,7 @@ pub(crate) trait Oracle {
     }
 
     /// The formulas that were found unsatisfiable, if they were to be kept.
-    fn take_certificate(&mut self) -> Vec<Cnf> {
+    fn take_certificate(&mut self) -> Vec<Obligation> {
         Vec::new()
     }
 
@@ -257,7 +259,7 @@ impl<O: Oracle> Oracle for Erased<O> {
         self.0.lasso()
     }
 
-    fn take_certificate(&mut self) -> Vec<Cnf> {
+    fn take_certificate(&mut self) -> Vec<Obligation> {
         self.0.take_certificate()
     }
 

@@ -94,6 +94,9 @@ impl Contest<'_> {
             .iter()
             .filter(|(engine, _)| choice == Engine::Auto || choice == *engine)
         {
+            if self.problem.wants_certificate() && !backend.has_certificates() {
+                continue;
+            }
             let is_last_resort =
                 choice == engine || backend.is_last_resort(self.inquiry, &self.problem);
             match backend.takes(self.inquiry, &self.problem) {

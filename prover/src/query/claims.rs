@@ -499,13 +499,24 @@ impl Claims {
         value: TermId,
         terms: &mut Terms,
     ) -> Claim {
+        self.substitute_pattern(claim, variable, &Pattern::Ground(value), terms)
+    }
+
+    /// The same with a term whose variables no quantifier in the claim binds.
+    pub fn substitute_pattern(
+        &mut self,
+        claim: Claim,
+        variable: usize,
+        value: &Pattern,
+        terms: &mut Terms,
+    ) -> Claim {
         self.substitute_shared(claim, (variable, value), terms, &mut Map::default())
     }
 
     fn substitute_shared(
         &mut self,
         claim: Claim,
-        with: (usize, TermId),
+        with: (usize, &Pattern),
         terms: &mut Terms,
         done: &mut Map<Claim, Claim>,
     ) -> Claim {
@@ -519,7 +530,7 @@ impl Claims {
         let (patterns, operands) = statement.parts_mut();
         for pattern in patterns {
             *pattern = pattern.substitute(terms, &|variable| {
-                (variable == with.0).then_some(Pattern::Ground(with.1))
+                (variable == with.0).then(|| with.1.clone())
             });
         }
         for operand in operands {

@@ -242,6 +242,13 @@ impl Claims {
             .ok_or_else(|| too_many_variables(source, variable.span))?)
     }
 
+    /// One with a name that no other has: `X1`, `X2` and so on.
+    pub fn fresh_variable(&mut self) -> Option<usize> {
+        let mut names = (1..).map(|number| format!("X{number}"));
+        let name = names.find(|name| self.variables.iter().all(|range| range.name != *name))?;
+        self.new_variable(&Term::variable(name, Span::default()))
+    }
+
     pub(super) fn new_variable(&mut self, variable: &Term) -> Option<usize> {
         let number = Some(self.variables.len()).filter(|&number| number < Variables::MAX)?;
         self.variables.push(Range::new(variable));

@@ -41,6 +41,15 @@ impl Sketch {
         fits.then_some(values)
     }
 
+    /// The error for a step in which a role has a move that no rule allows.
+    pub fn never_legal(&self, step: usize, role: &str) -> Error {
+        let message = format!("step {} is not possible in any situation", step + 1);
+        let error = self.source.error("illegal-move", self.spans[step], message);
+        error
+            .hint(format!("no rule for `legal` gives {role} such a move"))
+            .into()
+    }
+
     /// The error for a step that no joint move fits. `instead` lists some that are possible.
     pub fn impossible(&self, step: usize, instead: &[String]) -> Error {
         let message = format!("step {} is not possible in any situation", step + 1);

@@ -1,4 +1,4 @@
-//! CaDiCaL behind wires: callers state constraints and assumptions on a circuit, and get stable
+//! A SAT solver behind wires: callers state constraints and assumptions on a circuit, and get stable
 //! models.
 //!
 //! The completion of a recursive relation has models in which atoms only support each other. A
@@ -8,20 +8,25 @@
 //! CaDiCaL aborts the process if a value is read when it has no model, or a failed assumption when
 //! it has one. Here both are only ever read right after the search that gives them.
 
+mod cdcl;
+mod certificate;
 mod interrupt;
+mod search;
 mod tseitin;
 
 use crate::budget::SharedMeter;
 use crate::circuit::{Circuit, Wire};
 use crate::error::Limit;
-use crate::tuning::solver::{HINT_REPAIRS, STEPS_PER_SOLVE};
-use interrupt::Interrupt;
+use crate::tuning::solver::HINT_REPAIRS;
+pub use certificate::Cnf;
+pub(crate) use certificate::Obligation;
+use search::Search;
 use tseitin::Tseitin;
 
 /// The values of a solver's variables in one model.
 pub(crate) struct Model(Vec<bool>);
 
-/// What becomes of our copy of the clauses once CaDiCaL has them.
+/// What becomes of our copy of the clauses once the search has them.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Clauses {
     Dropped,
@@ -30,35 +35,29 @@ pub(crate) enum Clauses {
 }
 
 pub(crate) struct Solver {
-    cadical: cadical::Solver<Interrupt>,
+    search: Search,
     meter: SharedMeter,
     formula: Tseitin,
-    /// How much of the formula CaDiCaL has. Many questions fold away before it needs any.
+    /// How much of the formula the search has. Many questions fold away before it needs any.
     passed_on: usize,
     clauses: Clauses,
-    /// The steps that CaDiCaL's searches have taken.
+    /// The steps that the searches have taken.
     pub search_steps: u64,
 }
 
 impl Solver {
     pub fn new(meter: &SharedMeter, clauses: Clauses) -> Self {
-        Self::with(cadical::Solver::new(), meter, clauses)
+        Self::with(Search::cadical(meter), meter, clauses)
     }
 
-    /// One without inprocessing, which each of many easy calls would have to undo.
+    /// One for many easy calls. It has no inprocessing, which each would have to undo.
     pub fn for_many_calls(meter: &SharedMeter) -> Self {
-        let cadical = cadical::Solver::with_config("plain").unwrap_or_default();
-        Self::with(cadical, meter, Clauses::Dropped)
+        Self::with(Search::Cdcl(Box::default()), meter, Clauses::Dropped)
     }
 
-    fn with(
-        mut cadical: cadical::Solver<Interrupt>,
-        meter: &SharedMeter,
-        clauses: Clauses,
-    ) -> Self {
-        cadical.set_callbacks(Some(Interrupt::new(meter)));
+    fn with(search: Search, meter: &SharedMeter, clauses: Clauses) -> Self {
         Self {
-            cadical,
+            search,
             meter: meter.clone(),
             formula: Tseitin::new(),
             passed_on: 0,
@@ -68,17 +67,13 @@ impl Solver {
     }
 
     fn pass_on(&mut self) -> Result<(), Limit> {
-        let given = self.given_bytes();
-        if let Some(interrupt) = self.cadical.get_callbacks() {
-            interrupt.reserve(given)?;
-        }
-        self.cadical.reserve(self.formula.count);
+        let steps = self.search.reserve(&self.formula)?;
+        self.meter.borrow_mut().spend(steps)?;
         for clause in
             self.formula.clauses[self.passed_on..].split_inclusive(|&literal| literal == 0)
         {
             self.meter.borrow_mut().spend(clause.len())?;
-            self.cadical
-                .add_clause(clause[..clause.len() - 1].iter().copied());
+            self.search.add_clause(&clause[..clause.len() - 1]);
             self.passed_on += clause.len();
         }
         if self.clauses == Clauses::Dropped {
@@ -86,15 +81,6 @@ impl Solver {
             self.passed_on = 0;
         }
         Ok(())
-    }
-
-    pub fn variable_count(&self) -> i32 {
-        self.formula.count
-    }
-
-    /// All clauses, each ended by 0, if they are [kept](Clauses::Kept).
-    pub fn clauses(&self) -> &[i32] {
-        &self.formula.clauses
     }
 
     /// The literal of a wire, or 0 if it is not encoded.
@@ -140,29 +126,13 @@ impl Solver {
             .iter()
             .map(|&wire| self.encode(circuit, wire))
             .collect::<Result<Vec<_>, _>>()?;
-        self.meter
-            .borrow_mut()
-            .spend(STEPS_PER_SOLVE + self.formula.count as usize / 4)?;
         self.pass_on()?;
-        if let Some(interrupt) = self.cadical.get_callbacks() {
-            interrupt.steps_per_call = 100 + self.formula.literals / 256;
-        }
         let before = self.meter.borrow().steps();
-        let satisfiable = self.cadical.solve_with(literals);
+        let values = self
+            .search
+            .solve(&literals, self.formula.count, &self.meter);
         self.search_steps += self.meter.borrow().steps() - before;
-        match satisfiable {
-            Some(true) => {
-                let values = (1..=self.formula.count)
-                    .map(|variable| self.cadical.value(variable) == Some(true));
-                Ok(Some(Model(std::iter::once(false).chain(values).collect())))
-            }
-            Some(false) => Ok(None),
-            None => Err(self
-                .cadical
-                .get_callbacks()
-                .and_then(|interrupt| interrupt.limit.take())
-                .unwrap_or(Limit::Effort)),
-        }
+        Ok(values?.map(Model))
     }
 
     /// The same, or else the places of some assumptions that cannot all hold.
@@ -173,7 +143,7 @@ impl Solver {
     ) -> Result<Result<Model, Vec<usize>>, Limit> {
         let model = self.solve_completion(circuit, assumptions)?;
         self.meter.borrow_mut().spend(assumptions.len())?;
-        let has_failed = |place: &usize| self.cadical.failed(self.literal(assumptions[*place]));
+        let has_failed = |place: &usize| self.search.failed(self.literal(assumptions[*place]));
         Ok(model.ok_or_else(|| (0..assumptions.len()).filter(has_failed).collect()))
     }
 
@@ -193,7 +163,7 @@ impl Solver {
                 return Ok(Some(model));
             }
             let before = hints.len();
-            hints.retain(|&wire| !self.cadical.failed(self.literal(wire)));
+            hints.retain(|&wire| !self.search.failed(self.literal(wire)));
             if hints.len() == before {
                 return Ok(None);
             }
@@ -266,12 +236,7 @@ impl Solver {
         }
     }
 
-    /// About what CaDiCaL takes for the variables and the clauses, before it has learnt any.
-    fn given_bytes(&self) -> usize {
-        20_000 + 300 * self.formula.count as usize + 32 * self.formula.literals
-    }
-
     pub fn bytes(&self) -> usize {
-        self.given_bytes() + 4 * self.formula.clauses.capacity()
+        self.formula.solver_bytes() + 4 * self.formula.clauses.capacity()
     }
 }

@@ -38,6 +38,11 @@ impl Tseitin {
         self.clauses.extend(clause.iter().chain(&[0]));
     }
 
+    /// About what CaDiCaL takes for the variables and the clauses, before it has learnt any.
+    pub fn solver_bytes(&self) -> usize {
+        20_000 + 300 * self.count as usize + 32 * self.literals
+    }
+
     fn fresh(&mut self) -> i32 {
         self.count += 1;
         self.count

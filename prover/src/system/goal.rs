@@ -82,14 +82,36 @@ impl Goal {
         Ok((encoder.goal, encoder.links))
     }
 
+    /// That a wire of the system is true in some play.
+    pub fn of_wire(wire: Wire) -> Self {
+        let mut circuit = Circuit::default();
+        let output = circuit.input();
+        Self {
+            ties: Vec::new(),
+            is_exact: true,
+            circuit,
+            inputs: vec![(output, 0, wire)],
+            output,
+        }
+    }
+
+    /// The wires of the system that it speaks of, each with its play.
+    pub fn atoms(&self) -> Vec<(usize, Wire)> {
+        self.inputs
+            .iter()
+            .map(|&(_, play, wire)| (play, wire))
+            .collect()
+    }
+
     /// Goals that rule out a ground claim if none can be reached. The cases of a disjunction are
-    /// together only if they need the same plays, so that each product stays small.
+    /// together only if they need the same plays, so that each product stays small. Each comes
+    /// with the claim for its cases.
     pub fn all(
         claim: Claim,
         system: &mut System,
         inquiry: &mut Inquiry,
         meter: &mut Meter,
-    ) -> Result<Vec<Self>> {
+    ) -> Result<Vec<(Claim, Self)>> {
         let mut kinds = Vec::<((Vec<Tie>, bool), Vec<Claim>)>::new();
         let mut pending = vec![(claim, true)];
         let mut seen = Set::default();
@@ -114,7 +136,7 @@ impl Goal {
         for ((_, is_exact), cases) in kinds {
             let some = inquiry.claims.or(cases);
             let goal = Self::new(some, system, inquiry, meter)?.0;
-            goals.push(Self { is_exact, ..goal });
+            goals.push((some, Self { is_exact, ..goal }));
         }
         Ok(goals)
     }

@@ -4,9 +4,11 @@
 //! A claim about knowledge becomes a [`Goal`] over several plays, and their [`Product`] is again a
 //! sequential circuit. So a proof is a question of reachability, as in hardware.
 
+mod expansion;
 mod goal;
 mod product;
 
+pub(crate) use expansion::{Expansion, Frame, Moves};
 pub(crate) use goal::{Goal, Tie};
 pub(crate) use product::{Product, Time};
 

@@ -1,4 +1,4 @@
-//! The formulas behind a proof, in DIMACS, for another solver to find unsatisfiable.
+//! The formulas behind a proof on an unrolling, with the meaning of their literals.
 
 use super::plays::{Constraint, Unrolling};
 use super::wires::Wires;
@@ -6,26 +6,12 @@ use crate::budget::{Meter, SharedMeter};
 use crate::circuit::Wire;
 use crate::error::Result;
 use crate::query::Inquiry;
-use crate::solver::Clauses;
-
-/// An unsatisfiable formula.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Cnf {
-    /// What its being unsatisfiable shows, as a name for a file: `depth-3`, `induction-step`.
-    pub name: String,
-    /// The formula.
-    pub dimacs: String,
-    /// What its literals mean: a line of literal, play, time and atom, between tabs, for each
-    /// fluent, move and percept.
-    pub map: String,
-}
+use crate::solver::{Clauses, Obligation};
 
 /// The formulas that were found unsatisfiable. One that is not wanted stays empty.
 pub(crate) struct Certificate {
-    pub formulas: Vec<Cnf>,
+    pub formulas: Vec<Obligation>,
     clauses: Clauses,
-    meter: SharedMeter,
     memory: Meter,
     bytes: usize,
 }
@@ -36,7 +22,7 @@ impl Certificate {
         Self {
             formulas: Vec::new(),
             clauses,
-            meter: meter.clone(),
+
             memory,
             bytes: 0,
         }
@@ -62,21 +48,15 @@ impl Certificate {
         for &wire in assumptions {
             units.extend([unrolling.solver.encode(&unrolling.circuit, wire)?, 0]);
         }
-        let literals = || unrolling.solver.clauses().iter().chain(&units);
-        self.bytes += 16 * literals().count();
+        let formula = Obligation::new(
+            name.to_owned(),
+            &unrolling.solver,
+            &units,
+            map(unrolling, inquiry),
+        );
+        self.bytes += formula.bytes();
         self.memory.hold(self.bytes)?;
-        let clauses = literals().filter(|&&literal| literal == 0).count();
-        let mut dimacs = format!("p cnf {} {clauses}\n", unrolling.solver.variable_count());
-        for literal in literals() {
-            self.meter.borrow_mut().spend(1)?;
-            dimacs += &literal.to_string();
-            dimacs.push(if *literal == 0 { '\n' } else { ' ' });
-        }
-        self.formulas.push(Cnf {
-            name: name.to_owned(),
-            dimacs,
-            map: map(unrolling, inquiry),
-        });
+        self.formulas.push(formula);
         Ok(())
     }
 }
@@ -90,8 +70,7 @@ fn map(unrolling: &Unrolling, inquiry: &Inquiry) -> String {
             .collect::<Vec<_>>()
             .join(" and ")
     };
-    let mut map =
-        "# literal\tplay\ttime\tatom. Literal 1 is true, and literals that are not listed are gates.\n".to_owned();
+    let mut map = Obligation::MAP_HEADING.to_owned();
     for (number, copy) in unrolling.copies.iter().enumerate() {
         let meaning = match &copy.constraint {
             Constraint::Within(_) => "is the one that the claim is about".to_owned(),

@@ -14,6 +14,7 @@ mod smcdel;
 mod state;
 mod strategy;
 mod test;
+mod verify;
 
 use clap::{CommandFactory, Parser, Subcommand};
 
@@ -40,6 +41,8 @@ pub enum Command {
     Ask(ask::Ask),
     /// Say whether a formula holds in every play, up to a depth or in the whole game
     Prove(prove::Prove),
+    /// Check the certificate of a proof, without the prover
+    Verify(verify::Verify),
     /// Give the chance of a formula on one role's view
     Odds(odds::Odds),
     /// Draw plays that fit one role's view, each as often as its odds say
@@ -102,6 +105,7 @@ pub async fn run(command: Command, options: &Options) -> Result<Report, Problem>
     match command {
         Command::Ask(arguments) => ask::ask(arguments, options).await,
         Command::Prove(arguments) => prove::prove(arguments, options).await,
+        Command::Verify(arguments) => verify::verify(arguments),
         Command::Lint(arguments) => lint::lint(arguments, options).await,
         Command::Odds(arguments) => odds::odds(arguments, options).await,
         Command::Draw(arguments) => odds::draw(arguments, options).await,

@@ -2,13 +2,14 @@
 
 use std::cell::Cell;
 use std::io::{IsTerminal, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::{Duration, Instant};
 
 use clap::Args;
 use ken_client::Scope;
-use ken_client::api::{Cnf, Engine, Named, ProofVerdict, ProveResponse};
+use ken_client::api::{Engine, Named, ProofVerdict, ProveResponse};
 
+use super::verify::write_certificate;
 use crate::arguments::values::engine;
 use crate::arguments::{Conduct, Game, Options};
 use crate::evidence;
@@ -31,7 +32,7 @@ pub struct Prove {
     /// The method. It never changes the verdict
     #[arg(long, default_value = "auto", value_parser = engine())]
     pub engine: Engine,
-    /// Write the formulas behind a `holds` to this folder, in DIMACS. This takes the sat engine
+    /// Write the formulas behind a `holds` to this folder, with proofs that `ken verify` checks
     #[arg(long, value_name = "DIR")]
     pub certificate: Option<PathBuf>,
     #[command(flatten)]
@@ -67,7 +68,7 @@ pub async fn prove(arguments: Prove, options: &Options) -> Result<Report, Proble
                 folder.display()
             ))
         };
-        let files = write_certificate(&folder, &proof.certificate).map_err(failed)?;
+        let files = write_certificate(&folder, &proof).map_err(failed)?;
         report.text += &format!(
             "certificate: {} in {}\n",
             files.join(", "),
@@ -98,19 +99,6 @@ async fn showing_progress<T>(call: impl Future<Output = T>, cleared: &Cell<Optio
         });
         draw(&format!("{so_far}, {:.1} s", began.elapsed().as_secs_f64()));
     }
-}
-
-/// Returns the names of the formulas' files.
-fn write_certificate(folder: &Path, formulas: &[Cnf]) -> std::io::Result<Vec<String>> {
-    std::fs::create_dir_all(folder)?;
-    let write = |cnf: &Cnf| {
-        // The name comes from the server, and must not lead out of the folder.
-        let name = cnf.name.replace(|c: char| !c.is_ascii_alphanumeric(), "-");
-        std::fs::write(folder.join(format!("{name}.cnf")), &cnf.dimacs)?;
-        std::fs::write(folder.join(format!("{name}.map")), &cnf.map)?;
-        Ok(format!("{name}.cnf"))
-    };
-    formulas.iter().map(write).collect()
 }
 
 pub fn proof_text(proof: &ProveResponse) -> String {

@@ -28,6 +28,9 @@ pub struct Regress {
     /// Leave the result as the axioms give it
     #[arg(long)]
     pub raw: bool,
+    /// Keep the variables of the rules, as for a game that is too large to ground
+    #[arg(long)]
+    pub lifted: bool,
 }
 
 fn step_text((number, step): (usize, &DerivationStep)) -> String {
@@ -53,6 +56,7 @@ pub async fn regress(arguments: Regress, options: &Options) -> Result<Report, Pr
     let session = Session::open(&arguments.game.game, options).await?;
     let mut how = Regression::default();
     how.from_start = arguments.from_start;
+    how.lifted = arguments.lifted;
     how.raw = arguments.raw;
     how.steps = arguments.steps;
     let found = session

@@ -23,6 +23,8 @@ pub(super) struct Agenda {
     waiting: Vec<Job>,
     /// For each worker, the role of its last check.
     roles: Vec<Option<String>>,
+    /// And that check's pass.
+    passes: Vec<Pass>,
 }
 
 impl Agenda {
@@ -35,6 +37,7 @@ impl Agenda {
         Self {
             waiting: checks.iter().enumerate().map(job).collect(),
             roles: vec![None; workers],
+            passes: vec![Pass::First; workers],
         }
     }
 
@@ -55,7 +58,13 @@ impl Agenda {
         };
         let place = (0..self.waiting.len()).min_by_key(|&place| order(&self.waiting[place]))?;
         let pass = self.waiting[place].pass;
-        let in_pass = self.waiting.iter().filter(|job| job.pass == pass).count();
+        // The checks that other workers are at may come back for more time.
+        let returning = self.passes.iter().enumerate().filter(|&(other, last)| {
+            other != worker && *last == Pass::First && pass == Pass::Second
+        });
+        let in_pass =
+            self.waiting.iter().filter(|job| job.pass == pass).count() + returning.count();
+        self.passes[worker] = pass;
         let even = in_pass.div_ceil(self.roles.len()) as u32;
         let job = self.waiting.remove(place);
         self.roles[worker].clone_from(&job.check.role);

@@ -276,6 +276,10 @@ impl Check {
                     None,
                 );
             }
+            Ok(Termination::Ranked) => {
+                let reason = "Every play ends, by a lexicographic ranking of the states.";
+                self.conclude(Outcome::Holds, reason.into(), None);
+            }
             Ok(Termination::Never(lasso)) => {
                 let reason = format!(
                     "The state after step {} is that after {}, so play can go round for ever.",

@@ -1,21 +1,26 @@
-//! Whether one goal can be reached: by simulation, then by induction with guessed lemmas, then by IC3.
+//! Whether one goal can be reached. The cheap methods go first: plain induction, a short run of IC3, and
+//! simulation. Then induction with guessed lemmas takes turns with IC3.
 
 use super::findings::Findings;
-use super::frames::{self, Outcome, Problem};
+use super::frames::{Outcome, Problem};
 use super::induction::Induction;
 use super::samples::Samples;
+use super::turns::{Ending, Frames, take_turns, within};
 use crate::budget::SharedMeter;
 use crate::circuit::{Columns, Sliced, Wire};
-use crate::error::{Error, Limit, Result};
+use crate::error::{Limit, Result};
 use crate::query::Play;
+use crate::solver::Solver;
 use crate::system::{Goal, Product, Time};
-use crate::tuning::ic3::{FRAMES_SHARE, MAX_INDUCTION_EFFORT};
+use crate::tuning::ic3::{
+    FRAMES_SHARE, MAX_RESTARTS, QUICK_EFFORT, QUICK_EFFORT_FOR_KNOWLEDGE, QUICK_STEPS_PER_GATE,
+};
 
 pub(super) enum Verdict {
-    /// With this many new invariants.
+    /// With this many clauses of IC3, beside the lemmas of the findings.
     Unreachable(usize),
     /// With this for the first play.
-    Reached(Play),
+    Reached { play: Play, is_shortest: bool },
 }
 
 pub(super) struct Attempt<'a> {
@@ -50,87 +55,133 @@ impl<'a> Attempt<'a> {
     }
 
     pub fn run(mut self) -> Result<Verdict> {
-        if self.reaches[0] == Wire::FALSE {
-            return Ok(Verdict::Unreachable(0));
-        } else if let Some(play) = self.find_in_samples()? {
-            return Ok(Verdict::Reached(play));
-        }
-        let mut invariants = self.findings.prove_first_guesses(&[], self.meter)?;
         for tie in &self.goal.ties {
-            invariants += self.findings.prove_first_guesses(&tie.roles, self.meter)?;
+            if self.findings.prove_full_agreement(&tie.roles, self.meter)? {
+                return Self::new(self.findings, self.goal, self.meter)?.run();
+            }
+        }
+        if let Some(verdict) = self.quickly()? {
+            return Ok(verdict);
+        } else if let Some(play) = self.find_in_samples()? {
+            return Ok(Verdict::Reached {
+                play,
+                is_shortest: false,
+            });
+        }
+        self.findings.prove_first_guesses(&[], self.meter)?;
+        for tie in &self.goal.ties {
+            self.findings.prove_first_guesses(&tie.roles, self.meter)?;
         }
         // The plays now share more.
-        Ok(
-            match Self::new(self.findings, self.goal, self.meter)?.prove()? {
-                Verdict::Unreachable(more) => Verdict::Unreachable(invariants + more),
-                reached => reached,
-            },
-        )
+        Self::new(self.findings, self.goal, self.meter)?.prove()
     }
 
+    /// With no more than is proved already.
+    #[tracing::instrument(level = "debug", skip_all)]
+    fn quickly(&mut self) -> Result<Option<Verdict>> {
+        let meter = self.meter;
+        let least = if self.goal.ties.is_empty() {
+            QUICK_EFFORT
+        } else {
+            QUICK_EFFORT_FOR_KNOWLEDGE
+        };
+        let steps = least + QUICK_STEPS_PER_GATE * self.product.circuit.len() as u64;
+        if self.reaches[0] == Wire::FALSE
+            || within(meter, steps, || self.is_inductive())? == Some(true)
+        {
+            self.certify_induction(self.findings.proved.len(), true)?;
+            return Ok(Some(Verdict::Unreachable(0)));
+        }
+        let mut frames = self.plain_frames();
+        let outcome = frames.run(steps, meter)?;
+        outcome
+            .map(|outcome| self.verdict(outcome, &frames, true))
+            .transpose()
+    }
+
+    fn is_inductive(&mut self) -> Result<bool> {
+        let mut solver = Solver::for_many_calls(self.meter);
+        let invariants = self.invariants()?;
+        let mut at_start = Vec::from_iter(
+            self.product
+                .latches()
+                .iter()
+                .map(|latch| latch.now.negate_if(!latch.initially)),
+        );
+        at_start.push(self.reaches[0]);
+        let circuit = &mut self.product.circuit;
+        if solver.solve(circuit, &at_start)?.is_some() {
+            return Ok(false);
+        }
+        for wire in invariants
+            .into_iter()
+            .chain([self.product.is_possible, !self.reaches[0]])
+        {
+            solver.require(circuit, &[wire])?;
+        }
+        Ok(solver.solve(circuit, &self.reaches[1..])?.is_none())
+    }
+
+    #[tracing::instrument(level = "debug", skip_all)]
     fn prove(mut self) -> Result<Verdict> {
-        if self.reaches[0] == Wire::FALSE {
-            return Ok(Verdict::Unreachable(0));
+        let (meter, atoms) = (self.meter, self.goal.atoms());
+        let mut frames = [self.plain_frames(), self.seeded_frames()?];
+        loop {
+            // A goal that has outlasted a tactic, or a turn, is worth better samples.
+            let is_hard = self.findings.failures.contains_key(&atoms);
+            if is_hard
+                && self.findings.explore_further(&mut meter.borrow_mut())?
+                && let Some(play) = self.find_in_samples()?
+            {
+                return Ok(Verdict::Reached {
+                    play,
+                    is_shortest: false,
+                });
+            }
+            let attempt = *self.findings.failures.entry(atoms.clone()).or_default();
+            if attempt == MAX_RESTARTS {
+                break;
+            }
+            let earlier = self.findings.proved.len();
+            let mut induction = Induction::new(
+                self.findings,
+                &mut self.product,
+                &self.goal.ties,
+                self.reaches,
+                attempt,
+                meter,
+            )?;
+            let ending = take_turns(&mut induction, &mut frames, meter);
+            induction.finish();
+            let ending = ending?;
+            self.certify_induction(earlier, matches!(ending, Ending::Proved))?;
+            match ending {
+                Ending::Proved => return Ok(Verdict::Unreachable(0)),
+                Ending::Overtaken(outcome) => return self.verdict(outcome, &frames[0], false),
+                Ending::Failed => _ = self.findings.failures.insert(atoms.clone(), attempt + 1),
+            }
         }
-        let (is_proved, lemmas) = self.by_induction()?;
-        if is_proved {
-            return Ok(Verdict::Unreachable(lemmas));
-        }
-        // A turn among other engines is mostly for the induction, which is far more often of use.
-        let remaining = self.meter.borrow().remaining();
-        let share = if self.is_alone() {
+        // Among other engines, IC3 alone is seldom the best use of a turn.
+        let remaining = meter.borrow().remaining();
+        let is_only_engine = remaining > u64::MAX / 2;
+        let share = if is_only_engine {
             remaining
         } else {
             remaining / FRAMES_SHARE
         };
-        Ok(
-            match self.within(share, Self::by_frames)?.ok_or(Limit::Effort)? {
-                Verdict::Unreachable(clauses) => Verdict::Unreachable(lemmas + clauses),
-                reached => reached,
-            },
-        )
+        let mut frames = self.seeded_frames()?;
+        let outcome = frames.run(share, meter)?.ok_or(Limit::Effort)?;
+        self.verdict(outcome, &frames, false)
     }
 
-    fn is_alone(&self) -> bool {
-        self.meter.borrow().remaining() > u64::MAX / 2
-    }
-
-    /// `None` if the work takes more than these steps, or than the turn has left.
-    fn within<T>(
-        &mut self,
-        steps: u64,
-        work: impl FnOnce(&mut Self) -> Result<T>,
-    ) -> Result<Option<T>> {
-        let (before, remaining) = (self.meter.borrow().steps(), self.meter.borrow().remaining());
-        self.meter.borrow_mut().allow(steps.min(remaining));
-        let result = work(self);
-        let spent = self.meter.borrow().steps() - before;
-        self.meter
-            .borrow_mut()
-            .allow(remaining.saturating_sub(spent));
-        match result {
-            Err(Error::Unknown(Limit::Effort)) => Ok(None),
-            other => other.map(Some),
-        }
-    }
-
-    /// Returns whether that has succeeded, and how many lemmas it has proved.
-    fn by_induction(&mut self) -> Result<(bool, usize)> {
-        let mut lemmas = 0;
-        let is_proved = self.within(MAX_INDUCTION_EFFORT, |this| {
-            let Self {
-                findings,
-                goal,
-                product,
-                reaches,
-                meter,
-            } = this;
-            let mut induction = Induction::new(findings, product, &goal.ties, *reaches, meter)?;
-            let is_proved = induction.prove();
-            lemmas = induction.finish();
-            is_proved
-        })?;
-        Ok((is_proved == Some(true), lemmas))
+    /// For the lemmas from number `earlier` on, and perhaps for the goal.
+    fn certify_induction(&mut self, earlier: usize, with_goal: bool) -> Result<()> {
+        let (product, goal) = (
+            (&mut self.product, &self.goal.ties[..]),
+            with_goal.then_some(self.reaches),
+        );
+        self.findings
+            .certify_lemmas(product, earlier, goal, self.meter)
     }
 
     /// States of the product, from the samples for one tie: the plays from its witness on are the second
@@ -167,6 +218,7 @@ impl<'a> Attempt<'a> {
         Ok((samples, states))
     }
 
+    #[tracing::instrument(level = "debug", skip_all)]
     fn find_in_samples(&mut self) -> Result<Option<Play>> {
         let latches = Vec::from_iter(self.product.latches().iter().map(|latch| latch.now));
         let sliced = Sliced::new(&self.product.circuit, &latches, &self.reaches[..1]);
@@ -186,39 +238,62 @@ impl<'a> Attempt<'a> {
         Ok(None)
     }
 
-    fn by_frames(&mut self) -> Result<Verdict> {
-        let (samples, states) = self.states(0)?;
-        let mut invariants = Vec::new();
-        for lemma in self.findings.proved.clone() {
-            let meter = &mut self.meter.borrow_mut();
-            invariants.push(self.findings.hypothesis(
-                &mut self.product,
-                &self.goal.ties,
-                &lemma,
-                meter,
-            )?);
-        }
-        let moves = self.product.plays[0].moves.concat();
-        let problem = Problem {
-            latches: &self.product.latches(),
-            circuit: &mut self.product.circuit,
-            inputs: &Vec::from_iter(moves.iter().map(|entry| entry.1)),
+    /// That each lemma which is proved holds before the step.
+    fn invariants(&mut self) -> Result<Vec<Wire>> {
+        let (findings, meter) = (&mut *self.findings, &mut self.meter.borrow_mut());
+        let lemmas = findings.proved.clone();
+        lemmas
+            .iter()
+            .map(|lemma| findings.hypothesis(&mut self.product, &self.goal.ties, lemma, meter))
+            .collect()
+    }
+
+    /// IC3 from nothing. Its calls are the quickest, and its clauses are often the more general.
+    fn plain_frames(&self) -> Frames {
+        let start = Samples::of_start(&self.product.latches());
+        Frames::new(self.problem(start.clone(), Vec::new()), start.into())
+    }
+
+    /// IC3 with the samples and with all that is proved.
+    fn seeded_frames(&mut self) -> Result<Frames> {
+        let ((samples, states), invariants) = (self.states(0)?, self.invariants()?);
+        Ok(Frames::new(self.problem(states, invariants), samples))
+    }
+
+    fn problem(&self, samples: Samples, invariants: Vec<Wire>) -> Problem {
+        let moves = self.product.plays[0].moves.iter().flatten();
+        Problem {
+            circuit: self.product.circuit.duplicate(),
+            latches: self.product.latches(),
+            inputs: moves.map(|entry| entry.1).collect(),
             is_possible: self.product.is_possible,
-            invariants: &invariants,
+            invariants,
             bad: self.reaches[0],
-            samples: &states,
-        };
-        Ok(match frames::check(problem, self.meter)? {
-            Outcome::Safe(clauses) => Verdict::Unreachable(clauses),
+            samples,
+        }
+    }
+
+    fn verdict(&mut self, outcome: Outcome, frames: &Frames, is_shortest: bool) -> Result<Verdict> {
+        match outcome {
+            Outcome::Safe(cubes) => {
+                let product = (&mut self.product, &self.goal.ties[..]);
+                self.findings
+                    .certify_frame(product, &cubes, self.reaches[0], self.meter)?;
+                Ok(Verdict::Unreachable(cubes.len()))
+            }
             Outcome::Reached(sample, steps) => {
                 let joint_move = |values: Vec<bool>| {
-                    let made = moves.iter().zip(values).filter(|entry| entry.1);
-                    made.map(|(entry, _)| entry.0).collect()
+                    let moves = self.product.plays[0].moves.iter().flatten();
+                    moves
+                        .zip(values)
+                        .filter(|entry| entry.1)
+                        .map(|(entry, _)| entry.0)
+                        .collect()
                 };
-                let mut play = samples.play(sample);
+                let mut play = frames.samples.play(sample);
                 play.extend(steps.into_iter().map(joint_move));
-                Verdict::Reached(play)
+                Ok(Verdict::Reached { play, is_shortest })
             }
-        })
+        }
     }
 }

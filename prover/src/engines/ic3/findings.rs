@@ -4,13 +4,16 @@ use std::rc::Rc;
 
 use super::mining::Cube;
 use super::predicates::Predicates;
-use super::samples::Samples;
+use super::renamings::{Renaming, renamings};
+use super::samples::{Literal, Samples};
 use super::simulation::Simulation;
 use crate::budget::Meter;
 use crate::circuit::{Circuit, Wire};
 use crate::engines::learnt::Lesson;
 use crate::error::Result;
+use crate::interner::{Map, Set};
 use crate::query::Inquiry;
+use crate::solver::Obligation;
 use crate::system::{Product, System, Tie, Time};
 use crate::tuning::ic3::{KEPT_SAMPLES, LANES_PER_LATCH};
 use crate::tuning::reach;
@@ -26,9 +29,21 @@ pub(super) struct Lemma {
 pub(super) struct Findings {
     pub system: System,
     pub predicates: Predicates,
+    /// Those of chance, or of all roles in a game without it.
+    pub renamings: Vec<Renaming>,
     pub proved: Vec<Lemma>,
     /// The observers whose first guesses have been checked.
     pub have_first_invariants: Vec<Vec<usize>>,
+    pub tried_full_agreement: Set<Vec<usize>>,
+    /// By their observers: the first guesses that were left when a turn ended.
+    pub unchecked: Map<Vec<usize>, Vec<Lemma>>,
+    /// By a goal's atoms: how often the guessing has failed on it. And the tactic of the last success.
+    pub failures: Map<Vec<(usize, Wire)>, usize>,
+    pub last_tactic: usize,
+    /// If one is wanted: the formulas behind all that is proved.
+    pub certificate: Option<Vec<Obligation>>,
+    /// The text of each latch and of each move, for its maps.
+    pub names: Vec<String>,
     /// By their observers. The most recently used are last.
     samples: Vec<(Vec<usize>, Rc<Samples>)>,
 }
@@ -46,33 +61,86 @@ pub(super) fn places(ties: &[Tie], observers: &[usize]) -> Vec<[usize; 2]> {
 }
 
 impl Findings {
+    #[tracing::instrument(level = "debug", skip_all)]
     pub fn new(inquiry: &mut Inquiry, meter: &mut Meter) -> Result<Self> {
         let mut system = System::new(inquiry, reach::THOROUGH, meter)?;
+        let mut all = Vec::new();
+        for (role, moves) in system.moves.iter().enumerate() {
+            if inquiry.theory.random.is_none_or(|random| random == role) {
+                all.extend(renamings(role, moves, inquiry.terms(), meter)?);
+            }
+        }
         Ok(Self {
+            renamings: all,
             predicates: Predicates::new(&mut system, &mut inquiry.grounder, meter)?,
             system,
             proved: Vec::new(),
             have_first_invariants: Vec::new(),
+            unchecked: Map::default(),
+            failures: Map::default(),
+            last_tactic: 0,
+            tried_full_agreement: Set::default(),
+            certificate: None,
+            names: Vec::new(),
             samples: Vec::new(),
         })
     }
 
+    #[tracing::instrument(level = "debug", skip_all)]
     pub fn samples(&mut self, observers: &[usize], meter: &mut Meter) -> Result<Rc<Samples>> {
         let samples = match self.samples.iter().position(|known| known.0 == observers) {
             Some(place) => self.samples.remove(place).1,
-            None => {
-                let lanes = LANES_PER_LATCH * self.system.latches.len();
-                let start = Vec::from_iter(self.system.latches.iter().map(|latch| latch.initially));
-                Simulation::new(&self.system, &self.predicates, observers, lanes)
-                    .explore(&[start.clone(), start], meter)?
-                    .into()
-            }
+            None => self.simulate(observers, None, meter)?.into(),
         };
         if self.samples.len() == KEPT_SAMPLES {
-            self.samples.remove(0);
+            // Those of single plays serve every goal.
+            self.samples
+                .remove(usize::from(self.samples[0].0.is_empty()));
         }
         self.samples.push((observers.to_vec(), samples.clone()));
         Ok(samples)
+    }
+
+    /// Adds to the samples of single plays, unless that has been done. Returns whether it has added any.
+    #[tracing::instrument(level = "debug", skip_all)]
+    pub fn explore_further(&mut self, meter: &mut Meter) -> Result<bool> {
+        let known = self.samples(&[], meter)?;
+        if !known.joint_moves.splits.is_empty() {
+            return Ok(false);
+        }
+        let more = self.simulate(&[], Some(Samples::clone(&known)), meter)?;
+        self.samples.retain(|entry| !entry.0.is_empty());
+        self.samples.push((Vec::new(), more.into()));
+        Ok(true)
+    }
+
+    fn simulate(
+        &self,
+        observers: &[usize],
+        known: Option<Samples>,
+        meter: &mut Meter,
+    ) -> Result<Samples> {
+        let lanes = LANES_PER_LATCH * self.system.latches.len();
+        let start = Vec::from_iter(self.system.latches.iter().map(|latch| latch.initially));
+        let start = &[start.clone(), start];
+        let mut simulation = Simulation::new(&self.system, &self.predicates, observers, lanes)
+            .with_renamings(&self.renamings);
+        match known {
+            Some(samples) => simulation.explore_further(start, samples, meter),
+            None => simulation.explore(start, meter),
+        }
+    }
+
+    /// A wire of the system for all that is proved of single plays.
+    pub fn state_invariant(&mut self) -> Wire {
+        let (circuit, predicates) = (&mut self.system.circuit, &self.predicates.all);
+        let wire = |literal: &Literal| predicates[literal.column].wire.negate_if(!literal.holds);
+        let lemmas = self
+            .proved
+            .iter()
+            .filter(|lemma| lemma.observers.is_empty());
+        let clauses = Vec::from_iter(lemmas.map(|lemma| !circuit.and(lemma.cube.iter().map(wire))));
+        circuit.and(clauses)
     }
 
     /// The latch, if a lemma says just that two plays agree on one.

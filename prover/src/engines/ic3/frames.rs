@@ -20,24 +20,25 @@ use crate::system::Latch;
 type Cube = Vec<Literal>;
 
 /// A sequential circuit without loops.
-pub(super) struct Problem<'a> {
-    pub circuit: &'a mut Circuit,
-    pub latches: &'a [Latch],
+pub(super) struct Problem {
+    pub circuit: Circuit,
+    pub latches: Vec<Latch>,
     /// Those whose values a counterexample is to give.
-    pub inputs: &'a [Wire],
+    pub inputs: Vec<Wire>,
     /// That a step is possible.
     pub is_possible: Wire,
     /// What is known to hold in each state that can be reached.
-    pub invariants: &'a [Wire],
+    pub invariants: Vec<Wire>,
     pub bad: Wire,
     /// States that can be reached, with a column for each latch. The initial one is among them.
-    pub samples: &'a Samples,
+    pub samples: Samples,
 }
 
 pub(super) enum Outcome {
-    /// By an invariant of this many clauses.
-    Safe(usize),
-    /// From a sample, by steps with these values of the inputs.
+    /// By the invariant that no state is in one of these cubes.
+    Safe(Vec<Cube>),
+    /// From a sample, by steps with these values of the inputs. If the start is the only sample, they
+    /// are as few as can be.
     Reached(usize, Vec<Vec<bool>>),
 }
 
@@ -48,54 +49,12 @@ struct Frame {
     cubes: Vec<Cube>,
 }
 
-struct Ic3<'a> {
-    problem: Problem<'a>,
+pub(super) struct Ic3 {
+    problem: Problem,
     solver: Solver,
     meter: SharedMeter,
     frames: Vec<Frame>,
     all_samples: Subset,
-}
-
-pub(super) fn check(problem: Problem, meter: &SharedMeter) -> Result<Outcome> {
-    let mut solver = Solver::for_many_calls(meter);
-    let circuit = &mut *problem.circuit;
-    let at_start = circuit.input();
-    for latch in problem.latches {
-        solver.require(circuit, &[!at_start, latch.now.negate_if(!latch.initially)])?;
-    }
-    for &invariant in problem.invariants {
-        solver.require(circuit, &[invariant])?;
-    }
-    for &input in problem.inputs {
-        solver.encode(circuit, input)?;
-    }
-    let mut ic3 = Ic3 {
-        all_samples: problem.samples.all(),
-        problem,
-        solver,
-        meter: meter.clone(),
-        frames: vec![Frame {
-            is_on: at_start,
-            cubes: Vec::new(),
-        }],
-    };
-    loop {
-        let (last, bad) = (ic3.frames.len() - 1, ic3.problem.bad);
-        while let Ok(model) = ic3.solve(last, &[bad])? {
-            let cube = ic3.lift(&model, &[bad])?;
-            if let Some(counterexample) = ic3.block(cube)? {
-                return Ok(counterexample);
-            }
-        }
-        let is_on = ic3.problem.circuit.input();
-        ic3.frames.push(Frame {
-            is_on,
-            cubes: Vec::new(),
-        });
-        if let Some(clauses) = ic3.propagate()? {
-            return Ok(Outcome::Safe(clauses));
-        }
-    }
 }
 
 fn is_subset(small: &Cube, large: &Cube) -> bool {
@@ -104,7 +63,53 @@ fn is_subset(small: &Cube, large: &Cube) -> bool {
         .all(|literal| large.binary_search(literal).is_ok())
 }
 
-impl Ic3<'_> {
+impl Ic3 {
+    pub fn new(mut problem: Problem, meter: &SharedMeter) -> Result<Self> {
+        let mut solver = Solver::for_many_calls(meter);
+        let circuit = &mut problem.circuit;
+        let at_start = circuit.input();
+        for latch in &problem.latches {
+            solver.require(circuit, &[!at_start, latch.now.negate_if(!latch.initially)])?;
+        }
+        for &invariant in &problem.invariants {
+            solver.require(circuit, &[invariant])?;
+        }
+        for &input in &problem.inputs {
+            solver.encode(circuit, input)?;
+        }
+        Ok(Self {
+            all_samples: problem.samples.all(),
+            problem,
+            solver,
+            meter: meter.clone(),
+            frames: vec![Frame {
+                is_on: at_start,
+                cubes: Vec::new(),
+            }],
+        })
+    }
+
+    /// If this stops at a limit, another call goes on with the frames as they are.
+    pub fn check(&mut self) -> Result<Outcome> {
+        loop {
+            let (last, bad) = (self.frames.len() - 1, self.problem.bad);
+            while let Ok(model) = self.solve(last, &[bad])? {
+                let cube = self.lift(&model, &[bad])?;
+                if let Some(counterexample) = self.block(cube)? {
+                    return Ok(counterexample);
+                }
+            }
+            let is_on = self.problem.circuit.input();
+            self.frames.push(Frame {
+                is_on,
+                cubes: Vec::new(),
+            });
+            if let Some(cubes) = self.propagate()? {
+                return Ok(Outcome::Safe(cubes));
+            }
+        }
+    }
+
     /// A model within a frame, or else the places of those wires that are in the unsatisfiable core.
     fn solve(&mut self, level: usize, wires: &[Wire]) -> Result<Result<Model, Vec<usize>>> {
         let frames = self.frames.iter().enumerate();
@@ -112,7 +117,7 @@ impl Ic3<'_> {
         let assumptions = Vec::from_iter(switches.chain(wires.iter().copied()));
         let result = self
             .solver
-            .solve_or_core(self.problem.circuit, &assumptions)?;
+            .solve_or_core(&self.problem.circuit, &assumptions)?;
         let own = |place: usize| place.checked_sub(self.frames.len());
         Ok(result.map_err(|core| core.into_iter().filter_map(own).collect()))
     }
@@ -126,23 +131,25 @@ impl Ic3<'_> {
 
     /// A step into a cube from outside it, within a frame. If there is none, the literals that show so.
     fn predecessor(&mut self, level: usize, cube: &Cube) -> Result<Result<Model, Cube>> {
-        let inside = self.wires(cube, |latch| latch.now);
-        let outside = !self.problem.circuit.and(inside);
+        // The clause has an activation literal, so that it can be taken back.
+        let outside = self.problem.circuit.input();
+        let clause = [self.wires(cube, |latch| !latch.now), vec![!outside]].concat();
+        self.solver.require(&self.problem.circuit, &clause)?;
         let wires = [
             vec![self.problem.is_possible, outside],
             self.wires(cube, |latch| latch.next),
         ]
         .concat();
         let literal = |place: usize| Some(cube[place.checked_sub(2)?]);
-        Ok(self
-            .solve(level, &wires)?
-            .map_err(|core| core.into_iter().filter_map(literal).collect()))
+        let result = self.solve(level, &wires)?;
+        self.solver.require(&self.problem.circuit, &[!outside])?;
+        Ok(result.map_err(|core| core.into_iter().filter_map(literal).collect()))
     }
 
     /// The states in which these wires are true if the inputs are as in the model.
     fn lift(&mut self, model: &Model, wires: &[Wire]) -> Result<Cube> {
         let value = |wire| self.solver.value(model, wire);
-        let is_needed = justify(self.problem.circuit, wires, value);
+        let is_needed = justify(&self.problem.circuit, wires, value);
         self.meter.borrow_mut().spend(is_needed.len() / 8)?;
         let latches = self.problem.latches.iter().enumerate();
         let needed = latches.filter(|(_, latch)| is_needed[latch.now.node()]);
@@ -155,7 +162,7 @@ impl Ic3<'_> {
     }
 
     fn sample_in(&self, cube: &Cube) -> Result<Option<usize>> {
-        let samples = self.problem.samples;
+        let samples = &self.problem.samples;
         let mut literals = cube.clone();
         literals.sort_by_key(|&literal| samples.count(literal));
         self.meter
@@ -210,7 +217,7 @@ impl Ic3<'_> {
     /// Puts literals of `whole` back into a core until it has no sample.
     fn apart_from_samples(&self, mut core: Cube, whole: &Cube) -> Result<Cube> {
         while let Some(sample) = self.sample_in(&core)? {
-            let samples = self.problem.samples;
+            let samples = &self.problem.samples;
             let fails = whole
                 .iter()
                 .filter(|&&literal| !samples.holds(literal, sample));
@@ -247,7 +254,7 @@ impl Ic3<'_> {
     fn add(&mut self, cube: Cube, level: usize) -> Result<()> {
         let mut clause = Vec::from_iter(self.wires(&cube, |latch| !latch.now));
         clause.push(!self.frames[level].is_on);
-        self.solver.require(self.problem.circuit, &clause)?;
+        self.solver.require(&self.problem.circuit, &clause)?;
         for frame in &mut self.frames[..=level] {
             frame.cubes.retain(|other| !is_subset(&cube, other));
         }
@@ -255,8 +262,8 @@ impl Ic3<'_> {
         Ok(())
     }
 
-    /// Moves clauses to later frames. Returns the size of the invariant, if two frames become equal.
-    fn propagate(&mut self) -> Result<Option<usize>> {
+    /// Moves clauses to later frames. Returns the cubes of the invariant, if two frames become equal.
+    fn propagate(&mut self) -> Result<Option<Vec<Cube>>> {
         for level in 1..self.frames.len() - 1 {
             for cube in self.frames[level].cubes.clone() {
                 if self.predecessor(level, &cube)?.is_err() {
@@ -265,7 +272,7 @@ impl Ic3<'_> {
             }
             if self.frames[level].cubes.is_empty() {
                 let later = self.frames[level..].iter();
-                return Ok(Some(later.map(|frame| frame.cubes.len()).sum()));
+                return Ok(Some(later.flat_map(|frame| frame.cubes.clone()).collect()));
             }
         }
         Ok(None)
@@ -344,25 +351,19 @@ mod tests {
                 done += 1;
             }
 
-            let mut samples = Samples {
-                columns: vec![vec![0]; LATCHES],
-                counts: vec![0; LATCHES],
-                ..Samples::default()
-            };
-            samples.joint_moves.is_start.push(u64::MAX);
             let problem = Problem {
-                circuit: &mut circuit,
-                latches: &latches,
-                inputs: &sources[LATCHES..],
+                samples: Samples::of_start(&latches),
+                circuit,
+                latches,
+                inputs: sources[LATCHES..].to_vec(),
                 is_possible,
-                invariants: &[],
+                invariants: Vec::new(),
                 bad,
-                samples: &samples,
             };
-            match check(problem, &meter).unwrap() {
+            match Ic3::new(problem, &meter).unwrap().check().unwrap() {
                 Outcome::Safe(clauses) => {
                     assert!(states.iter().all(|&state| !step(state, false).1), "{seed}");
-                    largest = largest.max(clauses);
+                    largest = largest.max(clauses.len());
                 }
                 Outcome::Reached(_, steps) => {
                     let end = steps

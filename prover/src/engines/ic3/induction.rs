@@ -17,15 +17,17 @@ use std::rc::Rc;
 
 use super::findings::{Findings, Lemma, places};
 use super::justification::justify;
-use super::mining::{Cube, Miner, Suspects, Width};
+use super::mining::{Cube, Miner, Suspects};
+use super::predicates::Kind;
 use super::samples::{Literal, Samples};
+use super::tactics::Tactic;
 use crate::budget::SharedMeter;
 use crate::circuit::{Columns, Sliced, Wire};
 use crate::error::Result;
 use crate::interner::Map;
 use crate::solver::{Model, Solver};
 use crate::system::{Product, Tie, Time};
-use crate::tuning::ic3::{BATCH, MAX_CONJECTURES, MAX_GENERATION};
+use crate::tuning::ic3::{BATCH, MAX_CONJECTURES};
 
 /// The number of the conjecture that the goal is not reached.
 const GOAL: usize = 0;
@@ -49,6 +51,9 @@ pub(super) struct Induction<'a> {
     ties: &'a [Tie],
     meter: SharedMeter,
     solver: Solver,
+    tactic: &'static Tactic,
+    /// How many more counterexamples to induction it may meet.
+    patience: usize,
     /// For one play, and for each group of observers in the ties.
     samples: Vec<(Vec<usize>, Rc<Samples>)>,
     /// From the latches to the predicates.
@@ -60,11 +65,13 @@ pub(super) struct Induction<'a> {
 
 impl<'a> Induction<'a> {
     /// `reaches` says that the goal is reached before the step, and after it. It must not be at the start.
+    /// Each `attempt` on a goal has another tactic.
     pub fn new(
         findings: &'a mut Findings,
         product: &'a mut Product,
         ties: &'a [Tie],
         reaches: [Wire; 2],
+        attempt: usize,
         meter: &SharedMeter,
     ) -> Result<Self> {
         let mut samples = Vec::<(Vec<usize>, _)>::new();
@@ -84,8 +91,11 @@ impl<'a> Induction<'a> {
             solver.require(&product.circuit, &[holds])?;
             numbers.insert(lemma, None);
         }
+        let (tactic, patience) = Tactic::of_attempt(attempt, findings.last_tactic);
         let system = &findings.system;
         Ok(Self {
+            tactic,
+            patience,
             predicates: Sliced::new(
                 &system.circuit,
                 &system.state(),
@@ -148,8 +158,34 @@ impl<'a> Induction<'a> {
         Ok(())
     }
 
-    /// Hands the lemmas that have been proved to the findings. Returns how many are new.
-    pub fn finish(self) -> usize {
+    /// Guesses for these observers what has been proved in the same shape for others. Roles that are alike
+    /// then need no search of their own.
+    pub fn guess_by_analogy(&mut self) -> Result<()> {
+        for kind in 1..self.samples.len() {
+            let mut shapes = crate::interner::Set::default();
+            for Lemma { observers, cube } in self.findings.proved.clone() {
+                if cube.len() == 1 || observers.is_empty() || observers == self.samples[kind].0 {
+                    continue;
+                }
+                // The disagreement, whose column is the greatest, comes first.
+                let cube = Vec::from_iter(cube.into_iter().rev());
+                let relatives = |miner: &mut Miner| {
+                    if shapes.insert(miner.shape(&cube)) {
+                        miner.relatives(&cube)
+                    } else {
+                        Ok(Vec::new())
+                    }
+                };
+                for cube in self.mine(kind, relatives)? {
+                    self.add(kind, cube, 1)?;
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// Hands the lemmas that have been proved to the findings.
+    pub fn finish(self) {
         let mut is_proved = Vec::from_iter(self.conjectures.iter().map(|own| own.core.is_some()));
         loop {
             // The members of a batch share their core.
@@ -167,7 +203,7 @@ impl<'a> Induction<'a> {
                 break;
             }
         }
-        let before = self.findings.proved.len();
+
         let proved = self
             .conjectures
             .into_iter()
@@ -176,15 +212,17 @@ impl<'a> Induction<'a> {
         self.findings
             .proved
             .extend(proved.filter_map(|entry| entry.0.lemma));
-        self.findings.proved.len() - before
     }
 
     /// Checks the goal and all that it relies on. Returns whether it has been shown to be unreachable.
     pub fn prove(&mut self) -> Result<bool> {
         loop {
             let batch = self.unchecked()?;
-            if batch.is_empty() {
-                return Ok(!self.conjectures[GOAL].is_dropped);
+            if batch.is_empty() && !self.conjectures[GOAL].is_dropped {
+                self.findings.last_tactic = self.tactic.number();
+                return Ok(true);
+            } else if batch.is_empty() || self.patience == 0 {
+                return Ok(false);
             }
             let breaks = batch.iter().map(|&number| self.breaks(number));
             let breaks = breaks.collect::<Result<Vec<_>>>()?;
@@ -212,14 +250,15 @@ impl<'a> Induction<'a> {
                         .for_each(|&number| self.conjectures[number].core = Some(core.clone()));
                 }
                 Ok(model) => {
+                    self.patience -= 1;
                     let is_broken = |(_, wire): &(usize, Wire)| self.solver.value(&model, *wire);
                     let broken = Vec::from_iter(batch.into_iter().zip(breaks).filter(is_broken));
                     let &(first, wire) = broken
                         .first()
                         .ok_or(crate::Error::Internal("a model breaks no lemma"))?;
                     let generation = self.conjectures[first].generation + 1;
-                    let may_guess =
-                        generation <= MAX_GENERATION && self.conjectures.len() < MAX_CONJECTURES;
+                    let may_guess = generation <= self.tactic.generations
+                        && self.conjectures.len() < MAX_CONJECTURES;
                     if !(may_guess && self.explain(&model, wire, generation)?) {
                         self.drop_like(first, broken.iter().map(|entry| entry.0), may_guess);
                     }
@@ -301,16 +340,17 @@ impl<'a> Induction<'a> {
     fn explain(&mut self, model: &Model, broken: Wire, generation: usize) -> Result<bool> {
         let suspects = self.suspects(model, broken)?;
         let before = self.conjectures.len();
-        for width in [Width::Pairs, Width::Triples, Width::AnyPartner] {
+        for &width in self.tactic.searches {
             for (kind, suspects) in &suspects {
                 let is_known =
                     |cube: &Cube| self.numbers.contains_key(&self.lemma(*kind, cube.clone()));
                 for cube in self.mine(*kind, |miner| {
                     miner.explanations(suspects, width, &is_known)
                 })? {
-                    let family = self.mine(*kind, |miner| miner.family(&cube))?;
-                    family
+                    let relatives = self.mine(*kind, |miner| miner.relatives(&cube))?;
+                    [cube]
                         .into_iter()
+                        .chain(relatives)
                         .try_for_each(|cube| self.add(*kind, cube, generation))?;
                 }
             }
@@ -336,6 +376,24 @@ impl<'a> Induction<'a> {
                 }
             }
         }
+        // That a variable has not some value is owed to the one that it has.
+        for family in predicates.families.iter().filter(|family| {
+            family.first() < Some(&system.latches.len()) && self.tactic.follows_values
+        }) {
+            let node = |&latch: &usize| system.latches[latch].now.node();
+            let holding = Vec::from_iter(
+                family
+                    .iter()
+                    .filter(|&&latch| states.ones(latch).next().is_some()),
+            );
+            if holding.len() <= self.product.plays.len()
+                && family.iter().any(|latch| is_relevant[node(latch)])
+            {
+                holding
+                    .into_iter()
+                    .for_each(|latch| is_relevant[node(latch)] = true);
+            }
+        }
         for node in 0..is_relevant.len() {
             let operands = system.circuit.operands(node);
             is_relevant[node] |= operands.iter().any(|operand| is_relevant[operand.node()]);
@@ -351,7 +409,8 @@ impl<'a> Induction<'a> {
         let mut all = Vec::new();
         for (kind, (observers, _)) in self.samples.iter().enumerate() {
             for [play, other] in places(self.ties, observers) {
-                let columns = 0..predicates.len();
+                let columns = (0..predicates.len())
+                    .filter(|&column| !predicates.is_implied(column, |own| holds(own, play)));
                 let literals = columns.clone().map(|column| Literal {
                     column,
                     holds: holds(column, play),
@@ -363,7 +422,9 @@ impl<'a> Induction<'a> {
                 );
                 let disagreements = columns
                     .filter(|&column| {
-                        is_relevant(column) && holds(column, play) != holds(column, other)
+                        is_relevant(column)
+                            && holds(column, play) != holds(column, other)
+                            && predicates.all[column].kind != Kind::AtLeast
                     })
                     .map(|column| Literal {
                         column: predicates.len() + column,

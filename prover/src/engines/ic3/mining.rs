@@ -10,6 +10,7 @@ use super::predicates::{Kind, Predicates};
 use super::samples::{Literal, Samples, Subset};
 use crate::budget::Meter;
 use crate::error::Result;
+use crate::interner::Set;
 use crate::tuning::ic3::{EXPLANATIONS, LEAST_EXPECTED, MAX_FAMILY, MAX_PIVOTS, MAX_RELEVANT};
 
 pub(super) type Cube = Vec<Literal>;
@@ -33,6 +34,17 @@ pub(super) enum Width {
     AnyPartner,
 }
 
+/// The predicates that an explanation may have. A disagreement may be on any.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Vocabulary {
+    /// Fluents, and that a group has a value if it never has two. These give the fewest coincidences.
+    Plain,
+    /// Those and the counts.
+    Counting,
+    /// All but the counts.
+    Rich,
+}
+
 pub(super) struct Miner<'a> {
     pub samples: &'a Samples,
     pub predicates: &'a Predicates,
@@ -44,8 +56,8 @@ impl Miner<'_> {
         self.samples.columns.len() > self.predicates.len()
     }
 
-    /// The cubes that are guessed from the start: of one play, that at most or at least one fluent of
-    /// a group holds; of two, that they agree on a predicate.
+    /// The cubes that are guessed from the start: of one play, that a fluent never holds, or that at most or
+    /// at least one of a group does; of two, that they agree on a predicate.
     pub fn first_guesses(&self) -> Vec<Cube> {
         let count = self.predicates.len();
         let mut guesses = Vec::new();
@@ -56,7 +68,7 @@ impl Miner<'_> {
             };
             let varies = self.samples.count(holds) > 0 && self.samples.count(!holds) > 0;
             let literal = match (predicate.kind, self.is_about_two_plays()) {
-                (Kind::Several, false) => holds,
+                (Kind::Several | Kind::Latch, false) => holds,
                 (Kind::Some, false) => !holds,
                 (Kind::Latch, true) => Literal {
                     column: count + column,
@@ -78,14 +90,17 @@ impl Miner<'_> {
     pub fn explanations(
         &mut self,
         suspects: &Suspects,
-        width: Width,
+        (width, vocabulary): (Width, Vocabulary),
         is_refuted: &dyn Fn(&Cube) -> bool,
     ) -> Result<Vec<Cube>> {
+        let is_allowed = |literal: &Literal| self.is_in(vocabulary, *literal);
         // That several fluents hold is of interest only if it never does.
         let rarest = |literals: &[Literal]| {
             let is_of_interest = |literal: &Literal| {
                 let predicate = &self.predicates.all[literal.column % self.predicates.len()];
-                predicate.kind != Kind::Several && self.samples.count(*literal) > 0
+                predicate.kind != Kind::Several
+                    && self.samples.count(*literal) > 0
+                    && is_allowed(literal)
             };
             let mut literals = Vec::from_iter(literals.iter().copied().filter(is_of_interest));
             literals.sort_by_key(|&literal| self.samples.count(literal));
@@ -97,7 +112,8 @@ impl Miner<'_> {
             pivots.truncate(MAX_PIVOTS);
         }
         let mut found = Vec::new();
-        let is_unseen = |literal: &&Literal| self.samples.count(**literal) == 0;
+        let is_unseen =
+            |literal: &&Literal| self.samples.count(**literal) == 0 && is_allowed(literal);
         let alone = match width {
             Width::Pairs => &suspects.pivots[..],
             Width::AnyPartner if !self.is_about_two_plays() => &suspects.all,
@@ -110,13 +126,14 @@ impl Miner<'_> {
                 .map(|&literal| (f64::INFINITY, vec![literal])),
         );
 
+        let partners = Vec::from_iter(suspects.all.iter().copied().filter(is_allowed));
         let all = self.samples.all();
         for &pivot in &pivots {
             let with_pivot = self.samples.among(&all, pivot);
             self.meter.spend(all.effort())?;
             match width {
                 Width::Pairs => self.pairs(pivot, &with_pivot, &relevant, &mut found)?,
-                Width::AnyPartner => self.pairs(pivot, &with_pivot, &suspects.all, &mut found)?,
+                Width::AnyPartner => self.pairs(pivot, &with_pivot, &partners, &mut found)?,
                 Width::Triples => self.triples(pivot, &with_pivot, [&relevant; 2], &mut found)?,
             }
         }
@@ -133,6 +150,27 @@ impl Miner<'_> {
         Ok(best)
     }
 
+    fn is_in(&self, vocabulary: Vocabulary, literal: Literal) -> bool {
+        let Some(predicate) = self.predicates.all.get(literal.column) else {
+            return true;
+        };
+        let never_several = |column: usize| {
+            self.predicates
+                .all
+                .get(column)
+                .is_some_and(|own| own.kind == Kind::Several)
+                && self.samples.counts[column] == 0
+        };
+        match predicate.kind {
+            Kind::AtLeast => vocabulary == Vocabulary::Counting,
+            _ if vocabulary == Vocabulary::Rich => true,
+            Kind::Latch => true,
+            Kind::Some => never_several(literal.column + 1),
+            Kind::Several => never_several(literal.column),
+            Kind::Derived => false,
+        }
+    }
+
     /// The families and the signs of a cube's literals.
     pub fn shape(&self, cube: &Cube) -> Vec<(usize, bool)> {
         let of_literal = |literal: &Literal| {
@@ -144,8 +182,8 @@ impl Miner<'_> {
         shape
     }
 
-    /// The cubes of the same shape that no sample has. The cube itself is first.
-    pub fn family(&mut self, cube: &Cube) -> Result<Vec<Cube>> {
+    /// The cubes of the same shape that no sample has.
+    pub fn relatives(&mut self, cube: &Cube) -> Result<Vec<Cube>> {
         let count = self.predicates.len();
         let relatives = |literal: &Literal| {
             let family = self.predicates.all[literal.column % count].family;
@@ -173,8 +211,27 @@ impl Miner<'_> {
                 others => self.pairs(pivot, &with_pivot, &others[0], &mut found)?,
             }
         }
-        let others = found.into_iter().map(|entry| entry.1);
-        Ok(std::iter::once(cube.clone()).chain(others).collect())
+        let cubes = Vec::from_iter(found.into_iter().map(|entry| entry.1));
+        let all = Set::from_iter(&cubes);
+        let is_tight = |cube: &&Cube| {
+            (0..cube.len()).all(|place| {
+                self.wider(cube, place)
+                    .is_none_or(|wider| !all.contains(&wider))
+            })
+        };
+        Ok(cubes.iter().filter(is_tight).cloned().collect())
+    }
+
+    /// The cube with more states, in which a count is off by one.
+    fn wider(&self, cube: &Cube, place: usize) -> Option<Cube> {
+        let Literal { column, holds } = cube[place];
+        self.predicates
+            .all
+            .get(column)
+            .filter(|predicate| predicate.kind == Kind::AtLeast)?;
+        let mut wider = cube.clone();
+        wider[place].column = if holds { column - 1 } else { column + 1 };
+        Some(wider)
     }
 
     /// Adds each cube with how many samples it should have had.

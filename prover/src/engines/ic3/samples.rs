@@ -6,8 +6,11 @@
 
 use std::ops::Not;
 
+use crate::circuit::ones;
+use crate::interner::Map;
 use crate::query::Play;
 use crate::rules::TermId;
+use crate::system::Latch;
 
 /// A column, or its negation.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -28,7 +31,7 @@ impl Not for Literal {
 }
 
 /// Sample `step * lanes + lane` is the state of a lane at a step. The first is the initial state.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Samples {
     pub columns: Vec<Vec<u64>>,
     /// For each column, how many bits are set.
@@ -38,12 +41,14 @@ pub(super) struct Samples {
     pub joint_moves: JointMoves,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct JointMoves {
     pub roles: usize,
     pub moves: Vec<TermId>,
     /// A bit for each sample, set if a play begins with it. Its moves then mean nothing.
     pub is_start: Vec<u64>,
+    /// The sample that one goes on from, where that is in another lane.
+    pub splits: Map<usize, usize>,
 }
 
 /// Some samples, as the words that have any of them.
@@ -74,6 +79,25 @@ impl Subset {
 }
 
 impl Samples {
+    /// The initial state alone, with a column for each latch.
+    pub fn of_start(latches: &[Latch]) -> Self {
+        Self {
+            columns: latches
+                .iter()
+                .map(|latch| vec![u64::from(latch.initially).wrapping_neg()])
+                .collect(),
+            counts: latches
+                .iter()
+                .map(|latch| 64 * usize::from(latch.initially))
+                .collect(),
+            lanes: 64,
+            joint_moves: JointMoves {
+                is_start: vec![u64::MAX],
+                ..JointMoves::default()
+            },
+        }
+    }
+
     pub fn words(&self) -> usize {
         self.joint_moves.is_start.len()
     }
@@ -107,6 +131,16 @@ impl Samples {
         Subset::new(indexes.map(|index| (index, u64::MAX)))
     }
 
+    /// Those whose lanes have gone on for at least this many steps.
+    pub fn as_deep_as(&self, depth: usize) -> Subset {
+        let (is_start, width) = (&self.joint_moves.is_start, self.lanes / 64);
+        let is_late = |index: usize| {
+            let recent = (0..depth).map_while(|back| index.checked_sub(back * width));
+            !recent.fold(0, |any, earlier| any | is_start[earlier])
+        };
+        Subset::new((0..self.words()).map(|index| (index, is_late(index))))
+    }
+
     pub fn among(&self, subset: &Subset, literal: Literal) -> Subset {
         let words = subset.words.iter();
         Subset::new(words.map(|&(index, word)| (index, word & self.word(literal, index))))
@@ -128,17 +162,53 @@ impl Samples {
         words.any(|&(index, word)| word & self.word(literal, index) != 0)
     }
 
+    /// Two samples of one play that are the same in the first `latches` columns, the earlier first.
+    pub fn repetition(&self, latches: usize) -> Option<[usize; 2]> {
+        // Zobrist hashing.
+        let mut random = fastrand::Rng::with_seed(0);
+        let mut hashes = vec![0; self.len()];
+        for column in &self.columns[..latches] {
+            let key = random.u64(..);
+            ones(column).for_each(|sample| hashes[sample] ^= key);
+        }
+        let are_same = |a, b| {
+            (0..latches)
+                .map(|column| Literal {
+                    column,
+                    holds: true,
+                })
+                .all(|literal| self.holds(literal, a) == self.holds(literal, b))
+        };
+        let mut seen = Map::default();
+        for sample in (0..self.lanes).flat_map(|lane| (lane..self.len()).step_by(self.lanes)) {
+            let JointMoves {
+                is_start, splits, ..
+            } = &self.joint_moves;
+            if is_start[sample / 64] >> (sample % 64) & 1 == 1 || splits.contains_key(&sample) {
+                seen.clear();
+            }
+            if let Some(earlier) = seen
+                .insert(hashes[sample], sample)
+                .filter(|&earlier| are_same(earlier, sample))
+            {
+                return Some([earlier, sample]);
+            }
+        }
+        None
+    }
+
     /// The first play of a sample.
     pub fn play(&self, mut sample: usize) -> Play {
         let JointMoves {
             roles,
             moves,
             is_start,
+            splits,
         } = &self.joint_moves;
         let mut play = Play::new();
         while is_start[sample / 64] >> (sample % 64) & 1 == 0 {
             play.push(moves[sample * roles..][..*roles].to_vec());
-            sample -= self.lanes;
+            sample = splits.get(&sample).copied().unwrap_or(sample - self.lanes);
         }
         play.reverse();
         play

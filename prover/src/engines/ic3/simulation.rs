@@ -1,12 +1,14 @@
 //! Random simulation, with a play in each bit of a vector. A lane whose play is over starts again.
 //!
 //! For knowledge each lane has a second play, which some roles cannot tell from the first. It tries
-//! a few random joint moves, and then the first play's own. If none gives the same observations, it
+//! a few random joint moves, and then the first play's own, in some lanes renamed. If none gives the same observations, it
 //! becomes a copy of the first play, which is always one that looks alike.
 
 use std::ops::Range;
 
+use super::novelty::Novelty;
 use super::predicates::Predicates;
+use super::renamings::Renaming;
 use super::samples::Samples;
 use crate::budget::Meter;
 use crate::circuit::{Columns, Sliced, Wire, ones};
@@ -19,6 +21,10 @@ use crate::tuning::ic3::{
 use crate::tuning::particles::OPERATIONS_PER_STEP;
 
 const WORDS: usize = 8;
+
+/// In each word, the lanes whose second plays mostly imitate, and those that try a renaming.
+const IMITATING_LANES: u64 = 0xaaaa_aaaa_aaaa_aaaa;
+const RENAMED_LANES: u64 = 0xcccc_cccc_cccc_cccc;
 
 /// A bit for each lane.
 type Lanes = [u64; WORDS];
@@ -56,6 +62,9 @@ pub(super) struct Simulation<'a> {
     /// Those of the samples.
     columns: usize,
     random: fastrand::Rng,
+    renamings: Vec<&'a Renaming>,
+    /// By lane: the one that its second play has kept to so far.
+    renamed: Vec<Option<&'a Renaming>>,
 }
 
 impl<'a> Simulation<'a> {
@@ -91,28 +100,63 @@ impl<'a> Simulation<'a> {
             percepts: outputs.len() - state.len() - 1,
             step: Sliced::new(circuit, &[state, system.move_wires()].concat(), &outputs),
             random: fastrand::Rng::with_seed(0),
+            renamings: Vec::new(),
+            renamed: vec![None; 64 * WORDS],
         }
+    }
+
+    /// A swap early in a deal must be made up for later, which random moves seldom do.
+    pub fn with_renamings(mut self, renamings: &'a [Renaming]) -> Self {
+        let is_unseen = |renaming: &&Renaming| {
+            !self.observers.is_empty() && !self.observers.contains(&renaming.role)
+        };
+        self.renamings = renamings.iter().filter(is_unseen).collect();
+        self
     }
 
     /// Samples of whole plays, from a value for each latch in both plays.
     pub fn explore(&mut self, start: &[Vec<bool>; 2], meter: &mut Meter) -> Result<Samples> {
-        let step_bytes = self.columns * self.lanes / 8 + 4 * self.lanes * self.roles.len();
-        self.run(
-            start,
-            MAX_SIMULATED_STEPS.min(1 + MAX_SAMPLE_BYTES / step_bytes),
-            meter,
-        )
+        self.run(start, self.no_samples(), self.most_steps(), None, meter)
     }
 
-    /// The same for a few steps only.
+    /// Adds samples by a search for novelty.
+    pub fn explore_further(
+        &mut self,
+        start: &[Vec<bool>; 2],
+        samples: Samples,
+        meter: &mut Meter,
+    ) -> Result<Samples> {
+        let novelty = Novelty::new(self.latches, self.lanes);
+        self.run(start, samples, self.most_steps(), Some(novelty), meter)
+    }
+
+    /// Samples of a few steps only.
     pub fn glance(&mut self, start: &[Vec<bool>; 2], meter: &mut Meter) -> Result<Samples> {
-        self.run(start, GLANCE, meter)
+        self.run(start, self.no_samples(), GLANCE, None, meter)
+    }
+
+    fn most_steps(&self) -> usize {
+        let step_bytes = self.columns * self.lanes / 8 + 4 * self.lanes * self.roles.len();
+        MAX_SIMULATED_STEPS.min(1 + MAX_SAMPLE_BYTES / step_bytes)
+    }
+
+    fn no_samples(&self) -> Samples {
+        let mut samples = Samples {
+            columns: vec![Vec::new(); self.columns],
+            counts: vec![0; self.columns],
+            lanes: self.lanes,
+            ..Samples::default()
+        };
+        samples.joint_moves.roles = self.roles.len();
+        samples
     }
 
     fn run(
         &mut self,
         start: &[Vec<bool>; 2],
+        mut samples: Samples,
         most_steps: usize,
+        mut novelty: Option<Novelty>,
         meter: &mut Meter,
     ) -> Result<Samples> {
         let start = start.each_ref().map(|values| {
@@ -123,14 +167,8 @@ impl<'a> Simulation<'a> {
             }
             play
         });
-        let mut samples = Samples {
-            columns: vec![Vec::new(); self.columns],
-            counts: vec![0; self.columns],
-            lanes: self.lanes,
-            ..Samples::default()
-        };
-        samples.joint_moves.roles = self.roles.len();
-        samples.joint_moves.moves = vec![TermId::default(); self.lanes * self.roles.len()];
+        let moves = (samples.len() + self.lanes) * self.roles.len();
+        samples.joint_moves.moves.resize(moves, TermId::default());
 
         let mut plays = start.clone();
         let mut restarted = [u64::MAX; WORDS];
@@ -145,8 +183,17 @@ impl<'a> Simulation<'a> {
                 last_news = step;
             }
             let is_quiet = step >= last_news + PATIENCE.max(last_news);
-            if step == most_steps || step > PATIENCE && (is_quiet || ended >= self.lanes) {
+            if step == most_steps
+                || novelty.is_none() && step > PATIENCE && (is_quiet || ended >= self.lanes)
+            {
                 break;
+            }
+            for lane in ones(&restarted).filter(|lane| RENAMED_LANES >> (lane % 64) & 1 == 1) {
+                self.renamed[lane] = self.random.choice(&self.renamings).copied();
+            }
+            if let Some(novelty) = &mut novelty {
+                meter.spend(self.latches * self.lanes / 32)?;
+                self.split(novelty, &mut plays, &mut samples);
             }
             restarted = self.advance(&mut plays, &mut samples.joint_moves.moves);
             for (play, start) in plays.iter_mut().zip(&start) {
@@ -155,6 +202,22 @@ impl<'a> Simulation<'a> {
             ended += ones(&restarted[..self.lanes / 64]).count();
         }
         Ok(samples)
+    }
+
+    /// Lets dull lanes go on from the last samples of novel ones.
+    fn split(&mut self, novelty: &mut Novelty, plays: &mut [Columns; 2], samples: &mut Samples) {
+        let pairs = novelty.select(&plays[0], &mut self.random);
+        for play in &mut plays[..1 + usize::from(!self.observers.is_empty())] {
+            novelty.split(play, &pairs);
+        }
+        let next = samples.len();
+        for (lane, source) in pairs {
+            self.renamed[lane] = self.renamed[source];
+            samples
+                .joint_moves
+                .splits
+                .insert(next + lane, next - self.lanes + source);
+        }
     }
 
     /// Columns for the latches, and then for the moves.
@@ -212,7 +275,7 @@ impl<'a> Simulation<'a> {
         );
         let next = self.step.run(first);
         if !self.observers.is_empty() {
-            let other = self.look_alike(second, first, &next);
+            let other = self.look_alike(second, first, &chosen, &next);
             blend(second, &other, self.latches, &[u64::MAX; WORDS]);
         }
         blend(first, &next, self.latches, &[u64::MAX; WORDS]);
@@ -225,7 +288,13 @@ impl<'a> Simulation<'a> {
     }
 
     /// The next state of the second play, given the first with its moves and what its step has led to.
-    fn look_alike(&mut self, second: &mut Columns, first: &Columns, next: &Columns) -> Columns {
+    fn look_alike(
+        &mut self,
+        second: &mut Columns,
+        first: &Columns,
+        chosen: &[usize],
+        next: &Columns,
+    ) -> Columns {
         let latches = self.latches;
         let fits = |tried: &Columns, percepts: usize| {
             let mut fits = lanes_where(|word| tried.column(latches)[word]);
@@ -240,16 +309,23 @@ impl<'a> Simulation<'a> {
                 .column_mut(column)
                 .copy_from_slice(first.column(column));
         }
+        self.rename(second, chosen);
         let imitation = self.step.run(second);
         let can_imitate = fits(&imitation, self.percepts);
         let mut result = next.clone();
         blend(&mut result, &imitation, latches, &can_imitate);
 
+        let mut is_renamed = [0; WORDS];
+        for (lane, renaming) in self.renamed.iter_mut().enumerate() {
+            renaming.take_if(|_| can_imitate[lane / 64] >> (lane % 64) & 1 == 0);
+            is_renamed[lane / 64] |= u64::from(renaming.is_some()) << (lane % 64);
+        }
+
         // Plays that differ little stay indistinguishable for longer, so half of the lanes mostly imitate.
         let mut open = [u64::MAX; WORDS];
-        for (open, can_imitate) in open.iter_mut().zip(can_imitate) {
+        for (word, open) in open.iter_mut().enumerate() {
             let rare = (0..IMITATION).fold(u64::MAX, |all, _| all & self.random.u64(..));
-            *open = rare | !can_imitate | 0x5555_5555_5555_5555;
+            *open = (rare | !can_imitate[word] | !IMITATING_LANES) & !is_renamed[word];
         }
         let available = self.available_moves(second);
         for _ in 0..RANDOM_TRIES {
@@ -264,6 +340,25 @@ impl<'a> Simulation<'a> {
             open = lanes_where(|word| open[word] & !taken[word]);
         }
         result
+    }
+
+    /// Renames the moves of the lanes that have a renaming. `chosen` is as [`Self::choose`] gives it.
+    fn rename(&self, play: &mut Columns, chosen: &[usize]) {
+        for (lane, (joint_move, renaming)) in chosen
+            .chunks(self.roles.len())
+            .zip(&self.renamed)
+            .enumerate()
+        {
+            let Some(renaming) =
+                renaming.filter(|renaming| joint_move[renaming.role] != usize::MAX)
+            else {
+                continue;
+            };
+            let (own, first) = (joint_move[renaming.role], self.roles[renaming.role].start);
+            for choice in [own, first + renaming.apply(renaming.role, own - first)] {
+                play.column_mut(self.latches + choice)[lane / 64] ^= 1 << (lane % 64);
+            }
+        }
     }
 
     /// A row of bits for each lane.

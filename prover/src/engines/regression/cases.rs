@@ -5,6 +5,7 @@ use super::rewrite::{Pass, Rewriter};
 use crate::error::Result;
 use crate::query::{Claim, Claims, Question, Sketch, Statement};
 use crate::rules::{Pattern, Relation, TermId, Variables};
+use crate::tuning::simplify::SHORT;
 
 /// The result whose condition holds, given that just one of the conditions does.
 fn choice(claims: &mut Claims, mut results: Vec<(Claim, Vec<Claim>)>) -> Claim {
@@ -94,7 +95,49 @@ impl Rewriter<'_> {
             }
             claim = self.simplify(before)?;
         }
+        if self.simplifier.is_some() && self.work.inquiry.claims.size(claim) > SHORT {
+            claim = self.shorten(claim, sketch, &steps)?;
+        }
         Ok(claim)
+    }
+
+    /// Drops the cases that cannot arise where the moves are possible.
+    fn shorten(
+        &mut self,
+        claim: Claim,
+        sketch: &Sketch,
+        steps: &[Vec<Vec<TermId>>],
+    ) -> Result<Claim> {
+        // That they are possible is no part of the derivation, and need not be short.
+        let kept = (self.simplifier.take(), self.work.derivation.take());
+        let given = self.are_possible(sketch, steps);
+        (self.simplifier, self.work.derivation) = kept;
+        let given = given?;
+
+        let minimised = self.minimise(claim, given)?;
+        let claims = &mut self.work.inquiry.claims;
+        let [from, to] = [claim, minimised].map(|side| claims.and([given, side]));
+        self.work.note("the moves are possible", None, from, to);
+        self.simplify(minimised)
+    }
+
+    /// That each step is one of its candidates, and possible in its turn.
+    fn are_possible(&mut self, sketch: &Sketch, steps: &[Vec<Vec<TermId>>]) -> Result<Claim> {
+        let mut later = Claim::TRUE;
+        for (step, candidates) in steps.iter().enumerate().rev() {
+            let mut cases = Vec::new();
+            for joint_move in candidates {
+                let action = self.work.action(joint_move);
+                let mut conditions = self.precondition(action);
+                conditions.push(self.rewrite(later, Pass::Through(action))?);
+                for role in 0..joint_move.len() {
+                    conditions.push(self.is_made(sketch, step, role, joint_move));
+                }
+                cases.push(self.work.inquiry.claims.and(conditions));
+            }
+            later = self.work.inquiry.claims.or(cases);
+        }
+        Ok(later)
     }
 
     /// The joint moves that a step can be, sorted.

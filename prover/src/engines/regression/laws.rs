@@ -42,13 +42,13 @@ const CONTEXTS: [(Context, &str); 5] = [
 
 /// What can have one value only: a variable, or a role's move so many steps ahead.
 #[derive(PartialEq, Eq)]
-enum Slot {
+pub(super) enum Slot {
     Variable(usize),
     Move(TermId, usize),
 }
 
 /// The slot and the value of a claim that says that it has that value.
-fn assignment(claims: &Claims, mut claim: Claim) -> Option<(Slot, TermId)> {
+pub(super) fn assignment(claims: &Claims, mut claim: Claim) -> Option<(Slot, TermId)> {
     for ahead in 0.. {
         match (&*claims.statement(claim), claim.is_negated()) {
             (Statement::Next(body), true) => claim = !*body,

@@ -5,16 +5,20 @@
 //! situation. A formula without knowledge thus takes time linear in the length of the play.
 
 mod cases;
+mod cover;
 mod egraph;
 mod instances;
 mod knowledge;
 mod laws;
+mod lifted;
 mod lookahead;
+mod minimise;
 mod rewrite;
 mod simplify;
 mod workspace;
 
 pub(crate) use instances::Instances;
+pub(crate) use lifted::Lifted;
 pub(crate) use rewrite::Rewriter;
 pub(crate) use workspace::Derivation;
 

@@ -33,10 +33,12 @@ use super::oracle::{
 use crate::budget::Meter;
 use crate::error::{Result, or_give_up};
 use crate::query::{Claim, Inquiry, Link, Play, Present, Root, View};
-use crate::solver::Clauses;
+use crate::solver::{Clauses, Obligation};
 use crate::tuning::sat::SIMULATION_SHARE;
-use crate::tuning::turns::{GROWTH, SOLVER_ASK_ROUND, SOLVER_TRIAL};
-use crate::unrolling::{Cnf, InformationSet, Unrolling};
+use crate::tuning::turns::{
+    GROWTH, SOLVER_ASK_ROUND, SOLVER_OPENING_CERTIFICATE, SOLVER_TRIAL, SOLVER_TRIAL_TERMINATION,
+};
+use crate::unrolling::{InformationSet, Unrolling};
 use replays::Point;
 use session::Session;
 use subqueries::Subqueries;
@@ -61,6 +63,7 @@ impl Backend for Engine {
 
     fn turn(&self, inquiry: &Inquiry, problem: &Problem, round: u32) -> Option<u64> {
         match problem.task {
+            _ if round == 0 && problem.wants_certificate() => Some(SOLVER_OPENING_CERTIFICATE),
             Task::Vacuity { solver_steps, .. } => solver_steps.filter(|_| round == 1),
             Task::Ask { .. } => {
                 let least =
@@ -71,9 +74,17 @@ impl Backend for Engine {
         }
     }
 
+    fn has_certificates(&self) -> bool {
+        true
+    }
+
     /// A proof would lose too much by starting over.
     fn trial(&self, _: &Inquiry, problem: &Problem) -> Option<u64> {
-        matches!(problem.task, Task::Ask { .. }).then_some(SOLVER_TRIAL)
+        match problem.task {
+            Task::Ask { .. } => Some(SOLVER_TRIAL),
+            Task::Termination => Some(SOLVER_TRIAL_TERMINATION),
+            _ => None,
+        }
     }
 
     fn at<'a>(&self, turn: Turn<'a>, root: Root) -> Result<Boxed<'a>> {
@@ -93,14 +104,7 @@ impl Backend for Engine {
     }
 
     fn search<'a>(&self, turn: Turn<'a>) -> Result<Boxed<'a>> {
-        let wants_certificate = matches!(
-            turn.problem.task,
-            Task::Prove {
-                certificate: true,
-                ..
-            }
-        );
-        let clauses = if wants_certificate {
+        let clauses = if turn.problem.wants_certificate() {
             Clauses::Kept
         } else {
             Clauses::Dropped
@@ -221,7 +225,7 @@ impl<S: BorrowMut<Session>> Oracle for Sat<'_, S> {
         self.session.borrow_mut().lasso(self.inquiry)
     }
 
-    fn take_certificate(&mut self) -> Vec<Cnf> {
+    fn take_certificate(&mut self) -> Vec<Obligation> {
         self.session.borrow_mut().take_certificate()
     }
 

@@ -13,8 +13,8 @@ use crate::engines::learnt::Lesson;
 use crate::engines::oracle::{Argument, Lasso, Progress};
 use crate::error::{Error, Result};
 use crate::query::{Claim, Inquiry, Present, Root, View};
-use crate::solver::Clauses;
-use crate::unrolling::{Cnf, InformationSet, Unrolling};
+use crate::solver::{Clauses, Obligation};
+use crate::unrolling::{InformationSet, Unrolling};
 
 const NOT_ALL_PLAYS: Error = Error::Internal("the root is not all plays");
 
@@ -170,7 +170,7 @@ impl Session {
         termination::lasso(&mut evaluator, &mut bmc.all.unrolling)
     }
 
-    pub fn take_certificate(&mut self) -> Vec<Cnf> {
+    pub fn take_certificate(&mut self) -> Vec<Obligation> {
         match &mut self.roots {
             Roots::All(bmc) => std::mem::take(&mut bmc.certificate.formulas),
             Roots::One(_) | Roots::Observed(_) => Vec::new(),

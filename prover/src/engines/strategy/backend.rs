@@ -92,6 +92,9 @@ impl Backend for Engine {
             (Task::Vacuity { .. }, 0) if problem.is_about_all_plays(inquiry).is_err() => {
                 Some(vacuity::SOLE_EFFORT)
             }
+            (Task::Vacuity { .. }, 0) if problem.is_unbounded(inquiry) => {
+                Some(vacuity::WORLDS_EFFORT)
+            }
             // Where a structure has taken over from the list of worlds, that has proved too long.
             (_, 0) if has_knowledge => inquiry
                 .grounder

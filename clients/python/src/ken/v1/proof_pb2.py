@@ -28,43 +28,43 @@ from ken.v1 import evidence_pb2 as ken_dot_v1_dot_evidence__pb2
 from ken.v1 import game_pb2 as ken_dot_v1_dot_game__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12ken/v1/proof.proto\x12\x06ken.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x17ken/v1/diagnostic.proto\x1a\x15ken/v1/evidence.proto\x1a\x11ken/v1/game.proto\"\xae\x01\n\x0cProveRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0f\n\x07\x66ormula\x18\x03 \x01(\t\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x1e\n\x06\x65ngine\x18\x05 \x01(\x0e\x32\x0e.ken.v1.Engine\x12\x13\n\x0b\x63\x65rtificate\x18\x06 \x01(\x08\x42\x08\n\x06_depth\"[\n\x0e\x43ounterexample\x12 \n\x07witness\x18\x01 \x01(\x0b\x32\x0f.ken.v1.Witness\x12\'\n\x0b\x61ssignments\x18\x02 \x03(\x0b\x32\x12.ken.v1.Assignment\"0\n\x03\x43nf\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x64imacs\x18\x02 \x01(\t\x12\x0b\n\x03map\x18\x03 \x01(\t\"\x86\x03\n\rProveResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12%\n\x07verdict\x18\x04 \x01(\x0e\x32\x14.ken.v1.ProofVerdict\x12\x0f\n\x07reading\x18\x05 \x01(\t\x12\x0e\n\x06reason\x18\x06 \x01(\t\x12\"\n\x08\x61rgument\x18\x07 \x01(\x0e\x32\x10.ken.v1.Argument\x12.\n\x0e\x63ounterexample\x18\x08 \x01(\x0b\x32\x16.ken.v1.Counterexample\x12\x1a\n\rcleared_depth\x18\t \x01(\rH\x00\x88\x01\x01\x12\x1e\n\x06\x65ngine\x18\n \x01(\x0e\x32\x0e.ken.v1.Engine\x12 \n\x0b\x63\x65rtificate\x18\x0b \x03(\x0b\x32\x0b.ken.v1.CnfB\x10\n\x0e_cleared_depth\":\n\x11WatchProofRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.ken.v1.ProveRequest\"M\n\x08Progress\x12\x15\n\rcleared_depth\x18\x01 \x01(\r\x12*\n\x07\x65lapsed\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"l\n\x12WatchProofResponse\x12$\n\x08progress\x18\x01 \x01(\x0b\x32\x10.ken.v1.ProgressH\x00\x12\'\n\x06result\x18\x02 \x01(\x0b\x32\x15.ken.v1.ProveResponseH\x00\x42\x07\n\x05\x65vent\"M\n\x0fLintGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\"\xc5\x01\n\x05\x43heck\x12\"\n\x08property\x18\x01 \x01(\x0e\x32\x10.ken.v1.Property\x12\x0c\n\x04role\x18\x02 \x01(\t\x12%\n\x07verdict\x18\x03 \x01(\x0e\x32\x14.ken.v1.ProofVerdict\x12\x0f\n\x07\x66ormula\x18\x04 \x01(\t\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12 \n\x07witness\x18\x06 \x01(\x0b\x32\x0f.ken.v1.Witness\x12 \n\x07unknown\x18\x07 \x01(\x0b\x32\x0f.ken.v1.Unknown\"\xed\x01\n\x10LintGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x1d\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\r.ken.v1.Check\x12#\n\x07remarks\x18\x05 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12*\n\x11remarks_cut_short\x18\x06 \x01(\x0b\x32\x0f.ken.v1.Unknown\"<\n\x10WatchLintRequest\x12(\n\x07request\x18\x01 \x01(\x0b\x32\x17.ken.v1.LintGameRequest\"-\n\x0cLintProgress\x12\x1d\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\r.ken.v1.Check\"r\n\x11WatchLintResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.ken.v1.LintProgressH\x00\x12*\n\x06result\x18\x02 \x01(\x0b\x32\x18.ken.v1.LintGameResponseH\x00\x42\x07\n\x05\x65vent*|\n\x0cProofVerdict\x12\x1d\n\x19PROOF_VERDICT_UNSPECIFIED\x10\x00\x12\x17\n\x13PROOF_VERDICT_HOLDS\x10\x01\x12\x19\n\x15PROOF_VERDICT_REFUTED\x10\x02\x12\x19\n\x15PROOF_VERDICT_UNKNOWN\x10\x03*\x81\x01\n\x08\x41rgument\x12\x18\n\x14\x41RGUMENT_UNSPECIFIED\x10\x00\x12\x14\n\x10\x41RGUMENT_BOUNDED\x10\x01\x12\x17\n\x13\x41RGUMENT_EXHAUSTION\x10\x02\x12\x16\n\x12\x41RGUMENT_INDUCTION\x10\x03\x12\x14\n\x10\x41RGUMENT_CLOSURE\x10\x04*\xc9\x01\n\x08Property\x12\x18\n\x14PROPERTY_UNSPECIFIED\x10\x00\x12\x15\n\x11PROPERTY_PLAYABLE\x10\x01\x12\x11\n\rPROPERTY_ENDS\x10\x02\x12\x15\n\x11PROPERTY_ONE_GOAL\x10\x03\x12\x15\n\x11PROPERTY_WINNABLE\x10\x04\x12\x18\n\x14PROPERTY_KNOWS_MOVES\x10\x05\x12\x16\n\x12PROPERTY_KNOWS_END\x10\x06\x12\x19\n\x15PROPERTY_KNOWS_RESULT\x10\x07\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x12ken/v1/proof.proto\x12\x06ken.v1\x1a\x1egoogle/protobuf/duration.proto\x1a\x17ken/v1/diagnostic.proto\x1a\x15ken/v1/evidence.proto\x1a\x11ken/v1/game.proto\"\xae\x01\n\x0cProveRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0f\n\x07\x66ormula\x18\x03 \x01(\t\x12\x12\n\x05\x64\x65pth\x18\x04 \x01(\rH\x00\x88\x01\x01\x12\x1e\n\x06\x65ngine\x18\x05 \x01(\x0e\x32\x0e.ken.v1.Engine\x12\x13\n\x0b\x63\x65rtificate\x18\x06 \x01(\x08\x42\x08\n\x06_depth\"[\n\x0e\x43ounterexample\x12 \n\x07witness\x18\x01 \x01(\x0b\x32\x0f.ken.v1.Witness\x12\'\n\x0b\x61ssignments\x18\x02 \x03(\x0b\x32\x12.ken.v1.Assignment\">\n\x03\x43nf\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x0e\n\x06\x64imacs\x18\x02 \x01(\t\x12\x0b\n\x03map\x18\x03 \x01(\t\x12\x0c\n\x04lrat\x18\x04 \x01(\t\"\x86\x03\n\rProveResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12%\n\x07verdict\x18\x04 \x01(\x0e\x32\x14.ken.v1.ProofVerdict\x12\x0f\n\x07reading\x18\x05 \x01(\t\x12\x0e\n\x06reason\x18\x06 \x01(\t\x12\"\n\x08\x61rgument\x18\x07 \x01(\x0e\x32\x10.ken.v1.Argument\x12.\n\x0e\x63ounterexample\x18\x08 \x01(\x0b\x32\x16.ken.v1.Counterexample\x12\x1a\n\rcleared_depth\x18\t \x01(\rH\x00\x88\x01\x01\x12\x1e\n\x06\x65ngine\x18\n \x01(\x0e\x32\x0e.ken.v1.Engine\x12 \n\x0b\x63\x65rtificate\x18\x0b \x03(\x0b\x32\x0b.ken.v1.CnfB\x10\n\x0e_cleared_depth\":\n\x11WatchProofRequest\x12%\n\x07request\x18\x01 \x01(\x0b\x32\x14.ken.v1.ProveRequest\"M\n\x08Progress\x12\x15\n\rcleared_depth\x18\x01 \x01(\r\x12*\n\x07\x65lapsed\x18\x02 \x01(\x0b\x32\x19.google.protobuf.Duration\"l\n\x12WatchProofResponse\x12$\n\x08progress\x18\x01 \x01(\x0b\x32\x10.ken.v1.ProgressH\x00\x12\'\n\x06result\x18\x02 \x01(\x0b\x32\x15.ken.v1.ProveResponseH\x00\x42\x07\n\x05\x65vent\"M\n\x0fLintGameRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\"\xc5\x01\n\x05\x43heck\x12\"\n\x08property\x18\x01 \x01(\x0e\x32\x10.ken.v1.Property\x12\x0c\n\x04role\x18\x02 \x01(\t\x12%\n\x07verdict\x18\x03 \x01(\x0e\x32\x14.ken.v1.ProofVerdict\x12\x0f\n\x07\x66ormula\x18\x04 \x01(\t\x12\x0e\n\x06reason\x18\x05 \x01(\t\x12 \n\x07witness\x18\x06 \x01(\x0b\x32\x0f.ken.v1.Witness\x12 \n\x07unknown\x18\x07 \x01(\x0b\x32\x0f.ken.v1.Unknown\"\xed\x01\n\x10LintGameResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x1d\n\x06\x63hecks\x18\x04 \x03(\x0b\x32\r.ken.v1.Check\x12#\n\x07remarks\x18\x05 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12*\n\x11remarks_cut_short\x18\x06 \x01(\x0b\x32\x0f.ken.v1.Unknown\"<\n\x10WatchLintRequest\x12(\n\x07request\x18\x01 \x01(\x0b\x32\x17.ken.v1.LintGameRequest\"-\n\x0cLintProgress\x12\x1d\n\x06\x63hecks\x18\x01 \x03(\x0b\x32\r.ken.v1.Check\"r\n\x11WatchLintResponse\x12(\n\x08progress\x18\x01 \x01(\x0b\x32\x14.ken.v1.LintProgressH\x00\x12*\n\x06result\x18\x02 \x01(\x0b\x32\x18.ken.v1.LintGameResponseH\x00\x42\x07\n\x05\x65vent*|\n\x0cProofVerdict\x12\x1d\n\x19PROOF_VERDICT_UNSPECIFIED\x10\x00\x12\x17\n\x13PROOF_VERDICT_HOLDS\x10\x01\x12\x19\n\x15PROOF_VERDICT_REFUTED\x10\x02\x12\x19\n\x15PROOF_VERDICT_UNKNOWN\x10\x03*\x81\x01\n\x08\x41rgument\x12\x18\n\x14\x41RGUMENT_UNSPECIFIED\x10\x00\x12\x14\n\x10\x41RGUMENT_BOUNDED\x10\x01\x12\x17\n\x13\x41RGUMENT_EXHAUSTION\x10\x02\x12\x16\n\x12\x41RGUMENT_INDUCTION\x10\x03\x12\x14\n\x10\x41RGUMENT_CLOSURE\x10\x04*\xc9\x01\n\x08Property\x12\x18\n\x14PROPERTY_UNSPECIFIED\x10\x00\x12\x15\n\x11PROPERTY_PLAYABLE\x10\x01\x12\x11\n\rPROPERTY_ENDS\x10\x02\x12\x15\n\x11PROPERTY_ONE_GOAL\x10\x03\x12\x15\n\x11PROPERTY_WINNABLE\x10\x04\x12\x18\n\x14PROPERTY_KNOWS_MOVES\x10\x05\x12\x16\n\x12PROPERTY_KNOWS_END\x10\x06\x12\x19\n\x15PROPERTY_KNOWS_RESULT\x10\x07\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
 _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ken.v1.proof_pb2', _globals)
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
-  _globals['_PROOFVERDICT']._serialized_start=1835
-  _globals['_PROOFVERDICT']._serialized_end=1959
-  _globals['_ARGUMENT']._serialized_start=1962
-  _globals['_ARGUMENT']._serialized_end=2091
-  _globals['_PROPERTY']._serialized_start=2094
-  _globals['_PROPERTY']._serialized_end=2295
+  _globals['_PROOFVERDICT']._serialized_start=1849
+  _globals['_PROOFVERDICT']._serialized_end=1973
+  _globals['_ARGUMENT']._serialized_start=1976
+  _globals['_ARGUMENT']._serialized_end=2105
+  _globals['_PROPERTY']._serialized_start=2108
+  _globals['_PROPERTY']._serialized_end=2309
   _globals['_PROVEREQUEST']._serialized_start=130
   _globals['_PROVEREQUEST']._serialized_end=304
   _globals['_COUNTEREXAMPLE']._serialized_start=306
   _globals['_COUNTEREXAMPLE']._serialized_end=397
   _globals['_CNF']._serialized_start=399
-  _globals['_CNF']._serialized_end=447
-  _globals['_PROVERESPONSE']._serialized_start=450
-  _globals['_PROVERESPONSE']._serialized_end=840
-  _globals['_WATCHPROOFREQUEST']._serialized_start=842
-  _globals['_WATCHPROOFREQUEST']._serialized_end=900
-  _globals['_PROGRESS']._serialized_start=902
-  _globals['_PROGRESS']._serialized_end=979
-  _globals['_WATCHPROOFRESPONSE']._serialized_start=981
-  _globals['_WATCHPROOFRESPONSE']._serialized_end=1089
-  _globals['_LINTGAMEREQUEST']._serialized_start=1091
-  _globals['_LINTGAMEREQUEST']._serialized_end=1168
-  _globals['_CHECK']._serialized_start=1171
-  _globals['_CHECK']._serialized_end=1368
-  _globals['_LINTGAMERESPONSE']._serialized_start=1371
-  _globals['_LINTGAMERESPONSE']._serialized_end=1608
-  _globals['_WATCHLINTREQUEST']._serialized_start=1610
-  _globals['_WATCHLINTREQUEST']._serialized_end=1670
-  _globals['_LINTPROGRESS']._serialized_start=1672
-  _globals['_LINTPROGRESS']._serialized_end=1717
-  _globals['_WATCHLINTRESPONSE']._serialized_start=1719
-  _globals['_WATCHLINTRESPONSE']._serialized_end=1833
+  _globals['_CNF']._serialized_end=461
+  _globals['_PROVERESPONSE']._serialized_start=464
+  _globals['_PROVERESPONSE']._serialized_end=854
+  _globals['_WATCHPROOFREQUEST']._serialized_start=856
+  _globals['_WATCHPROOFREQUEST']._serialized_end=914
+  _globals['_PROGRESS']._serialized_start=916
+  _globals['_PROGRESS']._serialized_end=993
+  _globals['_WATCHPROOFRESPONSE']._serialized_start=995
+  _globals['_WATCHPROOFRESPONSE']._serialized_end=1103
+  _globals['_LINTGAMEREQUEST']._serialized_start=1105
+  _globals['_LINTGAMEREQUEST']._serialized_end=1182
+  _globals['_CHECK']._serialized_start=1185
+  _globals['_CHECK']._serialized_end=1382
+  _globals['_LINTGAMERESPONSE']._serialized_start=1385
+  _globals['_LINTGAMERESPONSE']._serialized_end=1622
+  _globals['_WATCHLINTREQUEST']._serialized_start=1624
+  _globals['_WATCHLINTREQUEST']._serialized_end=1684
+  _globals['_LINTPROGRESS']._serialized_start=1686
+  _globals['_LINTPROGRESS']._serialized_end=1731
+  _globals['_WATCHLINTRESPONSE']._serialized_start=1733
+  _globals['_WATCHLINTRESPONSE']._serialized_end=1847
 # @@protoc_insertion_point(module_scope)

@@ -78,14 +78,16 @@ class Counterexample(_message.Message):
     def __init__(self, witness: _Optional[_Union[_evidence_pb2.Witness, _Mapping]] = ..., assignments: _Optional[_Iterable[_Union[_evidence_pb2.Assignment, _Mapping]]] = ...) -> None: ...
 
 class Cnf(_message.Message):
-    __slots__ = ("name", "dimacs", "map")
+    __slots__ = ("name", "dimacs", "map", "lrat")
     NAME_FIELD_NUMBER: _ClassVar[int]
     DIMACS_FIELD_NUMBER: _ClassVar[int]
     MAP_FIELD_NUMBER: _ClassVar[int]
+    LRAT_FIELD_NUMBER: _ClassVar[int]
     name: str
     dimacs: str
     map: str
-    def __init__(self, name: _Optional[str] = ..., dimacs: _Optional[str] = ..., map: _Optional[str] = ...) -> None: ...
+    lrat: str
+    def __init__(self, name: _Optional[str] = ..., dimacs: _Optional[str] = ..., map: _Optional[str] = ..., lrat: _Optional[str] = ...) -> None: ...
 
 class ProveResponse(_message.Message):
     __slots__ = ("game", "diagnostics", "unknown", "verdict", "reading", "reason", "argument", "counterexample", "cleared_depth", "engine", "certificate")

@@ -26,7 +26,7 @@ from ken.v1 import diagnostic_pb2 as ken_dot_v1_dot_diagnostic__pb2
 from ken.v1 import game_pb2 as ken_dot_v1_dot_game__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ken/v1/regression.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x11ken/v1/game.proto\"\x9c\x01\n\x0eRegressRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0f\n\x07\x66ormula\x18\x03 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x04 \x01(\t\x12\x12\n\nfrom_start\x18\x05 \x01(\x08\x12\x0b\n\x03raw\x18\x06 \x01(\x08\x12\r\n\x05steps\x18\x07 \x01(\x08\"R\n\x0e\x44\x65rivationStep\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x0f\n\x07through\x18\x02 \x01(\t\x12\x0c\n\x04part\x18\x03 \x01(\t\x12\x13\n\x0breplacement\x18\x04 \x01(\t\"\x9a\x02\n\x0fRegressResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x0f\n\x07\x66ormula\x18\x04 \x01(\t\x12\x11\n\x04size\x18\x05 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07reading\x18\x06 \x01(\t\x12\r\n\x05moves\x18\x07 \x01(\t\x12\x11\n\tcut_short\x18\x08 \x01(\x08\x12%\n\x05steps\x18\t \x03(\x0b\x32\x16.ken.v1.DerivationStep\x12\x15\n\romitted_steps\x18\n \x01(\rB\x07\n\x05_sizeb\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x17ken/v1/regression.proto\x12\x06ken.v1\x1a\x17ken/v1/diagnostic.proto\x1a\x11ken/v1/game.proto\"\xac\x01\n\x0eRegressRequest\x12\x1a\n\x04game\x18\x01 \x01(\x0b\x32\x0c.ken.v1.Game\x12\x1e\n\x06limits\x18\x02 \x01(\x0b\x32\x0e.ken.v1.Limits\x12\x0f\n\x07\x66ormula\x18\x03 \x01(\t\x12\r\n\x05\x61\x66ter\x18\x04 \x01(\t\x12\x12\n\nfrom_start\x18\x05 \x01(\x08\x12\x0b\n\x03raw\x18\x06 \x01(\x08\x12\r\n\x05steps\x18\x07 \x01(\x08\x12\x0e\n\x06lifted\x18\x08 \x01(\x08\"R\n\x0e\x44\x65rivationStep\x12\x0c\n\x04rule\x18\x01 \x01(\t\x12\x0f\n\x07through\x18\x02 \x01(\t\x12\x0c\n\x04part\x18\x03 \x01(\t\x12\x13\n\x0breplacement\x18\x04 \x01(\t\"\x9a\x02\n\x0fRegressResponse\x12\x1e\n\x04game\x18\x01 \x01(\x0b\x32\x10.ken.v1.GameInfo\x12\'\n\x0b\x64iagnostics\x18\x02 \x03(\x0b\x32\x12.ken.v1.Diagnostic\x12 \n\x07unknown\x18\x03 \x01(\x0b\x32\x0f.ken.v1.Unknown\x12\x0f\n\x07\x66ormula\x18\x04 \x01(\t\x12\x11\n\x04size\x18\x05 \x01(\x04H\x00\x88\x01\x01\x12\x0f\n\x07reading\x18\x06 \x01(\t\x12\r\n\x05moves\x18\x07 \x01(\t\x12\x11\n\tcut_short\x18\x08 \x01(\x08\x12%\n\x05steps\x18\t \x03(\x0b\x32\x16.ken.v1.DerivationStep\x12\x15\n\romitted_steps\x18\n \x01(\rB\x07\n\x05_sizeb\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,9 +34,9 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ken.v1.regression_pb2', _gl
 if not _descriptor._USE_C_DESCRIPTORS:
   DESCRIPTOR._loaded_options = None
   _globals['_REGRESSREQUEST']._serialized_start=80
-  _globals['_REGRESSREQUEST']._serialized_end=236
-  _globals['_DERIVATIONSTEP']._serialized_start=238
-  _globals['_DERIVATIONSTEP']._serialized_end=320
-  _globals['_REGRESSRESPONSE']._serialized_start=323
-  _globals['_REGRESSRESPONSE']._serialized_end=605
+  _globals['_REGRESSREQUEST']._serialized_end=252
+  _globals['_DERIVATIONSTEP']._serialized_start=254
+  _globals['_DERIVATIONSTEP']._serialized_end=336
+  _globals['_REGRESSRESPONSE']._serialized_start=339
+  _globals['_REGRESSRESPONSE']._serialized_end=621
 # @@protoc_insertion_point(module_scope)

@@ -8,7 +8,7 @@ from typing import ClassVar as _ClassVar, Iterable as _Iterable, Mapping as _Map
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class RegressRequest(_message.Message):
-    __slots__ = ("game", "limits", "formula", "after", "from_start", "raw", "steps")
+    __slots__ = ("game", "limits", "formula", "after", "from_start", "raw", "steps", "lifted")
     GAME_FIELD_NUMBER: _ClassVar[int]
     LIMITS_FIELD_NUMBER: _ClassVar[int]
     FORMULA_FIELD_NUMBER: _ClassVar[int]
@@ -16,6 +16,7 @@ class RegressRequest(_message.Message):
     FROM_START_FIELD_NUMBER: _ClassVar[int]
     RAW_FIELD_NUMBER: _ClassVar[int]
     STEPS_FIELD_NUMBER: _ClassVar[int]
+    LIFTED_FIELD_NUMBER: _ClassVar[int]
     game: _game_pb2.Game
     limits: _game_pb2.Limits
     formula: str
@@ -23,7 +24,8 @@ class RegressRequest(_message.Message):
     from_start: bool
     raw: bool
     steps: bool
-    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., formula: _Optional[str] = ..., after: _Optional[str] = ..., from_start: bool = ..., raw: bool = ..., steps: bool = ...) -> None: ...
+    lifted: bool
+    def __init__(self, game: _Optional[_Union[_game_pb2.Game, _Mapping]] = ..., limits: _Optional[_Union[_game_pb2.Limits, _Mapping]] = ..., formula: _Optional[str] = ..., after: _Optional[str] = ..., from_start: bool = ..., raw: bool = ..., steps: bool = ..., lifted: bool = ...) -> None: ...
 
 class DerivationStep(_message.Message):
     __slots__ = ("rule", "through", "part", "replacement")
