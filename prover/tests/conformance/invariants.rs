@@ -68,6 +68,16 @@ impl Case {
         )
     }
 
+    fn claim_of_ignorance(&mut self) -> Formula {
+        let mut generator = Generator::new(&mut self.random, &self.tree);
+        let known = Formula::Modal(
+            "knows",
+            vec![generator.role()],
+            positive(&mut generator, 0).into(),
+        );
+        Formula::Binary("->", [generator.atom(), Formula::Not(known.into())].into())
+    }
+
     fn claim_of_common_knowledge(&mut self) -> Formula {
         let mut generator = Generator::new(&mut self.random, &self.tree);
         let fact = positive(&mut generator, 0);
@@ -92,10 +102,11 @@ fn invariants_decide_positive_knowledge_and_are_never_wrong() {
             let conducted = case.conducted(1, Basis::State);
             (case.game, case.tree) = (conducted.game, conducted.tree);
         }
-        for kind in ["positive", "positive", "common", "any"].repeat(2) {
+        for kind in ["positive", "positive", "common", "any", "doubt"].repeat(2) {
             let (formula, shortest) = case.lasting(|case| match kind {
                 "positive" => case.positive_formula(),
                 "common" => case.claim_of_common_knowledge(),
+                "doubt" => case.claim_of_ignorance(),
                 _ => case.likely_formula(false),
             });
             let mut options = ProofOptions::default();
@@ -127,10 +138,49 @@ fn invariants_decide_positive_knowledge_and_are_never_wrong() {
             ("positive", "refuted"),
             ("common", "holds"),
             ("any", "holds"),
+            ("doubt", "holds"),
         ] {
             assert!(met.get(&(kind, outcome, is_cyclic)) > Some(&3), "{met:?}");
         }
     }
+}
+
+#[test]
+fn the_certificates_of_invariants_are_verified() {
+    let mut kinds = BTreeMap::<_, usize>::new();
+    for endless in [false, true] {
+        for_games(45_000_000, 40, endless, |case| {
+            for _ in 0..4 {
+                let (formula, shortest) = case.lasting(Case::positive_formula);
+                let mut options = ProofOptions::default();
+                (options.engine, options.certificate) = (Engine::Ic3, true);
+                let proof = case
+                    .game
+                    .prove(&formula.to_string(), &options, &case.budget, |_| {});
+                let proof = proof.unwrap_or_else(|error| panic!("{formula}: {error}"));
+                assert_eq!(
+                    proof.certificate.is_empty(),
+                    !matches!(proof.verdict, ProofVerdict::Holds(_)),
+                    "{formula}"
+                );
+                assert!(
+                    shortest.is_none() || proof.certificate.is_empty(),
+                    "{formula}"
+                );
+                for cnf in &proof.certificate {
+                    ken_verifier::verify(&cnf.dimacs, &cnf.lrat)
+                        .unwrap_or_else(|flaw| panic!("{formula}: {}: {flaw}", cnf.name));
+                    *kinds
+                        .entry(cnf.name.split_once('-').unwrap().1.to_owned())
+                        .or_default() += 1;
+                }
+            }
+        });
+    }
+    assert!(
+        kinds["induction-step"] > 20 && kinds["frame"] > 20,
+        "{kinds:?}"
+    );
 }
 
 /// For each number of steps up to `depth`, whether the output of a circuit can then be true. By varisat.

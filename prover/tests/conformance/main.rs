@@ -12,6 +12,7 @@ mod exports;
 mod following;
 mod formulas;
 mod games;
+mod ignorance;
 mod integers;
 mod invariants;
 mod meaning;

@@ -248,7 +248,17 @@ fn a_second_solver_finds_every_certificate_unsatisfiable() {
             );
             for cnf in &proof.certificate {
                 assert!(!is_satisfiable(cnf, false), "{formula}: {}", cnf.name);
-                goal_matters += usize::from(is_satisfiable(cnf, true));
+                ken_verifier::verify(&cnf.dimacs, &cnf.lrat)
+                    .unwrap_or_else(|flaw| panic!("{formula}: {}: {flaw}", cnf.name));
+                if is_satisfiable(cnf, true) {
+                    goal_matters += 1;
+                    // With a goal that says nothing there is a model, so no proof may pass.
+                    let (clauses, _) = cnf.dimacs.trim_end().rsplit_once('\n').unwrap();
+                    assert!(
+                        ken_verifier::verify(&format!("{clauses}\n1 0\n"), &cnf.lrat).is_err(),
+                        "{formula}"
+                    );
+                }
                 names.insert(cnf.name.clone());
             }
         }

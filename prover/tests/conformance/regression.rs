@@ -314,3 +314,117 @@ fn a_regression_keeps_the_values_of_free_variables() {
         "{outcomes:?}"
     );
 }
+
+#[test]
+fn a_lifted_regression_holds_just_where_the_formula_holds_after_the_moves() {
+    let (mut checked, mut quantified, mut settled) = (0, 0, 0);
+    for_games(46_000_000, 80, false, |case| {
+        for _ in 0..12 {
+            let formula = case.formula_to_regress();
+            let node = case.random.usize(..case.tree.nodes.len());
+            let play = case.tree.nodes[node].play.clone();
+            let last = &play[play.len().saturating_sub(case.random.usize(1..=2))..];
+            let mut written = last.to_vec();
+            // A move that is left open is what `does` says of it.
+            if let Some(moves) = written.last_mut().filter(|_| case.random.bool()) {
+                moves[0] = Ground("_", Vec::new());
+            }
+            let lifted = |after: &str, from_start| {
+                let mut options = RegressionOptions::default();
+                (options.lifted, options.from_start) = (true, from_start);
+                let regressed =
+                    case.game
+                        .regress(&formula.to_string(), after, &options, &case.budget);
+                match regressed
+                    .unwrap_or_else(|error| panic!("{formula} through {after}: {error}"))
+                    .formula
+                {
+                    Ok(text) => Some(text).filter(|text| text.len() < 3000),
+                    Err(Limit::Unsupported(_) | Limit::FormulaSize) => None,
+                    Err(limit) => panic!("{formula} through {after}: {limit}"),
+                }
+            };
+            let Some(text) = lifted(&joined(&written), false) else {
+                continue;
+            };
+            let truth = Meaning::new(&case.tree).of(&formula, &Values::new());
+            let ends = (0..truth.len()).filter(|&end| case.tree.nodes[end].play.ends_with(last));
+            for end in ends.step_by(3).take(4) {
+                let mut made = "true".to_owned();
+                for moves in last.iter().rev() {
+                    let each = case
+                        .tree
+                        .roles
+                        .iter()
+                        .zip(moves)
+                        .map(|(role, choice)| format!("does({role},{choice})"));
+                    made = format!("{} and next({made})", Vec::from_iter(each).join(" and "));
+                }
+                let claim = format!("{made} -> (({text}) <-> {})", truth[end]);
+                let found = case.verdict_at(&claim, case.ancestor(end, last.len()), Engine::Auto);
+                assert_eq!(
+                    found,
+                    Verdict::True,
+                    "{formula} through {}: {text}",
+                    joined(&written)
+                );
+            }
+            if let Some(text) = lifted(&joined(&play), true) {
+                assert_eq!(
+                    case.verdict_at(&text, 0, Engine::Auto),
+                    verdict(&truth, &[node]),
+                    "{formula}: {text}"
+                );
+                settled += usize::from(text == truth[node].to_string());
+            }
+            checked += 1;
+            quantified += usize::from(text.contains("X1"));
+        }
+    });
+    assert!(
+        checked > 200 && quantified > 20 && settled > 200,
+        "{checked} {quantified} {settled}"
+    );
+}
+
+/// Only a long result is minimised, so the formulas here have knowledge in them.
+#[test]
+fn a_minimised_regression_holds_just_where_the_formula_holds_after_the_moves() {
+    let mut minimised = 0;
+    for_games(47_000_000, 50, false, |case| {
+        for _ in 0..4 {
+            let inner = case.formula_to_regress();
+            let role = Generator::new(&mut case.random, &case.tree).role();
+            let formula = Formula::Modal("knows", vec![role], inner.into());
+            let steps = case.random.usize(1..=2);
+            let any = vec![vec!["_"; case.tree.roles.len()].join(", "); steps].join("; ");
+            if case.tree.at_depth(steps).next().is_none() {
+                continue;
+            }
+            let Some((text, regressed)) =
+                case.regress(&formula, &any, |options| options.steps = true)
+            else {
+                continue;
+            };
+            if regressed.omitted_steps > 0
+                || regressed
+                    .steps
+                    .iter()
+                    .any(|step| step.rule == "the moves are possible")
+            {
+                let (then, over) = ("next(".repeat(steps), ")".repeat(steps));
+                let claim = format!("{then}false{over} or (({text}) <-> {then}{formula}{over})");
+                let proof = case
+                    .game
+                    .prove(&claim, &ProofOptions::default(), &case.budget, |_| {})
+                    .unwrap();
+                assert!(
+                    matches!(proof.verdict, ProofVerdict::Holds(_)),
+                    "{claim}: {proof:?}"
+                );
+                minimised += 1;
+            }
+        }
+    });
+    assert!(minimised > 10, "{minimised}");
+}

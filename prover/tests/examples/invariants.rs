@@ -132,3 +132,46 @@ fn the_search_for_a_win_agrees_with_the_theory_of_nim() {
         }
     }
 }
+
+#[test]
+fn that_evil_never_learns_who_merlin_is_is_proved_but_not_that_merlin_learns_nothing() {
+    let game = builtin("avalon.gdl");
+    let secret = by_invariants(
+        &game,
+        "is(p1,merlin) and evil(p2) -> not knows(p2, is(p1,merlin))",
+    );
+    assert!(matches!(secret, ProofVerdict::Holds(_)), "{secret:?}");
+    let leak = by_invariants(
+        &game,
+        "evil(p2) and not evil(p1) -> not knows(p1, evil(p2))",
+    );
+    assert!(
+        matches!(leak, ProofVerdict::Unknown(Limit::Unsupported(_))),
+        "{leak:?}"
+    );
+}
+
+#[test]
+fn a_proof_about_a_whole_match_has_a_certificate_that_is_verified() {
+    let mut options = ProofOptions::default();
+    (options.engine, options.certificate) = (Engine::Ic3, true);
+    let formula = "is(p1,merlin) and evil(Q) and phase(vote) -> knows(p1, evil(Q))";
+    let proof = builtin("avalon.gdl")
+        .prove(formula, &options, &Budget::default(), |_| {})
+        .unwrap();
+    assert!(
+        proof
+            .certificate
+            .iter()
+            .any(|cnf| cnf.name.ends_with("agreement")),
+        "{:?}",
+        proof.verdict
+    );
+    for cnf in proof.certificate {
+        assert!(
+            ken_verifier::verify(&cnf.dimacs, &cnf.lrat).is_ok(),
+            "{}",
+            cnf.name
+        );
+    }
+}

@@ -123,3 +123,43 @@ fn moves_that_are_never_possible_are_refused() {
         ["illegal-move 1:7 switch, hide_car(D)"]
     );
 }
+
+#[test]
+fn a_game_that_is_too_large_to_ground_is_regressed_lifted() {
+    let places = String::from_iter((0..200).map(|n| format!("succ({n},{}). ", n + 1)));
+    let game = crate::game(&format!(
+"role(a). {places} init(at(0,0,0,0)). init(open(0)). next(open(N)) :- true(open(M)), succ(M,N).
+legal(a, go(W,X,Y,Z)) :- true(open(W)), true(open(X)), true(open(Y)), true(open(Z)).
+next(at(W,X,Y,Z)) :- does(a, go(W,X,Y,Z)). next(seen(W)) :- true(at(W,X,Y,Z)). next(seen(W)) :- true(seen(W))."
+));
+    let regressed = |formula, after| {
+        let regressed = game.regress(
+            formula,
+            after,
+            &Default::default(),
+            &ken_prover::Budget::default(),
+        );
+        regressed.unwrap().formula.unwrap()
+    };
+    assert_eq!(
+        regressed("seen(7)", "go(1,2,3,4)"),
+        "(exists X1, X2, X3: at(7,X1,X2,X3)) or seen(7)"
+    );
+    assert_eq!(regressed("seen(1)", "go(1,2,3,4); go(5,6,7,8)"), "true");
+}
+
+#[test]
+fn what_cannot_arise_is_dropped_from_a_long_regression() {
+    let game = crate::builtin("avalon.gdl");
+    let regressed = game.regress(
+        "knows(p1, evil(p2))",
+        "p2: fail",
+        &Default::default(),
+        &ken_prover::Budget::default(),
+    );
+    let formula = regressed.unwrap().formula.unwrap();
+    assert!(
+        formula.len() < 1000 && formula.contains("legal(p3,fail)"),
+        "{formula}"
+    );
+}

@@ -432,6 +432,54 @@ fn proofs_have_a_counterexample_or_a_certificate() {
 }
 
 #[test]
+fn a_certificate_is_verified_unless_it_is_corrupted() {
+    let ken = Ken::start();
+    let formula = "legal(xplayer, M) -> knows(xplayer, legal(xplayer, M))";
+    let proved = ken.json(
+        &[
+            "prove",
+            "krieg-tictactoe",
+            formula,
+            "--certificate",
+            "proof",
+        ],
+        0,
+    );
+    let verified = ken.json(&["verify", "proof"], 0);
+    assert_eq!(verified["verdict"], "verified");
+    let last = proved["certificate"]
+        .as_array()
+        .unwrap()
+        .last()
+        .unwrap()
+        .as_str()
+        .unwrap();
+    assert!(
+        verified["formulas"]
+            .as_array()
+            .unwrap()
+            .contains(&json!(last))
+    );
+
+    let formula = ken.folder.path().join("proof").join(last);
+    let proof = formula.with_extension("lrat");
+    let rejection = || {
+        ken.json(&["verify", "proof"], 1)["reason"]
+            .as_str()
+            .unwrap()
+            .to_owned()
+    };
+    let steps = std::fs::read_to_string(&proof).unwrap();
+    std::fs::write(&proof, steps.split_once('\n').unwrap().1).unwrap();
+    assert!(rejection().contains(".lrat:"), "{}", rejection());
+    std::fs::remove_file(&proof).unwrap();
+    assert!(rejection().contains("cannot read"));
+    std::fs::remove_file(&formula).unwrap();
+    assert!(rejection().contains(last));
+    ken.json(&["verify", "nowhere"], 2);
+}
+
+#[test]
 fn lint_exits_with_1_if_a_property_is_refuted() {
     let lint = Ken::start().json(&["lint", "monty-hall"], 1);
     let last = lint["checks"].as_array().unwrap().last().unwrap();
