@@ -1,6 +1,7 @@
-"""Whole games: `python3 bench/proofs.py FOLDER [whole|abc|lint|wins|open]...`.
+"""Whole games: `python3 bench/proofs.py FOLDER [whole|abc|checks|lint|wins|open]...`.
 
-The folder has `cases/whole`, `cases/qbf` and their games. `abc` needs `berkeley-abc`. Each run is a whole process.
+The folder has `cases/whole`, `cases/qbf` and their games. `abc` and `checks` need `berkeley-abc`. Each run is a
+whole process.
 """
 
 import json
@@ -9,12 +10,15 @@ import subprocess
 import sys
 import tempfile
 import tomllib
+from collections import Counter
 from collections.abc import Iterator
 from pathlib import Path
 
 from measure import KEN, run
 
 SECONDS = "10"
+# About what one check gets of the time of `lint`.
+CHECK_SECONDS = "2"
 WIN = "can([xplayer], eventually(terminal and wins(xplayer)))"
 
 
@@ -47,26 +51,41 @@ def suites(folder: Path, kind: str) -> None:
     print(f"{len(answered)} of {len(times)}: median {statistics.median(answered):.2f} s, slowest {max(answered):.2f} s")
 
 
-def by_abc(circuit: str, expected: str) -> float | None:
-    done = run("berkeley-abc", "-c", f"read {circuit}; pdr -T {SECONDS}")
-    found = {verdict for verdict, words in (("holds", "proved"), ("refuted", "asserted")) if words in done.stdout}
-    if found - {expected}:
-        raise SystemExit(f"ABC disagrees: {done.stdout}")
-    return done.seconds if found else None
+def by_abc(circuit: str, seconds: str) -> tuple[str, float]:
+    done = run("berkeley-abc", "-c", f"read {circuit}; pdr -T {seconds}")
+    words = {"holds": "proved", "refuted": "asserted"}
+    return next((verdict for verdict in words if words[verdict] in done.stdout), "unknown"), done.seconds
 
 
-def abc(folder: Path) -> None:
-    """Only on the proofs that a circuit can state. The export is not part of ABC's time."""
-    ratios = []
-    for title, game, formula, expected in cases(folder / "cases" / "whole", "prove"):
+def checks(folder: Path) -> Iterator[tuple[str, str, str]]:
+    """Those of `lint` that have a formula, for the first player and for chance: a title, the game and the formula."""
+    for game in sorted(game for kind in ("gdl2", "table") for game in (folder / "games" / kind).iterdir()):
+        seen = set()
+        for check in json.loads(run(KEN, "lint", str(game), "--json", "--timeout", "0.2").stdout)["checks"]:
+            kind = (check["property"], check.get("role") == "random")
+            if check.get("formula") and kind not in seen:
+                seen.add(kind)
+                yield f"{game.stem} {check['property']} {check['role']}", str(game), check["formula"]
+
+
+def against_abc(problems: Iterator[tuple[str, str, str]], seconds: str) -> None:
+    """Only on those that a circuit can state. The export is not part of ABC's time."""
+    ratios, decided = [], Counter[tuple[bool, bool]]()
+    for title, game, formula in problems:
         with tempfile.NamedTemporaryFile(suffix=".aig") as file:
             export = [KEN, "export", game, "--format", "aiger", "--formula", formula]
             if subprocess.run(export, stdout=file, stderr=subprocess.DEVNULL, check=False).returncode:
                 continue
-            ours, theirs = timed("prove", game, formula, expected), by_abc(file.name, expected)
-        print(f"{title}: {shown(ours)} against {shown(theirs)}", flush=True)
-        if ours and theirs:
-            ratios.append(theirs / ours)
+            theirs, their_time = by_abc(file.name, seconds)
+        done = run(KEN, "prove", game, formula, "--timeout", seconds)
+        ours = done.stdout.split("\n")[0]
+        print(f"{title}: {ours} in {shown(done.seconds)}, against {theirs} in {shown(their_time)}", flush=True)
+        decided[ours != "unknown", theirs != "unknown"] += 1
+        if "unknown" not in (ours, theirs):
+            if ours != theirs:
+                raise SystemExit("ABC disagrees")
+            ratios.append(their_time / done.seconds)
+    print(f"of {decided.total()}, only ken decides {decided[True, False]} and only ABC {decided[False, True]}")
     print(f"{statistics.geometric_mean(ratios):.1f}x in geometric mean on the {len(ratios)} that both decide")
 
 
@@ -94,7 +113,8 @@ def main() -> None:
     folder = Path(sys.argv[1])
     parts = {
         "whole": lambda: suites(folder / "cases" / "whole", "prove"),
-        "abc": lambda: abc(folder),
+        "abc": lambda: against_abc((case[:3] for case in cases(folder / "cases" / "whole", "prove")), SECONDS),
+        "checks": lambda: against_abc(checks(folder), CHECK_SECONDS),
         "lint": lambda: lint(folder),
         "wins": lambda: suites(folder / "cases" / "qbf", "ask"),
         "open": lambda: open_games(folder),

@@ -1,4 +1,4 @@
-"""The size of ten regressions with and without egg, and the time of `--engine regression` against the play's length."""
+"""The size of some regressions, raw and simplified, and the time of `--engine regression` against the play's length."""
 
 import json
 import random
@@ -14,6 +14,12 @@ QUERIES = [
     ("krieg-tictactoe", "line(x)", "mark(1,1), noop; noop, mark(2,2)"),
     ("krieg-tictactoe", "knows(xplayer, cell(2,2,x))", "mark(2,2), noop"),
     ("krieg-tictactoe", "knows(oplayer, cell(2,2,x))", "noop, mark(2,2)"),
+    (
+        "krieg-tictactoe",
+        "knows(xplayer, forall V: knows_whether(oplayer, cell(2,2,V)))",
+        "mark(2,2), noop; noop, mark(2,2)",
+    ),
+    ("avalon", "knows(p1, evil(p2))", "p2: fail"),
     ("monty-hall", "wins(candidate)", "switch, noop"),
     ("monty-hall", "knows(candidate, car(2))", "noop, open_door(3)"),
     ("hidden-network", "live(d)", "cut(b,d), probe(a), probe(d)"),
@@ -47,7 +53,7 @@ def milliseconds(formula: str, length: int) -> float:
 
 
 def main() -> int:
-    print("| Game | Formula | Through | Without egg | With egg |\n|---|---|---|---|---|")
+    print("| Game | Formula | Through | Raw | Simplified |\n|---|---|---|---|---|")
     for game, formula, after in QUERIES:
         raw, simple = size(game, formula, after, "--raw"), size(game, formula, after)
         print(f"| {game} | `{formula}` | `{after}` | {raw} | {simple} |")
