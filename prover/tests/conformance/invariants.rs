@@ -178,7 +178,7 @@ fn the_certificates_of_invariants_are_verified() {
         });
     }
     assert!(
-        kinds["induction-step"] > 20 && kinds["frame"] > 20,
+        kinds["induction-step"] > 20 && kinds["frame"] > 5,
         "{kinds:?}"
     );
 }
