@@ -143,7 +143,7 @@ next(at(W,X,Y,Z)) :- does(a, go(W,X,Y,Z)). next(seen(W)) :- true(at(W,X,Y,Z)). n
     };
     assert_eq!(
         regressed("seen(7)", "go(1,2,3,4)"),
-        "(exists X1, X2, X3: at(7,X1,X2,X3)) or seen(7)"
+        "seen(7) or (exists X1, X2, X3: at(7,X1,X2,X3))"
     );
     assert_eq!(regressed("seen(1)", "go(1,2,3,4); go(5,6,7,8)"), "true");
 }
