@@ -289,7 +289,7 @@ pub(crate) mod ic3 {
     pub const BATCH: usize = 128;
     /// The steps for plain induction, and as many for IC3, before any simulation: this many, and some for
     /// each gate. They take about as long as the simulation. With knowledge they seldom succeed.
-    pub const QUICK_EFFORT: u64 = 5_000_000;
+    pub const QUICK_EFFORT: u64 = 12_000_000;
     pub const QUICK_EFFORT_FOR_KNOWLEDGE: u64 = 300_000;
     pub const QUICK_STEPS_PER_GATE: u64 = 100;
     /// The guessing goes on in slices of this many steps.
